@@ -1,0 +1,41 @@
+import type { Aggregation } from '../global-model.ts';
+import type { RoundMessage, Ticket } from '../messages.ts';
+import type { Picture } from '../pictures.ts';
+import type { ClientId, Report } from '../stages.ts';
+
+/** A way of training together, as a state machine. Hosts supply the sockets, clock and store. */
+export interface Protocol<Event, Effect> {
+  handle(event: Event): Effect[];
+}
+
+export type EngineEvent =
+  | { type: 'start' }
+  | { type: 'halt' }
+  | { type: 'joined'; client: ClientId; examples: number }
+  | { type: 'left'; client: ClientId }
+  | { type: 'report'; client: ClientId; ticket: Ticket; report: Report }
+  /** Its upload has been decoded and is held by the global model. */
+  | { type: 'upload'; client: ClientId; ticket: Ticket }
+  | { type: 'declined'; client: ClientId; ticket: Ticket }
+  | { type: 'timer'; timer: number }
+  /** The host has aggregated and stored the round that the last `close` effect described. */
+  | { type: 'committed' };
+
+export interface ClosedRound extends Ticket, Aggregation {
+  invited: number;
+  /** Clients whose training counted towards the quota, whether or not a gate let them upload. */
+  trained: number;
+  samplerState: unknown;
+  pictures: Picture[];
+}
+
+export type EngineEffect =
+  | { type: 'send'; client: ClientId; message: RoundMessage }
+  /** Asks for a `timer` event. A timer that the engine no longer needs may fire all the same. */
+  | { type: 'timer'; timer: number; seconds: number }
+  | { type: 'opened'; ticket: Ticket }
+  | { type: 'close'; round: ClosedRound }
+  /** The attempt missed its quorum, and the round will be tried again. */
+  | { type: 'missed'; reason: string }
+  | { type: 'refused'; client: ClientId; reason: string }
+  | { type: 'finished' };

@@ -1,0 +1,64 @@
+// Arithmetic done to every weight, written as data. Methods and optimisers describe their steps this way
+// so that they need no TensorFlow.js, and so that the trainer can run them where the weights are.
+
+export type UnaryOperator = 'abs' | 'sqrt';
+/** `less` and `equal` give 1 or 0. */
+export type BinaryOperator = 'add' | 'sub' | 'mul' | 'div' | 'min' | 'max' | 'less' | 'equal';
+
+export type Formula =
+  | number
+  /** This position's element of a named vector. */
+  | { op: 'vector'; name: string }
+  /** A named number that is the same at every position, and may change from step to step. */
+  | { op: 'scalar'; name: string }
+  /** `unitAt(key, position)` for a named key. */
+  | { op: 'random'; name: string }
+  | { op: UnaryOperator; a: Formula }
+  | { op: BinaryOperator; a: Formula; b: Formula }
+  /** `a` where `when` is not 0, else `b`. */
+  | { op: 'select'; when: Formula; a: Formula; b: Formula };
+
+const unary =
+  (op: UnaryOperator) =>
+  (a: Formula): Formula => ({ op, a });
+const binary =
+  (op: BinaryOperator) =>
+  (a: Formula, b: Formula): Formula => ({ op, a, b });
+
+export const formula = {
+  vector: (name: string): Formula => ({ op: 'vector', name }),
+  scalar: (name: string): Formula => ({ op: 'scalar', name }),
+  random: (name: string): Formula => ({ op: 'random', name }),
+  abs: unary('abs'),
+  sqrt: unary('sqrt'),
+  add: binary('add'),
+  sub: binary('sub'),
+  mul: binary('mul'),
+  div: binary('div'),
+  min: binary('min'),
+  max: binary('max'),
+  less: binary('less'),
+  equal: binary('equal'),
+  select: (when: Formula, a: Formula, b: Formula): Formula => ({ op: 'select', when, a, b }),
+};
+
+export interface StepInputs {
+  scalars: Record<string, number>;
+  /** Unsigned 32-bit keys of the `random` formulas. */
+  keys: Record<string, number>;
+}
+
+/**
+ * What a training step does around the gradient. All vectors span the trainable weights.
+ * `weights` always exists, and `gradient` exists in `update`.
+ */
+export interface StepProgram {
+  /** Further vectors, with their values before the first step. */
+  vectors: Record<string, Float32Array>;
+  /** The inputs of step `step`, counted from 1, out of `steps`. */
+  inputs(step: number, steps: number): StepInputs;
+  /** The weights at which the gradient is taken. `weights` itself if absent. */
+  forward?: Formula;
+  /** Run in order; each assignment sees the results of those before it. */
+  update: { target: string; value: Formula }[];
+}

@@ -1,0 +1,139 @@
+import { initialWeights, type Layout } from './layout.ts';
+import type { Picture } from './pictures.ts';
+import type { Assignment, ClientId, Contribution, Pipeline, UploadRound } from './stages.ts';
+import { addScaled, allFinite, checksum } from './vectors.ts';
+import { encodeDownload, type VersionedModel } from './wire/download-frame.ts';
+import { decodeUpload } from './wire/upload-frame.ts';
+
+/** The model and the state of every stage that works on weights. */
+export interface Checkpoint extends VersionedModel {
+  download: unknown;
+  upload: unknown;
+  serverStep: unknown;
+}
+
+export function firstCheckpoint(pipeline: Pipeline, layout: Layout, seed: number): Checkpoint {
+  return {
+    version: 0,
+    weights: initialWeights(layout, seed),
+    download: pipeline.download.initialState(),
+    upload: pipeline.upload.initialState(),
+    serverStep: pipeline.serverStep.initialState(),
+  };
+}
+
+export interface Sender {
+  client: ClientId;
+  attempt: number;
+  assignment: Assignment;
+}
+
+export interface Aggregation {
+  attempt: number;
+  /** In client order. */
+  counted: { client: ClientId; weight: number }[];
+}
+
+type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
+
+/**
+ * The model-sized half of a run: it encodes downloads, decodes uploads and aggregates them.
+ * The engine decides who counts; the two meet only in their host, so this half can have a thread of its own.
+ */
+export class GlobalModel {
+  private uploadRound: UploadRound;
+  private digest: number;
+  private readonly downloads = new Map<number | null, Uint8Array<ArrayBuffer>>();
+  private readonly received = new Map<ClientId, Received>();
+  private attempt = -1;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly layout: Layout,
+    private state: Checkpoint,
+  ) {
+    this.uploadRound = this.openRound();
+    this.digest = checksum(state.weights);
+  }
+
+  get checkpoint(): Checkpoint {
+    return this.state;
+  }
+
+  /** For a client that holds version `held`. Clients at one version share one encoding. */
+  download(held: number | null): Uint8Array<ArrayBuffer> {
+    const { version, weights } = this.state;
+    const base = held !== null && held <= version ? held : null;
+    let bytes = this.downloads.get(base);
+    if (!bytes) {
+      const patch =
+        base === null
+          ? null
+          : this.pipeline.download.patch(this.state.download, { weights, version, held: base });
+      bytes =
+        base !== null && patch === null
+          ? this.download(null)
+          : encodeDownload({ version, weights, checksum: this.digest }, this.uploadRound.brief, patch);
+      this.downloads.set(base, bytes);
+    }
+    return bytes;
+  }
+
+  /** Checks an upload and holds it for `aggregate`. A client's first upload in an attempt stands. */
+  receive(sender: Sender, bytes: Uint8Array): void {
+    const expected = { round: this.state.version + 1, layout: this.layout };
+    const upload = decodeUpload(bytes, expected, (payload) => this.uploadRound.decode(payload, sender));
+    if (sender.attempt > this.attempt) {
+      this.received.clear();
+      this.attempt = sender.attempt;
+    }
+    if (sender.attempt === this.attempt && !this.received.has(sender.client)) {
+      this.received.set(sender.client, upload);
+    }
+  }
+
+  /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
+  aggregate({ attempt, counted }: Aggregation): { trainLoss: number; pictures: Picture[] } {
+    const contributions = counted.map(({ client, weight }) => {
+      const upload = attempt === this.attempt ? this.received.get(client) : undefined;
+      if (!upload) throw new Error(`client ${client} was counted without an upload`);
+      return { ...upload, client, weight };
+    });
+    const { aggregator, serverStep, download } = this.pipeline;
+    const { update, statistics } = aggregator.combine(contributions);
+    const stepped = serverStep.apply(this.state.serverStep, { update, shared: this.uploadRound.shared });
+
+    const before = this.state.weights;
+    const after = before.slice();
+    addScaled(after, stepped.step, 1);
+    addScaled(after.subarray(this.layout.trainable), statistics, 1);
+    const version = this.state.version + 1;
+    if (!allFinite(after))
+      throw new Error(`the model overflowed in round ${version}; try a lower learning rate`);
+
+    const closed = this.uploadRound.close({ contributions, step: stepped.step });
+    this.state = {
+      version,
+      weights: after,
+      download: download.record(this.state.download, { before, after, version }),
+      upload: closed.state,
+      serverStep: stepped.state,
+    };
+    this.uploadRound = this.openRound();
+    this.digest = checksum(after);
+    this.downloads.clear();
+    this.received.clear();
+    return {
+      trainLoss: contributions.reduce((sum, { loss }) => sum + loss, 0) / contributions.length,
+      pictures: [...(closed.pictures ?? []), ...(stepped.pictures ?? [])],
+    };
+  }
+
+  private openRound(): UploadRound {
+    const { upload, version, weights } = this.state;
+    return this.pipeline.upload.open(upload, {
+      round: version + 1,
+      start: weights.subarray(0, this.layout.trainable),
+    });
+  }
+}

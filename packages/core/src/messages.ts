@@ -1,0 +1,100 @@
+// Control messages between coordinator and participants. Anything model-sized goes over HTTP instead.
+
+import type { LocalConfig } from './run-file.ts';
+import type { Assignment, ClientId, Recipe, Report } from './stages.ts';
+import type { Backend, ModelSpec } from './trainer.ts';
+
+export const PROTOCOL_VERSION = 1;
+
+export type RunStatus = 'created' | 'running' | 'paused' | 'finished' | 'stopped' | 'failed';
+
+export function hasEnded(status: RunStatus): boolean {
+  return status === 'finished' || status === 'stopped' || status === 'failed';
+}
+
+/** One try at a round. A round that misses its quorum, or is paused, is tried again under a new number. */
+export interface Ticket {
+  round: number;
+  attempt: number;
+}
+
+/** A client's last upload that went into the model. */
+export interface Counted {
+  round: number;
+  weight: number;
+}
+
+export interface Invitation extends Ticket {
+  weight: number;
+  stratum: number;
+  assignment?: Assignment;
+  counted?: Counted;
+}
+
+export interface Verdict extends Ticket {
+  upload: boolean;
+  assignment?: Assignment;
+}
+
+export type RoundMessage =
+  | { type: 'invite'; body: Invitation }
+  | { type: 'verdict'; body: Verdict }
+  | { type: 'cancel'; body: Ticket };
+
+/** All that a participant needs to know about a run. */
+export interface Briefing {
+  model: ModelSpec;
+  recipe: Recipe;
+  local: LocalConfig;
+  seed: number;
+  clientsPerRound: number;
+}
+
+export interface Progress {
+  status: RunStatus;
+  /** Rounds committed. */
+  round: number;
+  accuracy: number | null;
+}
+
+export interface Welcome {
+  client: ClientId;
+  briefing: Briefing;
+  progress: Progress;
+}
+
+/** The socket.io handshake's `auth`. */
+export interface Hello {
+  protocol: number;
+  run: string;
+  /** Made up by the client. Whoever shows it is that client. */
+  secret: string;
+  /** Asks for `progress` after every round, not only when the status changes. */
+  watch: boolean;
+}
+
+export interface Readiness {
+  backend: Backend;
+  /** How many examples of its own it has. Absent if it trains on a served shard. */
+  examples?: number;
+}
+
+export interface CoordinatorMessages {
+  welcome(welcome: Welcome): void;
+  invite(invitation: Invitation): void;
+  verdict(verdict: Verdict): void;
+  cancel(ticket: Ticket): void;
+  progress(progress: Progress): void;
+  /** A message of the client's was not accepted. */
+  refused(reason: string): void;
+  /** Another connection showed the same secret. */
+  replaced(): void;
+}
+
+export interface ParticipantMessages {
+  ready(readiness: Readiness): void;
+  pause(): void;
+  leave(): void;
+  report(body: Ticket & { report: Report }): void;
+  decline(body: Ticket & { reason: string }): void;
+}

@@ -1,0 +1,29 @@
+// How a stage shows one round of its work. The kinds are shapes, so the dashboard names no method.
+
+interface Titled {
+  /** The same in every round: pictures with one title form a series. */
+  title: string;
+  caption: string;
+  /** Headline numbers. `share` is 0 to 1. */
+  figures: { label: string; value: number; unit: 'count' | 'share' | 'number' }[];
+}
+
+/** Clients sorted into named rows. */
+export interface GroupsPicture extends Titled {
+  kind: 'groups';
+  groups: { label: string; clients: number[] }[];
+}
+
+/** One value from 0 to 1 for each equal slice of the model. Stacked over rounds, it shows movement. */
+export interface StripPicture extends Titled {
+  kind: 'strip';
+  values: number[];
+}
+
+/** Values from 0 to 1. `muted` bars are those that lost out. */
+export interface BarsPicture extends Titled {
+  kind: 'bars';
+  bars: { label: string; value: number; muted?: boolean }[];
+}
+
+export type Picture = GroupsPicture | StripPicture | BarsPicture;

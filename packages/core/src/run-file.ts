@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { InputError } from './errors.ts';
+import { BUILT_IN_MODELS } from './trainer.ts';
+import { parseOrExplain } from './validate.ts';
+
+export const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
+
+const count = z.int().min(1);
+// The longest wait that a JavaScript timer can hold is about 24 days.
+const seconds = z.number().max(86_400);
+
+const dataSchema = z.strictObject({
+  source: z.string().min(1),
+  partition: z.enum(PARTITIONS).default('iid'),
+  clients: count.max(1_000_000).default(100),
+  alpha: z.number().positive().optional(),
+  labelsPerClient: count.optional(),
+});
+
+const runFileSchema = z.strictObject({
+  name: z.string().trim().min(1).max(100).optional(),
+  data: z.preprocess((data) => (typeof data === 'string' ? { source: data } : data), dataSchema),
+  model: z.enum(BUILT_IN_MODELS).default('mlp'),
+  method: z
+    .preprocess(
+      (method) => (typeof method === 'string' ? { name: method } : method),
+      z.looseObject({ name: z.string() }),
+    )
+    .prefault('fedavg'),
+  rounds: count.default(100),
+  clientsPerRound: count.optional(),
+  minClients: count.optional(),
+  overCommit: z.number().min(1).max(10).default(1),
+  quorum: z.number().positive().max(1).default(0.5),
+  deadlineSeconds: seconds.positive().default(60),
+  intervalSeconds: seconds.min(0).default(0),
+  local: z
+    .strictObject({
+      epochs: count.max(1000).default(1),
+      batchSize: count.max(4096).default(32),
+      learningRate: z.number().positive().default(0.1),
+    })
+    .prefault({}),
+  evaluateEvery: count.default(1),
+  seed: z.int().min(0).max(0xffffffff).default(1),
+});
+
+type ParsedRunFile = z.output<typeof runFileSchema>;
+export type DataConfig = ParsedRunFile['data'];
+export type MethodChoice = ParsedRunFile['method'];
+export type LocalConfig = ParsedRunFile['local'];
+
+/** A run file with its defaults filled in. It is a valid run file itself. */
+export interface RunConfig extends ParsedRunFile {
+  name: string;
+  clientsPerRound: number;
+  minClients: number;
+}
+
+const PARTITION_OPTIONS = [
+  { key: 'alpha', partition: 'dirichlet', fallback: 0.3 },
+  { key: 'labelsPerClient', partition: 'labels', fallback: 3 },
+] as const;
+
+export function parseRunConfig(input: unknown): RunConfig {
+  const file = parseOrExplain(runFileSchema, input, 'run file');
+  for (const { key, partition, fallback } of PARTITION_OPTIONS) {
+    if (file.data.partition === partition) file.data[key] ??= fallback;
+    else if (file.data[key] !== undefined) {
+      throw new InputError(
+        `data.${key} needs "partition: ${partition}", but the partition is ${file.data.partition}`,
+      );
+    }
+  }
+  const clientsPerRound = file.clientsPerRound ?? Math.min(10, file.data.clients);
+  return {
+    ...file,
+    name: file.name ?? `${file.model} with ${file.method.name}`,
+    clientsPerRound,
+    minClients: file.minClients ?? clientsPerRound,
+  };
+}
+
+/** The last round is always evaluated. */
+export function isEvaluated(config: RunConfig, round: number): boolean {
+  return round % config.evaluateEvery === 0 || round === config.rounds;
+}

@@ -1,0 +1,201 @@
+// sampler → download → local rule → gate → upload → aggregator → server step
+//
+// A stage holds no state of its own. `State` is kept by the coordinator and committed with each round,
+// `Memory` by each client. Both are JSON values and typed arrays. A stage may reuse the arrays of the
+// `State` that it is given, but never those of a `Memory`.
+// From the upload onwards, vectors span the trainable weights: running statistics always travel dense.
+
+import type { Formula, StepInputs } from './formula.ts';
+import type { Layout } from './layout.ts';
+import type { Picture } from './pictures.ts';
+import type { Random } from './random.ts';
+import type { ByteReader } from './wire/byte-reader.ts';
+import type { ByteWriter } from './wire/byte-writer.ts';
+
+/** A client's place in the order of joining, from 0. */
+export type ClientId = number;
+
+export interface StageContext {
+  layout: Layout;
+  seed: number;
+  clientsPerRound: number;
+}
+
+/** A stage's state after a round, and what it has to show. */
+export interface Settled<State> {
+  state: State;
+  pictures?: Picture[];
+}
+
+/** The clients that are online. There may be thousands, so a sampler should not walk through them all. */
+export interface Roster {
+  /** In ascending order. */
+  readonly clients: readonly ClientId[];
+  readonly totalExamples: number;
+  has(client: ClientId): boolean;
+  examplesOf(client: ClientId): number;
+}
+
+export interface Invitee {
+  client: ClientId;
+  examples: number;
+  /** The weight that it gets if every stratum fills its quota. */
+  weight: number;
+}
+
+export interface Stratum {
+  invitees: Invitee[];
+  /** The first `quota` answers count. At least 1 unless there are no invitees. */
+  quota: number;
+}
+
+export interface Sampler<State = unknown> {
+  initialState(): State;
+  /** The roster is never empty. A draw may be thrown away, so it leaves `state` unchanged. */
+  draw(state: State, from: { roster: Roster; overCommit: number; random: Random }): Draw<State>;
+}
+
+export interface Draw<State = unknown> {
+  /** Stratum 0 holds the clients that the sampler favours, or all of them. */
+  strata: Stratum[];
+  /** Given who was counted in each stratum, their aggregation weights in the same arrangement. */
+  close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
+}
+
+/** Model version v is the model after v rounds. Downloads cover the whole flat model. */
+export interface Download<State = unknown> {
+  /** Whether a client gains anything from keeping its model between rounds. */
+  readonly incremental: boolean;
+  initialState(): State;
+  record(state: State, change: { before: Float32Array; after: Float32Array; version: number }): State;
+  /** What takes a client from version `held` to `weights` exactly, or null where a snapshot is no larger. */
+  patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
+  /** On the client. Returns a new array. */
+  apply(held: Float32Array, patch: ByteReader): Float32Array;
+}
+
+/** What a client knows once it has downloaded a round. */
+export interface ClientRound {
+  round: number;
+  client: ClientId;
+  /** The trainable weights of the global model. */
+  start: Float32Array;
+  /** What the upload stage's coordinator half wrote for this round. */
+  brief: Uint8Array;
+}
+
+/** How local training differs from plain descent: see `StepProgram`. */
+export interface LocalPlan {
+  vectors?: Record<string, Float32Array>;
+  inputs?(step: number, steps: number): StepInputs;
+  forward?: Formula;
+}
+
+export interface LocalRule {
+  plan(round: ClientRound): LocalPlan;
+}
+
+export type Report = Record<string, number>;
+
+/** A second exchange: clients report after training, and only those selected upload. */
+export interface Gate {
+  /** On the client. */
+  report(result: { start: Float32Array; trained: Float32Array; loss: number; examples: number }): Report;
+  /** Why the report of a client that joined with `examples` cannot be true, if it cannot. */
+  fault(report: Report, examples: number): string | undefined;
+  /** `reports` is in client order and never empty. Selects at least one. */
+  select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Picture[] };
+}
+
+/** A decoded upload. It stays about as small as its encoding. */
+export interface Update {
+  /** The part of the weights that it speaks for, where that is not all of them. */
+  span?: { start: number; end: number };
+  /** sum += weight · Δ */
+  addTo(sum: Float32Array, weight: number): void;
+}
+
+export interface Contribution<Decoded extends Update = Update> {
+  client: ClientId;
+  weight: number;
+  update: Decoded;
+  /** The change of the running statistics. */
+  statistics: Float32Array;
+}
+
+/** Numbers that the coordinator hands one client to shape its upload. Empty without `assign`. */
+export type Assignment = number[];
+
+export interface UploadInput<Memory = unknown> extends ClientRound {
+  trained: Float32Array;
+  assignment: Assignment;
+  stratum: number;
+  /** The weight that this upload is expected to get. */
+  weight: number;
+  /** What the client kept from its last counted upload, and the weight that upload really got. */
+  previous?: { memory: Memory; weight: number };
+}
+
+export interface Upload<State = unknown, Memory = unknown, Decoded extends Update = Update> {
+  /** On the client. Returns what to keep if this upload is counted. */
+  encode(input: UploadInput<Memory>, out: ByteWriter): Memory | undefined;
+  initialState(): State;
+  /** One assignment for each of `clients`, which are in ascending order. */
+  assign?(round: number, clients: ClientId[]): Assignment[];
+  /** A round may be opened more than once, so opening leaves `state` unchanged. */
+  open(state: State, round: { round: number; start: Float32Array }): UploadRound<State, Decoded>;
+}
+
+export interface UploadRound<State = unknown, Decoded extends Update = Update> {
+  /** Goes to every client with its download. */
+  brief: Uint8Array;
+  /** Ascending positions that every client sends this round. */
+  shared?: Uint32Array;
+  /** Throws a `WireError` on anything that `encode` could not have written. */
+  decode(payload: ByteReader, from: { client: ClientId; assignment: Assignment }): Decoded;
+  /** `step` is what was added to the model. */
+  close(result: { contributions: Contribution<Decoded>[]; step: Float32Array }): Settled<State>;
+}
+
+export interface Aggregator {
+  /** `contributions` is in client order, so arrival order cannot change the sum, and is never empty. */
+  combine(contributions: Contribution[]): { update: Float32Array; statistics: Float32Array };
+}
+
+export interface ServerStep<State = unknown> {
+  initialState(): State;
+  /** Turns the combined update, which it may overwrite, into what is added to the model. */
+  apply(
+    state: State,
+    round: { update: Float32Array; shared?: Uint32Array },
+  ): Settled<State> & { step: Float32Array };
+}
+
+export interface Pipeline {
+  sampler: Sampler;
+  download: Download;
+  localRule: LocalRule;
+  /** Null where everybody who trains uploads. */
+  gate: Gate | null;
+  upload: Upload;
+  aggregator: Aggregator;
+  serverStep: ServerStep;
+}
+
+export const STAGE_KINDS = [
+  'sampler',
+  'download',
+  'localRule',
+  'gate',
+  'upload',
+  'aggregator',
+  'serverStep',
+] as const satisfies readonly (keyof Pipeline)[];
+
+export type StageKind = (typeof STAGE_KINDS)[number];
+
+/** A method with every stage and default spelled out. A run stores it, so new defaults leave the run alone. */
+export interface Recipe {
+  name: string;
+  stages: Record<StageKind, { name: string; options: Record<string, unknown> }>;
+}

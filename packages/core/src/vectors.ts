@@ -1,0 +1,51 @@
+// Loops over flat weight vectors that more than one stage needs.
+
+export function bitsOf(values: Float32Array): Int32Array {
+  return new Int32Array(values.buffer, values.byteOffset, values.length);
+}
+
+export function allFinite(values: Float32Array): boolean {
+  const bits = bitsOf(values);
+  let overflow = 0;
+  // Only an exponent of all ones carries into the sign bit.
+  for (let i = 0; i < bits.length; i++) overflow |= (bits[i] & 0x7f800000) + 0x00800000;
+  return overflow >= 0;
+}
+
+export function difference(after: Float32Array, before: Float32Array): Float32Array {
+  const result = new Float32Array(after.length);
+  for (let i = 0; i < result.length; i++) result[i] = after[i] - before[i];
+  return result;
+}
+
+/** sum += weight · values */
+export function addScaled(sum: Float32Array, values: Float32Array, weight: number): void {
+  for (let i = 0; i < values.length; i++) sum[i] += weight * values[i];
+}
+
+/** sum[positions] += weight · values */
+export function addScaledAt(
+  sum: Float32Array,
+  positions: Uint32Array,
+  values: Float32Array,
+  weight: number,
+): void {
+  for (let i = 0; i < positions.length; i++) sum[positions[i]] += weight * values[i];
+}
+
+export function gather(values: Float32Array, positions: Uint32Array): Float32Array {
+  const result = new Float32Array(positions.length);
+  for (let i = 0; i < positions.length; i++) result[i] = values[positions[i]];
+  return result;
+}
+
+/** A quick 32-bit digest that shows when two models differ by accident. */
+export function checksum(values: Float32Array): number {
+  const bits = bitsOf(values);
+  let digest = values.length;
+  for (let i = 0; i < bits.length; i++) {
+    digest = Math.imul(digest ^ bits[i], 0x2c1b3c6d);
+    digest ^= digest >>> 15;
+  }
+  return digest >>> 0;
+}

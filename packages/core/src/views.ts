@@ -1,0 +1,137 @@
+// What the HTTP routes, the dashboard's socket and `simulate --json` give.
+
+import type { DataSchema } from './dataset.ts';
+import type { RunStatus } from './messages.ts';
+import type { Picture } from './pictures.ts';
+import type { RunConfig } from './run-file.ts';
+import type { ClientId, Recipe, StageKind } from './stages.ts';
+import type { Backend } from './trainer.ts';
+
+export interface RoundRecord {
+  round: number;
+  /** On the test set, or null where the round was not evaluated. */
+  accuracy: number | null;
+  loss: number | null;
+  bytesUp: number;
+  bytesDown: number;
+  /** What dense FedAvg's payloads would come to, both ways, with the same clients. */
+  denseBytes: number;
+  /** Mean local loss of the counted uploads. */
+  trainLoss: number;
+  invited: number;
+  uploads: number;
+  /** How long the round took, on the virtual clock in a simulation. */
+  seconds: number;
+}
+
+export interface RunResult {
+  id: string;
+  name: string;
+  method: string;
+  status: RunStatus;
+  parameters: number;
+  /** SHA-256 of the weights as little-endian float32. */
+  modelHash: string;
+  config: RunConfig;
+  recipe: Recipe;
+  /** Training data served to participants. It is in no round's bytes. */
+  dataBytes: number;
+  rounds: RoundRecord[];
+}
+
+/** An element of `GET /api/runs`. */
+export interface RunSummary extends Omit<RunResult, 'rounds'> {
+  joinUrl: string;
+  /** ISO 8601. */
+  createdAt: string;
+  /** Rounds committed. */
+  round: number;
+  /** The latest evaluation. */
+  accuracy: number | null;
+  bytesUp: number;
+  bytesDown: number;
+  denseBytes: number;
+  /** Clients ready to train. */
+  online: number;
+  /** Participants that the coordinator itself hosts. */
+  headless: number;
+  /** Why the run failed, or why its last attempt at a round did. */
+  problem: string | null;
+}
+
+/** `GET /api/runs/:id` */
+export interface RunDetail extends RunSummary, RunResult {}
+
+export type ClientState =
+  'loading' | 'idle' | 'training' | 'uploading' | 'done' | 'paused' | 'offline' | 'left';
+
+/** An element of `GET /api/runs/:id/clients`. */
+export interface ClientView {
+  client: ClientId;
+  backend: Backend | null;
+  state: ClientState;
+  examples: number;
+  /** Rounds committed since the model that it last downloaded; null before its first download. */
+  staleness: number | null;
+  /** Its uploads that went into the model. */
+  uploads: number;
+  bytesUp: number;
+  bytesDown: number;
+  /** Why its last try at a round came to nothing. */
+  problem: string | null;
+}
+
+/** An element of `GET /api/runs/:id/pictures`. */
+export interface RoundPictures {
+  round: number;
+  pictures: Picture[];
+}
+
+/** An element of `GET /api/join`, which needs no token. */
+export interface OpenRun {
+  id: string;
+  name: string;
+  status: RunStatus;
+  model: string;
+  parameters: number;
+  method: { name: string; title: string; summary: string };
+  /** What a participant sends, in plain phrases. */
+  sends: string[];
+  data: DataSchema & { source: string; shards: number };
+  round: number;
+  rounds: number;
+  online: number;
+  minClients: number;
+}
+
+export interface OptionView {
+  name: string;
+  description: string;
+  type: 'number' | 'integer' | 'boolean' | 'choice';
+  choices?: string[];
+  /** Absent where it follows from the run, as the description says. */
+  default?: number | boolean | string;
+}
+
+/** An element of `tabflock methods --json`. */
+export interface MethodView {
+  name: string;
+  title: string;
+  summary: string;
+  stages: Record<StageKind, string>;
+  options: OptionView[];
+}
+
+/** `GET /api/catalog`: what a new run may be made of. */
+export interface Catalog {
+  methods: MethodView[];
+  models: string[];
+  sources: string[];
+}
+
+/** Sent on the `/admin` socket.io namespace. */
+export interface DashboardMessages {
+  run(summary: RunSummary): void;
+  /** Sent when a round is committed, and again when its evaluation is in. */
+  round(update: { runId: string; record: RoundRecord; pictures: Picture[] }): void;
+}

@@ -1,0 +1,46 @@
+import { WireError } from '../errors.ts';
+import type { Download } from '../stages.ts';
+import { checksum } from '../vectors.ts';
+import { ByteReader } from './byte-reader.ts';
+import { openFrame, startFrame } from './frames.ts';
+
+export interface VersionedModel {
+  version: number;
+  weights: Float32Array;
+}
+
+const SNAPSHOT = 0;
+const PATCH = 1;
+
+export function encodeDownload(
+  model: VersionedModel & { checksum: number },
+  brief: Uint8Array,
+  patch: Uint8Array | null,
+): Uint8Array<ArrayBuffer> {
+  const out = startFrame('download').varint(model.version).uint32(model.checksum).block(brief);
+  return (patch ? out.byte(PATCH).block(patch) : out.byte(SNAPSHOT).floats(model.weights)).finish();
+}
+
+/** Throws a `WireError` unless the result is the coordinator's model. */
+export function decodeDownload(
+  bytes: Uint8Array,
+  client: { size: number; stage: Download; held?: Float32Array },
+): VersionedModel & { brief: Uint8Array } {
+  const reader = openFrame('download', bytes);
+  const version = reader.varint();
+  const expected = reader.uint32();
+  const brief = reader.block();
+  let weights: Float32Array;
+  if (reader.byte() === SNAPSHOT) {
+    weights = reader.floats(client.size);
+  } else {
+    if (!client.held) throw new WireError('a patch came, but there is no model to apply it to');
+    const patch = new ByteReader(reader.block());
+    weights = client.stage.apply(client.held, patch);
+    patch.end();
+  }
+  reader.end();
+  if (checksum(weights) !== expected)
+    throw new WireError("the downloaded model differs from the coordinator's");
+  return { version, weights, brief };
+}
