@@ -1,0 +1,82 @@
+// How a folder tells the registry about its stages and presets.
+
+import type { Pipeline, Recipe, StageContext, StageKind } from '@tabflock/core';
+import type { z } from 'zod';
+
+export type Options = Record<string, unknown>;
+
+/** What a stage can say about itself, so that others need not know it by name. */
+export type Trait =
+  /** A sampler that draws a favoured stratum apart from the rest. */
+  | 'strata'
+  /** A sampler that gives every counted client the same weight. */
+  | 'equal weights'
+  /** A gate that turns some of the clients away. */
+  | 'rejects'
+  /** An aggregator that honours `Update.span`. */
+  | 'spans';
+
+/** The run and the pipeline around a stage. */
+export interface Setting {
+  clientsPerRound: number;
+  overCommit: number;
+  stages: Recipe['stages'];
+  has(trait: Trait): boolean;
+}
+
+export interface StageDefinition<
+  Kind extends StageKind = StageKind,
+  Schema extends z.ZodObject = z.ZodObject,
+  Complete extends Options = Options,
+> {
+  kind: Kind;
+  name: string;
+  /** Strict, with a description on every key. */
+  options: Schema;
+  /** Fills in the defaults that follow from other options or from the run. */
+  complete?(options: z.output<Schema>, clientsPerRound: number): Complete;
+  traits?(options: Complete): Trait[];
+  /** Why the stage cannot work in this setting, if it cannot. */
+  conflict?(options: Complete, setting: Setting): string | undefined;
+  /** For each option that changes nothing in this setting, the reason. */
+  unused?(options: Complete, setting: Setting): { [Key in keyof Complete]?: string | false };
+  /** For a gate or an upload: what it makes a device send, in plain phrases. */
+  sends?(options: Complete): string[];
+  /** Called in every thread and client, so it allocates nothing model-sized. */
+  create(options: Complete, context: StageContext): Pipeline[Kind];
+}
+
+/** Only infers the types. */
+export function defineStage<
+  Kind extends StageKind,
+  Schema extends z.ZodObject,
+  Complete extends Options = z.output<Schema>,
+>(definition: StageDefinition<Kind, Schema, Complete>): StageDefinition<Kind, Schema, Complete> {
+  return definition;
+}
+
+export interface StageChoice<Kind extends StageKind = StageKind> {
+  stage: StageDefinition<Kind>;
+  options: Options;
+}
+
+/** A preset's choice of a stage, with the options in which it differs from the stage's defaults. */
+export function choose<Kind extends StageKind, Schema extends z.ZodObject, Complete extends Options>(
+  stage: StageDefinition<Kind, Schema, Complete>,
+  options?: z.input<Schema>,
+): StageChoice<Kind> {
+  return { stage, options: options ?? {} };
+}
+
+export interface Preset {
+  name: string;
+  title: string;
+  summary: string;
+  stages: { [Kind in StageKind]: StageChoice<Kind> };
+}
+
+/** All that one folder adds. */
+export interface Family {
+  stages: StageDefinition[];
+  presets: Preset[];
+}

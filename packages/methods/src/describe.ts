@@ -1,0 +1,55 @@
+import { type MethodView, type OptionView, type Recipe, STAGE_KINDS } from '@tabflock/core';
+import { z } from 'zod';
+import type { StageChoice } from './definition.ts';
+import { findPreset, findStage, forEachKind, labelOf, PRESETS } from './registry.ts';
+
+/** The part of an option's JSON Schema that a form needs. */
+const optionSchema = z.object({
+  description: z.string(),
+  type: z.enum(['number', 'integer', 'boolean', 'string']),
+  enum: z.array(z.string()).optional(),
+  default: z.union([z.number(), z.boolean(), z.string()]).optional(),
+});
+
+function optionViews({ stage, options }: StageChoice): OptionView[] {
+  return Object.entries(stage.options.shape).map(([name, schema]) => {
+    const preset = name in options ? { default: options[name] } : {};
+    const { type, enum: choices, ...rest } = optionSchema.parse({ ...z.toJSONSchema(schema), ...preset });
+    return type === 'string' ? { name, type: 'choice', choices, ...rest } : { name, type, ...rest };
+  });
+}
+
+export function listMethods(): MethodView[] {
+  return PRESETS.map(({ name, title, summary, stages }) => {
+    const options = STAGE_KINDS.flatMap((kind) => optionViews(stages[kind]));
+    return {
+      name,
+      title,
+      summary,
+      stages: forEachKind((kind) => stages[kind].stage.name),
+      // An option that two stages share is set once, for both.
+      options: options.filter((option, index) => options.findIndex((o) => o.name === option.name) === index),
+    };
+  });
+}
+
+/** The upload frame carries these whatever the stages are. */
+const ALWAYS_SENT = 'With each upload, the average training loss and any batch-norm statistics';
+
+export function describeRecipe({ name, stages }: Recipe): {
+  title: string;
+  summary: string;
+  sends: string[];
+} {
+  const preset = findPreset(name);
+  const sends = STAGE_KINDS.flatMap(
+    (kind) => findStage(kind, stages[kind].name).sends?.(stages[kind].options) ?? [],
+  ).concat(ALWAYS_SENT);
+  const swapped = STAGE_KINDS.filter((kind) => stages[kind].name !== preset.stages[kind].stage.name).map(
+    (kind) => (stages[kind].name === 'none' ? `no ${kind}` : labelOf({ kind, name: stages[kind].name })),
+  );
+  if (swapped.length === 0) return { title: preset.title, summary: preset.summary, sends };
+  // The preset's summary may describe a stage that is gone.
+  const summary = `A variant of ${preset.title} with ${swapped.join(' and ')}.`;
+  return { title: `${preset.title} variant`, summary, sends };
+}

@@ -1,0 +1,29 @@
+// FedAvg: McMahan, Moore, Ramage, Hampson and Agüera y Arcas,
+// "Communication-Efficient Learning of Deep Networks from Decentralized Data".
+//
+// w ← w + Σ (n_i / Σ n_j) · Δ_i over the clients of the round.
+
+import { choose, type Family } from '../definition.ts';
+import { addStep, denseUpload, fullDownload, noGate, plainRule } from './plain-stages.ts';
+import { uniformSampler } from './uniform-sampler.ts';
+import { weightedSum } from './weighted-sum.ts';
+
+export const fedavg: Family = {
+  stages: [uniformSampler, fullDownload, plainRule, noGate, denseUpload, weightedSum, addStep],
+  presets: [
+    {
+      name: 'fedavg',
+      title: 'FedAvg',
+      summary: 'The baseline: clients fetch the whole model and send back their whole update.',
+      stages: {
+        sampler: choose(uniformSampler),
+        download: choose(fullDownload),
+        localRule: choose(plainRule),
+        gate: choose(noGate),
+        upload: choose(denseUpload),
+        aggregator: choose(weightedSum),
+        serverStep: choose(addStep),
+      },
+    },
+  ],
+};
