@@ -1,0 +1,56 @@
+import type { DashboardMessages } from '@tabflock/core';
+import type { QueryClient } from '@tanstack/react-query';
+import { useEffect, useState } from 'react';
+import { io, type Socket } from 'socket.io-client';
+import { runsQuery } from './queries.ts';
+import { UpdateBatch } from './update-batch.ts';
+
+export type Connection = 'connecting' | 'live' | 'down';
+
+const FLUSH_MS = 500;
+const RETRY_MS = 3000;
+
+/** Keeps `cache` up to date with every run for as long as the caller is mounted. */
+export function useLiveFeed(cache: QueryClient, token: string): Connection {
+  const [connection, setConnection] = useState<Connection>('connecting');
+
+  useEffect(() => {
+    const batch = new UpdateBatch(cache);
+    const socket: Socket<DashboardMessages> = io('/admin', {
+      transports: ['websocket'],
+      auth: { token },
+      reconnectionDelayMax: RETRY_MS,
+      forceNew: true,
+    });
+    let retry: number | undefined;
+
+    async function catchUp(): Promise<void> {
+      setConnection('live');
+      // Whatever was asked for before this moment may lack events that the socket never carried.
+      batch.clear();
+      await cache.cancelQueries();
+      await cache.invalidateQueries();
+    }
+
+    function lost(): void {
+      setConnection('down');
+      if (socket.active) return;
+      // socket.io gives up when the server turns it away. If the token is why, this request signs out.
+      void cache.invalidateQueries({ queryKey: runsQuery.queryKey });
+      retry = window.setTimeout(() => socket.connect(), RETRY_MS);
+    }
+
+    socket.on('connect', catchUp).on('disconnect', lost).on('connect_error', lost);
+    socket.on('run', (summary) => batch.addRun(summary));
+    socket.on('round', ({ runId, record, pictures }) => batch.addRound(runId, record, pictures));
+    const flushing = setInterval(() => batch.flush(), FLUSH_MS);
+
+    return () => {
+      clearInterval(flushing);
+      clearTimeout(retry);
+      socket.off().disconnect();
+    };
+  }, [cache, token]);
+
+  return connection;
+}

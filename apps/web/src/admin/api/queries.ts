@@ -1,0 +1,83 @@
+import type { Catalog, ClientView, RoundPictures, RunDetail, RunSummary } from '@tabflock/core';
+import {
+  QueryClient,
+  queryOptions,
+  type UseMutationResult,
+  useMutation,
+  useQuery,
+  useQueryClient,
+} from '@tanstack/react-query';
+import { Refusal, request } from './request.ts';
+
+/** How many recent rounds of pictures are kept, and so how tall a heat map gets. */
+export const PICTURE_ROUNDS = 48;
+
+export function createQueryClient(): QueryClient {
+  return new QueryClient({
+    defaultOptions: {
+      // The socket keeps the cache fresh. A coordinator on this machine is there even when offline.
+      queries: {
+        staleTime: Number.POSITIVE_INFINITY,
+        networkMode: 'always',
+        retry: (failures, error) => failures < 1 && !(error instanceof Refusal),
+      },
+      mutations: { networkMode: 'always' },
+    },
+  });
+}
+
+export const runPath = (id: string): string => `/runs/${encodeURIComponent(id)}`;
+
+export const runsQuery = queryOptions({
+  queryKey: ['runs'],
+  queryFn: ({ signal }) => request<RunSummary[]>('/runs', { signal }),
+});
+
+export const catalogQuery = queryOptions({
+  queryKey: ['catalog'],
+  queryFn: ({ signal }) => request<Catalog>('/catalog', { signal }),
+});
+
+export const roundsQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['rounds', id],
+    queryFn: async ({ signal }) => (await request<RunDetail>(runPath(id), { signal })).rounds,
+    // Comparing thousands of records on every update would cost more than it saves.
+    structuralSharing: false,
+  });
+
+export const picturesQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['pictures', id],
+    queryFn: ({ signal }) =>
+      request<RoundPictures[]>(`${runPath(id)}/pictures?last=${PICTURE_ROUNDS}`, { signal }),
+    structuralSharing: false,
+  });
+
+export const clientsQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['clients', id],
+    queryFn: ({ signal }) => request<ClientView[]>(`${runPath(id)}/clients`, { signal }),
+    staleTime: 0,
+    refetchInterval: 1000,
+  });
+
+export interface Command {
+  path: string;
+  method?: 'POST' | 'DELETE';
+  body?: unknown;
+}
+
+/** Stays pending until the list of runs shows the outcome, be it a change or the reason for a refusal. */
+export function useCommand(): UseMutationResult<RunSummary, Error, Command> {
+  const cache = useQueryClient();
+  return useMutation({
+    mutationFn: ({ path, method = 'POST', body }) => request<RunSummary>(path, { method, body }),
+    onSettled: () => cache.invalidateQueries({ queryKey: runsQuery.queryKey }),
+  });
+}
+
+export function useMethodTitle(name: string): string {
+  const { data } = useQuery(catalogQuery);
+  return data?.methods.find((method) => method.name === name)?.title ?? name;
+}

@@ -1,0 +1,41 @@
+import { currentToken, dropRefusedToken } from './token.ts';
+
+/** The coordinator answered, and said no. Asking again would not help. */
+export class Refusal extends Error {}
+
+interface RequestOptions {
+  method?: 'GET' | 'POST' | 'DELETE';
+  body?: unknown;
+  signal?: AbortSignal;
+  token?: string | null;
+}
+
+const HEADER_SAFE = /^[\x20-\x7e]+$/;
+
+export const WRONG_TOKEN = 'The coordinator did not accept that token.';
+
+async function explanationOf(response: Response): Promise<string> {
+  const body: { error?: unknown } | null = await response.json().catch(() => null);
+  return typeof body?.error === 'string' ? body.error : `The coordinator answered ${response.status}.`;
+}
+
+export async function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
+  const { method = 'GET', body, signal, token = currentToken() } = options;
+  const headers = new Headers();
+  // A token that no header can carry is left out, and so refused like any other wrong one.
+  if (token !== null && HEADER_SAFE.test(token)) headers.set('Authorization', `Bearer ${token}`);
+  if (body !== undefined) headers.set('Content-Type', 'application/json');
+
+  const response = await fetch(`/api${path}`, { method, headers, signal, body: JSON.stringify(body) }).catch(
+    (cause: unknown) => {
+      throw new Error('The coordinator cannot be reached. Check that it is still running.', { cause });
+    },
+  );
+  if (response.ok) return response.json();
+  if (response.status === 401) {
+    dropRefusedToken(token);
+    throw new Refusal(WRONG_TOKEN);
+  }
+  const explanation = await explanationOf(response);
+  throw response.status < 500 ? new Refusal(explanation) : new Error(explanation);
+}

@@ -1,0 +1,70 @@
+import type { Picture, RoundPictures, RoundRecord, RunSummary } from '@tabflock/core';
+import type { QueryClient, QueryKey } from '@tanstack/react-query';
+import { PICTURE_ROUNDS, picturesQuery, roundsQuery, runsQuery } from './queries.ts';
+
+/** Later items replace earlier ones with the same identity. */
+function upsert<Item>(held: Item[], news: Item[], identify: (item: Item) => unknown): Item[] {
+  return [...new Map([...held, ...news].map((item) => [identify(item), item])).values()];
+}
+
+function mergeRounds<Item extends { round: number }>(held: Item[], news: Item[]): Item[] {
+  return upsert(held, news, (item) => item.round).sort((a, b) => a.round - b.round);
+}
+
+function mergeRuns(held: RunSummary[], news: RunSummary[]): RunSummary[] {
+  return upsert(held, news, (run) => run.id).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+}
+
+function append<Item>(lists: Map<string, Item[]>, runId: string, item: Item): void {
+  const list = lists.get(runId);
+  if (list) list.push(item);
+  else lists.set(runId, [item]);
+}
+
+/** Collects what the socket says, so that the page renders once for many rounds. */
+export class UpdateBatch {
+  readonly #cache: QueryClient;
+  readonly #runs = new Map<string, RunSummary>();
+  readonly #rounds = new Map<string, RoundRecord[]>();
+  readonly #pictures = new Map<string, RoundPictures[]>();
+
+  constructor(cache: QueryClient) {
+    this.#cache = cache;
+  }
+
+  addRun(summary: RunSummary): void {
+    this.#runs.set(summary.id, summary);
+  }
+
+  addRound(runId: string, record: RoundRecord, pictures: Picture[]): void {
+    append(this.#rounds, runId, record);
+    if (pictures.length > 0) append(this.#pictures, runId, { round: record.round, pictures });
+  }
+
+  clear(): void {
+    for (const waiting of [this.#runs, this.#rounds, this.#pictures]) waiting.clear();
+  }
+
+  flush(): void {
+    const runs = [...this.#runs.values()];
+    if (runs.length > 0 && this.#apply<RunSummary>(runsQuery.queryKey, (held) => mergeRuns(held, runs))) {
+      this.#runs.clear();
+    }
+    for (const [id, news] of this.#rounds) {
+      const merge = (held: RoundRecord[]): RoundRecord[] => mergeRounds(held, news);
+      if (this.#apply(roundsQuery(id).queryKey, merge)) this.#rounds.delete(id);
+    }
+    for (const [id, news] of this.#pictures) {
+      const merge = (held: RoundPictures[]): RoundPictures[] =>
+        mergeRounds(held, news).slice(-PICTURE_ROUNDS);
+      if (this.#apply(picturesQuery(id).queryKey, merge)) this.#pictures.delete(id);
+    }
+  }
+
+  /** False while a fetch is under way: its answer may be older than the news, and would overwrite it. */
+  #apply<Item>(queryKey: QueryKey, merge: (held: Item[]) => Item[]): boolean {
+    if (this.#cache.isFetching({ queryKey }) > 0) return false;
+    this.#cache.setQueryData<Item[]>(queryKey, (held) => held && merge(held));
+    return true;
+  }
+}

@@ -1,0 +1,55 @@
+import { QueryClientProvider } from '@tanstack/react-query';
+import { Compass } from 'lucide-react';
+import { type ReactElement, useState } from 'react';
+import { Link, Route, Router, Switch } from 'wouter';
+import { useLiveFeed } from './api/live-feed.ts';
+import { createQueryClient } from './api/queries.ts';
+import { useCredentials } from './api/token.ts';
+import { NewRunPage } from './create/new-run-page.tsx';
+import { RunPage } from './run/run-page.tsx';
+import { RunListPage } from './runs/run-list-page.tsx';
+import { SignIn } from './shell/sign-in.tsx';
+import { SessionControls, TopBar } from './shell/top-bar.tsx';
+import { Notice } from './ui/notice.tsx';
+import { EmptyPage } from './ui/placeholders.tsx';
+
+export function App(): ReactElement {
+  const { token, refused } = useCredentials();
+  return (
+    <Router base="/admin">
+      {token === null ? <SignIn refused={refused} /> : <SignedIn key={token} token={token} />}
+    </Router>
+  );
+}
+
+/** Owns the cache, so that nothing fetched outlives a sign-out. */
+function SignedIn({ token }: { token: string }): ReactElement {
+  const [cache] = useState(createQueryClient);
+  const connection = useLiveFeed(cache, token);
+  return (
+    <QueryClientProvider client={cache}>
+      <TopBar>
+        <SessionControls connection={connection} />
+      </TopBar>
+      <main className="page">
+        {connection === 'down' && (
+          <Notice tone="warning" title="The connection to the coordinator is down">
+            What you see may be out of date. The dashboard keeps trying, and catches up by itself.
+          </Notice>
+        )}
+        <Switch>
+          <Route path="/" component={RunListPage} />
+          <Route path="/new" component={NewRunPage} />
+          <Route path="/runs/:id">{({ id }) => <RunPage key={id} id={id} />}</Route>
+          <Route>
+            <EmptyPage icon={Compass} title="No such page" text="The dashboard has nothing at this address.">
+              <Link className="button" href="/">
+                All runs
+              </Link>
+            </EmptyPage>
+          </Route>
+        </Switch>
+      </main>
+    </QueryClientProvider>
+  );
+}

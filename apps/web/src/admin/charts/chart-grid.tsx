@@ -1,0 +1,78 @@
+import type { RoundRecord } from '@tabflock/core';
+import { memo, type ReactElement } from 'react';
+import { accuracyAxis, bytesAxis, roundAxis, savingAxis } from './axes.ts';
+import type { Series } from './chart-tooltip.tsx';
+import { CurveChart } from './curve-chart.tsx';
+import { type CurveName, curvesOf, isThinned } from './curves.ts';
+import { seriesColour } from './overlay.ts';
+
+export interface ChartedRun {
+  id: string;
+  label: string;
+  rounds: RoundRecord[];
+}
+
+function Charts({ runs }: { runs: ChartedRun[] }): ReactElement {
+  const curves = runs.map((run) => curvesOf(run.rounds));
+  const seriesOf = (name: CurveName): Series[] =>
+    runs.map(({ id, label }, place) => ({
+      id,
+      label,
+      colour: seriesColour(place),
+      points: curves[place][name],
+    }));
+  const valuesOf = (side: 'x' | 'y', ...names: CurveName[]): number[] =>
+    curves.flatMap((curve) => names.flatMap((name) => curve[name].map((point) => point[side])));
+
+  const rounds = roundAxis(Math.max(0, ...valuesOf('x', 'bytesUp')));
+  const accuracy = {
+    size: 'large',
+    y: accuracyAxis(valuesOf('y', 'accuracy', 'accuracyByBytes')),
+    placeholder: 'Appears after the first evaluation',
+  } as const;
+  const byRound = { size: 'small', x: rounds, placeholder: 'Appears after the first round' } as const;
+  // Up and down share a scale, so that they can be compared by eye.
+  const traffic = {
+    ...byRound,
+    y: bytesAxis(valuesOf('y', 'bytesUp', 'bytesDown')),
+    caption: `All clients together, ${runs.some((run) => isThinned(run.rounds)) ? 'smoothed, ' : ''}log scale`,
+  };
+
+  return (
+    <div className="chart-grid">
+      <CurveChart
+        {...accuracy}
+        title="Accuracy by round"
+        caption="On the test set"
+        series={seriesOf('accuracy')}
+        x={rounds}
+      />
+      <CurveChart
+        {...accuracy}
+        title="Accuracy against bytes"
+        caption="All traffic so far, log scale. Further left is cheaper"
+        series={seriesOf('accuracyByBytes')}
+        x={bytesAxis(valuesOf('x', 'accuracyByBytes'))}
+      />
+      <CurveChart {...traffic} title="Bytes up per round" series={seriesOf('bytesUp')} />
+      <CurveChart {...traffic} title="Bytes down per round" series={seriesOf('bytesDown')} />
+      <CurveChart
+        {...byRound}
+        title="Saving against dense FedAvg"
+        caption="Its bytes over the real ones, so far"
+        series={seriesOf('saving')}
+        y={savingAxis(valuesOf('y', 'saving'))}
+      />
+    </div>
+  );
+}
+
+/** Charts are the costly part of the page, so they are drawn again only for new rounds. */
+export const ChartGrid = memo(
+  Charts,
+  ({ runs: before }, { runs: after }) =>
+    before.length === after.length &&
+    before.every(
+      ({ label, rounds }, place) => label === after[place].label && rounds === after[place].rounds,
+    ),
+);

@@ -1,0 +1,108 @@
+import type { ReactElement } from 'react';
+import { CartesianGrid, Line, LineChart, Tooltip, XAxis, YAxis } from 'recharts';
+import { Panel } from '../ui/panel.tsx';
+import type { Axis } from './axes.ts';
+import { ChartTooltip, type Series } from './chart-tooltip.tsx';
+
+interface CurveChartProps {
+  title: string;
+  caption: string;
+  size: 'large' | 'small';
+  /** The first is the run on show, and is drawn on top. */
+  series: Series[];
+  x: Axis;
+  y: Axis;
+  /** Shown while there is nothing to draw. */
+  placeholder: string;
+}
+
+interface Row {
+  x: number;
+  ys: (number | undefined)[];
+}
+
+/** One table for all series, which is what Recharts' cursor and keyboard navigation step through. */
+function tabulate(series: Series[]): Row[] {
+  const rows = new Map<number, Row>();
+  series.forEach(({ points }, place) => {
+    for (const { x, y } of points) {
+      const row = rows.get(x) ?? { x, ys: [] };
+      row.ys[place] = y;
+      rows.set(x, row);
+    }
+  });
+  return [...rows.values()].sort((a, b) => a.x - b.x);
+}
+
+function axisProps({ scale, ticks, formatTick }: Axis) {
+  return {
+    type: 'number' as const,
+    scale,
+    ticks,
+    domain: [ticks[0], ticks[ticks.length - 1]],
+    tickFormatter: formatTick,
+    tickLine: false,
+    tick: { fill: 'var(--muted)', fontSize: 11.5 },
+  };
+}
+
+export function CurveChart({
+  title,
+  caption,
+  size,
+  series,
+  x,
+  y,
+  placeholder,
+}: CurveChartProps): ReactElement {
+  const rows = tabulate(series);
+  return (
+    <Panel title={title} caption={caption} className={`chart ${size}`}>
+      {rows.length === 0 ? (
+        <p className="plot blank caption">{placeholder}</p>
+      ) : (
+        <LineChart
+          className="plot"
+          responsive
+          data={rows}
+          margin={{ top: 8, right: 18, bottom: 0, left: 0 }}
+          aria-label={`${title}. The left and right arrow keys step through its values.`}
+        >
+          <CartesianGrid stroke="var(--grid)" vertical={x.scale === 'log'} />
+          <XAxis
+            {...axisProps(x)}
+            dataKey="x"
+            height={22}
+            stroke="var(--control-line)"
+            interval="equidistantPreserveStart"
+            minTickGap={10}
+          />
+          <YAxis {...axisProps(y)} width={y.scale === 'log' ? 56 : 44} axisLine={false} interval={0} />
+          <Tooltip
+            isAnimationActive={false}
+            filterNull={false}
+            cursor={{ stroke: 'var(--control-line)' }}
+            content={({ active, label }) =>
+              active && <ChartTooltip at={Number(label)} series={series} x={x} y={y} />
+            }
+          />
+          {series.map(({ id, label, colour, points }, place) => (
+            <Line
+              key={id}
+              name={label}
+              dataKey={(row: Row) => row.ys[place]}
+              stroke={colour}
+              strokeWidth={place === 0 ? 2.25 : 1.5}
+              strokeLinejoin="round"
+              zIndex={place === 0 ? 401 : 400}
+              dot={points.length === 1 && { r: 3, fill: colour }}
+              activeDot={{ r: 4, stroke: 'var(--surface)' }}
+              connectNulls
+              isAnimationActive={false}
+            />
+          ))}
+        </LineChart>
+      )}
+    </Panel>
+  );
+}

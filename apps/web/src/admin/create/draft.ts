@@ -1,0 +1,73 @@
+import type { Catalog, MethodView, OptionView, RunConfig } from '@tabflock/core';
+import { NUMBER_SETTINGS, type NumberKey } from './settings.ts';
+
+/** What the form holds. Numbers stay text until they are sent, so that typing is never interfered with. */
+export interface Draft {
+  name: string;
+  method: string;
+  /** By method, then by option, so that a look at another method loses nothing. */
+  options: Record<string, Record<string, string>>;
+  source: string;
+  partition: string;
+  model: string;
+  numbers: Record<string, string>;
+}
+
+/** With `like`, everything but the name and the method is as in that run, which makes the two comparable. */
+export function firstDraft({ methods, sources, models }: Catalog, like?: RunConfig): Draft {
+  const numbers = Object.entries(NUMBER_SETTINGS).map(([key, setting]) => [
+    key,
+    String((like && setting.of(like)) ?? setting.initial),
+  ]);
+  return {
+    name: '',
+    method: (methods.find((method) => method.name !== like?.method.name) ?? methods[0]).name,
+    options: {},
+    source: sources.find((source) => source === like?.data.source) ?? sources[0],
+    partition: like?.data.partition ?? 'iid',
+    model: like?.model ?? models[0],
+    numbers: Object.fromEntries(numbers),
+  };
+}
+
+export function defaultName(draft: Draft, method: MethodView): string {
+  return `${method.title} on ${draft.source.split(/[\\/]/).findLast(Boolean)}`;
+}
+
+function parseOption(option: OptionView, text: string): OptionView['default'] {
+  if (text === '') return undefined;
+  if (option.type === 'boolean') return text === 'true';
+  return option.type === 'choice' ? text : Number(text);
+}
+
+function changedOptions(method: MethodView, typed: Record<string, string> = {}): Record<string, unknown> {
+  return Object.fromEntries(
+    method.options.flatMap((option) => {
+      const value = parseOption(option, typed[option.name] ?? '');
+      return value === undefined || value === option.default ? [] : [[option.name, value]];
+    }),
+  );
+}
+
+/** Blank settings are left out. The coordinator fills them in, and is the one judge of the rest. */
+export function toRunFile(draft: Draft, method: MethodView): Record<string, unknown> {
+  const pick = (...keys: NumberKey[]): Record<string, number> =>
+    Object.fromEntries(
+      keys.filter((key) => draft.numbers[key] !== '').map((key) => [key, Number(draft.numbers[key])]),
+    );
+  return {
+    name: draft.name.trim() || defaultName(draft, method),
+    data: { source: draft.source, partition: draft.partition, ...pick(...partitionKeys(draft)) },
+    model: draft.model,
+    method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
+    local: pick('epochs', 'batchSize', 'learningRate'),
+    ...pick('rounds', 'clientsPerRound', 'minClients', 'overCommit', 'quorum'),
+    ...pick('deadlineSeconds', 'intervalSeconds', 'evaluateEvery', 'seed'),
+  };
+}
+
+/** The settings that mean something under the chosen partition. */
+export function partitionKeys({ partition }: Draft): NumberKey[] {
+  if (partition === 'dirichlet') return ['clients', 'alpha'];
+  return partition === 'labels' ? ['clients', 'labelsPerClient'] : ['clients'];
+}

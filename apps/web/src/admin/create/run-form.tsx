@@ -1,0 +1,127 @@
+import type { Catalog, RunConfig, RunSummary } from '@tabflock/core';
+import { type ReactElement, type SyntheticEvent, useState } from 'react';
+import { Link } from 'wouter';
+import { useCommand } from '../api/queries.ts';
+import { Notice } from '../ui/notice.tsx';
+import { Panel } from '../ui/panel.tsx';
+import { type Draft, defaultName, firstDraft, partitionKeys, toRunFile } from './draft.ts';
+import { ChoiceInput, TextInput } from './inputs.tsx';
+import { MethodPicker, OptionInput } from './method-fields.tsx';
+import { ADVANCED_KEYS, NUMBER_SETTINGS, type NumberKey, PARTITION_HINTS } from './settings.ts';
+
+interface RunFormProps {
+  catalog: Catalog;
+  like?: RunConfig;
+  onCreated(run: RunSummary): void;
+}
+
+/** The browser cannot point at an unreadable number while it is folded away. */
+function unfold({ target }: SyntheticEvent): void {
+  if (target instanceof Element) target.closest('details')?.setAttribute('open', '');
+}
+
+export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElement {
+  const [draft, setDraft] = useState(() => firstDraft(catalog, like));
+  const create = useCommand();
+  const method = catalog.methods.find(({ name }) => name === draft.method) ?? catalog.methods[0];
+  const typedOptions = draft.options[method.name] ?? {};
+
+  const change = (part: Partial<Draft>): void => setDraft({ ...draft, ...part });
+  const bind = (key: 'name' | 'source' | 'partition' | 'model') => ({
+    value: draft[key],
+    onChange: (value: string) => change({ [key]: value }),
+  });
+  const numberInput = (key: NumberKey): ReactElement => (
+    <TextInput
+      key={key}
+      type="number"
+      label={NUMBER_SETTINGS[key].label}
+      hint={NUMBER_SETTINGS[key].hint}
+      value={draft.numbers[key]}
+      onChange={(value) => change({ numbers: { ...draft.numbers, [key]: value } })}
+    />
+  );
+
+  function submit(event: SyntheticEvent): void {
+    event.preventDefault();
+    if (create.isPending) return;
+    create.mutate({ path: '/runs', body: toRunFile(draft, method) }, { onSuccess: onCreated });
+  }
+
+  return (
+    <form className="run-form" onSubmit={submit} onInvalid={unfold}>
+      <Panel title="Method" caption="It decides who trains, and what travels in each direction.">
+        <MethodPicker
+          methods={catalog.methods}
+          chosen={method.name}
+          onChange={(name) => change({ method: name })}
+        />
+      </Panel>
+      <Panel title="Training">
+        <div className="fields">
+          <div className="wide">
+            <TextInput type="text" label="Name" placeholder={defaultName(draft, method)} {...bind('name')} />
+          </div>
+          <ChoiceInput label="Model" choices={catalog.models} {...bind('model')} />
+          {numberInput('rounds')}
+          {numberInput('clientsPerRound')}
+          {numberInput('minClients')}
+        </div>
+      </Panel>
+      <Panel title="Data">
+        <div className="fields">
+          <ChoiceInput label="Source" choices={catalog.sources} {...bind('source')} />
+          <ChoiceInput
+            label="Partition"
+            hint={PARTITION_HINTS[draft.partition]}
+            choices={Object.keys(PARTITION_HINTS)}
+            {...bind('partition')}
+          />
+          {partitionKeys(draft).map(numberInput)}
+        </div>
+      </Panel>
+      {method.options.length > 0 && (
+        <details className="card fold">
+          <summary>
+            {method.title} options <span className="caption">The defaults are a good start</span>
+          </summary>
+          <div className="fields">
+            {method.options.map((option) => (
+              <OptionInput
+                key={`${method.name}.${option.name}`}
+                option={option}
+                typed={typedOptions[option.name]}
+                onChange={(value) =>
+                  change({
+                    options: { ...draft.options, [method.name]: { ...typedOptions, [option.name]: value } },
+                  })
+                }
+              />
+            ))}
+          </div>
+        </details>
+      )}
+      <details className="card fold">
+        <summary>
+          Advanced settings <span className="caption">Local training, deadlines, seed</span>
+        </summary>
+        <div className="fields">{ADVANCED_KEYS.map(numberInput)}</div>
+      </details>
+      <footer>
+        {create.error && (
+          <Notice tone="danger" title="The run was not created">
+            {create.error.message}
+          </Notice>
+        )}
+        <div className="row">
+          <button type="submit" className="button primary" aria-disabled={create.isPending}>
+            {create.isPending ? 'Creating…' : 'Create run'}
+          </button>
+          <Link className="button quiet" href="/">
+            Cancel
+          </Link>
+        </div>
+      </footer>
+    </form>
+  );
+}

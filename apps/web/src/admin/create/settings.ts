@@ -1,0 +1,115 @@
+// The numeric settings of a run file, as the form asks for them.
+
+import type { DataConfig, RunConfig } from '@tabflock/core';
+
+export interface NumberSetting {
+  label: string;
+  hint: string;
+  /** Blank where the coordinator works the value out. */
+  initial: number | '';
+  of(config: RunConfig): number | undefined;
+}
+
+export const NUMBER_SETTINGS = {
+  clients: {
+    label: 'Shards',
+    hint: 'Each client is served one of them.',
+    initial: 100,
+    of: ({ data }) => data.clients,
+  },
+  alpha: {
+    label: 'Alpha',
+    hint: 'The smaller, the more lopsided the shards.',
+    initial: 0.3,
+    of: ({ data }) => (data.partition === 'dirichlet' ? data.alpha : undefined),
+  },
+  labelsPerClient: {
+    label: 'Labels per shard',
+    hint: 'How many classes a client sees.',
+    initial: 3,
+    of: ({ data }) => (data.partition === 'labels' ? data.labelsPerClient : undefined),
+  },
+  rounds: { label: 'Rounds', hint: 'The run finishes after these.', initial: 100, of: (run) => run.rounds },
+  clientsPerRound: {
+    label: 'Clients per round',
+    hint: 'How many train at a time.',
+    initial: 10,
+    of: (run) => run.clientsPerRound,
+  },
+  minClients: {
+    label: 'Minimum online',
+    hint: 'Rounds wait for this many clients. Left blank, as many as train per round.',
+    initial: '',
+    of: (run) => (run.minClients === run.clientsPerRound ? undefined : run.minClients),
+  },
+  epochs: {
+    label: 'Local epochs',
+    hint: 'Passes over its data that a client makes in a round.',
+    initial: 1,
+    of: ({ local }) => local.epochs,
+  },
+  batchSize: {
+    label: 'Batch size',
+    hint: 'Examples in one local step.',
+    initial: 32,
+    of: ({ local }) => local.batchSize,
+  },
+  learningRate: {
+    label: 'Learning rate',
+    hint: 'Of the local gradient descent.',
+    initial: 0.1,
+    of: ({ local }) => local.learningRate,
+  },
+  overCommit: {
+    label: 'Over-commitment',
+    hint: '1.3 invites 30% more clients than needed, and counts the fastest.',
+    initial: 1,
+    of: (run) => run.overCommit,
+  },
+  quorum: {
+    label: 'Quorum',
+    hint: 'The share of answers that a round needs by its deadline.',
+    initial: 0.5,
+    of: (run) => run.quorum,
+  },
+  deadlineSeconds: {
+    label: 'Deadline',
+    hint: 'Seconds that a round waits for slow clients.',
+    initial: 60,
+    of: (run) => run.deadlineSeconds,
+  },
+  intervalSeconds: {
+    label: 'Interval',
+    hint: 'Seconds between rounds, to slow a run down for an audience.',
+    initial: 0,
+    of: (run) => run.intervalSeconds,
+  },
+  evaluateEvery: {
+    label: 'Evaluate every',
+    hint: 'Rounds between measurements on the test set.',
+    initial: 1,
+    of: (run) => run.evaluateEvery,
+  },
+  seed: { label: 'Seed', hint: 'Fixes the first model and every draw.', initial: 1, of: (run) => run.seed },
+} satisfies Record<string, NumberSetting>;
+
+export type NumberKey = keyof typeof NUMBER_SETTINGS;
+
+export const ADVANCED_KEYS: NumberKey[] = [
+  'epochs',
+  'batchSize',
+  'learningRate',
+  'overCommit',
+  'quorum',
+  'deadlineSeconds',
+  'intervalSeconds',
+  'evaluateEvery',
+  'seed',
+];
+
+export const PARTITION_HINTS: Record<string, string> = {
+  iid: 'Every shard is a random sample of the whole.',
+  dirichlet: 'Each shard favours some classes over others.',
+  labels: 'Each shard holds only a few classes.',
+  natural: 'One shard for each writer, where the data names them.',
+} satisfies Record<DataConfig['partition'], string>;

@@ -1,0 +1,39 @@
+import { formatShare, type RoundRecord } from '@tabflock/core';
+
+export const NO_VALUE = '–';
+
+type Traffic = Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'denseBytes'>;
+
+/** How many times fewer bytes moved than dense FedAvg would move; null before any did. */
+export function savingOf({ bytesUp, bytesDown, denseBytes }: Traffic): number | null {
+  const moved = bytesUp + bytesDown;
+  return moved > 0 && denseBytes > 0 ? denseBytes / moved : null;
+}
+
+export function formatSaving(saving: number | null): string {
+  return saving === null ? NO_VALUE : `${saving.toFixed(saving < 10 ? 2 : 1)}×`;
+}
+
+export function formatAccuracy(accuracy: number | null): string {
+  return accuracy === null ? NO_VALUE : formatShare(accuracy);
+}
+
+export function formatNumber(value: number): string {
+  return value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+}
+
+export function formatDate(iso: string): string {
+  return new Date(iso).toLocaleString('en-US', {
+    month: 'short',
+    day: 'numeric',
+    hour: '2-digit',
+    minute: '2-digit',
+    hourCycle: 'h23',
+  });
+}
+
+/** "serverStep" becomes "Server step". */
+export function asLabel(identifier: string): string {
+  const words = identifier.replace(/(?<=[a-z])[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}

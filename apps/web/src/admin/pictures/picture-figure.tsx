@@ -1,0 +1,52 @@
+import { formatCount, formatShare, type Picture } from '@tabflock/core';
+import { type ReactElement, useId } from 'react';
+import { formatNumber } from '../format.ts';
+import { Bars } from './bars.tsx';
+import { ClientGroups } from './client-groups.tsx';
+import { HeatMap } from './heat-map.tsx';
+
+export interface Frame {
+  round: number;
+  picture: Picture;
+}
+
+const FORMATS = { count: formatCount, share: formatShare, number: formatNumber };
+
+function Drawing({ latest, frames }: { latest: Picture; frames: Frame[] }): ReactElement {
+  switch (latest.kind) {
+    case 'groups':
+      return <ClientGroups groups={latest.groups} />;
+    case 'bars':
+      return <Bars bars={latest.bars} />;
+    case 'strip': {
+      const rows = frames.flatMap(({ round, picture }) =>
+        picture.kind === 'strip' ? [{ round, values: picture.values }] : [],
+      );
+      return <HeatMap title={latest.title} rows={rows} />;
+    }
+  }
+}
+
+/** Shows the last of `frames`, which is never empty; a strip brings the earlier ones along. */
+export function PictureFigure({ frames }: { frames: Frame[] }): ReactElement {
+  const id = useId();
+  const { round, picture } = frames[frames.length - 1];
+  return (
+    <figure className="picture" aria-labelledby={id}>
+      <figcaption>
+        <h3 id={id}>{picture.title}</h3>
+        <span className="caption">Round {formatCount(round)}</span>
+        <p className="caption">{picture.caption}</p>
+      </figcaption>
+      <dl>
+        {picture.figures.map(({ label, value, unit }) => (
+          <div key={label}>
+            <dt className="caption">{label}</dt>
+            <dd>{FORMATS[unit](value)}</dd>
+          </div>
+        ))}
+      </dl>
+      <Drawing latest={picture} frames={frames} />
+    </figure>
+  );
+}

@@ -1,0 +1,31 @@
+import { type Recipe, STAGE_KINDS } from '@tabflock/core';
+import type { ReactElement } from 'react';
+import { asLabel, formatNumber } from '../format.ts';
+
+function describeOption([name, value]: [string, unknown]): string {
+  const label = asLabel(name).toLowerCase();
+  if (typeof value === 'boolean') return `${label} ${value ? 'on' : 'off'}`;
+  const isFraction = typeof value === 'number' && !Number.isInteger(value);
+  return `${label} ${isFraction ? formatNumber(value) : String(value)}`;
+}
+
+export function StageList({ recipe }: { recipe: Recipe }): ReactElement {
+  return (
+    <ol className="plain-list stage-list" aria-label="Stages">
+      {STAGE_KINDS.map((kind) => {
+        const { name, options } = recipe.stages[kind];
+        return (
+          <li key={kind}>
+            <span className="caption">{asLabel(kind)}</span>
+            <strong>{name}</strong>
+            {Object.entries(options).map((option) => (
+              <span key={option[0]} className="caption">
+                {describeOption(option)}
+              </span>
+            ))}
+          </li>
+        );
+      })}
+    </ol>
+  );
+}

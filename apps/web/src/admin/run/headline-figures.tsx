@@ -1,0 +1,57 @@
+import { formatBytes, formatCount, type RunSummary } from '@tabflock/core';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactElement, ReactNode } from 'react';
+import { roundsQuery } from '../api/queries.ts';
+import { formatAccuracy, formatNumber, formatSaving, savingOf } from '../format.ts';
+import { Meter } from '../ui/meter.tsx';
+
+interface FigureProps {
+  label: string;
+  value: ReactNode;
+  children: ReactNode;
+}
+
+function Figure({ label, value, children }: FigureProps): ReactElement {
+  return (
+    <div>
+      <dt className="caption">{label}</dt>
+      <dd className="figure">{value}</dd>
+      <dd className="caption">{children}</dd>
+    </div>
+  );
+}
+
+export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
+  const rounds = useQuery(roundsQuery(run.id)).data;
+  const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
+  return (
+    <dl className="card headline">
+      <Figure label="Accuracy" value={formatAccuracy(run.accuracy)}>
+        {typeof loss === 'number' ? `Test loss ${formatNumber(loss)}` : 'On the test set'}
+      </Figure>
+      <Figure
+        label="Round"
+        value={
+          <>
+            {formatCount(run.round)} <small>of {formatCount(run.config.rounds)}</small>
+          </>
+        }
+      >
+        <Meter share={run.round / run.config.rounds} />
+      </Figure>
+      <Figure label="Clients online" value={formatCount(run.online)}>
+        {run.headless > 0
+          ? `${formatCount(run.headless)} headless added`
+          : `A round needs ${formatCount(run.config.minClients)}`}
+      </Figure>
+      <Figure label="Traffic" value={formatBytes(run.bytesUp + run.bytesDown)}>
+        {formatBytes(run.bytesUp)} up · {formatBytes(run.bytesDown)} down
+      </Figure>
+      <Figure label="Saving" value={formatSaving(savingOf(run))}>
+        {run.denseBytes > 0
+          ? `Dense FedAvg would move ${formatBytes(run.denseBytes)}`
+          : 'Against dense FedAvg'}
+      </Figure>
+    </dl>
+  );
+}

@@ -1,0 +1,35 @@
+import { countOf, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import type { ReactElement } from 'react';
+import { Notice } from '../ui/notice.tsx';
+import { isWaiting } from '../ui/status-badge.tsx';
+
+/** Says why no rounds are coming in, if none are. */
+export function RunNotices({ run }: { run: RunSummary }): ReactElement {
+  const { status, online, problem } = run;
+  const need = `A round needs ${countOf(run.config.minClients, 'client')} online`;
+  const have = online === 0 ? 'none is' : `${formatCount(online)} ${online === 1 ? 'is' : 'are'}`;
+  return (
+    <>
+      {status === 'created' && (
+        <Notice tone="info" title="Ready to start">
+          Clients can join already. {need}, and {have}.
+        </Notice>
+      )}
+      {isWaiting(run) && (
+        <Notice tone="warning" title="Waiting for clients">
+          {need}, and {have}. Share the join link, or add headless participants.
+        </Notice>
+      )}
+      {problem && status === 'failed' && (
+        <Notice tone="danger" title="The run failed">
+          {problem}
+        </Notice>
+      )}
+      {problem && !hasEnded(status) && (
+        <Notice tone="warning" title={`Round ${formatCount(run.round + 1)} has to be tried again`}>
+          {problem}
+        </Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,54 @@
+import './run.css';
+import { hasEnded } from '@tabflock/core';
+import { useQuery } from '@tanstack/react-query';
+import { SearchX } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { Link } from 'wouter';
+import { runsQuery } from '../api/queries.ts';
+import { RunCharts } from '../charts/run-charts.tsx';
+import { ClientPanel } from '../clients/client-panel.tsx';
+import { MethodPanel } from '../pictures/method-panel.tsx';
+import { EmptyPage, PageNotLoaded } from '../ui/placeholders.tsx';
+import { HeadlessPanel } from './headless-panel.tsx';
+import { HeadlineFigures } from './headline-figures.tsx';
+import { JoinPanel } from './join-panel.tsx';
+import { RunFile } from './run-file.tsx';
+import { RunHeader } from './run-header.tsx';
+import { RunNotices } from './run-notices.tsx';
+
+export function RunPage({ id }: { id: string }): ReactElement {
+  const query = useQuery(runsQuery);
+  if (!query.data) return <PageNotLoaded query={query} what="the run" />;
+  const run = query.data.find((candidate) => candidate.id === id);
+  if (!run) {
+    return (
+      <EmptyPage icon={SearchX} title="No such run" text="This coordinator has no run at this address.">
+        <Link className="button" href="/">
+          All runs
+        </Link>
+      </EmptyPage>
+    );
+  }
+
+  return (
+    <>
+      <RunHeader run={run} />
+      <RunNotices run={run} />
+      <HeadlineFigures run={run} />
+      <div className="run-columns">
+        <div className="run-main">
+          <RunCharts run={run} runs={query.data} />
+        </div>
+        {!hasEnded(run.status) && (
+          <div className="run-side">
+            <JoinPanel joinUrl={run.joinUrl} />
+            <HeadlessPanel run={run} />
+          </div>
+        )}
+      </div>
+      <MethodPanel run={run} />
+      <ClientPanel run={run} />
+      <RunFile run={run} />
+    </>
+  );
+}

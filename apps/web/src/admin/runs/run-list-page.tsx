@@ -1,0 +1,53 @@
+import './runs.css';
+import { countOf } from '@tabflock/core';
+import { useQuery } from '@tanstack/react-query';
+import { Bird, Plus } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { Link } from 'wouter';
+import { runsQuery } from '../api/queries.ts';
+import { PageTitle } from '../ui/page-title.tsx';
+import { EmptyPage, PageNotLoaded } from '../ui/placeholders.tsx';
+import { RunCard } from './run-card.tsx';
+
+export function RunListPage(): ReactElement {
+  const query = useQuery(runsQuery);
+  const runs = query.data;
+  if (!runs) return <PageNotLoaded query={query} what="the runs" />;
+
+  const newRun = (
+    <Link className="button primary" href="/new">
+      <Plus /> New run
+    </Link>
+  );
+  if (runs.length === 0) {
+    return (
+      <EmptyPage
+        icon={Bird}
+        title="No runs yet"
+        text="A run trains one model with one method. Create one, share its link, and every tab that opens the link joins in."
+      >
+        {newRun}
+      </EmptyPage>
+    );
+  }
+
+  const running = runs.filter((run) => run.status === 'running').length;
+  return (
+    <>
+      <header className="page-header">
+        <div>
+          <PageTitle>Runs</PageTitle>
+          <p className="muted">
+            {countOf(runs.length, 'run')}, {running || 'none'} running
+          </p>
+        </div>
+        {newRun}
+      </header>
+      <ul className="card plain-list run-list" aria-label="Runs">
+        {runs.map((run) => (
+          <RunCard key={run.id} run={run} />
+        ))}
+      </ul>
+    </>
+  );
+}

@@ -1,0 +1,16 @@
+import { type ReactElement, useEffect, useRef } from 'react';
+
+/** The page's heading. It takes the focus, as a full page load would reset it, and names the tab. */
+export function PageTitle({ children: title }: { children: string }): ReactElement {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => {
+    document.title = `${title} · Tabflock`;
+    heading.current?.focus({ preventScroll: true });
+    scrollTo(0, 0);
+  }, [title]);
+  return (
+    <h1 ref={heading} tabIndex={-1}>
+      {title}
+    </h1>
+  );
+}

@@ -1,0 +1,17 @@
+import type { RunSummary } from '@tabflock/core';
+import type { ReactElement } from 'react';
+import { asLabel } from '../format.ts';
+
+export function isWaiting(run: RunSummary): boolean {
+  return run.status === 'running' && run.online < run.config.minClients;
+}
+
+export function StatusBadge({ run }: { run: RunSummary }): ReactElement {
+  const status = isWaiting(run) ? 'waiting' : run.status;
+  return (
+    <span className="badge" data-status={status}>
+      <span className="dot" />
+      {asLabel(status)}
+    </span>
+  );
+}
