@@ -1,8 +1,11 @@
 import { InputError, parseOrExplain, STAGE_KINDS, type StageKind } from '@tabflock/core';
 import type { Family, Options, Preset, StageDefinition } from './definition.ts';
 import { fedavg } from './fedavg/index.ts';
+import { fedmrn } from './fedmrn/index.ts';
+import { gluefl } from './gluefl/index.ts';
+import { qsfl } from './qsfl/index.ts';
 
-const FAMILIES: Family[] = [fedavg];
+const FAMILIES: Family[] = [fedavg, gluefl, qsfl, fedmrn];
 
 export const PRESETS: Preset[] = FAMILIES.flatMap(({ presets }) => presets);
 export const STAGES: StageDefinition[] = FAMILIES.flatMap(({ stages }) => stages);
