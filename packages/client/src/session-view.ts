@@ -48,3 +48,19 @@ export interface SessionView {
   /** Why the session failed, or why its last round did. */
   problem: string | null;
 }
+
+export const FIRST_VIEW: SessionView = {
+  phase: 'connecting',
+  client: null,
+  backend: null,
+  examples: null,
+  run: null,
+  round: null,
+  trained: 0,
+  lastRound: null,
+  uploads: 0,
+  bytesUp: 0,
+  bytesDown: 0,
+  dataBytes: 0,
+  problem: null,
+};

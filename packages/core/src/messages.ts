@@ -1,6 +1,6 @@
 // Control messages between coordinator and participants. Anything model-sized goes over HTTP instead.
 
-import type { LocalConfig } from './run-file.ts';
+import type { LocalConfig, RunConfig } from './run-file.ts';
 import type { Assignment, ClientId, Recipe, Report } from './stages.ts';
 import type { Backend, ModelSpec } from './trainer.ts';
 
@@ -50,6 +50,11 @@ export interface Briefing {
   clientsPerRound: number;
 }
 
+export function briefingFor(run: { config: RunConfig; recipe: Recipe; model: ModelSpec }): Briefing {
+  const { local, seed, clientsPerRound } = run.config;
+  return { model: run.model, recipe: run.recipe, local, seed, clientsPerRound };
+}
+
 export interface Progress {
   status: RunStatus;
   /** Rounds committed. */
@@ -97,4 +102,9 @@ export interface ParticipantMessages {
   leave(): void;
   report(body: Ticket & { report: Report }): void;
   decline(body: Ticket & { reason: string }): void;
+}
+
+/** The length of a control message as socket.io writes it, before WebSocket framing. */
+export function controlBytes(type: string, ...body: unknown[]): number {
+  return '42'.length + JSON.stringify([type, ...body]).length;
 }

@@ -46,36 +46,39 @@ const runFileSchema = z.strictObject({
 });
 
 type ParsedRunFile = z.output<typeof runFileSchema>;
-export type DataConfig = ParsedRunFile['data'];
+export type DataConfig = { source: string; clients: number } & (
+  | { partition: 'iid' | 'natural' }
+  | { partition: 'dirichlet'; alpha: number }
+  | { partition: 'labels'; labelsPerClient: number }
+);
 export type MethodChoice = ParsedRunFile['method'];
 export type LocalConfig = ParsedRunFile['local'];
 
 /** A run file with its defaults filled in. It is a valid run file itself. */
 export interface RunConfig extends ParsedRunFile {
   name: string;
+  data: DataConfig;
   clientsPerRound: number;
   minClients: number;
 }
 
-const PARTITION_OPTIONS = [
-  { key: 'alpha', partition: 'dirichlet', fallback: 0.3 },
-  { key: 'labelsPerClient', partition: 'labels', fallback: 3 },
-] as const;
+function completeData({ alpha, labelsPerClient, partition, ...rest }: ParsedRunFile['data']): DataConfig {
+  const misplaced = (key: string, needs: string): InputError =>
+    new InputError(`data.${key} needs "partition: ${needs}", but the partition is ${partition}`);
+  if (alpha !== undefined && partition !== 'dirichlet') throw misplaced('alpha', 'dirichlet');
+  if (labelsPerClient !== undefined && partition !== 'labels') throw misplaced('labelsPerClient', 'labels');
+  if (partition === 'dirichlet') return { ...rest, partition, alpha: alpha ?? 0.3 };
+  if (partition === 'labels') return { ...rest, partition, labelsPerClient: labelsPerClient ?? 3 };
+  return { ...rest, partition };
+}
 
 export function parseRunConfig(input: unknown): RunConfig {
   const file = parseOrExplain(runFileSchema, input, 'run file');
-  for (const { key, partition, fallback } of PARTITION_OPTIONS) {
-    if (file.data.partition === partition) file.data[key] ??= fallback;
-    else if (file.data[key] !== undefined) {
-      throw new InputError(
-        `data.${key} needs "partition: ${partition}", but the partition is ${file.data.partition}`,
-      );
-    }
-  }
   const clientsPerRound = file.clientsPerRound ?? Math.min(10, file.data.clients);
   return {
     ...file,
     name: file.name ?? `${file.model} with ${file.method.name}`,
+    data: completeData(file.data),
     clientsPerRound,
     minClients: file.minClients ?? clientsPerRound,
   };

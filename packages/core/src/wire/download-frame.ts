@@ -44,3 +44,15 @@ export function decodeDownload(
     throw new WireError("the downloaded model differs from the coordinator's");
   return { version, weights, brief };
 }
+
+/** The model alone, for somebody who wants to try it and not to train it. */
+export function encodeModel({ version, weights }: VersionedModel): Uint8Array<ArrayBuffer> {
+  return startFrame('model').varint(version).floats(weights).finish();
+}
+
+export function decodeModel(bytes: Uint8Array, size: number): VersionedModel {
+  const reader = openFrame('model', bytes);
+  const model = { version: reader.varint(), weights: reader.floats(size) };
+  reader.end();
+  return model;
+}

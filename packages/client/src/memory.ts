@@ -1,0 +1,28 @@
+import type { Counted, VersionedModel } from '@tabflock/core';
+
+interface Kept {
+  round: number;
+  memory: unknown;
+}
+
+/** What a client carries from round to round. Losing it costs a full download and its residual, no more. */
+export interface ClientMemory {
+  model?: VersionedModel;
+  /** The upload stage's memory, as of the last upload known to be counted. */
+  kept?: Kept;
+  /** What becomes `kept` if the last upload turns out to have been counted. */
+  pending?: Kept;
+}
+
+export interface ClientStore {
+  load(): Promise<ClientMemory | undefined>;
+  save(memory: ClientMemory): Promise<void>;
+}
+
+/** Only the coordinator knows which upload went into the model, and it says so in each invitation. */
+export function reconcile(
+  { model, kept, pending }: ClientMemory,
+  counted: Counted | undefined,
+): ClientMemory {
+  return { model, kept: counted && [pending, kept].find((entry) => entry?.round === counted.round) };
+}

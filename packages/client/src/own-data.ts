@@ -1,0 +1,18 @@
+import { type DataSchema, type Dataset, InputError } from '@tabflock/core';
+
+/** Renumbers a participant's labels by the run's classes, of which it may hold only some. */
+export function fitToRun(data: Dataset, { shape, classes }: DataSchema): Dataset {
+  if (data.shape.join() !== shape.join()) {
+    throw new InputError(
+      `the run needs examples of shape ${shape.join('×')}, but these are ${data.shape.join('×')}`,
+    );
+  }
+  const places = data.classes.map((name) => classes.indexOf(name));
+  const labels = data.labels.map((label) => {
+    if (places[label] >= 0) return places[label];
+    throw new InputError(
+      `the run has no class "${data.classes[label]}"; its classes are ${classes.join(', ')}`,
+    );
+  });
+  return { shape, classes, features: data.features, labels };
+}

@@ -1,0 +1,131 @@
+import {
+  type Assignment,
+  allFinite,
+  type Briefing,
+  type ClientId,
+  type ClientRound,
+  type Dataset,
+  decodeDownload,
+  difference,
+  encodeUpload,
+  type Invitation,
+  type Pipeline,
+  type Report,
+  streamKey,
+  type Trainer,
+  type VersionedModel,
+  WireError,
+} from '@tabflock/core';
+import { buildPipeline } from '@tabflock/methods';
+import { drawBatches, stepProgram } from './local-training.ts';
+import { type ClientMemory, type ClientStore, reconcile } from './memory.ts';
+import type { Transport } from './transport.ts';
+
+export interface Equipment {
+  client: ClientId;
+  briefing: Briefing;
+  data: Dataset;
+  trainer: Trainer;
+  transport: Transport;
+  store?: ClientStore;
+}
+
+export type Downloaded = VersionedModel & { brief: Uint8Array };
+
+export interface Trained {
+  round: ClientRound;
+  trained: Float32Array;
+  statistics: Float32Array;
+  loss: number;
+}
+
+/** The steps of one client's round, and the memory that they carry over. `Participant` decides when they run. */
+export class RoundWork {
+  private readonly pipeline: Pipeline;
+  private memory?: ClientMemory;
+
+  constructor(private readonly equipment: Equipment) {
+    const { briefing, trainer } = equipment;
+    const { recipe, seed, clientsPerRound } = briefing;
+    this.pipeline = buildPipeline(recipe, { layout: trainer.layout, seed, clientsPerRound });
+  }
+
+  async download({ round, counted }: Invitation, signal: AbortSignal): Promise<Downloaded> {
+    const { transport, trainer, store } = this.equipment;
+    const stage = this.pipeline.download;
+    const stored = this.memory ?? (await store?.load());
+    signal.throwIfAborted();
+    this.memory = reconcile(stored ?? {}, counted);
+
+    const fetchFrom = async (held?: VersionedModel): Promise<Downloaded> => {
+      const bytes = await transport.download(round, held?.version ?? null, signal);
+      return decodeDownload(bytes, { size: trainer.layout.size, stage, held: held?.weights });
+    };
+    const { model } = this.memory;
+    const downloaded = await fetchFrom(model).catch((error: unknown) => {
+      // The model that it held was not what it seemed, so a patch cannot help.
+      if (model && error instanceof WireError) return fetchFrom();
+      throw error;
+    });
+    signal.throwIfAborted();
+    if (stage.incremental) {
+      await this.remember({ model: { version: downloaded.version, weights: downloaded.weights } });
+    }
+    return downloaded;
+  }
+
+  async train(
+    { version, weights, brief }: Downloaded,
+    watch: { signal: AbortSignal; onProgress(share: number): void },
+  ): Promise<Trained> {
+    const { client, briefing, data, trainer } = this.equipment;
+    const { trainable } = trainer.layout;
+    const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief };
+    const shuffleKey = streamKey(briefing.seed, 'batches', round.round, client);
+    const result = await trainer.train({
+      weights,
+      data,
+      batches: drawBatches(data.labels.length, briefing.local, shuffleKey),
+      program: stepProgram(this.pipeline.localRule.plan(round), briefing.local),
+      ...watch,
+    });
+    if (!Number.isFinite(result.loss) || !allFinite(result.weights)) {
+      throw new Error(
+        `training diverged; the run needs a learning rate below ${briefing.local.learningRate}`,
+      );
+    }
+    return {
+      round,
+      trained: result.weights.subarray(0, trainable),
+      statistics: difference(result.weights.subarray(trainable), weights.subarray(trainable)),
+      loss: result.loss,
+    };
+  }
+
+  /** Nothing where the method has no gate. */
+  report({ round, trained, loss }: Trained): Report | undefined {
+    const examples = this.equipment.data.labels.length;
+    return this.pipeline.gate?.report({ start: round.start, trained, loss, examples });
+  }
+
+  async encode(
+    { round, trained, statistics, loss }: Trained,
+    { weight, stratum, counted }: Invitation,
+    assignment: Assignment,
+  ): Promise<Uint8Array<ArrayBuffer>> {
+    const kept = this.memory?.kept;
+    const previous = kept && counted && { memory: kept.memory, weight: counted.weight };
+    let memory: unknown;
+    const bytes = encodeUpload({ round: round.round, loss, statistics }, (out) => {
+      memory = this.pipeline.upload.encode({ ...round, trained, assignment, stratum, weight, previous }, out);
+    });
+    // Stored before the upload leaves, so that a reload cannot lose the memory of a counted upload.
+    if (memory !== undefined) await this.remember({ pending: { round: round.round, memory } });
+    return bytes;
+  }
+
+  private async remember(change: ClientMemory): Promise<void> {
+    this.memory = { ...this.memory, ...change };
+    await this.equipment.store?.save(this.memory);
+  }
+}

@@ -1,0 +1,230 @@
+import {
+  type CoordinatorMessages,
+  controlBytes,
+  type Dataset,
+  decodeModel,
+  type Hello,
+  hasEnded,
+  type ModelSpec,
+  messageOf,
+  type ParticipantMessages,
+  PROTOCOL_VERSION,
+  type Progress,
+  type Trainer,
+  takeExamples,
+  type VersionedModel,
+  type Welcome,
+} from '@tabflock/core';
+import { io, type Socket } from 'socket.io-client';
+import { HttpLink, type Identity } from './http-link.ts';
+import type { ClientStore } from './memory.ts';
+import { fitToRun } from './own-data.ts';
+import { Participant } from './participant.ts';
+import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
+import type { Transport } from './transport.ts';
+
+export interface SessionOptions extends Identity {
+  /** The session does not dispose of the trainer, so several may share one. */
+  createTrainer(model: ModelSpec): Promise<Trainer>;
+  /** Its own examples. Without them it trains on a shard that the coordinator serves. */
+  data?: Dataset;
+  store?: ClientStore;
+  /** Whether somebody is looking: it then follows every round, and keeps a model for `predict`. */
+  watch?: boolean;
+  onChange?(view: SessionView): void;
+}
+
+interface Prepared {
+  participant: Participant;
+  trainer: Trainer;
+  data: Dataset;
+}
+
+/** A participant on a real network, from its first connection until it leaves or the run ends. */
+export class Session {
+  /** Resolves with the last view. It never rejects: a failure is a view too. */
+  readonly done: Promise<SessionView>;
+  private finish: (view: SessionView) => void = () => {};
+  private readonly socket: Socket<CoordinatorMessages, ParticipantMessages>;
+  private readonly http: HttpLink;
+  private readonly lifetime = new AbortController();
+  private state = FIRST_VIEW;
+  private activity: SessionPhase = 'waiting';
+  private ending?: SessionPhase;
+  private paused = false;
+  private preparing?: Promise<void>;
+  private prepared?: Prepared;
+  private model?: VersionedModel;
+
+  constructor(private readonly options: SessionOptions) {
+    this.done = new Promise((resolve) => {
+      this.finish = resolve;
+    });
+    this.http = new HttpLink(options, (kind, bytes) => this.update({ [kind]: this.state[kind] + bytes }));
+    const { origin, run, secret, watch = false } = options;
+    const auth: Hello = { protocol: PROTOCOL_VERSION, run, secret, watch };
+    this.socket = io(origin, { auth, transports: ['websocket'], forceNew: true });
+    this.listen();
+  }
+
+  get view(): SessionView {
+    return this.state;
+  }
+
+  pause(): void {
+    this.paused = true;
+    this.stopWork();
+    this.announce();
+  }
+
+  resume(): void {
+    this.paused = false;
+    this.announce();
+  }
+
+  leave(): void {
+    if (this.socket.connected) this.socket.emit('leave');
+    this.end('left');
+  }
+
+  examples(count: number): Dataset | null {
+    const data = this.prepared?.data;
+    return data ? takeExamples(data, [...data.labels.subarray(0, count).keys()]) : null;
+  }
+
+  /** Uses the model from its last round, so that trying it out costs no traffic while the run goes on. */
+  async predict(features: Float32Array): Promise<{ probabilities: Float32Array; version: number }> {
+    const trainer = this.prepared?.trainer;
+    if (!trainer) throw new Error('The model is not ready yet.');
+    const { run } = this.state;
+    if (!this.model || (run && hasEnded(run.status) && this.model.version < run.round)) {
+      this.model = decodeModel(await this.http.latestModel(), trainer.layout.size);
+    }
+    const { weights, version } = this.model;
+    return { probabilities: await trainer.predict(weights, features), version };
+  }
+
+  private listen(): void {
+    const { socket } = this;
+    socket.onAny((type, ...body) =>
+      this.update({ bytesDown: this.state.bytesDown + controlBytes(type, ...body) }),
+    );
+    socket.onAnyOutgoing((type, ...body) =>
+      this.update({ bytesUp: this.state.bytesUp + controlBytes(type, ...body) }),
+    );
+    socket.on('connect_error', (error) => {
+      // An inactive socket was turned away, and will not try again.
+      if (!socket.active) this.end('failed', error.message);
+      else this.update({ problem: 'the coordinator cannot be reached' });
+    });
+    socket.on('disconnect', () => {
+      if (socket.active) this.update({});
+      else this.end('failed', 'the coordinator closed the connection');
+    });
+    socket.on('welcome', (welcome) => void this.welcome(welcome));
+    socket.on('progress', (progress) => this.follow(progress));
+    socket.on('refused', (problem) => this.update({ problem }));
+    socket.on('replaced', () => this.end('replaced'));
+    const working = (): Participant | undefined => (this.paused ? undefined : this.prepared?.participant);
+    socket.on('invite', (body) => void working()?.receive({ type: 'invite', body }));
+    socket.on('verdict', (body) => void working()?.receive({ type: 'verdict', body }));
+    socket.on('cancel', (body) => void working()?.receive({ type: 'cancel', body }));
+  }
+
+  private async welcome(welcome: Welcome): Promise<void> {
+    this.update({ client: welcome.client, problem: null });
+    this.follow(welcome.progress);
+    if (this.ending) return;
+    try {
+      this.preparing ??= this.prepare(welcome);
+      await this.preparing;
+      this.announce();
+    } catch (error) {
+      this.end('failed', messageOf(error));
+    }
+  }
+
+  private async prepare({ client, briefing }: Welcome): Promise<void> {
+    const { options, http, socket } = this;
+    const [data, trainer] = await Promise.all([
+      options.data
+        ? fitToRun(options.data, briefing.model)
+        : http.shard(briefing.model, this.lifetime.signal),
+      options.createTrainer(briefing.model),
+    ]);
+    const transport: Transport = {
+      download: (round, held, signal) => http.download(round, held, signal),
+      upload: (ticket, bytes, signal) => http.upload(ticket, bytes, signal),
+      report: (ticket, report) => socket.emit('report', { ...ticket, report }),
+      decline: (ticket, reason) => socket.emit('decline', { ...ticket, reason }),
+    };
+    const participant = new Participant(
+      { client, briefing, data, trainer, transport, store: options.store },
+      {
+        onActivity: (activity, round, trained) => {
+          this.activity = activity;
+          this.update({ round, trained });
+        },
+        onModel: (model) => {
+          if (options.watch) this.model = model;
+        },
+        onOutcome: (lastRound, problem) => {
+          this.update({
+            lastRound,
+            problem,
+            uploads: this.state.uploads + Number(lastRound.outcome === 'uploaded'),
+          });
+        },
+      },
+    );
+    this.prepared = { participant, trainer, data };
+    this.update({ backend: trainer.backend, examples: data.labels.length });
+  }
+
+  /** Tells the coordinator whether to draw this client. Repeated on every connection. */
+  private announce(): void {
+    if (this.socket.connected && this.paused) this.socket.emit('pause');
+    else if (this.socket.connected && this.prepared) {
+      this.socket.emit('ready', {
+        backend: this.prepared.trainer.backend,
+        examples: this.options.data?.labels.length,
+      });
+    }
+    this.update({});
+  }
+
+  private follow(run: Progress): void {
+    this.update({ run });
+    if (hasEnded(run.status)) this.end('ended');
+  }
+
+  private stopWork(): void {
+    this.prepared?.participant.abandon();
+    this.activity = 'waiting';
+    this.state = { ...this.state, round: null, trained: 0 };
+  }
+
+  private end(ending: SessionPhase, problem: string | null = null): void {
+    if (this.ending) return;
+    this.ending = ending;
+    this.stopWork();
+    this.lifetime.abort();
+    this.socket.disconnect();
+    this.update({ problem });
+    this.finish(this.state);
+  }
+
+  private update(change: Partial<SessionView>): void {
+    this.state = { ...this.state, ...change };
+    this.state.phase = this.phase();
+    this.options.onChange?.(this.state);
+  }
+
+  private phase(): SessionPhase {
+    if (this.ending) return this.ending;
+    if (this.state.client === null) return 'connecting';
+    if (!this.socket.connected) return 'reconnecting';
+    if (this.paused) return 'paused';
+    return this.prepared ? this.activity : 'loading';
+  }
+}
