@@ -1,0 +1,131 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { type Dataset, formatCount, InputError, messageOf } from '@tabflock/core';
+import { type IdxArray, parseIdx } from './idx.ts';
+
+export interface Splits {
+  train: Dataset;
+  test?: Dataset;
+}
+
+interface Examples {
+  images: IdxArray;
+  labels: IdxArray;
+}
+
+const SPLIT_WORDS = {
+  train: /(^|[^a-z])train(ing)?([^a-z]|$)/,
+  test: /(^|[^a-z])(t10k|test(ing)?)([^a-z]|$)/,
+};
+
+async function listFiles(folder: string): Promise<string[]> {
+  try {
+    const entries = await readdir(folder, { withFileTypes: true });
+    // Names that start with a dot are what macOS leaves beside each file.
+    return entries
+      .filter((entry) => !entry.isDirectory() && !entry.name.startsWith('.'))
+      .map(({ name }) => name);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT') throw new InputError(`there is no folder ${folder}`);
+    if (code === 'ENOTDIR')
+      throw new InputError(`${folder} is a file; give the folder that holds the IDX files`);
+    throw new InputError(`${folder} cannot be read: ${messageOf(error)}`);
+  }
+}
+
+function findFile(
+  folder: string,
+  names: string[],
+  split: 'train' | 'test',
+  part: string,
+): string | undefined {
+  const found = names.filter((name) => {
+    const lower = name.toLowerCase();
+    return (
+      lower.includes(part) && /idx\d?([-._][a-z]*\d*)?(\.gz)?$/.test(lower) && SPLIT_WORDS[split].test(lower)
+    );
+  });
+  // A file beside its own archive is no conflict, whether or not unpacking turned a hyphen into a dot.
+  const distinct = new Set(found.map((name) => name.toLowerCase().replace(/\.gz$/, '').replaceAll('.', '-')));
+  if (distinct.size > 1) {
+    throw new InputError(
+      `${folder} has more than one file of ${split} ${part}: ${found.join(', ')}; keep one`,
+    );
+  }
+  const [shortest] = found.sort((a, b) => a.length - b.length);
+  return shortest && join(folder, shortest);
+}
+
+async function readIdx(file: string): Promise<IdxArray> {
+  let bytes: Buffer;
+  try {
+    bytes = await readFile(file);
+    // By content, since browsers unpack a download without renaming it, and servers pack one twice.
+    for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++) {
+      bytes = await promisify(gunzip)(bytes);
+    }
+  } catch (error) {
+    throw new InputError(`${file} cannot be read: ${messageOf(error)}`);
+  }
+  return parseIdx(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), file);
+}
+
+async function readSplit(
+  folder: string,
+  names: string[],
+  split: 'train' | 'test',
+): Promise<Examples | undefined> {
+  const [imageFile, labelFile] = ['images', 'labels'].map((part) => findFile(folder, names, split, part));
+  if (!imageFile && !labelFile) return undefined;
+  if (!imageFile || !labelFile) {
+    throw new InputError(
+      `${imageFile ?? labelFile} has no file of ${imageFile ? 'labels' : 'images'} beside it`,
+    );
+  }
+  const [images, labels] = await Promise.all([readIdx(imageFile), readIdx(labelFile)]);
+  if (images.shape.length < 2) throw new InputError(`${imageFile} holds one number an example, as labels do`);
+  if (labels.values.length !== labels.shape[0] || !labels.values.every(Number.isInteger)) {
+    throw new InputError(`${labelFile} must hold one whole number for each example`);
+  }
+  if (images.shape[0] !== labels.shape[0]) {
+    const [imageCount, labelCount] = [images.shape[0], labels.shape[0]].map(formatCount);
+    throw new InputError(`${imageFile} has ${imageCount} images, but ${labelFile} has ${labelCount} labels`);
+  }
+  return { images, labels };
+}
+
+function toDataset({ images, labels }: Examples, classValues: number[]): Dataset {
+  const places = new Map(classValues.map((value, place) => [value, place]));
+  const shape = images.shape.slice(1);
+  return {
+    shape: shape.length === 2 ? [...shape, 1] : shape,
+    classes: classValues.map(String),
+    features: images.values,
+    labels: Int32Array.from(labels.values, (value) => places.get(value) ?? 0),
+  };
+}
+
+export async function readIdxFolder(folder: string): Promise<Splits> {
+  const names = await listFiles(folder);
+  const [train, test] = await Promise.all([
+    readSplit(folder, names, 'train'),
+    readSplit(folder, names, 'test'),
+  ]);
+  if (!train) {
+    throw new InputError(
+      `${folder} has no IDX training files; expected names like train-images-idx3-ubyte and ` +
+        'train-labels-idx1-ubyte, gzipped or not',
+    );
+  }
+  const [trainShape, testShape] = [train, test ?? train].map(({ images }) => images.shape.slice(1).join('×'));
+  if (trainShape !== testShape) {
+    throw new InputError(`${folder} has training images of ${trainShape}, but test images of ${testShape}`);
+  }
+  const classValues = [...new Set([...train.labels.values, ...(test?.labels.values ?? [])])].sort(
+    (a, b) => a - b,
+  );
+  return { train: toDataset(train, classValues), test: test && toDataset(test, classValues) };
+}
