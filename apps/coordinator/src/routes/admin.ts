@@ -1,0 +1,66 @@
+import { BUILT_IN_MODELS, type Catalog, parseOrExplain, parseRunConfig } from '@tabflock/core';
+import { listMethods } from '@tabflock/methods';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { bearerOf, isToken } from '../auth.ts';
+import { HttpError } from '../http-error.ts';
+import type { Registry } from '../runs/registry.ts';
+import type { Run } from '../runs/run.ts';
+import { clientsOf, detailOf, summaryOf } from '../runs/run-views.ts';
+
+export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
+
+const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
+const headlessBody = z.strictObject({ count: z.int().min(1) });
+
+export function adminRoutes(app: FastifyInstance, registry: Registry, token: string): void {
+  app.addHook('onRequest', async (request, reply) => {
+    if (isToken(bearerOf(request.headers.authorization), token)) return;
+    reply.header('www-authenticate', 'Bearer');
+    throw new HttpError(401, 'this needs the admin token, as "Authorization: Bearer TOKEN"');
+  });
+
+  const changing = (change: (run: Run, body: unknown) => Promise<void>) => async (request: RunRequest) => {
+    const run = registry.get(request.params.id);
+    await change(run, request.body);
+    run.announce();
+    return summaryOf(run);
+  };
+
+  app.get(
+    '/api/catalog',
+    (): Catalog => ({
+      methods: listMethods(),
+      models: [...BUILT_IN_MODELS],
+      sources: registry.sources.names,
+    }),
+  );
+  app.get('/api/runs', () => registry.newestFirst().map(summaryOf));
+  app.post('/api/runs', async (request, reply) => {
+    const run = await registry.create(parseRunConfig(request.body));
+    return reply.code(201).send(detailOf(run));
+  });
+  app.get('/api/runs/:id', (request: RunRequest) => detailOf(registry.get(request.params.id)));
+  app.get('/api/runs/:id/clients', (request: RunRequest) => clientsOf(registry.get(request.params.id)));
+  app.get('/api/runs/:id/pictures', (request: RunRequest) => {
+    const { last } = parseOrExplain(picturesQuery, request.query, 'the query');
+    return registry.services.store.loadPictures(registry.get(request.params.id).definition.id, last);
+  });
+  for (const action of ['start', 'pause', 'stop'] as const) {
+    app.post(
+      `/api/runs/:id/${action}`,
+      changing((run) => run[action]()),
+    );
+  }
+  app.post(
+    '/api/runs/:id/headless',
+    changing((run, body) => {
+      run.mustBeOpen();
+      return run.headless.add(parseOrExplain(headlessBody, body, 'the body').count);
+    }),
+  );
+  app.delete(
+    '/api/runs/:id/headless',
+    changing((run) => run.headless.dismiss()),
+  );
+}

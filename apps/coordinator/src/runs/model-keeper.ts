@@ -1,0 +1,44 @@
+import { type Aggregation, type Checkpoint, GlobalModel, type Picture, type Sender } from '@tabflock/core';
+import { modelHash } from '@tabflock/node';
+import type { RunDefinition } from '../store/store.ts';
+import { pipelineOf } from './pipeline.ts';
+
+export interface ModelSetup {
+  definition: RunDefinition;
+  checkpoint: Checkpoint;
+}
+
+export interface Aggregated {
+  checkpoint: Checkpoint;
+  modelHash: string;
+  trainLoss: number;
+  pictures: Picture[];
+}
+
+/** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */
+export class ModelKeeper {
+  private readonly model: GlobalModel;
+
+  constructor({ definition, checkpoint }: ModelSetup) {
+    this.model = new GlobalModel(pipelineOf(definition), definition.layout, checkpoint);
+  }
+
+  /** Null once the round is over. */
+  download(round: number, held: number | null): Uint8Array | null {
+    return this.isOpen(round) ? this.model.download(held) : null;
+  }
+
+  receive(round: number, sender: Sender, bytes: Uint8Array): void {
+    if (this.isOpen(round)) this.model.receive(sender, bytes);
+  }
+
+  aggregate(aggregation: Aggregation): Aggregated {
+    const result = this.model.aggregate(aggregation);
+    const { checkpoint } = this.model;
+    return { ...result, checkpoint, modelHash: modelHash(checkpoint.weights) };
+  }
+
+  private isOpen(round: number): boolean {
+    return round === this.model.checkpoint.version + 1;
+  }
+}

@@ -1,0 +1,7 @@
+import type { Pipeline } from '@tabflock/core';
+import { buildPipeline } from '@tabflock/methods';
+import type { RunDefinition } from '../store/store.ts';
+
+export function pipelineOf({ recipe, layout, config }: RunDefinition): Pipeline {
+  return buildPipeline(recipe, { layout, seed: config.seed, clientsPerRound: config.clientsPerRound });
+}

@@ -1,0 +1,78 @@
+import { randomBytes } from 'node:crypto';
+import { messageOf, type RunConfig } from '@tabflock/core';
+import { resolveMethod } from '@tabflock/methods';
+import { HttpError } from '../http-error.ts';
+import type { RunDefinition, RunStanding } from '../store/store.ts';
+import { pipelineOf } from './pipeline.ts';
+import { Run } from './run.ts';
+import type { Services } from './services.ts';
+import { Sources } from './sources.ts';
+
+/** All the runs of a coordinator. */
+export class Registry {
+  readonly sources = new Sources();
+  private readonly runs = new Map<string, Run>();
+
+  constructor(readonly services: Services) {}
+
+  async load(): Promise<void> {
+    for (const stored of await this.services.store.loadRuns()) {
+      this.runs.set(stored.definition.id, new Run(stored, this.services));
+    }
+  }
+
+  /** Goes on with the runs that were running. One that cannot is paused, and holds up no other. */
+  async resume(): Promise<void> {
+    const running = this.newestFirst().filter((run) => run.standing.status === 'running');
+    await Promise.all(
+      running.map((run) => run.start().catch((error) => run.onBroken(messageOf(error), false))),
+    );
+  }
+
+  newestFirst(): Run[] {
+    return [...this.runs.values()].reverse();
+  }
+
+  get(id: string): Run {
+    const run = this.runs.get(id);
+    if (!run) throw new HttpError(404, `there is no run "${id}"`);
+    return run;
+  }
+
+  async create(config: RunConfig, fileKey: string | null = null): Promise<Run> {
+    const { store, data } = this.services;
+    const recipe = resolveMethod(config);
+    const sourcePath = this.sources.pathOf(config.data.source);
+    const definition: RunDefinition = {
+      id: randomBytes(5).toString('hex'),
+      createdAt: new Date().toISOString(),
+      config,
+      recipe,
+      ...(await data.examine(config, sourcePath)),
+      sourcePath,
+      fileKey,
+    };
+    const { checkpoint, modelHash } = await data.firstModel(definition);
+    const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
+    const samplerState = pipelineOf(definition).sampler.initialState();
+    await store.createRun(definition, standing, { checkpoint, samplerState });
+    const run = new Run({ definition, standing, rounds: [], clients: [] }, this.services);
+    this.runs.set(definition.id, run);
+    run.announce();
+    return run;
+  }
+
+  /** Starts the run of a run file, unless an earlier start with this state folder has done so. */
+  async adopt(config: RunConfig, fileKey: string): Promise<Run> {
+    const source = this.sources.offer(config.data.source);
+    const run =
+      this.newestFirst().find(({ definition }) => definition.fileKey === fileKey) ??
+      (await this.create({ ...config, data: { ...config.data, source } }, fileKey));
+    if (run.standing.status === 'created') await run.start();
+    return run;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.newestFirst().map((run) => run.close()));
+  }
+}

@@ -1,0 +1,15 @@
+import type { DashboardMessages } from '@tabflock/core';
+import type { Remote } from '@tabflock/node';
+import type { Store } from '../store/store.ts';
+import type { DataKeeper } from './data-keeper.ts';
+
+/** What every run of a coordinator shares. */
+export interface Services {
+  store: Store;
+  data: Remote<DataKeeper>;
+  dashboard: DashboardMessages;
+  /** Known once the coordinator listens: where others reach it, and where it reaches itself. */
+  origins: { public: string; local: string };
+  /** One line for whoever runs the coordinator. */
+  log(line: string): void;
+}

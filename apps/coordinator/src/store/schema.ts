@@ -1,0 +1,72 @@
+import { InputError, type RunStatus } from '@tabflock/core';
+import { type ColumnType, type Kysely, type Migration, Migrator } from 'kysely';
+
+type Blob = ColumnType<ArrayBuffer, Uint8Array, Uint8Array>;
+
+/** `definition`, `record`, `pictures` and `detail` are JSON; `weights` is little-endian float32; `stages` is CBOR. */
+export interface Tables {
+  runs: {
+    id: string;
+    created_at: string;
+    definition: string;
+    status: RunStatus;
+    problem: string | null;
+    model_hash: string;
+    data_bytes: number;
+  };
+  /** Only a run's latest. */
+  checkpoints: { run_id: string; round: number; weights: Blob; stages: Blob };
+  rounds: { run_id: string; round: number; record: string; pictures: string };
+  clients: { run_id: string; client: number; detail: string };
+}
+
+/** In the order of their names. One that has been released never changes. */
+const MIGRATIONS: Record<string, Migration> = {
+  '001-runs': {
+    async up({ schema }) {
+      await schema
+        .createTable('runs')
+        .addColumn('id', 'text', (column) => column.primaryKey())
+        .addColumn('created_at', 'text', (column) => column.notNull())
+        .addColumn('definition', 'text', (column) => column.notNull())
+        .addColumn('status', 'text', (column) => column.notNull())
+        .addColumn('problem', 'text')
+        .addColumn('model_hash', 'text', (column) => column.notNull())
+        .addColumn('data_bytes', 'bigint', (column) => column.notNull())
+        .execute();
+      await schema
+        .createTable('checkpoints')
+        .addColumn('run_id', 'text', (column) => column.primaryKey().references('runs.id'))
+        .addColumn('round', 'integer', (column) => column.notNull())
+        .addColumn('weights', 'blob', (column) => column.notNull())
+        .addColumn('stages', 'blob', (column) => column.notNull())
+        .execute();
+      await schema
+        .createTable('rounds')
+        .addColumn('run_id', 'text', (column) => column.notNull().references('runs.id'))
+        .addColumn('round', 'integer', (column) => column.notNull())
+        .addColumn('record', 'text', (column) => column.notNull())
+        .addColumn('pictures', 'text', (column) => column.notNull())
+        .addPrimaryKeyConstraint('rounds_key', ['run_id', 'round'])
+        .execute();
+      await schema
+        .createTable('clients')
+        .addColumn('run_id', 'text', (column) => column.notNull().references('runs.id'))
+        .addColumn('client', 'integer', (column) => column.notNull())
+        .addColumn('detail', 'text', (column) => column.notNull())
+        .addPrimaryKeyConstraint('clients_key', ['run_id', 'client'])
+        .execute();
+    },
+  },
+};
+
+export async function migrate(db: Kysely<Tables>): Promise<void> {
+  // Kysely does not wrap SQLite migrations in a transaction, and half a schema would be of no use.
+  await db.transaction().execute(async (transaction) => {
+    const migrator = new Migrator({ db: transaction, provider: { getMigrations: async () => MIGRATIONS } });
+    const { error } = await migrator.migrateToLatest();
+    const unknown = error instanceof Error && /executed migration (\S+) is missing/.exec(error.message);
+    if (unknown) throw new InputError(`it was written by a newer Tabflock (format ${unknown[1]})`);
+    if (error) throw error;
+  });
+}

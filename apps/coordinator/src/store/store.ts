@@ -1,0 +1,86 @@
+import type {
+  Backend,
+  Checkpoint,
+  ClientId,
+  Counted,
+  Layout,
+  ModelSpec,
+  Picture,
+  Recipe,
+  RoundPictures,
+  RoundRecord,
+  RunConfig,
+  RunStatus,
+  VersionedModel,
+} from '@tabflock/core';
+
+/** What is fixed when a run is created. */
+export interface RunDefinition {
+  id: string;
+  createdAt: string;
+  config: RunConfig;
+  recipe: Recipe;
+  model: ModelSpec;
+  layout: Layout;
+  /** The built-in name or the folder behind `config.data.source`. */
+  sourcePath: string;
+  /** Set where the run came from `--run`, so that a restart finds it again. */
+  fileKey: string | null;
+}
+
+export interface RunStanding {
+  status: RunStatus;
+  problem: string | null;
+  modelHash: string;
+  dataBytes: number;
+}
+
+export interface StoredClient {
+  client: ClientId;
+  secretHash: string;
+  backend: Backend | null;
+  examples: number;
+  /** The model version that it last downloaded. */
+  held: number | null;
+  counted: Counted | null;
+  uploads: number;
+  bytesUp: number;
+  bytesDown: number;
+  left: boolean;
+}
+
+export interface StoredRun {
+  definition: RunDefinition;
+  standing: RunStanding;
+  rounds: RoundRecord[];
+  clients: StoredClient[];
+}
+
+export interface SavedState {
+  checkpoint: Checkpoint;
+  samplerState: unknown;
+}
+
+export interface RoundCommit extends SavedState {
+  record: RoundRecord;
+  pictures: Picture[];
+  modelHash: string;
+  /** Those that have changed. */
+  clients: StoredClient[];
+}
+
+/** Each method is one transaction. */
+export interface Store {
+  /** Oldest first. */
+  loadRuns(): Promise<StoredRun[]>;
+  createRun(definition: RunDefinition, standing: RunStanding, first: SavedState): Promise<void>;
+  updateRun(runId: string, change: Partial<RunStanding>): Promise<void>;
+  saveClients(runId: string, clients: StoredClient[]): Promise<void>;
+  /** Rejects unless the round follows the last one committed. */
+  commitRound(runId: string, commit: RoundCommit): Promise<void>;
+  updateRound(runId: string, record: RoundRecord): Promise<void>;
+  loadState(runId: string): Promise<SavedState>;
+  loadModel(runId: string): Promise<VersionedModel>;
+  loadPictures(runId: string, last: number): Promise<RoundPictures[]>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,3 @@
+export * from './built-files.ts';
+export * from './model-hash.ts';
+export * from './threads.ts';

@@ -1,0 +1,77 @@
+import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { InputError, messageOf, WireError } from '@tabflock/core';
+import { type BirpcOptions, createBirpc } from 'birpc';
+import { builtFile } from './built-files.ts';
+
+export type Remote<Api> = {
+  [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+export interface Thread<Api> {
+  /** Calls start in the order in which they were made. All reject once the thread has died. */
+  call: Remote<Api>;
+  readonly alive: boolean;
+  stop(): Promise<void>;
+}
+
+interface Envelope {
+  e?: unknown;
+  errorName?: string;
+}
+
+// Structured cloning forgets an error's class, and callers tell bad input from faults by it.
+const CHANNEL = {
+  timeout: -1,
+  serialize: (message: Envelope): Envelope =>
+    message.e instanceof Error ? { ...message, errorName: message.e.name } : message,
+  deserialize(message: Envelope): Envelope {
+    const Known = [InputError, WireError].find((kind) => new kind().name === message.errorName);
+    return Known ? { ...message, e: new Known(messageOf(message.e)) } : message;
+  },
+} satisfies Partial<BirpcOptions>;
+
+/** Starts the source file `<name>.thread.ts`, which must call `serveThread`. */
+export function startThread<Api extends object>(name: string, setup?: unknown): Thread<Api> {
+  const worker = new Worker(builtFile(`${name}.thread.js`), { workerData: setup });
+  const rpc = createBirpc(
+    {},
+    {
+      ...CHANNEL,
+      post: (message) => worker.postMessage(message),
+      on: (take) => void worker.on('message', take),
+    },
+  );
+  worker.on('error', (error) => rpc.$close(new Error(`the ${name} thread failed: ${error.message}`)));
+  worker.on('exit', () => rpc.$close(new Error(`the ${name} thread has stopped`)));
+  return {
+    call: rpc as unknown as Remote<Api>,
+    get alive() {
+      return !rpc.$closed;
+    },
+    stop: async () => void (await worker.terminate()),
+  };
+}
+
+/** If `create` fails, every call rejects with its error. */
+export function serveThread<Setup, Api extends object>(create: (setup: Setup) => Api | Promise<Api>): void {
+  const port = parentPort;
+  if (!port) throw new Error('serveThread belongs in a worker thread');
+  const ready = Promise.resolve(workerData as Setup).then(create);
+  ready.catch(() => {});
+  createBirpc(
+    {},
+    {
+      ...CHANNEL,
+      post: (message) => port.postMessage(message),
+      on: (take) => void port.on('message', take),
+      resolver:
+        (name) =>
+        async (...args: unknown[]) => {
+          const api = await ready;
+          return Reflect.apply(Reflect.get(api, name) as () => unknown, api, args);
+        },
+    },
+  );
+}
