@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import {
+  briefingFor,
+  countOf,
+  InputError,
+  type RoundRecord,
+  type RunConfig,
+  type RunResult,
+} from '@tabflock/core';
+import { dealOut, readSource } from '@tabflock/data';
+import { resolveMethod } from '@tabflock/methods';
+import { modelHash } from '@tabflock/node';
+import { Simulation } from './simulation.ts';
+import { WorkshopPool } from './workshop-pool.ts';
+
+export interface SimulateOptions {
+  /** The result is the same at any count. One for each core by default. */
+  threads?: number;
+  onRound?(record: RoundRecord): void;
+}
+
+/** Runs `config` with `data.clients` virtual clients. `data.source` is a built-in name or a path. */
+export async function simulate(config: RunConfig, options: SimulateOptions = {}): Promise<RunResult> {
+  const recipe = resolveMethod(config);
+  if (config.minClients > config.data.clients) {
+    throw new InputError(
+      `a round waits for ${countOf(config.minClients, 'client')}, but data.clients is ${config.data.clients}; ` +
+        'lower clientsPerRound or minClients',
+    );
+  }
+  // More would idle: a round has a task for each invited client, and one to evaluate.
+  const useful = Math.ceil(config.clientsPerRound * config.overCommit) + 1;
+  // Started first, so that the threads load while the data does.
+  const pool = new WorkshopPool(Math.min(useful, options.threads ?? availableParallelism()));
+  try {
+    const { train, test, shards } = dealOut(await readSource(config.data.source), config.data, config.seed);
+    const model = { name: config.model, shape: train.shape, classes: train.classes };
+    const briefing = briefingFor({ config, recipe, model });
+    const layout = await pool.prepare({ briefing, train, test });
+    const simulation = new Simulation({ config, briefing, layout, shards, pool, onRound: options.onRound });
+    const { rounds, weights } = await simulation.run();
+    return {
+      id: createHash('sha256').update(JSON.stringify(config)).digest('hex').slice(0, 10),
+      name: config.name,
+      method: recipe.name,
+      status: 'finished',
+      parameters: layout.size,
+      modelHash: modelHash(weights),
+      config,
+      recipe,
+      dataBytes: 0,
+      rounds,
+    };
+  } finally {
+    await pool.stop();
+  }
+}

@@ -1,0 +1,163 @@
+import {
+  type Briefing,
+  type ClientId,
+  type ClosedRound,
+  controlBytes,
+  type EngineEffect,
+  type EngineEvent,
+  firstCheckpoint,
+  GlobalModel,
+  InputError,
+  isEvaluated,
+  type Layout,
+  type Readiness,
+  RoundEngine,
+  type RoundRecord,
+  type RunConfig,
+  recordRound,
+  type Ticket,
+  type Welcome,
+} from '@tabflock/core';
+import { buildPipeline } from '@tabflock/methods';
+import { ClientMemories } from './client-memories.ts';
+import { VirtualClients } from './virtual-clients.ts';
+import { VirtualClock } from './virtual-clock.ts';
+import type { WorkshopPool } from './workshop-pool.ts';
+
+/** A live run may wait for better clients to turn up. In a simulation none will. */
+const MAX_MISSES = 5;
+
+export interface SimulationSetup {
+  config: RunConfig;
+  briefing: Briefing;
+  layout: Layout;
+  shards: Uint32Array[];
+  pool: WorkshopPool;
+  onRound?(record: RoundRecord): void;
+}
+
+/** Carries out the real engine's effects on a virtual clock. */
+export class Simulation {
+  private readonly clock = new VirtualClock();
+  private readonly engine: RoundEngine;
+  private readonly model: GlobalModel;
+  private readonly clients: VirtualClients;
+  private readonly rounds: RoundRecord[] = [];
+  private evaluating: Promise<void> = Promise.resolve();
+  private closed?: ClosedRound;
+  private openedAt = 0;
+  private misses = 0;
+  private finished = false;
+
+  constructor(private readonly setup: SimulationSetup) {
+    const { config, briefing, layout, shards, pool } = setup;
+    const pipeline = buildPipeline(briefing.recipe, {
+      layout,
+      seed: config.seed,
+      clientsPerRound: config.clientsPerRound,
+    });
+    this.engine = new RoundEngine(config, pipeline);
+    this.model = new GlobalModel(pipeline, layout, firstCheckpoint(pipeline, layout, config.seed));
+    this.clients = new VirtualClients({
+      clock: this.clock,
+      pool,
+      model: this.model,
+      memories: new ClientMemories(),
+      shards,
+      epochs: config.local.epochs,
+      dispatch: (event) => this.dispatch(event),
+      upload: (client, ticket, bytes) => this.receive(client, ticket, bytes),
+    });
+  }
+
+  async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
+    this.joinEverybody();
+    this.dispatch({ type: 'start' });
+    while (!this.finished) {
+      await this.clients.catchUp();
+      if (this.closed) await this.commit(this.closed);
+      else if (!this.clock.advance()) throw new Error('the simulation has stalled');
+    }
+    await this.evaluating;
+    return { rounds: this.rounds, weights: this.model.checkpoint.weights };
+  }
+
+  private joinEverybody(): void {
+    const { briefing, shards } = this.setup;
+    const readiness: Readiness = { backend: 'wasm' };
+    shards.forEach(({ length }, client) => {
+      const welcome: Welcome = {
+        client,
+        briefing,
+        progress: { status: 'running', round: 0, accuracy: null },
+      };
+      this.clients.count(controlBytes('ready', readiness), controlBytes('welcome', welcome));
+      this.dispatch({ type: 'joined', client, examples: length });
+    });
+  }
+
+  private dispatch(event: EngineEvent): void {
+    for (const effect of this.engine.handle(event)) this.perform(effect);
+  }
+
+  private perform(effect: EngineEffect): void {
+    switch (effect.type) {
+      case 'send':
+        this.clients.deliver(effect.client, effect.message);
+        break;
+      case 'timer':
+        this.clock.at(this.clock.now + effect.seconds, () =>
+          this.dispatch({ type: 'timer', timer: effect.timer }),
+        );
+        break;
+      case 'opened':
+        if (this.misses === 0) this.openedAt = this.clock.now;
+        break;
+      case 'close':
+        this.closed = effect.round;
+        break;
+      case 'missed':
+        if (++this.misses < MAX_MISSES) break;
+        throw new InputError(
+          `round ${this.model.checkpoint.version + 1} missed its quorum ${MAX_MISSES} times: ` +
+            (this.clients.problem ?? 'its clients need longer than deadlineSeconds allows'),
+        );
+      case 'refused':
+        this.clients.problem = effect.reason;
+        break;
+      case 'finished':
+        this.finished = true;
+        break;
+    }
+  }
+
+  private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
+    const standing = this.engine.standingOf(client, ticket);
+    if (standing.kind !== 'wanted') return;
+    this.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
+    this.dispatch({ type: 'upload', client, ticket });
+  }
+
+  private async commit(closed: ClosedRound): Promise<void> {
+    const { config, layout, pool, onRound } = this.setup;
+    const { trainLoss } = this.model.aggregate(closed);
+    const seconds = Math.round((this.clock.now - this.openedAt) * 1000) / 1000;
+    const record = recordRound(closed, layout.size, { ...this.clients.takeBytes(), trainLoss, seconds });
+    const { weights } = this.model.checkpoint;
+    // The evaluation shares the threads with the next round.
+    await this.evaluating;
+    const evaluation = isEvaluated(config, record.round)
+      ? pool.run((workshop) => workshop.evaluate(weights))
+      : null;
+    this.evaluating = Promise.resolve(evaluation).then((scores) => {
+      this.rounds.push(Object.assign(record, scores));
+      onRound?.(record);
+    });
+    // If the next round fails first, nobody is left to await this.
+    this.evaluating.catch(() => {});
+    this.closed = undefined;
+    this.misses = 0;
+    this.clients.problem = undefined;
+    this.dispatch({ type: 'committed' });
+  }
+}

@@ -1,0 +1,44 @@
+import type { Dataset, Layout } from '@tabflock/core';
+import { type Remote, startThread, type Thread } from '@tabflock/node';
+import type { Workshop, WorkshopSetup } from './workshop.ts';
+
+function inSharedMemory(data: Dataset): Dataset {
+  const buffer = new SharedArrayBuffer(data.features.byteLength);
+  const features = data.features instanceof Uint8Array ? new Uint8Array(buffer) : new Float32Array(buffer);
+  features.set(data.features);
+  return { ...data, features };
+}
+
+/** Hands each task to the first free thread. No result depends on which that is. */
+export class WorkshopPool {
+  private readonly threads: Thread<Workshop>[];
+  private readonly free: Remote<Workshop>[];
+  private readonly queue: ((workshop: Remote<Workshop>) => void)[] = [];
+
+  constructor(threads: number) {
+    this.threads = Array.from({ length: threads }, () => startThread<Workshop>('workshop'));
+    this.free = this.threads.map(({ call }) => call);
+  }
+
+  async prepare({ briefing, train, test }: WorkshopSetup): Promise<Layout> {
+    const setup = { briefing, train: inSharedMemory(train), test: inSharedMemory(test) };
+    const [layout] = await Promise.all(this.threads.map(({ call }) => call.prepare(setup)));
+    return layout;
+  }
+
+  async run<Result>(task: (workshop: Remote<Workshop>) => Promise<Result>): Promise<Result> {
+    const workshop =
+      this.free.pop() ?? (await new Promise<Remote<Workshop>>((take) => this.queue.push(take)));
+    try {
+      return await task(workshop);
+    } finally {
+      const next = this.queue.shift();
+      if (next) next(workshop);
+      else this.free.push(workshop);
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.threads.map((thread) => thread.stop()));
+  }
+}

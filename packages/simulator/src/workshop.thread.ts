@@ -1,0 +1,4 @@
+import { serveThread } from '@tabflock/node';
+import { Workshop } from './workshop.ts';
+
+serveThread(() => new Workshop());

@@ -1,0 +1,93 @@
+import { type ClientMemory, Participant, type Transport } from '@tabflock/client';
+import {
+  type Briefing,
+  type ClientId,
+  type Dataset,
+  type Evaluation,
+  type Invitation,
+  type Layout,
+  type Report,
+  type RoundMessage,
+  type Trainer,
+  takeExamples,
+} from '@tabflock/core';
+import { createTrainer } from '@tabflock/training';
+
+export interface WorkshopSetup {
+  briefing: Briefing;
+  train: Dataset;
+  test: Dataset;
+}
+
+/** What a participant did in answer to one message. */
+export interface Answer {
+  report?: Report;
+  upload?: Uint8Array;
+  declined?: string;
+  /** What it stored, if anything. The weights are left out: its download has proved them the coordinator's. */
+  stored?: Omit<ClientMemory, 'model'> & { version?: number };
+}
+
+export interface Visit {
+  client: ClientId;
+  invitation: Invitation;
+  shard: Uint32Array;
+  memory: ClientMemory;
+  download: Uint8Array;
+}
+
+/** One thread's share of a simulation: it runs the real participant for whichever client it is handed. */
+export class Workshop {
+  private setup?: WorkshopSetup & { trainer: Trainer };
+  /** Those that have reported, and wait for a verdict. */
+  private readonly waiting = new Map<ClientId, (message: RoundMessage) => Promise<Answer>>();
+
+  async prepare(setup: WorkshopSetup): Promise<Layout> {
+    this.setup = { ...setup, trainer: await createTrainer(setup.briefing.model) };
+    return this.setup.trainer.layout;
+  }
+
+  async invite({ client, invitation, shard, memory, download }: Visit): Promise<Answer> {
+    const { briefing, train, trainer } = this.prepared();
+    let answer: Answer;
+    const note = (part: Answer): void => void Object.assign(answer, part);
+    const transport: Transport = {
+      download: async () => download,
+      report: (_ticket, report) => note({ report }),
+      upload: async (_ticket, upload) => note({ upload }),
+      decline: (_ticket, declined) => note({ declined }),
+    };
+    const store = {
+      load: async () => memory,
+      save: async ({ model, ...rest }: ClientMemory) =>
+        note({ stored: { ...rest, version: model?.version } }),
+    };
+    const data = takeExamples(train, shard);
+    const participant = new Participant({ client, briefing, data, trainer, transport, store });
+    const deliver = async (message: RoundMessage): Promise<Answer> => {
+      answer = {};
+      await participant.receive(message);
+      return answer;
+    };
+    const first = await deliver({ type: 'invite', body: invitation });
+    if (first.report) this.waiting.set(client, deliver);
+    return first;
+  }
+
+  /** A verdict or a cancellation, either of which ends the client's round. */
+  async conclude(client: ClientId, message: RoundMessage): Promise<Answer> {
+    const deliver = this.waiting.get(client);
+    this.waiting.delete(client);
+    return deliver ? deliver(message) : {};
+  }
+
+  evaluate(weights: Float32Array): Promise<Evaluation> {
+    const { trainer, test } = this.prepared();
+    return trainer.evaluate(weights, test);
+  }
+
+  private prepared(): WorkshopSetup & { trainer: Trainer } {
+    if (!this.setup) throw new Error('the workshop has not been prepared');
+    return this.setup;
+  }
+}
