@@ -1,0 +1,90 @@
+import { newSecret, Session, type SessionView } from '@tabflock/client';
+import {
+  countOf,
+  type Dataset,
+  formatBytes,
+  formatShare,
+  InputError,
+  type OpenRun,
+  type Trainer,
+  takeExamples,
+} from '@tabflock/core';
+import { partition, readSource } from '@tabflock/data';
+import { createTrainer } from '@tabflock/training';
+import { findRun } from '../find-run.ts';
+import { ProgressLine } from '../progress.ts';
+import { interrupted } from '../signals.ts';
+
+async function shareOut(source: string, count: number): Promise<Dataset[]> {
+  const { train } = await readSource(source);
+  if (count > train.labels.length) {
+    throw new InputError(
+      `--count is ${count}, but ${source} has only ${countOf(train.labels.length, 'example')}`,
+    );
+  }
+  return partition(train, { source, partition: 'iid', clients: count }, 0).map((shard) =>
+    takeExamples(train, shard),
+  );
+}
+
+function describe(views: SessionView[], run: OpenRun): string {
+  const total = (key: 'uploads' | 'bytesUp' | 'bytesDown'): number =>
+    views.reduce((sum, view) => sum + view[key], 0);
+  const { round, accuracy, status } = views[0].run ?? { ...run, accuracy: null };
+  const problem = views.find((view) => view.problem)?.problem;
+  return [
+    `${status}, round ${round} of ${run.rounds}`,
+    accuracy !== null && `accuracy ${formatShare(accuracy)}`,
+    countOf(total('uploads'), 'upload'),
+    `${formatBytes(total('bytesUp'))} up`,
+    `${formatBytes(total('bytesDown'))} down`,
+    problem,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+export async function join(link: string, { count, data }: { count: number; data?: string }): Promise<void> {
+  const shares = data === undefined ? [] : await shareOut(data, count);
+  const { origin, run } = await findRun(link);
+  console.error(`Joining "${run.name}" with ${countOf(count, 'participant')}.`);
+
+  let trainer: Promise<Trainer> | undefined;
+  const sessions = Array.from(
+    { length: count },
+    (_, index) =>
+      new Session({
+        origin,
+        run: run.id,
+        secret: newSecret(),
+        data: shares[index],
+        watch: index === 0,
+        createTrainer: (model) => (trainer ??= createTrainer(model)),
+      }),
+  );
+  const leave = (): void => {
+    for (const session of sessions) session.leave();
+  };
+  void interrupted().then(leave);
+
+  const line = new ProgressLine();
+  const ticker = setInterval(
+    () =>
+      line.show(
+        describe(
+          sessions.map(({ view }) => view),
+          run,
+        ),
+      ),
+    250,
+  );
+  const views = await Promise.all(sessions.map(({ done }) => done));
+  clearInterval(ticker);
+  line.clear();
+
+  const failure = views.find(({ phase }) => phase === 'failed');
+  if (failure) throw new InputError(failure.problem ?? 'a participant failed');
+  if (views[0].run?.status === 'failed')
+    throw new InputError(`the run "${run.name}" has failed; its dashboard says why`);
+  console.error(describe(views, run));
+}

@@ -1,0 +1,66 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
+import { type Coordinator, type CoordinatorOptions, startCoordinator } from '@tabflock/coordinator';
+import { hasEnded, InputError } from '@tabflock/core';
+import { readSource } from '@tabflock/data';
+import { readRunFile } from '../read-run-file.ts';
+import { interrupted } from '../signals.ts';
+
+interface ServeOptions {
+  port: number;
+  host: string;
+  state: string;
+  run?: string;
+  data?: string[];
+}
+
+/** Keyed by what the file says, not where it lies or what the defaults are: an edited file is a new run. */
+async function runOf(file: string): Promise<CoordinatorOptions['run']> {
+  const { config, contents } = await readRunFile(file);
+  return { config, key: createHash('sha256').update(JSON.stringify(contents)).digest('hex') };
+}
+
+function givenToken(): string | undefined {
+  const token = process.env.TABFLOCK_ADMIN_TOKEN?.trim() || undefined;
+  if (token && /[^ -~]/.test(token)) {
+    throw new InputError('TABFLOCK_ADMIN_TOKEN travels in a header, so it can hold only printable ASCII');
+  }
+  return token;
+}
+
+function banner({ origin, run }: Coordinator, generatedToken: string | undefined): string {
+  const over = run && hasEnded(run.status);
+  const signIn = generatedToken ? `#token=${generatedToken}` : '  (sign in with TABFLOCK_ADMIN_TOKEN)';
+  const lines = ['Tabflock is running.', '', `  Join:       ${run && !over ? run.joinUrl : `${origin}/`}`];
+  lines.push(`  Dashboard:  ${origin}/admin${signIn}`, '');
+  if (over)
+    lines.push(
+      `"${run.name}" has ${run.status}. Create a run in the dashboard, or use another --state folder.`,
+      '',
+    );
+  return lines.join('\n');
+}
+
+export async function serve(options: ServeOptions): Promise<void> {
+  const given = givenToken();
+  const token = given ?? randomBytes(18).toString('base64url');
+  const run = options.run === undefined ? undefined : await runOf(options.run);
+  const dataFolders = options.data?.map((folder) => resolve(folder));
+  // Read once now, so that a wrong folder is reported here and not when somebody picks it.
+  for (const folder of dataFolders ?? []) await readSource(folder);
+
+  const { host, port, state } = options;
+  const coordinator = await startCoordinator({
+    host,
+    port,
+    stateFolder: state,
+    token,
+    dataFolders,
+    run,
+    log: console.error,
+  });
+  const stopping = interrupted();
+  console.log(banner(coordinator, given ? undefined : token));
+  await stopping;
+  await coordinator.close();
+}

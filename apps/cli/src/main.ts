@@ -1,0 +1,12 @@
+import { messageOf } from '@tabflock/core';
+import { buildProgram } from './program.ts';
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+try {
+  await buildProgram().parseAsync();
+} catch (error) {
+  console.error(`tabflock: ${messageOf(error)}`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startCommand } from './command.ts';
+import { scratchFolder } from './scratch.ts';
+
+export const TOKEN = 'test-admin-token';
+
+/** Polls until `probe` gives something truthy, and returns that. */
+export async function until(what, probe, seconds = 50) {
+  const deadline = Date.now() + seconds * 1000;
+  for (;;) {
+    const found = await probe();
+    if (found) return found;
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`);
+    await sleep(40);
+  }
+}
+
+/** Runs `tabflock serve` on a free loopback port. Without `state` it gets a scratch folder of its own. */
+export async function serve({ args = [], state = undefined, port = 0 } = {}) {
+  const scratch = state ? undefined : scratchFolder();
+  const command = startCommand(['serve', '--port', String(port), '--state', state ?? scratch.path, ...args], {
+    env: { TABFLOCK_ADMIN_TOKEN: TOKEN },
+  });
+  const origin = await until('the coordinator to listen', () => {
+    if (command.child.exitCode !== null) throw new Error(`The coordinator exited: ${command.output.stderr}`);
+    return /Dashboard: +(\S+)\/admin/.exec(command.output.stdout)?.[1];
+  });
+
+  const request = (method, path, body = undefined) =>
+    fetch(origin + path, {
+      method,
+      headers: { authorization: `Bearer ${TOKEN}`, ...(body && { 'content-type': 'application/json' }) },
+      body: body && JSON.stringify(body),
+    });
+
+  /** An admin route's JSON. Throws where the route refuses. */
+  async function api(method, path, body = undefined) {
+    const response = await request(method, path, body);
+    if (!response.ok) throw new Error(`${method} ${path}: ${response.status} ${await response.text()}`);
+    return response.json();
+  }
+
+  const run = (id) => api('GET', `/api/runs/${id}`);
+  return {
+    origin,
+    dashboardUrl: `${origin}/admin#token=${TOKEN}`,
+    output: command.output,
+    request,
+    api,
+    run,
+    clients: (id) => api('GET', `/api/runs/${id}/clients`),
+    /** Creates a run from a run file's contents, and starts it. */
+    async startRun(runFile) {
+      const { id } = await api('POST', '/api/runs', runFile);
+      return api('POST', `/api/runs/${id}/start`);
+    },
+    /** Resolves with the run once `test` holds for it. */
+    untilRun: (id, test, seconds = undefined) =>
+      until(`run ${id} to satisfy ${test}`, () => run(id).then((detail) => test(detail) && detail), seconds),
+    async stop(signal = 'SIGTERM') {
+      const result = await command.stop(signal);
+      scratch?.remove();
+      return result;
+    },
+  };
+}
