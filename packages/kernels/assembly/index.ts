@@ -1,0 +1,12 @@
+// AssemblyScript, run on TensorFlow.js's heap: nothing here may allocate or have static data.
+// Offsets and strides are in bytes, counts in elements. Any buffer may be read, and any output written,
+// up to three floats past its end, unless a function says otherwise.
+
+export { copyBlocks, fillGrid, transpose } from './arrange';
+export { channelMoments, channelSum, normaliseRelu, normaliseReluGradient, reluGradient } from './channels';
+export { denseProduct } from './dense-product';
+export { depthwiseFilterGradient, depthwiseInputGradient } from './depthwise';
+export { maxPool, maxPoolGradient } from './pool';
+export { addPatches, segmentSum } from './scatter';
+export { softmaxCrossEntropy } from './softmax';
+export { LISTS_BYTES, shareOfZeros, sparseProduct } from './sparse-product';
