@@ -1,0 +1,26 @@
+import type { Backend } from '@tabflock/core';
+import * as tf from '@tensorflow/tfjs-core';
+import type { FormulaArguments, LoweredFormula } from '../formula/lower.ts';
+
+/** A started TensorFlow.js backend, and what the loop needs of it beyond ops. One of each per thread. */
+export interface Runtime {
+  readonly backend: Backend;
+  /** A new vector of `size` values. `vectors` follow the formula's slots. */
+  runFormula(formula: LoweredFormula, vectors: tf.Tensor[], args: FormulaArguments, size: number): tf.Tensor;
+  /** On a device that works in the background: waits until it has nearly caught up. */
+  keepPace?(): Promise<void>;
+  /** On a device that fails silently: runs `work`, and rejects if the device had an error meanwhile. */
+  watch?<Result>(work: () => Promise<Result>): Promise<Result>;
+}
+
+/** Puts a started backend in place of its stock factory, so that switching to it never has to wait. */
+export function install(name: Backend, backend: tf.KernelBackend): void {
+  if (tf.findBackendFactory(name)) tf.removeBackend(name);
+  tf.registerBackend(name, () => backend);
+}
+
+/** Runs ops on `runtime` and frees what they do not return. The active backend is global, and may change at any `await`. */
+export function compute<Result extends tf.TensorContainer>({ backend }: Runtime, ops: () => Result): Result {
+  if (tf.getBackend() !== backend) void tf.setBackend(backend);
+  return tf.tidy(ops);
+}

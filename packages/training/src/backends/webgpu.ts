@@ -1,0 +1,80 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { toWgsl } from '../formula/to-wgsl.ts';
+import { findAdapter } from './gpu-adapter.ts';
+import { install, type Runtime } from './runtime.ts';
+
+const WORKGROUP_SIZE = 64;
+
+/** Limits whose defaults are too low for large models or long formulas. */
+const RAISED_LIMITS = [
+  'maxBufferSize',
+  'maxStorageBufferBindingSize',
+  'maxStorageBuffersPerShaderStage',
+  'maxComputeWorkgroupStorageSize',
+  'maxComputeWorkgroupSizeX',
+  'maxComputeInvocationsPerWorkgroup',
+] as const;
+
+/** A GPU reports errors out of band and carries on with zeros, which must never pass for an update. */
+function watchForErrors(device: GPUDevice): NonNullable<Runtime['watch']> {
+  let failure: string | undefined;
+  device.addEventListener('uncapturederror', ({ error }) => {
+    failure ??= error.message;
+  });
+  void device.lost.then(({ message }) => {
+    failure ??= `the device was lost. ${message}`;
+  });
+  const check = (): void => {
+    if (failure !== undefined) throw new Error(`WebGPU failed: ${failure}`);
+  };
+  return async (work) => {
+    check();
+    return work().finally(check);
+  };
+}
+
+export async function startWebGpu(): Promise<Runtime> {
+  const search = await findAdapter();
+  if ('missing' in search) throw new Error(search.missing);
+  const { adapter } = search;
+  const { WebGPUBackend } = await import('@tensorflow/tfjs-backend-webgpu');
+  const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((limit) => [limit, adapter.limits[limit]]));
+  const device = await adapter.requestDevice({ requiredLimits });
+  const backend = new WebGPUBackend(device, adapter.info);
+  install('webgpu', backend);
+  let submitted: Promise<unknown> = Promise.resolve();
+
+  return {
+    backend: 'webgpu',
+    watch: watchForErrors(device),
+
+    runFormula(formula, vectors, { scalars, keys }, size) {
+      const { variableNames, uniforms, code } = toWgsl(formula);
+      const program: Parameters<typeof backend.runWebGPUProgram>[0] = {
+        shaderKey: `formula ${formula.signature}`,
+        outputShape: [size],
+        size: true,
+        workgroupSize: [WORKGROUP_SIZE, 1, 1],
+        dispatchLayout: { x: [0] },
+        dispatch: [Math.ceil(size / WORKGROUP_SIZE), 1, 1],
+        variableNames,
+        uniforms,
+        getUserCode: () => code,
+      };
+      const values = [
+        ...scalars.map((scalar) => ({ type: 'float32', data: [scalar] })),
+        ...keys.map((key) => ({ type: 'uint32', data: [key] })),
+      ];
+      return tf
+        .engine()
+        .makeTensorFromTensorInfo(backend.runWebGPUProgram(program, vectors, 'float32', values));
+    },
+
+    // Waiting for the work before last keeps the GPU busy, yet bounds its queue. Nothing is read back.
+    async keepPace() {
+      const earlier = submitted;
+      submitted = device.queue.onSubmittedWorkDone().catch(() => undefined);
+      await earlier;
+    },
+  };
+}

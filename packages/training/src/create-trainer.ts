@@ -1,0 +1,14 @@
+import type { Backend, ModelSpec, Trainer } from '@tabflock/core';
+import { checkedRuntime } from './backends/checked-runtime.ts';
+import { planModel } from './models/built-in.ts';
+
+export async function createTrainer(spec: ModelSpec, backend: Backend = 'wasm'): Promise<Trainer> {
+  const plan = planModel(spec);
+  // Imported late, so that describing a model does not load TensorFlow.js.
+  const [runtime, { NetworkTrainer }, { stackNetwork }] = await Promise.all([
+    checkedRuntime(backend),
+    import('./loop/network-trainer.ts'),
+    import('./models/stack-network.ts'),
+  ]);
+  return new NetworkTrainer(stackNetwork(plan), runtime);
+}

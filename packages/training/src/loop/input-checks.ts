@@ -1,0 +1,39 @@
+// Kernels trust their sizes, so a mismatch that got past here would give wrong numbers and no error.
+import { type Dataset, elementCount, type TrainingJob } from '@tabflock/core';
+import type { Network } from '../models/network.ts';
+
+function checkLength(what: string, actual: number, expected: number): void {
+  if (actual !== expected) throw new RangeError(`Expected ${expected} values in ${what}, but got ${actual}.`);
+}
+
+export function checkWeights({ layout }: Network, weights: Float32Array): void {
+  checkLength('the weights', weights.length, layout.size);
+}
+
+export function checkFeatures({ inputShape }: Network, features: Float32Array): void {
+  const width = elementCount(inputShape);
+  if (features.length % width !== 0) {
+    throw new RangeError(`${features.length} values are not a whole number of examples of ${width}.`);
+  }
+}
+
+export function checkData({ inputShape, classCount }: Network, { features, labels }: Dataset): void {
+  checkLength('the features', features.length, labels.length * elementCount(inputShape));
+  const stray = labels.find((label) => label < 0 || label >= classCount);
+  if (stray !== undefined)
+    throw new RangeError(`Label ${stray} is not one of the model's ${classCount} classes.`);
+}
+
+export function checkJob(network: Network, { weights, data, batches, program }: TrainingJob): void {
+  checkWeights(network, weights);
+  checkData(network, data);
+  for (const [name, vector] of Object.entries(program.vectors)) {
+    checkLength(`the vector "${name}"`, vector.length, network.layout.trainable);
+  }
+  for (const batch of batches) {
+    if (batch.length === 0) throw new RangeError('A batch is empty.');
+    const stray = batch.find((index) => index >= data.labels.length);
+    if (stray !== undefined)
+      throw new RangeError(`There is no example ${stray} among ${data.labels.length}.`);
+  }
+}

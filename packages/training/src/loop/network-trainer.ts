@@ -1,0 +1,127 @@
+import {
+  type Backend,
+  type Dataset,
+  type Evaluation,
+  elementCount,
+  type Layout,
+  type Trainer,
+  type TrainingJob,
+  type TrainingResult,
+} from '@tabflock/core';
+import * as tf from '@tensorflow/tfjs-core';
+import { compute, type Runtime } from '../backends/runtime.ts';
+import type { Network } from '../models/network.ts';
+import { featureBatch } from './batches.ts';
+import { byName, splitFlat } from './flat-tensors.ts';
+import { checkData, checkFeatures, checkJob, checkWeights } from './input-checks.ts';
+import { score, softmaxRows } from './scores.ts';
+import { nextSlice, sliceIsSpent } from './time-slice.ts';
+import { TrainingState } from './training-state.ts';
+
+const INFERENCE_BATCH = 64;
+
+export class NetworkTrainer implements Trainer {
+  readonly backend: Backend;
+  readonly layout: Layout;
+  private queue: Promise<unknown> = Promise.resolve();
+  private disposed = false;
+
+  constructor(
+    private readonly network: Network,
+    private readonly runtime: Runtime,
+  ) {
+    this.backend = runtime.backend;
+    this.layout = network.layout;
+  }
+
+  train(job: TrainingJob): Promise<TrainingResult> {
+    return this.inTurn(async () => {
+      checkJob(this.network, job);
+      const steps = job.batches.length;
+      const state = new TrainingState(this.network, this.runtime, job);
+      try {
+        for (let done = 0; done < steps; done++) {
+          if (sliceIsSpent()) {
+            job.onProgress?.(done / steps);
+            await this.pause();
+          }
+          if (job.signal?.aborted) throw new DOMException('Training was aborted.', 'AbortError');
+          state.step(done + 1);
+        }
+        const result = await state.result();
+        job.onProgress?.(1);
+        return result;
+      } finally {
+        state.dispose();
+      }
+    });
+  }
+
+  evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
+    return this.inTurn(async () => {
+      checkData(this.network, data);
+      if (data.labels.length === 0) throw new RangeError('There are no examples to evaluate on.');
+      return score(await this.logits(weights, data.features), this.network.classCount, data.labels);
+    });
+  }
+
+  predict(weights: Float32Array, features: Float32Array): Promise<Float32Array> {
+    return this.inTurn(async () => {
+      checkFeatures(this.network, features);
+      return softmaxRows(await this.logits(weights, features), this.network.classCount);
+    });
+  }
+
+  /** Calls hold their own tensors, so this only stops them: a running one at its next pause. */
+  dispose(): void {
+    this.disposed = true;
+  }
+
+  private async logits(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
+    const { network, runtime } = this;
+    const { inputShape, classCount, layout } = network;
+    checkWeights(network, weights);
+    const count = features.length / elementCount(inputShape);
+    const logits = new Float32Array(count * classCount);
+    const tensors = compute(runtime, () =>
+      byName(layout.tensors, splitFlat(tf.tensor1d(weights), layout.tensors)),
+    );
+    try {
+      for (let first = 0; first < count; first += INFERENCE_BATCH) {
+        if (sliceIsSpent()) await this.pause();
+        const indices = Uint32Array.from(
+          { length: Math.min(INFERENCE_BATCH, count - first) },
+          (_, i) => first + i,
+        );
+        const batch = compute(runtime, () =>
+          network.logits(featureBatch(features, inputShape, indices), { tensors }),
+        );
+        logits.set(await batch.data().finally(() => batch.dispose()), first * classCount);
+      }
+      return logits;
+    } finally {
+      tf.dispose(tensors);
+    }
+  }
+
+  private async pause(): Promise<void> {
+    await this.runtime.keepPace?.();
+    await nextSlice();
+    this.checkInUse();
+  }
+
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.queue.then(() => {
+      this.checkInUse();
+      return this.runtime.watch?.(work) ?? work();
+    });
+    // Settles with nothing, so that the queue does not hold on to the last result.
+    const forget = (): void => undefined;
+    this.queue = result.then(forget, forget);
+    return result;
+  }
+
+  private checkInUse(): void {
+    if (this.disposed) throw new Error('The trainer has been disposed of.');
+  }
+}

@@ -1,0 +1,27 @@
+import type { Evaluation } from '@tabflock/core';
+
+function logSumExp(row: Float32Array): number {
+  const largest = row.reduce((a, b) => Math.max(a, b));
+  return largest + Math.log(row.reduce((sum, logit) => sum + Math.exp(logit - largest), 0));
+}
+
+/** Turns each row of logits into probabilities, in place. */
+export function softmaxRows(logits: Float32Array, classCount: number): Float32Array {
+  for (let start = 0; start < logits.length; start += classCount) {
+    const row = logits.subarray(start, start + classCount);
+    const normaliser = logSumExp(row);
+    for (let i = 0; i < classCount; i++) row[i] = Math.exp(row[i] - normaliser);
+  }
+  return logits;
+}
+
+export function score(logits: Float32Array, classCount: number, labels: Int32Array): Evaluation {
+  let correct = 0;
+  let loss = 0;
+  labels.forEach((label, example) => {
+    const row = logits.subarray(example * classCount, (example + 1) * classCount);
+    if (row.indexOf(row.reduce((a, b) => Math.max(a, b))) === label) correct++;
+    loss += logSumExp(row) - row[label];
+  });
+  return { accuracy: correct / labels.length, loss: loss / labels.length };
+}

@@ -1,0 +1,130 @@
+import {
+  formula as f,
+  isStatistic,
+  type StepInputs,
+  type TensorSlot,
+  type TrainingJob,
+  type TrainingResult,
+} from '@tabflock/core';
+import * as tf from '@tensorflow/tfjs-core';
+import { compute, type Runtime } from '../backends/runtime.ts';
+import { argumentsFor, type LoweredFormula, lower } from '../formula/lower.ts';
+import type { Network } from '../models/network.ts';
+import { finalLoss } from '../ops/cross-entropy.ts';
+import { featureBatch, oneHotBatch } from './batches.ts';
+import { byName, joinFlat, splitFlat } from './flat-tensors.ts';
+
+const MOMENTUM = 0.9;
+const MOVING_AVERAGE = lower(
+  f.add(f.mul(MOMENTUM, f.vector('running')), f.mul(1 - MOMENTUM, f.vector('batch'))),
+);
+const MOVING_AVERAGE_ARGUMENTS = argumentsFor(MOVING_AVERAGE, { scalars: {}, keys: {} });
+
+/** Holds `next` past the current scope in place of `previous`. */
+function replace(previous: tf.Tensor | undefined, next: tf.Tensor): tf.Tensor {
+  previous?.dispose();
+  return tf.keep(next);
+}
+
+/** The tensors of one training job. They stay on the device from the first step to the last. */
+export class TrainingState {
+  private readonly trainable: TensorSlot[];
+  private readonly statisticSlots: TensorSlot[];
+  private readonly forward?: LoweredFormula;
+  private readonly update: { target: string; value: LoweredFormula }[];
+  private readonly vectors = new Map<string, tf.Tensor>();
+  private statistics: tf.Tensor;
+  private lossSum: tf.Tensor;
+
+  constructor(
+    private readonly network: Network,
+    private readonly runtime: Runtime,
+    private readonly job: TrainingJob,
+  ) {
+    const { tensors, trainable } = network.layout;
+    const { program, weights } = job;
+    this.trainable = tensors.filter((slot) => !isStatistic(slot));
+    this.statisticSlots = tensors.filter(isStatistic);
+    this.forward = program.forward === undefined ? undefined : lower(program.forward);
+    this.update = program.update.map(({ target, value }) => ({ target, value: lower(value) }));
+    [this.statistics, this.lossSum] = compute(runtime, () => {
+      const vectors = { ...program.vectors, weights: weights.subarray(0, trainable) };
+      for (const [name, values] of Object.entries(vectors)) this.assign(name, tf.tensor1d(values));
+      return [tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
+    });
+  }
+
+  /** `step` counts from 1. */
+  step(step: number): void {
+    const { program, batches } = this.job;
+    const inputs = program.inputs(step, batches.length);
+    compute(this.runtime, () => {
+      const point = this.forward ? this.run(this.forward, inputs) : this.vector('weights');
+      this.assign('gradient', this.gradientAt(point, batches[step - 1]));
+      for (const { target, value } of this.update) this.assign(target, this.run(value, inputs));
+      this.vector('gradient').dispose();
+      this.vectors.delete('gradient');
+    });
+  }
+
+  async result(): Promise<TrainingResult> {
+    const { layout } = this.network;
+    const weights = new Float32Array(layout.size);
+    weights.set(await this.vector('weights').data());
+    weights.set(await this.statistics.data(), layout.trainable);
+    const [lossSum] = await this.lossSum.data();
+    return { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
+  }
+
+  dispose(): void {
+    tf.dispose([...this.vectors.values(), this.statistics, this.lossSum]);
+  }
+
+  /** Also adds the batch to the loss and to the running statistics. */
+  private gradientAt(point: tf.Tensor, indices: Uint32Array): tf.Tensor {
+    const { network, job } = this;
+    const batch = featureBatch(job.data.features, network.inputShape, indices);
+    const targets = oneHotBatch(job.data.labels, network.classCount, indices);
+    const observed: Record<string, tf.Tensor> = {};
+    const observe = (name: string, value: tf.Tensor): void => {
+      observed[name] = tf.keep(value);
+    };
+    try {
+      const { value: loss, grads } = tf.valueAndGrads((...tensors) =>
+        finalLoss(network.logits(batch, { tensors: byName(this.trainable, tensors), observe }), targets),
+      )(splitFlat(point, this.trainable));
+      this.lossSum = replace(this.lossSum, tf.add(this.lossSum, loss));
+      if (this.statisticSlots.length > 0) this.track(this.statisticSlots.map(({ name }) => observed[name]));
+      return joinFlat(grads);
+    } finally {
+      tf.dispose(observed);
+    }
+  }
+
+  private track(batchStatistics: tf.Tensor[]): void {
+    const { runtime, statistics } = this;
+    const vectors = [statistics, joinFlat(batchStatistics)];
+    const average = runtime.runFormula(MOVING_AVERAGE, vectors, MOVING_AVERAGE_ARGUMENTS, statistics.size);
+    this.statistics = replace(statistics, average);
+  }
+
+  private run(formula: LoweredFormula, inputs: StepInputs): tf.Tensor {
+    const vectors = formula.vectors.map((name) => this.vector(name));
+    return this.runtime.runFormula(
+      formula,
+      vectors,
+      argumentsFor(formula, inputs),
+      this.network.layout.trainable,
+    );
+  }
+
+  private vector(name: string): tf.Tensor {
+    const vector = this.vectors.get(name);
+    if (!vector) throw new Error(`The step has no vector "${name}".`);
+    return vector;
+  }
+
+  private assign(name: string, value: tf.Tensor): void {
+    this.vectors.set(name, replace(this.vectors.get(name), value));
+  }
+}

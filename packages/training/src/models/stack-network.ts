@@ -1,0 +1,42 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { normaliseBatch, normaliseWith } from '../ops/batch-norm.ts';
+import { conv, dense, flatten, maxPool } from '../ops/layers.ts';
+import { type Layer, type ModelPlan, POOL_SIZE } from './built-in.ts';
+import type { ForwardPass, Network } from './network.ts';
+
+function applyNorm(x: tf.Tensor, name: string, { tensors, observe }: ForwardPass): tf.Tensor {
+  const scale = tensors[`${name}/scale`];
+  const shift = tensors[`${name}/bias`];
+  if (observe) {
+    const { y, mean, variance } = normaliseBatch(x, scale, shift);
+    observe(`${name}/mean`, mean);
+    observe(`${name}/variance`, variance);
+    return y;
+  }
+  // Aggregating compressed or reweighted updates can push a running variance below zero.
+  const variance = tf.relu(tensors[`${name}/variance`]);
+  return normaliseWith({ x, scale, shift, mean: tensors[`${name}/mean`], variance });
+}
+
+function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
+  const { tensors } = pass;
+  switch (layer.kind) {
+    case 'dense':
+      return dense(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`], layer.relu);
+    case 'conv':
+      return conv(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`], layer.relu);
+    case 'norm':
+      return applyNorm(x, layer.name, pass);
+    case 'pool':
+      return maxPool(x, POOL_SIZE);
+    case 'flatten':
+      return flatten(x);
+  }
+}
+
+export function stackNetwork({ layers, ...shape }: ModelPlan): Network {
+  return {
+    ...shape,
+    logits: (batch, pass) => layers.reduce((x, layer) => applyLayer(x, layer, pass), batch),
+  };
+}

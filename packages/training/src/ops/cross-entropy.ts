@@ -1,0 +1,26 @@
+import { SOFTMAX_CROSS_ENTROPY } from '@tabflock/kernels';
+import * as tf from '@tensorflow/tfjs-core';
+import { fusedOr } from './kernel.ts';
+
+/** Mean softmax cross-entropy of `logits` against one-hot `targets`, and its gradient. */
+function lossAndGradient(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor[] {
+  return fusedOr(SOFTMAX_CROSS_ENTROPY, { logits, targets }, () => {
+    const examples = logits.shape[0];
+    const shifted = tf.sub(logits, tf.max(logits, 1, true));
+    const exponentials = tf.exp(shifted);
+    const totals = tf.sum(exponentials, 1, true);
+    return [
+      tf.div(tf.sum(tf.mul(tf.sub(tf.log(totals), shifted), targets)), examples),
+      tf.div(tf.sub(tf.div(exponentials, totals), targets), examples),
+    ];
+  });
+}
+
+/** The same loss for the tape. It must be the end of the tape: what flows into it is taken to be 1. */
+export function finalLoss(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor {
+  return tf.customGrad((...args) => {
+    const [value, gradient] = lossAndGradient(logits, targets);
+    (args.at(-1) as tf.GradSaveFunc)([gradient]);
+    return { value, gradFunc: (_, [saved]) => saved };
+  })(logits);
+}
