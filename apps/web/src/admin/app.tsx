@@ -1,17 +1,21 @@
 import { QueryClientProvider } from '@tanstack/react-query';
 import { Compass } from 'lucide-react';
-import { type ReactElement, useState } from 'react';
-import { Link, Route, Router, Switch } from 'wouter';
+import { lazy, type ReactElement, Suspense, useState } from 'react';
+import { Link, Route, Router, Switch, useLocation } from 'wouter';
 import { useLiveFeed } from './api/live-feed.ts';
 import { createQueryClient } from './api/queries.ts';
 import { useCredentials } from './api/token.ts';
 import { NewRunPage } from './create/new-run-page.tsx';
-import { RunPage } from './run/run-page.tsx';
 import { RunListPage } from './runs/run-list-page.tsx';
+import { CrashGuard } from './shell/crash-guard.tsx';
 import { SignIn } from './shell/sign-in.tsx';
 import { SessionControls, TopBar } from './shell/top-bar.tsx';
 import { Notice } from './ui/notice.tsx';
-import { EmptyPage } from './ui/placeholders.tsx';
+import { EmptyPage, Skeleton } from './ui/placeholders.tsx';
+
+// The charts are most of the code. They load at once, but the first page does not wait for them.
+const runPage = import('./run/run-page.tsx');
+const RunPage = lazy(async () => ({ default: (await runPage).RunPage }));
 
 export function App(): ReactElement {
   const { token, refused } = useCredentials();
@@ -37,10 +41,27 @@ function SignedIn({ token }: { token: string }): ReactElement {
             What you see may be out of date. The dashboard keeps trying, and catches up by itself.
           </Notice>
         )}
+        <Pages />
+      </main>
+    </QueryClientProvider>
+  );
+}
+
+function Pages(): ReactElement {
+  const [path] = useLocation();
+  return (
+    <CrashGuard key={path}>
+      <Suspense
+        fallback={
+          <div className="card">
+            <Skeleton what="the page" />
+          </div>
+        }
+      >
         <Switch>
           <Route path="/" component={RunListPage} />
           <Route path="/new" component={NewRunPage} />
-          <Route path="/runs/:id">{({ id }) => <RunPage key={id} id={id} />}</Route>
+          <Route path="/runs/:id">{({ id }) => <RunPage id={id} />}</Route>
           <Route>
             <EmptyPage icon={Compass} title="No such page" text="The dashboard has nothing at this address.">
               <Link className="button" href="/">
@@ -49,7 +70,7 @@ function SignedIn({ token }: { token: string }): ReactElement {
             </EmptyPage>
           </Route>
         </Switch>
-      </main>
-    </QueryClientProvider>
+      </Suspense>
+    </CrashGuard>
   );
 }

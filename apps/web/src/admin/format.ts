@@ -32,6 +32,12 @@ export function formatDate(iso: string): string {
   });
 }
 
+/** The coordinator's messages are clauses. One that starts with a key such as `data.alpha` keeps its case. */
+export function asSentence(message: string): string {
+  const opened = message.replace(/^[a-z](?=[a-z]* )/, (initial) => initial.toUpperCase());
+  return /[.?!]$/.test(opened) ? opened : `${opened}.`;
+}
+
 /** "serverStep" becomes "Server step". */
 export function asLabel(identifier: string): string {
   const words = identifier.replace(/(?<=[a-z])[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);

@@ -1,3 +1,4 @@
+import { asSentence } from '../format.ts';
 import { currentToken, dropRefusedToken } from './token.ts';
 
 /** The coordinator answered, and said no. Asking again would not help. */
@@ -16,7 +17,9 @@ export const WRONG_TOKEN = 'The coordinator did not accept that token.';
 
 async function explanationOf(response: Response): Promise<string> {
   const body: { error?: unknown } | null = await response.json().catch(() => null);
-  return typeof body?.error === 'string' ? body.error : `The coordinator answered ${response.status}.`;
+  return typeof body?.error === 'string'
+    ? asSentence(body.error)
+    : `The coordinator answered ${response.status}.`;
 }
 
 export async function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {

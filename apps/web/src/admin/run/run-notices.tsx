@@ -1,5 +1,6 @@
 import { countOf, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
 import type { ReactElement } from 'react';
+import { asSentence } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
 import { isWaiting } from '../ui/status-badge.tsx';
 
@@ -22,12 +23,12 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
       )}
       {problem && status === 'failed' && (
         <Notice tone="danger" title="The run failed">
-          {problem}
+          {asSentence(problem)}
         </Notice>
       )}
       {problem && !hasEnded(status) && (
         <Notice tone="warning" title={`Round ${formatCount(run.round + 1)} has to be tried again`}>
-          {problem}
+          {asSentence(problem)}
         </Notice>
       )}
     </>

@@ -53,6 +53,10 @@ export function NotLoaded({ query, what }: NotLoadedProps): ReactElement {
       </div>
     );
   }
+  return <Skeleton what={what} />;
+}
+
+export function Skeleton({ what }: { what: string }): ReactElement {
   return (
     <div className="skeleton" role="status" aria-label={`Loading ${what}`}>
       <span />

@@ -1,0 +1,56 @@
+import { formatCount, type OpenRun } from '@tabflock/core';
+import { Activity, Flag, Hourglass, LoaderCircle, type LucideIcon, Pause, TriangleAlert } from 'lucide-react';
+import type { ReactElement } from 'react';
+import type { ParticipationState } from '../state/participation.ts';
+import { statusOf, type Tone } from '../state/status.ts';
+import { useLasting } from '../state/use-lasting.ts';
+import { usePolled } from '../state/use-polled.ts';
+import { Meter } from './meter.tsx';
+
+/** Longer than the usual gap between a client's upload and its next invitation. */
+const LULL_MS = 700;
+
+const ICONS: Record<Tone, LucideIcon> = {
+  starting: LoaderCircle,
+  working: Activity,
+  waiting: Hourglass,
+  paused: Pause,
+  trouble: TriangleAlert,
+  done: Flag,
+};
+
+export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationState }): ReactElement {
+  const { phase, view } = state;
+  const idle = useLasting(phase === 'waiting', LULL_MS);
+  // Only an idle tab asks who else is there, so a training one causes no traffic that goes uncounted.
+  const { value: attendance } = usePolled<OpenRun>(
+    idle && view?.run?.status === 'running' ? `/api/join/${run.id}` : null,
+  );
+  const { tone, headline, detail } = statusOf(state, idle ? { attendance } : null);
+  const Icon = ICONS[tone];
+  const committed = view?.run?.round ?? run.round;
+  const round = phase === 'ended' ? committed : Math.min(run.rounds, committed + 1);
+  const trained = view?.trained ?? 0;
+
+  return (
+    <section className="card status">
+      <span className="emblem" data-tone={tone}>
+        <Icon size={24} />
+      </span>
+      <div className="status-words">
+        <h2 aria-live="polite">{headline}</h2>
+        <p className="muted">{detail}</p>
+      </div>
+      <div className="status-meters small">
+        <p>
+          <strong>
+            Round {formatCount(round)} of {formatCount(run.rounds)}
+          </strong>
+        </p>
+        <Meter share={committed / run.rounds} />
+        <p className="muted">This tab's training</p>
+        <Meter share={trained} />
+      </div>
+    </section>
+  );
+}

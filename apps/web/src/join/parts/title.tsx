@@ -1,0 +1,21 @@
+import { type ReactElement, useEffect, useRef } from 'react';
+
+/** A screen's heading, which also names the tab. */
+export function Title({ children }: { children: string }): ReactElement {
+  const heading = useRef<HTMLHeadingElement>(null);
+
+  useEffect(() => {
+    document.title = `${children} · Tabflock`;
+  }, [children]);
+
+  // The button that led here has gone with its screen, and has taken the keyboard's place with it.
+  useEffect(() => {
+    if (navigator.userActivation?.hasBeenActive) heading.current?.focus();
+  }, []);
+
+  return (
+    <h1 ref={heading} tabIndex={-1}>
+      {children}
+    </h1>
+  );
+}

@@ -1,0 +1,39 @@
+import type { Backend } from '@tabflock/core';
+import { TriangleAlert } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { Notice } from '../parts/notice.tsx';
+import { linkTo } from '../state/address.ts';
+import type { ParticipationState } from '../state/participation.ts';
+import { asSentence } from '../state/status.ts';
+
+interface Props {
+  state: ParticipationState;
+  forced?: Backend;
+  onRetry(): void;
+  onLeave(): void;
+}
+
+export function Failure({ state, forced, onRetry, onLeave }: Props): ReactElement {
+  const actions = (
+    <>
+      <button type="button" className="button primary" onClick={onRetry}>
+        Try again
+      </button>
+      {forced && !state.choice && (
+        <a className="button" href={linkTo(location.pathname, { backend: null })}>
+          Choose the backend automatically
+        </a>
+      )}
+      <button type="button" className="button" onClick={onLeave}>
+        Leave
+      </button>
+    </>
+  );
+  return (
+    <main data-phase={state.phase} data-client={state.view?.client}>
+      <Notice icon={TriangleAlert} tone="trouble" title="This tab cannot train" actions={actions}>
+        {asSentence(state.failure ?? 'no reason was given')}
+      </Notice>
+    </main>
+  );
+}

@@ -1,0 +1,62 @@
+import { countOf, hasEnded, type OpenRun } from '@tabflock/core';
+import { ArrowRight } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { Disclosure } from '../parts/disclosure.tsx';
+import { Flock } from '../parts/flock.tsx';
+import { RunBadge } from '../parts/run-badge.tsx';
+import { RunFacts } from '../parts/run-facts.tsx';
+import { Title } from '../parts/title.tsx';
+import type { Tally } from '../state/tally.ts';
+import { usePolled } from '../state/use-polled.ts';
+import { EndedRun, UnknownRun } from './notices.tsx';
+
+interface Props {
+  first: OpenRun;
+  /** What the tab did, if it has just left. */
+  farewell?: Tally;
+  onJoin(): void;
+}
+
+export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
+  const { value: run = first, problem } = usePolled<OpenRun>(
+    hasEnded(first.status) ? null : `/api/join/${first.id}`,
+  );
+  if (problem === 'not-found') return <UnknownRun />;
+  if (hasEnded(run.status)) return <EndedRun run={run} />;
+
+  return (
+    <main data-phase={farewell && 'left'}>
+      {farewell && (
+        <p className="banner" data-tone="done" role="status">
+          You have left, after {countOf(farewell.uploads, 'update')}. This tab has stopped training and
+          forgotten its place in the run.
+        </p>
+      )}
+      {problem && (
+        <p className="banner" data-tone="trouble" role="status">
+          The coordinator cannot be reached just now. This page keeps trying by itself.
+        </p>
+      )}
+      <div className="hero">
+        <div className="pitch">
+          <RunBadge run={run} />
+          <Title>{run.name}</Title>
+          <p className="lede">
+            Lend this tab to a model that many browsers train together. Each learns from its own examples, and
+            sends back only what it learned.
+          </p>
+          <button type="button" className="button primary join" onClick={onJoin}>
+            {farewell ? 'Join again' : 'Join this run'}
+            <ArrowRight size={18} />
+          </button>
+          <p className="muted small">
+            Nothing to install. It uses this device's processor and network until you pause or leave.
+          </p>
+        </div>
+        <Flock online={run.online} />
+      </div>
+      <Disclosure run={run} />
+      <RunFacts run={run} />
+    </main>
+  );
+}

@@ -1,0 +1,85 @@
+import { BACKENDS, countOf, formatCount, type OpenRun } from '@tabflock/core';
+import { Bird, CloudOff, Cpu, Flag, LoaderCircle, SearchX } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { Notice } from '../parts/notice.tsx';
+import { linkTo } from '../state/address.ts';
+import { endingOf } from '../state/status.ts';
+
+export function OpenRunsLink(): ReactElement {
+  return (
+    <a className="button" href={linkTo('/', { auto: null })}>
+      See open runs
+    </a>
+  );
+}
+
+export function Loading(): ReactElement {
+  return (
+    <main className="delayed">
+      <Notice icon={LoaderCircle} tone="starting" title="Finding the run">
+        Asking the coordinator what is being trained.
+      </Notice>
+    </main>
+  );
+}
+
+export function NoOpenRun(): ReactElement {
+  const dashboard = (
+    <a className="button" href="/admin">
+      Start one in the dashboard
+    </a>
+  );
+  return (
+    <main>
+      <Notice icon={Bird} tone="working" title="No run is open yet" actions={dashboard}>
+        Leave this tab open. A run will appear here as soon as there is one to join.
+      </Notice>
+    </main>
+  );
+}
+
+export function UnknownRun(): ReactElement {
+  return (
+    <main>
+      <Notice icon={SearchX} tone="trouble" title="There is no such run" actions={<OpenRunsLink />}>
+        This coordinator does not know the run in the link. Check that the link was copied whole.
+      </Notice>
+    </main>
+  );
+}
+
+export function Unreachable(): ReactElement {
+  return (
+    <main>
+      <Notice icon={CloudOff} tone="trouble" title="The coordinator cannot be reached">
+        It may be restarting, or this device may be offline. This page keeps trying by itself.
+      </Notice>
+    </main>
+  );
+}
+
+export function EndedRun({ run }: { run: OpenRun }): ReactElement {
+  return (
+    <main>
+      <Notice icon={Flag} tone="done" title={endingOf(run.status)} actions={<OpenRunsLink />}>
+        <strong>{run.name}</strong> trained for {formatCount(run.round)} of {countOf(run.rounds, 'round')},
+        and takes no more clients.
+      </Notice>
+    </main>
+  );
+}
+
+export function UnknownBackend({ name }: { name: string }): ReactElement {
+  const automatic = (
+    <a className="button primary" href={linkTo(location.pathname, { backend: null })}>
+      Choose automatically
+    </a>
+  );
+  return (
+    <main>
+      <Notice icon={Cpu} tone="trouble" title="There is no such backend" actions={automatic}>
+        The link asks for <code>?backend={name}</code>, but the backend must be {BACKENDS.join(' or ')}.
+      </Notice>
+    </main>
+  );
+}

@@ -1,0 +1,48 @@
+import { hasEnded, type OpenRun } from '@tabflock/core';
+import { type ReactElement, useCallback, useLayoutEffect, useState, useSyncExternalStore } from 'react';
+import { type Address, joinPath, linkTo } from '../state/address.ts';
+import { recallIdentity } from '../state/identity.ts';
+import { Participation } from '../state/participation.ts';
+import { Failure } from './failure.tsx';
+import { Invitation } from './invitation.tsx';
+import { SessionScreen } from './session-screen.tsx';
+
+interface JoinedProps {
+  run: OpenRun;
+  address: Address;
+  participation: Participation;
+  onJoin(): void;
+}
+
+function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElement {
+  const state = useSyncExternalStore(participation.subscribe, participation.snapshot);
+  const leave = (): void => {
+    participation.leave();
+    // Or a reload would join again, against the visitor's word.
+    history.replaceState(null, '', linkTo(location.pathname, { auto: null }));
+  };
+
+  if (state.phase === 'left') return <Invitation first={run} farewell={state.tally} onJoin={onJoin} />;
+  if (state.phase === 'failed') {
+    return <Failure state={state} forced={address.backend} onRetry={onJoin} onLeave={leave} />;
+  }
+  return <SessionScreen run={run} state={state} participation={participation} onLeave={leave} />;
+}
+
+/** One run, before and after the click. `first` is the run as it was when the page found it. */
+export function RunScreen({ first, address }: { first: OpenRun; address: Address }): ReactElement {
+  const [participation, setParticipation] = useState<Participation>();
+
+  const join = useCallback((): void => {
+    // A reload must come back to this run, whichever others have opened since.
+    history.replaceState(null, '', linkTo(joinPath(first.id)));
+    setParticipation(new Participation(first.id, address.backend));
+  }, [first, address]);
+
+  useLayoutEffect(() => {
+    if (!hasEnded(first.status) && (address.auto || recallIdentity(first.id))) join();
+  }, [first, address, join]);
+
+  if (!participation) return <Invitation first={first} onJoin={join} />;
+  return <Joined run={first} address={address} participation={participation} onJoin={join} />;
+}

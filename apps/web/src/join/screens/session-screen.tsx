@@ -1,0 +1,86 @@
+import type { OpenRun } from '@tabflock/core';
+import { LogOut, Pause, Play } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { imageSizeOf } from '../pad/images.ts';
+import { Playground } from '../pad/playground.tsx';
+import { BackendCard } from '../parts/backend-card.tsx';
+import { Disclosure } from '../parts/disclosure.tsx';
+import { Figures } from '../parts/figures.tsx';
+import { RunFacts } from '../parts/run-facts.tsx';
+import { ShardCard } from '../parts/shard-card.tsx';
+import { StatusCard } from '../parts/status-card.tsx';
+import { Title } from '../parts/title.tsx';
+import type { Participation, ParticipationState } from '../state/participation.ts';
+import { useWakeLock } from '../state/use-wake-lock.ts';
+import { OpenRunsLink } from './notices.tsx';
+
+interface Props {
+  run: OpenRun;
+  state: ParticipationState;
+  participation: Participation;
+  onLeave(): void;
+}
+
+export function SessionScreen({ run, state, participation, onLeave }: Props): ReactElement {
+  const { phase, paused, view, sample } = state;
+  const client = view?.client ?? null;
+  const size = imageSizeOf(run.data.shape);
+  useWakeLock(phase !== 'ended' && !paused);
+
+  return (
+    <main data-phase={phase} data-client={client}>
+      <div className="session-head">
+        <div>
+          <Title>{run.name}</Title>
+          <p className="muted">
+            {client === null ? 'Joining' : `You are client ${client}`} · {run.method.title}
+          </p>
+        </div>
+        <div className="actions">
+          {phase === 'ended' ? (
+            <OpenRunsLink />
+          ) : (
+            <>
+              <button
+                type="button"
+                className={paused ? 'button primary' : 'button'}
+                onClick={() => participation.setPaused(!paused)}
+              >
+                {paused ? <Play size={16} /> : <Pause size={16} />}
+                {paused ? 'Resume' : 'Pause'}
+              </button>
+              <button type="button" className="button danger" onClick={onLeave}>
+                <LogOut size={16} />
+                Leave
+              </button>
+            </>
+          )}
+        </div>
+      </div>
+      {state.renewed && (
+        <p className="banner" data-tone="waiting" role="status">
+          A copy of this tab took over its place, so this one goes on as a new client.
+        </p>
+      )}
+      <StatusCard run={run} state={state} />
+      <Figures tally={state.tally} />
+      <div className="workbench">
+        {size && (
+          <Playground
+            data={run.data}
+            size={size}
+            sample={sample}
+            edition={`${view?.run?.round} ${view?.lastRound?.round} ${view?.run?.status}`}
+            predict={participation.predict}
+          />
+        )}
+        <div className="sidebar">
+          <BackendCard choice={state.choice} />
+          <ShardCard sample={sample} examples={view?.examples ?? null} size={size} />
+        </div>
+      </div>
+      <Disclosure run={run} />
+      <RunFacts run={run} />
+    </main>
+  );
+}

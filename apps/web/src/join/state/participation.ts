@@ -1,0 +1,122 @@
+import { newSecret, type SessionPhase, type SessionView } from '@tabflock/client';
+import { type Backend, type Dataset, messageOf } from '@tabflock/core';
+import { proxy, type Remote, wrap } from 'comlink';
+import type { BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
+import { keepIdentity, recallIdentity } from './identity.ts';
+import { advance, EMPTY_TALLY, type Tally } from './tally.ts';
+
+const SAMPLE_SIZE = 18;
+
+export interface ParticipationState {
+  phase: SessionPhase;
+  paused: boolean;
+  /** Null while the worker loads and checks the device. */
+  choice: BackendChoice | null;
+  view: SessionView | null;
+  tally: Tally;
+  /** A few examples of its shard. */
+  sample: Dataset | null;
+  /** Whether it became a new client because a copy of the tab took its identity. */
+  renewed: boolean;
+  failure: string | null;
+}
+
+/** This tab's part in one run, from the click until it leaves: the page's handle on the worker. */
+export class Participation {
+  private readonly listeners = new Set<() => void>();
+  private state: ParticipationState;
+  private secret: string;
+  private thread?: Worker;
+  private worker?: Remote<TrainingWorker>;
+
+  constructor(
+    private readonly run: string,
+    forced?: Backend,
+  ) {
+    const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
+    this.secret = secret;
+    const blank = { choice: null, view: null, sample: null, renewed: false, failure: null };
+    this.state = { ...blank, phase: 'connecting', paused, tally };
+    this.update({});
+    this.start(forced).catch((error: unknown) => this.fail(messageOf(error)));
+  }
+
+  readonly snapshot = (): ParticipationState => this.state;
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  };
+
+  readonly predict = async (features: Float32Array): Promise<Prediction> => {
+    if (!this.worker) throw new Error('This tab has left the run.');
+    return this.worker.predict(features);
+  };
+
+  setPaused(paused: boolean): void {
+    this.update({ paused });
+    void this.worker?.setPaused(paused);
+  }
+
+  leave(): void {
+    const { worker, thread } = this;
+    this.worker = undefined;
+    this.update({ phase: 'left' });
+    void worker?.leave().finally(() => thread?.terminate());
+  }
+
+  private async start(forced?: Backend): Promise<void> {
+    this.thread = new Worker(new URL('../worker/training-worker.ts', import.meta.url), { type: 'module' });
+    this.thread.addEventListener('error', (event) =>
+      // A script that could not be fetched gives an event without a message.
+      this.fail(event.message || 'The training code could not be loaded. Check the connection'),
+    );
+    this.worker = wrap<TrainingWorker>(this.thread);
+    // Before connecting, so that a device that cannot train never takes a place in the run.
+    const choice = await this.worker.chooseBackend(forced);
+    this.update({ choice });
+    this.connect(choice.backend);
+  }
+
+  private connect(backend: Backend): void {
+    const { run, secret } = this;
+    const onChange = (view: SessionView): void => {
+      if (this.worker && secret === this.secret) this.follow(view, backend);
+    };
+    this.worker
+      ?.join({ run, secret, backend, paused: this.state.paused }, proxy(onChange))
+      .catch((error: unknown) => this.fail(messageOf(error)));
+  }
+
+  private follow(view: SessionView, backend: Backend): void {
+    if (view.phase === 'replaced') {
+      this.secret = newSecret();
+      this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
+      this.connect(backend);
+      return;
+    }
+    const before = this.state.view;
+    this.update({ phase: view.phase, view, tally: advance(this.state.tally, before, view) });
+    if (view.phase === 'failed') this.fail(view.problem ?? 'The connection was lost');
+    else if (view.examples !== null && view.examples !== before?.examples) {
+      void this.worker?.examples(SAMPLE_SIZE).then((sample) => this.update({ sample }));
+    }
+  }
+
+  private fail(failure: string): void {
+    if (this.state.phase === 'left') return;
+    this.thread?.terminate();
+    this.worker = undefined;
+    this.update({ phase: 'failed', failure });
+  }
+
+  private update(change: Partial<ParticipationState>): void {
+    // By now the stored identity may be that of a later participation.
+    if (this.state.phase === 'left') return;
+    this.state = { ...this.state, ...change };
+    const { phase, paused, tally } = this.state;
+    const over = phase === 'left' || phase === 'ended';
+    keepIdentity(this.run, over ? null : { secret: this.secret, paused, tally });
+    for (const listener of this.listeners) listener();
+  }
+}

@@ -1,0 +1,46 @@
+import type { Outcome, SessionView } from '@tabflock/client';
+import type { RunStatus } from '@tabflock/core';
+import { expect, it } from 'vitest';
+import { type Lull, statusOf } from './status.ts';
+import { EMPTY_TALLY } from './tally.ts';
+
+const run = (status: RunStatus): SessionView['run'] => ({ status, round: 4, accuracy: null });
+const last = (outcome: Outcome, round = 5): SessionView['lastRound'] => ({ round, outcome, loss: 1 });
+const FULL: Lull = { attendance: { online: 3, minClients: 3 } };
+
+const IDLE: SessionView = {
+  phase: 'waiting',
+  client: 0,
+  backend: 'wasm',
+  examples: 600,
+  run: run('running'),
+  round: null,
+  trained: 0,
+  lastRound: null,
+  uploads: 0,
+  bytesUp: 0,
+  bytesDown: 0,
+  dataBytes: 0,
+  problem: null,
+};
+
+it.each<[string, Partial<SessionView>, Lull | null]>([
+  ['The run has not started', { run: run('created') }, null],
+  ['The run is paused', { run: run('paused') }, null],
+  ['Waiting for 2 more clients', {}, { attendance: { online: 1, minClients: 3 } }],
+  ['Waiting for 1 more client', {}, { attendance: { online: 2, minClients: 3 } }],
+  ['Not drawn this round', { lastRound: last('uploaded', 4) }, FULL],
+  ['Update sent', { lastRound: last('uploaded') }, FULL],
+  ['Not selected this round', { lastRound: last('not-selected') }, FULL],
+  ['The round closed first', { lastRound: last('late') }, FULL],
+  ['This round did not work out', { lastRound: last('failed'), problem: 'training diverged' }, null],
+  ['Training with the flock', { lastRound: last('uploaded') }, null],
+  ['Reconnecting', { phase: 'reconnecting' }, null],
+  ['The coordinator cannot be reached', { phase: 'connecting', problem: 'unreachable' }, null],
+  ['The run has finished', { phase: 'ended', run: run('finished') }, null],
+  ['The run was stopped', { phase: 'ended', run: run('stopped') }, null],
+])('says "%s"', (headline, change, lull) => {
+  const view = { ...IDLE, ...change };
+  const choice = { backend: 'wasm', reason: '' } as const;
+  expect(statusOf({ phase: view.phase, choice, view, tally: EMPTY_TALLY }, lull).headline).toBe(headline);
+});

@@ -1,0 +1,125 @@
+// What the tab is doing, in plain words.
+
+import type { RoundOutcome, SessionView } from '@tabflock/client';
+import { countOf, type OpenRun, type RunStatus } from '@tabflock/core';
+import type { ParticipationState } from './participation.ts';
+
+export type Tone = 'starting' | 'working' | 'waiting' | 'paused' | 'trouble' | 'done';
+
+export interface Status {
+  tone: Tone;
+  /** Names no round, since a screen reader announces each change of it. */
+  headline: string;
+  detail: string;
+}
+
+/** What is known once the tab has been idle for longer than the gap between two rounds. */
+export interface Lull {
+  attendance?: Pick<OpenRun, 'online' | 'minClients'>;
+}
+
+const status = (tone: Tone, headline: string, detail: string): Status => ({ tone, headline, detail });
+
+/** Messages from elsewhere come as phrases. */
+export function asSentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?!]$/.test(text) ? '' : '.');
+}
+
+export function endingOf(run: RunStatus | undefined): string {
+  if (run === 'finished') return 'The run has finished';
+  return run === 'stopped' ? 'The run was stopped' : 'The run has failed';
+}
+
+function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null): Status {
+  switch (outcome) {
+    case 'uploaded':
+      return status('waiting', 'Update sent', `Waiting for the other clients to finish round ${round}.`);
+    case 'not-selected':
+      return status(
+        'waiting',
+        'Not selected this round',
+        `This tab trained, but the gate chose other updates for round ${round}, so it uploads nothing.`,
+      );
+    case 'late':
+      return status('waiting', 'The round closed first', `Round ${round} went on without this tab's update.`);
+    case 'failed':
+      return status('trouble', 'This round did not work out', asSentence(problem ?? 'no reason was given'));
+  }
+}
+
+function whileIdle({ run, lastRound, problem }: SessionView, lull: Lull | null): Status {
+  if (run?.status === 'created') {
+    return status(
+      'waiting',
+      'The run has not started',
+      'This tab is ready, and will begin when the run does.',
+    );
+  }
+  if (run?.status === 'paused') {
+    return status(
+      'paused',
+      'The run is paused',
+      'Its organiser paused it. This tab will carry on when it does.',
+    );
+  }
+  const round = (run?.round ?? 0) + 1;
+  if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);
+  if (!lull) return status('working', 'Training with the flock', 'Getting ready for the next round.');
+
+  const { attendance } = lull;
+  if (attendance && attendance.online < attendance.minClients) {
+    return status(
+      'waiting',
+      `Waiting for ${countOf(attendance.minClients - attendance.online, 'more client')}`,
+      `A round needs ${attendance.minClients}. Open this page in another tab, or pass the link on.`,
+    );
+  }
+  if (lastRound?.round === round) return afterOwnPart(lastRound, problem);
+  if (!attendance) return status('waiting', 'Ready', 'Waiting for the next round.');
+  return status(
+    'waiting',
+    'Not drawn this round',
+    `Other clients are training round ${round}. Every round has a new draw.`,
+  );
+}
+
+type Situation = Pick<ParticipationState, 'phase' | 'choice' | 'view' | 'tally'>;
+
+export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull | null): Status {
+  if (!choice)
+    return status('starting', 'Checking this device', 'Loading the trainer and testing its arithmetic.');
+  if (!view || phase === 'connecting') {
+    return view?.problem
+      ? status('trouble', 'The coordinator cannot be reached', 'This tab keeps trying by itself.')
+      : status('starting', 'Connecting', 'Taking a place in the run.');
+  }
+  const working = (detail: string): Status => status('working', 'Training with the flock', detail);
+  switch (phase) {
+    case 'loading':
+      return status('starting', 'Fetching your shard', 'The coordinator is serving this tab its examples.');
+    case 'downloading':
+      return working('Downloading the shared model.');
+    case 'training':
+      return working(`Learning from this tab's ${countOf(view.examples ?? 0, 'example')}.`);
+    case 'reporting':
+      return working('Asking the gate whether to upload.');
+    case 'uploading':
+      return working("Uploading this tab's update.");
+    case 'paused':
+      return status('paused', 'Paused', 'This tab keeps its place, and trains nothing until you resume.');
+    case 'reconnecting':
+      return status(
+        'trouble',
+        'Reconnecting',
+        'The connection was lost. This tab keeps its place and keeps trying.',
+      );
+    case 'ended':
+      return status(
+        view.run?.status === 'failed' ? 'trouble' : 'done',
+        endingOf(view.run?.status),
+        `This tab sent ${countOf(tally.uploads, 'update')}. Thank you for taking part.`,
+      );
+    default:
+      return whileIdle(view, lull);
+  }
+}

@@ -1,0 +1,50 @@
+import { useEffect, useState } from 'react';
+
+const POLL_MS = 2000;
+const PATIENCE_MS = 10_000;
+
+export interface Polled<T> {
+  /** The last good answer. */
+  value?: T;
+  /** What was wrong with the latest one. */
+  problem?: 'not-found' | 'unreachable';
+}
+
+async function ask<T>(path: string): Promise<Polled<T>> {
+  try {
+    const response = await fetch(path, { cache: 'no-store', signal: AbortSignal.timeout(PATIENCE_MS) });
+    if (response.ok) return { value: await response.json() };
+    return { problem: response.status === 404 || response.status === 400 ? 'not-found' : 'unreachable' };
+  } catch {
+    return { problem: 'unreachable' };
+  }
+}
+
+/** Follows a JSON route; null asks nothing. After a first answer, a hidden tab rests unless told otherwise. */
+export function usePolled<T>(path: string | null, { whileHidden = false } = {}): Polled<T> {
+  const [polled, setPolled] = useState<Polled<T>>({});
+
+  useEffect(() => {
+    if (path === null) return;
+    let stopped = false;
+    let answered = false;
+    let timer: number | undefined;
+    const poll = async (): Promise<void> => {
+      if (!answered || whileHidden || !document.hidden) {
+        const answer = await ask<T>(path);
+        if (stopped) return;
+        answered = answer.problem !== 'unreachable';
+        setPolled(({ value }) => ({ value, ...answer }));
+      }
+      timer = window.setTimeout(poll, POLL_MS);
+    };
+    void poll();
+    return () => {
+      stopped = true;
+      clearTimeout(timer);
+      setPolled({});
+    };
+  }, [path, whileHidden]);
+
+  return polled;
+}
