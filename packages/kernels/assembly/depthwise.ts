@@ -1,5 +1,3 @@
-// Output channel c · multiplier + q reads input channel c. `pixels` and `taps` index the padded image.
-
 import { addProduct, entry, FLOAT, VECTOR } from './lanes';
 
 /** to += a · b, touching nothing past `count`. */
@@ -9,44 +7,23 @@ function addProducts(to: usize, a: usize, b: usize, count: usize): void {
   for (; at + VECTOR <= bytes; at += VECTOR) {
     v128.store(to + at, addProduct(v128.load(to + at), v128.load(a + at), v128.load(b + at)));
   }
-  for (; at < bytes; at += FLOAT)
-    store<f32>(to + at, load<f32>(to + at) + load<f32>(a + at) * load<f32>(b + at));
+  for (; at < bytes; at += FLOAT) addOneProduct(to + at, a + at, b + at);
 }
 
-/** Adds to `dFilter`. */
-export function depthwiseFilterGradient(
-  dFilter: usize,
+function addOneProduct(to: usize, a: usize, b: usize): void {
+  store<f32>(to, load<f32>(to) + load<f32>(a) * load<f32>(b));
+}
+
+/**
+ * A depthwise convolution and its two gradients visit the same triples of a pixel, a weight and an output.
+ * Each adds the product of two of them to the third: `target` is 0 for the image, 1 for the filter, 2 for
+ * the output. Output channel c · multiplier + q goes with input channel c.
+ */
+export function depthwisePass(
+  target: u32,
   image: usize,
-  dy: usize,
-  pixels: usize,
-  pixelCount: usize,
-  taps: usize,
-  tapCount: usize,
-  channels: usize,
-  multiplier: usize,
-): void {
-  const outputs = channels * multiplier;
-  for (let i: usize = 0; i < pixelCount; i++) {
-    const gradient = dy + i * outputs * FLOAT;
-    for (let tap: usize = 0; tap < tapCount; tap++) {
-      const to = dFilter + tap * outputs * FLOAT;
-      const x = image + entry(pixels, i) + entry(taps, tap);
-      if (multiplier === 1) inline.always(addProducts(to, x, gradient, channels));
-      else {
-        for (let k: usize = 0; k < outputs; k++) {
-          const product = load<f32>(x + (k / multiplier) * FLOAT) * load<f32>(gradient + k * FLOAT);
-          store<f32>(to + k * FLOAT, load<f32>(to + k * FLOAT) + product);
-        }
-      }
-    }
-  }
-}
-
-/** Adds to `dImage`. */
-export function depthwiseInputGradient(
-  dImage: usize,
   filter: usize,
-  dy: usize,
+  output: usize,
   pixels: usize,
   pixelCount: usize,
   taps: usize,
@@ -54,18 +31,22 @@ export function depthwiseInputGradient(
   channels: usize,
   multiplier: usize,
 ): void {
-  const outputs = channels * multiplier;
+  const stride = channels * multiplier * FLOAT;
   for (let i: usize = 0; i < pixelCount; i++) {
-    const gradient = dy + i * outputs * FLOAT;
+    const y = output + i * stride;
     for (let tap: usize = 0; tap < tapCount; tap++) {
-      const to = dImage + entry(pixels, i) + entry(taps, tap);
-      const weights = filter + tap * outputs * FLOAT;
-      if (multiplier === 1) inline.always(addProducts(to, weights, gradient, channels));
-      else {
-        for (let k: usize = 0; k < outputs; k++) {
-          const at = to + (k / multiplier) * FLOAT;
-          store<f32>(at, load<f32>(at) + load<f32>(weights + k * FLOAT) * load<f32>(gradient + k * FLOAT));
-        }
+      const x = image + entry(pixels, i) + entry(taps, tap);
+      const w = filter + tap * stride;
+      if (multiplier === 1) {
+        const to = target === 0 ? x : target === 1 ? w : y;
+        inline.always(addProducts(to, target === 0 ? w : x, target === 2 ? w : y, channels));
+        continue;
+      }
+      for (let at: usize = 0; at < stride; at += FLOAT) {
+        const pixel = x + (at / FLOAT / multiplier) * FLOAT;
+        if (target === 0) addOneProduct(pixel, w + at, y + at);
+        else if (target === 1) addOneProduct(w + at, pixel, y + at);
+        else addOneProduct(y + at, pixel, w + at);
       }
     }
   }

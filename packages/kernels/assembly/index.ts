@@ -5,7 +5,7 @@
 export { copyBlocks, fillGrid, transpose } from './arrange';
 export { channelMoments, channelSum, normaliseRelu, normaliseReluGradient, reluGradient } from './channels';
 export { denseProduct } from './dense-product';
-export { depthwiseFilterGradient, depthwiseInputGradient } from './depthwise';
+export { depthwisePass } from './depthwise';
 export { maxPool, maxPoolGradient } from './pool';
 export { addPatches, segmentSum } from './scatter';
 export { softmaxCrossEntropy } from './softmax';

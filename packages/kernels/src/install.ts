@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { conv, convFilterGradient, convInputGradient } from './conv.ts';
-import { depthwiseFilterGradient, depthwiseInputGradient } from './depthwise.ts';
+import { depthwise, depthwiseFilterGradient, depthwiseInputGradient } from './depthwise.ts';
 import * as fused from './fused.ts';
 import type { Heap } from './heap.ts';
 import { matMul } from './matmul.ts';
@@ -17,6 +17,7 @@ const KERNELS: Record<string, Kernel> = {
   [tf.FusedConv2D]: conv,
   [tf.Conv2DBackpropFilter]: convFilterGradient,
   [tf.Conv2DBackpropInput]: convInputGradient,
+  [tf.DepthwiseConv2dNative]: depthwise,
   [tf.DepthwiseConv2dNativeBackpropFilter]: depthwiseFilterGradient,
   [tf.DepthwiseConv2dNativeBackpropInput]: depthwiseInputGradient,
   [tf.MaxPool]: maxPool,

@@ -21,6 +21,6 @@ export function finalLoss(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor {
   return tf.customGrad((...args) => {
     const [value, gradient] = lossAndGradient(logits, targets);
     (args.at(-1) as tf.GradSaveFunc)([gradient]);
-    return { value, gradFunc: (_, [saved]) => saved };
+    return { value, gradFunc: (_, [saved]) => tf.reshape(saved, saved.shape) };
   })(logits);
 }

@@ -5,7 +5,7 @@ import { planModel } from '../models/built-in.ts';
 /** A built-in model made of stock layers, with the same weight names. It ends in logits. */
 export function stockModel(spec: ModelSpec): tfl.Sequential {
   const layers = planModel(spec).layers.flatMap((layer): tfl.layers.Layer[] => {
-    if (layer.kind === 'flatten') return [tfl.layers.reshape({ targetShape: [-1] })];
+    if (layer.kind === 'flatten') return [tfl.layers.flatten()];
     if (layer.kind === 'pool') return [tfl.layers.maxPooling2d({ poolSize: 2 })];
     const { name } = layer;
     if (layer.kind === 'norm')
