@@ -11,8 +11,6 @@ export type Trait =
   | 'strata'
   /** A sampler that gives every counted client the same weight. */
   | 'equal weights'
-  /** A gate that turns some of the clients away. */
-  | 'rejects'
   /** An aggregator that honours `Update.span`. */
   | 'spans';
 

@@ -5,6 +5,9 @@
 //
 // and the next M is the largest q_shr of the step that the model took. In a rebuild round M is empty.
 //
+// Both ν are the weights that the client was told to expect, so that over many rounds the ratios cancel.
+// Dropouts and gates raise the real weight, and real over expected would grow the residual every round.
+//
 // Brief: the positions of M. Payload: the values on M, the client's own positions, and their values.
 
 import {
@@ -88,8 +91,14 @@ function touches(flags: Uint8Array, positions: Uint32Array): boolean {
   return any !== 0;
 }
 
-/** The state is the latest mask, and the memory a client's residual. */
-function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Float32Array> {
+/** What a client left out, and the weight that it expected when it did. */
+interface Residual {
+  values: Float32Array;
+  weight: number;
+}
+
+/** The state is the latest mask. */
+function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Residual> {
   const { density, sharedDensity, scope, rebuildEvery, residual, outsiderResidual } = settings;
   const size = layout.trainable;
   const quotas = quotasOf(layout, scope, (length) => keptCount(density, length));
@@ -98,7 +107,8 @@ function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Fl
     encode({ start, trained, brief, stratum, weight, previous }, out) {
       const delta = difference(trained, start);
       if (previous && (stratum === 0 || outsiderResidual === 'keep')) {
-        addScaled(delta, previous.memory, residual === 'rescaled' ? previous.weight / weight : 1);
+        const left = previous.memory;
+        addScaled(delta, left.values, residual === 'rescaled' ? left.weight / weight : 1);
       }
       const shared = readPositions(new ByteReader(brief), size);
       const own = largest(delta, remaining(quotas, shared), shared);
@@ -107,7 +117,7 @@ function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Fl
       out.floats(gather(delta, own));
       if (residual === 'none') return undefined;
       for (const sent of [shared, own]) for (let i = 0; i < sent.length; i++) delta[sent[i]] = 0;
-      return delta;
+      return { values: delta, weight };
     },
     // Empty, which makes round 1 a rebuild.
     initialState: () => new Uint32Array(0),
@@ -136,13 +146,10 @@ export const shiftedMaskUpload = defineStage({
     ...given,
     sharedDensity: given.sharedDensity ?? Number((0.8 * given.density).toPrecision(12)),
   }),
-  conflict({ density, sharedDensity, residual }, setting) {
-    if (sharedDensity >= density)
-      return `sharedDensity (${sharedDensity}) must be below density (${density})`;
-    return residual === 'rescaled' && setting.has('rejects')
-      ? 'the gate makes each weight larger than the client expects, so a rescaled residual would keep growing; set residual to unscaled or none'
-      : undefined;
-  },
+  conflict: ({ density, sharedDensity }) =>
+    sharedDensity >= density
+      ? `sharedDensity (${sharedDensity}) must be below density (${density})`
+      : undefined,
   unused: ({ density, sharedDensity, rebuildEvery, residual }, setting) => ({
     sharedDensity: rebuildEvery === 1 && 'rebuildEvery is 1, so no round uses the shared mask',
     rebuildEvery: sharedDensity === 0 && 'sharedDensity is 0, so there is no mask to rebuild',

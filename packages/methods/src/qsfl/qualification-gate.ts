@@ -48,7 +48,6 @@ export const qualificationGate = defineStage({
       .default(0.9)
       .describe("How much of a client's score comes from its loss; the rest is agreement with the model."),
   }),
-  traits: ({ acceptShare }) => (acceptShare < 1 ? ['rejects'] : []),
   unused: ({ acceptShare }) => ({
     lossWeight: acceptShare === 1 && 'acceptShare is 1, so everybody uploads',
   }),
