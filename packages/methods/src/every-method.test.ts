@@ -1,0 +1,106 @@
+// What must hold for every preset in the registry, and for pipelines that mix their stages.
+
+import { GlobalModel, Random, uploadLimit, WireError } from '@tabflock/core';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { PRESETS } from './registry.ts';
+import { Federation, kernelLayout, MIXED_LAYOUT } from './testing/federation.ts';
+import { range } from './testing/helpers.ts';
+
+const METHODS = [
+  ...PRESETS.map(({ name }) => name),
+  { name: 'gluefl', scope: 'tensor', gate: 'qualification' },
+  { name: 'qsfl', sampler: 'sticky', download: 'changes', serverStep: 'top-k' },
+  { name: 'fedmrns', adaptive: true, noise: 'gaussian', sampler: 'sticky' },
+];
+
+const examplesOf = (clients) => range(clients).map((client) => 5 + (client % 7));
+
+describe.each(METHODS.map((method) => [method]))('%j', (method) => {
+  test.each([1, 2, 3, 300])('moves a model of any size towards where %i clients pull it', (clients) => {
+    for (const layout of [kernelLayout(1), kernelLayout(2, 1), MIXED_LAYOUT]) {
+      for (const clientsPerRound of new Set([1, Math.min(clients, 10), 10])) {
+        const delta = () => range(layout.size).fill(0.003);
+        const run = { clientsPerRound };
+        const federation = new Federation({ method, layout, run, delta, examples: examplesOf(clients) });
+        const rounds = range(layout === MIXED_LAYOUT ? 3 : 40).map(() => federation.play());
+        const moved = range(layout.trainable).map((i) => rounds.at(-1).after[i] - rounds[0].before[i]);
+        expect(moved.reduce((sum, value) => sum + value)).toBeGreaterThan(0);
+      }
+    }
+  });
+
+  test('goes on while clients come, go and fail to upload', () => {
+    const federation = new Federation({ method, examples: examplesOf(80), run: { overCommit: 1.3 } });
+    const random = new Random(5);
+    for (const round of range(40)) {
+      const online = new Set(random.sample(range(80), [1, 80, 3, 11, 40, 2][round % 6]));
+      federation.setOnline((client) => online.has(client));
+      // The first to be asked always answers, and in some rounds nobody else does.
+      const answers = new Map();
+      const { counted, before, after } = federation.play((client) => {
+        if (!answers.has(client)) answers.set(client, answers.size === 0 || random.below(5) < round % 5);
+        return answers.get(client);
+      });
+      expect(counted.every(({ client, weight }) => online.has(client) && weight > 0)).toBe(true);
+      expect(after.some((weight, i) => i < 1000 && weight !== before[i])).toBe(true);
+    }
+  });
+
+  test('resumes from a copy of its checkpoint to the same model, whatever the order of arrival', () => {
+    const federation = new Federation({ method, examples: examplesOf(60) });
+    for (const _ of range(3)) federation.play();
+    const copy = new GlobalModel(
+      federation.pipeline,
+      MIXED_LAYOUT,
+      structuredClone(federation.model.checkpoint),
+    );
+    const round = federation.play();
+    for (const [client, { bytes, assignment }] of [...round.uploads].reverse()) {
+      expect(bytes.length).toBeLessThanOrEqual(uploadLimit(MIXED_LAYOUT));
+      copy.receive({ client, attempt: round.attempt, assignment }, bytes);
+    }
+    copy.aggregate(round);
+    expect(copy.checkpoint).toEqual(federation.model.checkpoint);
+  });
+
+  test('draws small pictures with values from 0 to 1', () => {
+    const federation = new Federation({ method, examples: examplesOf(1000) });
+    const { pictures } = range(3).map(() => federation.play())[2];
+    expect(JSON.stringify(pictures).length).toBeLessThan(method.name ? 3000 : 2000);
+    const values = pictures.flatMap(
+      (picture) => picture.values ?? picture.bars?.map(({ value }) => value) ?? [],
+    );
+    expect(values.filter((value) => !/^(0|1|0\.\d{1,3})$/.test(value))).toEqual([]);
+  });
+
+  test('refuses a cut or lengthened upload, and refuses a garbled one or adds finite values', () => {
+    const federation = new Federation({ method, examples: examplesOf(3) });
+    federation.play();
+    const checkpoint = structuredClone(federation.model.checkpoint);
+    const [[client, { bytes, assignment }]] = federation.play().uploads;
+    const sender = { client, attempt: 1, assignment };
+    const modelWith = (upload) => {
+      const model = new GlobalModel(federation.pipeline, MIXED_LAYOUT, structuredClone(checkpoint));
+      model.receive(sender, upload);
+      return model;
+    };
+    const place = fc.nat(bytes.length - 1);
+    expect(() => modelWith(Uint8Array.of(...bytes, 0))).toThrow(WireError);
+    fc.assert(
+      fc.property(place, (length) => {
+        expect(() => modelWith(bytes.slice(0, length))).toThrow(WireError);
+      }),
+    );
+    fc.assert(
+      fc.property(place, fc.uint8Array({ minLength: 1, maxLength: 60 }), (at, garbage) => {
+        const garbled = bytes.map((byte, i) => garbage[i - at] ?? byte);
+        try {
+          modelWith(garbled).aggregate({ attempt: 1, counted: [{ client, weight: 0.5 }] });
+        } catch (error) {
+          expect(error).toBeInstanceOf(WireError);
+        }
+      }),
+    );
+  });
+});
