@@ -31,9 +31,11 @@ export function decodeDownload(
   const expected = reader.uint32();
   const brief = reader.block();
   let weights: Float32Array;
-  if (reader.byte() === SNAPSHOT) {
+  const form = reader.byte();
+  if (form === SNAPSHOT) {
     weights = reader.floats(client.size);
   } else {
+    if (form !== PATCH) throw new WireError(`download form ${form} is unknown`);
     if (!client.held) throw new WireError('a patch came, but there is no model to apply it to');
     const patch = new ByteReader(reader.block());
     weights = client.stage.apply(client.held, patch);

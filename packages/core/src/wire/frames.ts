@@ -38,7 +38,8 @@ export function decodeShard(
 ): Dataset {
   const reader = openFrame('shard', bytes);
   const count = reader.varint();
-  const asBytes = reader.byte() === 1;
+  const width = reader.byte();
+  if (width !== 1 && width !== 4) throw new WireError(`a shard cannot have values of ${width} bytes`);
   if (count > bytes.length)
     throw new WireError(`a shard of ${bytes.length} bytes cannot hold ${count} examples`);
   const labels = Int32Array.from({ length: count }, () => {
@@ -48,7 +49,7 @@ export function decodeShard(
     return label;
   });
   const length = count * elementCount(shape);
-  const features = asBytes ? reader.bytes(length) : reader.floats(length);
+  const features = width === 1 ? reader.bytes(length) : reader.floats(length);
   reader.end();
   return { shape, classes, features, labels };
 }
