@@ -9,8 +9,14 @@ const count = z.int().min(1);
 // The longest wait that a JavaScript timer can hold is about 24 days.
 const seconds = z.number().max(86_400);
 
+const line = z
+  .string()
+  .trim()
+  .min(1, 'it is empty')
+  .regex(/^\P{Cc}*$/u, 'it holds a line break, a tab or another control character');
+
 const dataSchema = z.strictObject({
-  source: z.string().min(1),
+  source: line,
   partition: z.enum(PARTITIONS).default('iid'),
   clients: count.max(1_000_000).default(100),
   alpha: z.number().positive().optional(),
@@ -18,7 +24,7 @@ const dataSchema = z.strictObject({
 });
 
 const runFileSchema = z.strictObject({
-  name: z.string().trim().min(1).max(100).optional(),
+  name: line.max(100).optional(),
   data: z.preprocess((data) => (typeof data === 'string' ? { source: data } : data), dataSchema),
   model: z.enum(BUILT_IN_MODELS).default('mlp'),
   method: z

@@ -1,6 +1,21 @@
 import type { z } from 'zod';
 import { InputError } from './errors.ts';
 
+function found(input: unknown): string {
+  if (typeof input === 'object') return '';
+  // JSON would spell NaN and Infinity as null.
+  return ` (found ${typeof input === 'string' ? JSON.stringify(input) : String(input)})`;
+}
+
+function advice(issue: z.core.$ZodIssue): string {
+  if (issue.input === null && issue.path.length > 0) return ', so give the key a value or remove it';
+  if (issue.code !== 'invalid_type') return '';
+  const { expected, input } = issue;
+  if (expected === 'string' && typeof input === 'number') return ', so put it in quotes';
+  const looksNumeric = expected === 'number' && typeof input === 'string' && /^\s*-?\.?\d/.test(input);
+  return looksNumeric ? ', so write it like 1000 or 0.5, without quotes' : '';
+}
+
 function explain(issue: z.core.$ZodIssue, subject: string): string {
   const place = issue.path.join('.');
   if (issue.code === 'unrecognized_keys') {
@@ -10,8 +25,8 @@ function explain(issue: z.core.$ZodIssue, subject: string): string {
   }
   const where = place ? `${place} in ${subject}` : subject;
   if (issue.input === undefined) return `${where} is missing`;
-  const found = typeof issue.input === 'object' ? '' : ` (found ${JSON.stringify(issue.input)})`;
-  return `${where}: ${issue.message.replace(/^./, (first) => first.toLowerCase())}${found}`;
+  const cause = issue.message.replace(/^./, (first) => first.toLowerCase());
+  return `${where}: ${cause}${found(issue.input)}${advice(issue)}`;
 }
 
 /** Parses, or throws an `InputError` that names each key at fault. `subject` reads like "run file". */
