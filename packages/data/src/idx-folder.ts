@@ -20,7 +20,7 @@ const SPLIT_WORDS = {
   test: /(^|[^a-z])(t10k|test(ing)?)([^a-z]|$)/,
 };
 
-async function listFiles(folder: string): Promise<string[]> {
+async function listFiles(folder: string, adviceIfMissing: string): Promise<string[]> {
   try {
     const entries = await readdir(folder, { withFileTypes: true });
     // Names that start with a dot are what macOS leaves beside each file.
@@ -29,11 +29,23 @@ async function listFiles(folder: string): Promise<string[]> {
       .map(({ name }) => name);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new InputError(`there is no folder ${folder}`);
+    if (code === 'ENOENT') throw new InputError(`there is no folder ${folder}${adviceIfMissing}`);
     if (code === 'ENOTDIR')
       throw new InputError(`${folder} is a file; give the folder that holds the IDX files`);
     throw new InputError(`${folder} cannot be read: ${messageOf(error)}`);
   }
+}
+
+function unpackedName(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/(\.gz)+$/, '')
+    .replaceAll('.', '-');
+}
+
+/** Without the " (1)" that a browser adds to a second download. */
+function stemOf(name: string): string {
+  return unpackedName(name.replace(/ ?\(\d+\)/, ''));
 }
 
 function findFile(
@@ -43,13 +55,13 @@ function findFile(
   part: string,
 ): string | undefined {
   const found = names.filter((name) => {
-    const lower = name.toLowerCase();
+    const stem = stemOf(name);
     return (
-      lower.includes(part) && /idx\d?([-._][a-z]*\d*)?(\.gz)?$/.test(lower) && SPLIT_WORDS[split].test(lower)
+      stem.includes(part) && /(idx\d?([-_][a-z]*\d*)?|ubyte)$/.test(stem) && SPLIT_WORDS[split].test(stem)
     );
   });
   // A file beside its own archive is no conflict, whether or not unpacking turned a hyphen into a dot.
-  const distinct = new Set(found.map((name) => name.toLowerCase().replace(/\.gz$/, '').replaceAll('.', '-')));
+  const distinct = new Set(found.map(unpackedName));
   if (distinct.size > 1) {
     throw new InputError(
       `${folder} has more than one file of ${split} ${part}: ${found.join(', ')}; keep one`,
@@ -108,16 +120,18 @@ function toDataset({ images, labels }: Examples, classValues: number[]): Dataset
   };
 }
 
-export async function readIdxFolder(folder: string): Promise<Splits> {
-  const names = await listFiles(folder);
+export async function readIdxFolder(folder: string, adviceIfMissing = ''): Promise<Splits> {
+  const names = await listFiles(folder, adviceIfMissing);
   const [train, test] = await Promise.all([
     readSplit(folder, names, 'train'),
     readSplit(folder, names, 'test'),
   ]);
   if (!train) {
+    const archive = names.find((name) => /\.(zip|tar|tgz|tar\.gz|7z|bz2|xz)$/i.test(name));
+    if (archive) throw new InputError(`${folder} has no IDX training files; unpack ${archive} first`);
     throw new InputError(
       `${folder} has no IDX training files; expected names like train-images-idx3-ubyte and ` +
-        'train-labels-idx1-ubyte, gzipped or not',
+        'train-labels-idx1-ubyte, gzipped or not, in that very folder',
     );
   }
   const [trainShape, testShape] = [train, test ?? train].map(({ images }) => images.shape.slice(1).join('×'));
