@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { InputError, messageOf, parseRunConfig, type RunConfig } from '@tabflock/core';
 import { BUILT_IN_SOURCES, decodeText } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
-import { parse } from 'yaml';
+import { parseYaml } from './parse-yaml.ts';
 
 export interface RunFile {
   config: RunConfig;
@@ -36,8 +36,7 @@ export function configOf(file: string, contents: Record<string, unknown>): RunCo
 
 export async function readRunFile(file: string): Promise<RunFile> {
   try {
-    // JSON is YAML too.
-    const contents: unknown = parse(await readText(file), { logLevel: 'error' });
+    const contents = parseYaml(await readText(file));
     if (typeof contents !== 'object' || contents === null || Array.isArray(contents)) {
       throw new InputError(
         'a run file is a set of keys, of which "data" is required, as in "data: { source: mnist }"',

@@ -39,11 +39,11 @@ export async function simulateAll(
   options: SimulationOptions,
   shape: (runs: RunResult[]) => unknown,
 ): Promise<void> {
-  if (options.out) await prepareFolder(options.out);
+  if (options.out !== undefined) await prepareFolder(options.out);
   const runs: RunResult[] = [];
   for (const config of configs) {
     runs.push(await simulateWithProgress(config, options.threads));
-    if (options.out) await writeResults(options.out, shape(runs), runs);
+    if (options.out !== undefined) await writeResults(options.out, shape(runs), runs);
   }
   if (options.json) printJson(shape(runs));
   else console.log(summaryTable(runs));

@@ -1,0 +1,50 @@
+import { InputError } from '@tabflock/core';
+import { isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+
+/** Text copied from a web page has no-break spaces where YAML needs plain ones. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/(?<=^|[:,{])[ \u00a0]+|[ \u00a0]+(?=$|[}#])/gm, (gap) => ' '.repeat(gap.length));
+}
+
+const COMMENT_ADVICE = 'a comment starts with #, in JSON too';
+
+/** The parser stumbles over these some way after their cause, and describes them in its own terms. */
+const HABITS: [RegExp, string][] = [
+  [/^\s*```/, 'remove the Markdown fence (```)'],
+  [/(^|\s)\/[/*]/, COMMENT_ADVICE],
+  [/^\s*[\w.]+ *=/, 'write "key: value", not "key = value"'],
+  [/^\s*\w+:[^\s:]/, 'put a space after the colon'],
+];
+
+function explain(error: YAMLError, text: string, counter: LineCounter): string {
+  const { line } = counter.linePos(error.pos[0]);
+  const lines = text.split('\n');
+  for (const [pattern, advice] of HABITS) {
+    const at = lines.slice(0, line + 1).findIndex((written) => pattern.test(written.replace(/#.*/, '')));
+    if (at >= 0) return `line ${at + 1}: ${advice}`;
+  }
+  const cause =
+    error.code === 'MULTIPLE_DOCS'
+      ? 'a second document starts here, but a file holds one run'
+      : error.message.replace(/^./, (first) => first.toLowerCase());
+  const written = lines[line - 1]?.trim().slice(0, 60);
+  return `line ${line}: ${cause}${written ? ` (at ${JSON.stringify(written)})` : ''}`;
+}
+
+/** Reads JSON too, since JSON is YAML. A mistake is explained in one line. */
+export function parseYaml(source: string): unknown {
+  const text = withPlainSpaces(source);
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  const [error] = document.errors;
+  if (error) throw new InputError(explain(error, text, lineCounter));
+  // Between braces, such a comment is valid YAML: it becomes the start of the next key.
+  visit(document, {
+    Pair(_, { key }) {
+      if (isScalar(key) && key.range && /^\/[/*]/.test(text.slice(key.range[0], key.range[1]))) {
+        throw new InputError(`line ${lineCounter.linePos(key.range[0]).line}: ${COMMENT_ADVICE}`);
+      }
+    },
+  });
+  return document.toJS();
+}
