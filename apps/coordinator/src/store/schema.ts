@@ -61,12 +61,9 @@ const MIGRATIONS: Record<string, Migration> = {
 };
 
 export async function migrate(db: Kysely<Tables>): Promise<void> {
-  // Kysely does not wrap SQLite migrations in a transaction, and half a schema would be of no use.
-  await db.transaction().execute(async (transaction) => {
-    const migrator = new Migrator({ db: transaction, provider: { getMigrations: async () => MIGRATIONS } });
-    const { error } = await migrator.migrateToLatest();
-    const unknown = error instanceof Error && /executed migration (\S+) is missing/.exec(error.message);
-    if (unknown) throw new InputError(`it was written by a newer Tabflock (format ${unknown[1]})`);
-    if (error) throw error;
-  });
+  const migrator = new Migrator({ db, provider: { getMigrations: async () => MIGRATIONS } });
+  const { error } = await migrator.migrateToLatest();
+  const unknown = error instanceof Error && /executed migration (\S+) is missing/.exec(error.message);
+  if (unknown) throw new InputError(`it was written by a newer Tabflock (format ${unknown[1]})`);
+  if (error) throw error;
 }

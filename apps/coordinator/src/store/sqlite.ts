@@ -16,7 +16,10 @@ export async function openSqliteStore(folder: string): Promise<Store> {
     database.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
     database.exec('PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT');
     const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database }) });
+    // Kysely does not wrap SQLite migrations in a transaction, and half a schema would be of no use.
+    database.exec('BEGIN');
     await migrate(db);
+    database.exec('COMMIT');
     return new SqlStore(db);
   } catch (error) {
     database?.close();
