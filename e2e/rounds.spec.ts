@@ -1,0 +1,47 @@
+import { expect, test } from './support/fixtures.ts';
+import { joinInTab } from './support/tabs.ts';
+
+for (const method of ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns']) {
+  test(`three tabs finish a run under ${method} while the dashboard follows`, async ({
+    coordinator,
+    context,
+    page,
+  }) => {
+    const run = await coordinator.startRun({ data: 'mnist', method, rounds: 8, clientsPerRound: 3 });
+    await page.goto(coordinator.dashboardUrl.replace('/admin', `/admin/runs/${run.id}`));
+    await expect(page.getByText('0 of 8')).toBeVisible();
+
+    const tabs = await Promise.all([0, 1, 2].map(() => joinInTab(context, run)));
+    const done = await coordinator.untilRun(
+      run.id,
+      (it) => it.status === 'finished' && it.rounds[7].accuracy,
+    );
+    const { accuracy } = done.rounds[7];
+    expect(accuracy).toBeGreaterThan(0.5);
+    expect(done.rounds.map(({ invited }) => invited)).toEqual(Array(8).fill(3));
+    await expect(page.getByText('8 of 8')).toBeVisible();
+    await expect(page.getByText(`${(accuracy * 100).toFixed(1)}%`).first()).toBeVisible();
+    for (const tab of tabs) await expect(tab.locator('main')).toHaveAttribute('data-phase', 'ended');
+  });
+}
+
+test('a tab closed in mid-round does not stall the run', async ({ coordinator, context }) => {
+  const run = await coordinator.startRun({
+    data: 'mnist',
+    rounds: 3,
+    clientsPerRound: 3,
+    minClients: 2,
+    // Far beyond this test's patience, so that it is not the deadline that ends the round.
+    deadlineSeconds: 3600,
+  });
+  const leaver = await joinInTab(context, run);
+  const uploading = new Promise((resolve) => leaver.route('**/upload?*', resolve));
+  await joinInTab(context, run);
+  await uploading;
+  await joinInTab(context, run);
+  expect((await coordinator.run(run.id)).round).toBe(0);
+
+  await leaver.close();
+  await coordinator.untilRun(run.id, ({ status }) => status === 'finished');
+  expect((await coordinator.clients(run.id)).map(({ uploads }) => uploads).slice(0, 2)).toEqual([0, 3]);
+});
