@@ -40,6 +40,12 @@ export class Heap {
     return this.backend.makeOutput(shape, 'float32', this.allocate(util.sizeFromShape(shape)));
   }
 
+  /** Another tensor with the same values. */
+  share({ dataId, shape, dtype }: TensorInfo): TensorInfo {
+    this.backend.incRef(dataId);
+    return { dataId, shape, dtype };
+  }
+
   zeros(shape: number[]): TensorInfo {
     const output = this.output(shape);
     this.floats(this.address(output), util.sizeFromShape(shape)).fill(0);

@@ -7,7 +7,7 @@ import { matMul } from './matmul.ts';
 import * as names from './names.ts';
 import { loadNative } from './native.ts';
 import { maxPool, maxPoolGradient } from './pool.ts';
-import { segmentSum, slice } from './rearrange.ts';
+import { identity, segmentSum, slice } from './rearrange.ts';
 import { type Kernel, Workspace, type ZeroSkipping } from './workspace.ts';
 
 const KERNELS: Record<string, Kernel> = {
@@ -22,6 +22,7 @@ const KERNELS: Record<string, Kernel> = {
   [tf.DepthwiseConv2dNativeBackpropInput]: depthwiseInputGradient,
   [tf.MaxPool]: maxPool,
   [tf.MaxPoolGrad]: maxPoolGradient,
+  [tf.Identity]: identity,
   [tf.Slice]: slice,
   [tf.UnsortedSegmentSum]: segmentSum,
   [names.RELU_GRAD]: fused.reluGradient,

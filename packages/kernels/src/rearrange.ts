@@ -2,6 +2,9 @@ import { type SliceAttrs, slice_util, type UnsortedSegmentSumAttrs, util } from 
 import { FLOAT } from './heap.ts';
 import type { Kernel } from './workspace.ts';
 
+/** The stock kernel copies, and the tape calls it on every tensor that it saves. */
+export const identity: Kernel = (space, { x }) => space.heap.share(x);
+
 /** The stock kernel first copies all of `x` out of the heap, however small the slice. This takes slices along one axis. */
 export const slice: Kernel = (space, { x }, attrs) => {
   const given = attrs as SliceAttrs;

@@ -42,14 +42,20 @@ export class Workspace {
     return address;
   }
 
-  /** The last level changes fastest. */
-  grid(...levels: [Level] | [Level, Level] | [Level, Level, Level]): Table {
-    const [outer, middle, inner] = [SINGLE, SINGLE, ...levels].slice(-3);
+  /** The last level given changes fastest. */
+  grid(outer: Level, middle?: Level, inner?: Level): Table {
+    if (!middle) return this.grid(SINGLE, SINGLE, outer);
+    if (!inner) return this.grid(SINGLE, outer, middle);
     const length = outer[0] * middle[0] * inner[0];
     const address = this.borrow(length);
     this.native.fillGrid(
       address,
-      ...[outer, middle, inner].flatMap(([count, stride]) => [count, stride * FLOAT]),
+      outer[0],
+      outer[1] * FLOAT,
+      middle[0],
+      middle[1] * FLOAT,
+      inner[0],
+      inner[1] * FLOAT,
     );
     return { address, length };
   }
