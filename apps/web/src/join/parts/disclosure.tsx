@@ -3,11 +3,11 @@ import { ArrowUpRight, Check, Send, ShieldCheck } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { asSentence } from '../state/status.ts';
 
-/** Sent under every method, besides what the run's own stages declare. */
+/** Sent by any tab, besides what the run says of its uploads. */
 const ALWAYS_SENT = [
-  'how many examples this tab has, and its training loss',
-  "the model's batch-norm statistics, if it has any",
+  'how many examples this tab has',
   'the name of the backend: WebGPU or WebAssembly',
+  'what went wrong, if this tab cannot finish a round',
   'your network address, as with any site',
 ];
 
@@ -44,8 +44,8 @@ export function Disclosure({ run }: { run: OpenRun }): ReactElement {
           ))}
         </ul>
         <p className="aside small">
-          In this run each client is served its own shard of public data by the coordinator. Nothing of yours
-          is trained on.
+          In this run each client is served its own shard of the coordinator's data. Nothing of yours is
+          trained on.
         </p>
       </section>
     </div>

@@ -20,8 +20,8 @@ export function ShardCard({ sample, examples, size }: Props): ReactElement {
       </h2>
       <p className="muted small">
         {examples === null
-          ? 'The coordinator serves each client its own shard of public data.'
-          : `The coordinator served this tab ${countOf(examples, 'example')} of public data to train on.`}
+          ? 'The coordinator serves each client a shard of its own.'
+          : `The coordinator served this tab ${countOf(examples, 'example')} to train on.`}
       </p>
       {size && (
         <div className="thumbnails">

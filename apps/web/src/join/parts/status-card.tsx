@@ -2,7 +2,7 @@ import { formatCount, type OpenRun } from '@tabflock/core';
 import { Activity, Flag, Hourglass, LoaderCircle, type LucideIcon, Pause, TriangleAlert } from 'lucide-react';
 import type { ReactElement } from 'react';
 import type { ParticipationState } from '../state/participation.ts';
-import { statusOf, type Tone } from '../state/status.ts';
+import { currentRound, statusOf, type Tone } from '../state/status.ts';
 import { useLasting } from '../state/use-lasting.ts';
 import { usePolled } from '../state/use-polled.ts';
 import { Meter } from './meter.tsx';
@@ -29,7 +29,8 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
   const { tone, headline, detail } = statusOf(state, idle ? { attendance } : null);
   const Icon = ICONS[tone];
   const committed = view?.run?.round ?? run.round;
-  const round = phase === 'ended' ? committed : Math.min(run.rounds, committed + 1);
+  const round =
+    phase === 'ended' ? committed : Math.min(run.rounds, view?.run ? currentRound(view) : committed + 1);
   const trained = view?.trained ?? 0;
 
   return (

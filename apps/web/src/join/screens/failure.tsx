@@ -21,7 +21,7 @@ export function Failure({ state, forced, onRetry, onLeave }: Props): ReactElemen
       </button>
       {forced && !state.choice && (
         <a className="button" href={linkTo(location.pathname, { backend: null })}>
-          Choose the backend automatically
+          Use any backend
         </a>
       )}
       <button type="button" className="button" onClick={onLeave}>

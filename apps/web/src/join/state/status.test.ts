@@ -1,7 +1,7 @@
 import type { Outcome, SessionView } from '@tabflock/client';
 import type { RunStatus } from '@tabflock/core';
 import { expect, it } from 'vitest';
-import { type Lull, statusOf } from './status.ts';
+import { currentRound, type Lull, statusOf } from './status.ts';
 import { EMPTY_TALLY } from './tally.ts';
 
 const run = (status: RunStatus): SessionView['run'] => ({ status, round: 4, accuracy: null });
@@ -29,7 +29,13 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   ['The run is paused', { run: run('paused') }, null],
   ['Waiting for 2 more clients', {}, { attendance: { online: 1, minClients: 3 } }],
   ['Waiting for 1 more client', {}, { attendance: { online: 2, minClients: 3 } }],
-  ['Not drawn this round', { lastRound: last('uploaded', 4) }, FULL],
+  ['Waiting for its turn', { lastRound: last('uploaded', 4) }, FULL],
+  [
+    'Training with the flock',
+    { lastRound: last('uploaded', 4) },
+    { attendance: { online: 1, minClients: 1 } },
+  ],
+  ['Update sent', { lastRound: last('uploaded', 6) }, FULL],
   ['Update sent', { lastRound: last('uploaded') }, FULL],
   ['Not selected this round', { lastRound: last('not-selected') }, FULL],
   ['The round closed first', { lastRound: last('late') }, FULL],
@@ -43,4 +49,10 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   const view = { ...IDLE, ...change };
   const choice = { backend: 'wasm', reason: '' } as const;
   expect(statusOf({ phase: view.phase, choice, view, tally: EMPTY_TALLY }, lull).headline).toBe(headline);
+});
+
+it('never names a round before one that the tab has worked on', () => {
+  expect(currentRound(IDLE)).toBe(5);
+  expect(currentRound({ ...IDLE, round: 6 })).toBe(6);
+  expect(currentRound({ ...IDLE, lastRound: last('uploaded', 6) })).toBe(6);
 });

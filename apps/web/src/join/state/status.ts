@@ -30,10 +30,15 @@ export function endingOf(run: RunStatus | undefined): string {
   return run === 'stopped' ? 'The run was stopped' : 'The run has failed';
 }
 
+/** News of a commit waits for its evaluation, so the tab's own work can be ahead of it. */
+export function currentRound({ run, round, lastRound }: SessionView): number {
+  return Math.max((run?.round ?? 0) + 1, round ?? 0, lastRound?.round ?? 0);
+}
+
 function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null): Status {
   switch (outcome) {
     case 'uploaded':
-      return status('waiting', 'Update sent', `Waiting for the other clients to finish round ${round}.`);
+      return status('waiting', 'Update sent', `Waiting for round ${round} to close.`);
     case 'not-selected':
       return status(
         'waiting',
@@ -47,7 +52,8 @@ function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null):
   }
 }
 
-function whileIdle({ run, lastRound, problem }: SessionView, lull: Lull | null): Status {
+function whileIdle(view: SessionView, lull: Lull | null): Status {
+  const { run, lastRound, problem } = view;
   if (run?.status === 'created') {
     return status(
       'waiting',
@@ -62,11 +68,10 @@ function whileIdle({ run, lastRound, problem }: SessionView, lull: Lull | null):
       'Its organiser paused it. This tab will carry on when it does.',
     );
   }
-  const round = (run?.round ?? 0) + 1;
+  const round = currentRound(view);
   if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);
-  if (!lull) return status('working', 'Training with the flock', 'Getting ready for the next round.');
 
-  const { attendance } = lull;
+  const attendance = lull?.attendance;
   if (attendance && attendance.online < attendance.minClients) {
     return status(
       'waiting',
@@ -74,12 +79,15 @@ function whileIdle({ run, lastRound, problem }: SessionView, lull: Lull | null):
       `A round needs ${attendance.minClients}. Open this page in another tab, or pass the link on.`,
     );
   }
+  // A lone tab is in every round, so it can only be between two.
+  if (!attendance || attendance.online === 1) {
+    return status('working', 'Training with the flock', 'Getting ready for the next round.');
+  }
   if (lastRound?.round === round) return afterOwnPart(lastRound, problem);
-  if (!attendance) return status('waiting', 'Ready', 'Waiting for the next round.');
   return status(
     'waiting',
-    'Not drawn this round',
-    `Other clients are training round ${round}. Every round has a new draw.`,
+    'Waiting for its turn',
+    'Every round has a new draw. This tab trains when it is drawn.',
   );
 }
 
