@@ -2,6 +2,7 @@ import { QueryClientProvider } from '@tanstack/react-query';
 import { Compass } from 'lucide-react';
 import { lazy, type ReactElement, Suspense, useState } from 'react';
 import { Link, Route, Router, Switch, useLocation } from 'wouter';
+import { ConnectionContext } from './api/connection.ts';
 import { useLiveFeed } from './api/live-feed.ts';
 import { createQueryClient } from './api/queries.ts';
 import { useCredentials } from './api/token.ts';
@@ -41,7 +42,9 @@ function SignedIn({ token }: { token: string }): ReactElement {
             What you see may be out of date. The dashboard keeps trying, and catches up by itself.
           </Notice>
         )}
-        <Pages />
+        <ConnectionContext value={connection}>
+          <Pages />
+        </ConnectionContext>
       </main>
     </QueryClientProvider>
   );

@@ -2,10 +2,9 @@ import type { DashboardMessages } from '@tabflock/core';
 import type { QueryClient } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
 import { io, type Socket } from 'socket.io-client';
+import type { Connection } from './connection.ts';
 import { runsQuery } from './queries.ts';
 import { UpdateBatch } from './update-batch.ts';
-
-export type Connection = 'connecting' | 'live' | 'down';
 
 const FLUSH_MS = 500;
 const RETRY_MS = 3000;

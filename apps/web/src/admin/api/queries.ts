@@ -7,6 +7,8 @@ import {
   useQuery,
   useQueryClient,
 } from '@tanstack/react-query';
+import { useContext, useEffect, useEffectEvent } from 'react';
+import { ConnectionContext } from './connection.ts';
 import { Refusal, request } from './request.ts';
 
 /** How many recent rounds of pictures are kept, and so how tall a heat map gets. */
@@ -71,10 +73,21 @@ export interface Command {
 /** Stays pending until the list of runs shows the outcome, be it a change or the reason for a refusal. */
 export function useCommand(): UseMutationResult<RunSummary, Error, Command> {
   const cache = useQueryClient();
-  return useMutation({
-    mutationFn: ({ path, method = 'POST', body }) => request<RunSummary>(path, { method, body }),
+  const command = useMutation({
+    mutationFn: ({ path, method = 'POST', body }: Command) => request<RunSummary>(path, { method, body }),
     onSettled: () => cache.invalidateQueries({ queryKey: runsQuery.queryKey }),
   });
+
+  // "Cannot be reached" stops being true when the connection is back. A refusal still stands.
+  const live = useContext(ConnectionContext) === 'live';
+  const forgetOutage = useEffectEvent(() => {
+    if (command.error && !(command.error instanceof Refusal)) command.reset();
+  });
+  useEffect(() => {
+    if (live) forgetOutage();
+  }, [live]);
+
+  return command;
 }
 
 export function useMethodTitle(name: string): string {

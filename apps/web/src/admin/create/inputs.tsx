@@ -11,11 +11,12 @@ interface InputProps {
 interface TextInputProps extends InputProps {
   type: 'text' | 'number';
   placeholder?: string;
+  problem?: string;
 }
 
-export function TextInput({ label, hint, onChange, ...input }: TextInputProps): ReactElement {
+export function TextInput({ label, hint, problem, onChange, ...input }: TextInputProps): ReactElement {
   return (
-    <Field label={label} hint={hint}>
+    <Field label={label} hint={hint} problem={problem}>
       {(control) => (
         <input
           {...control}

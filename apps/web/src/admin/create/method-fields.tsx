@@ -37,17 +37,18 @@ interface OptionInputProps {
   option: OptionView;
   /** Undefined until the user touches it. */
   typed: string | undefined;
+  problem?: string;
   onChange(value: string): void;
 }
 
 const AUTOMATIC = 'Automatic';
 const CHOICE_NAMES = { '': AUTOMATIC, true: 'On', false: 'Off' };
 
-export function OptionInput({ option, typed, onChange }: OptionInputProps): ReactElement {
+export function OptionInput({ option, typed, problem, onChange }: OptionInputProps): ReactElement {
   const preset = String(option.default ?? '');
   const input = { label: asLabel(option.name), hint: option.description, value: typed ?? preset, onChange };
   if (option.type === 'number' || option.type === 'integer') {
-    return <TextInput {...input} type="number" placeholder={preset || AUTOMATIC} />;
+    return <TextInput {...input} type="number" problem={problem} placeholder={preset || AUTOMATIC} />;
   }
   const choices = option.choices ?? ['true', 'false'];
   return <ChoiceInput {...input} choices={preset === '' ? ['', ...choices] : choices} names={CHOICE_NAMES} />;

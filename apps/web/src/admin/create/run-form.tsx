@@ -1,7 +1,9 @@
 import type { Catalog, RunConfig, RunSummary } from '@tabflock/core';
-import { type ReactElement, type SyntheticEvent, useState } from 'react';
+import { type ReactElement, type SyntheticEvent, useEffect, useRef, useState } from 'react';
 import { Link } from 'wouter';
+import { faultsOf } from '../api/faults.ts';
 import { useCommand } from '../api/queries.ts';
+import { asLabel } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { type Draft, defaultName, firstDraft, partitionKeys, toRunFile } from './draft.ts';
@@ -15,9 +17,13 @@ interface RunFormProps {
   onCreated(run: RunSummary): void;
 }
 
-/** The browser cannot point at an unreadable number while it is folded away. */
-function unfold({ target }: SyntheticEvent): void {
+/** The browser cannot point at a wrong value while it is folded away. */
+function unfold(target: EventTarget): void {
   if (target instanceof Element) target.closest('details')?.setAttribute('open', '');
+}
+
+function labelOf(key: string): string {
+  return Object.entries(NUMBER_SETTINGS).find(([name]) => name === key)?.[1].label ?? asLabel(key);
 }
 
 export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElement {
@@ -25,6 +31,15 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
   const create = useCommand();
   const method = catalog.methods.find(({ name }) => name === draft.method) ?? catalog.methods[0];
   const typedOptions = draft.options[method.name] ?? {};
+  const faults = faultsOf(create.error);
+  const form = useRef<HTMLFormElement>(null);
+
+  useEffect(() => {
+    if (!create.error) return;
+    const wrong = [...(form.current?.querySelectorAll<HTMLElement>('[aria-invalid="true"]') ?? [])];
+    for (const input of wrong) unfold(input);
+    wrong[0]?.focus();
+  }, [create.error]);
 
   const change = (part: Partial<Draft>): void => setDraft({ ...draft, ...part });
   const bind = (key: 'name' | 'source' | 'partition' | 'model') => ({
@@ -37,6 +52,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       type="number"
       label={NUMBER_SETTINGS[key].label}
       hint={NUMBER_SETTINGS[key].hint}
+      problem={faults.get(key)}
       value={draft.numbers[key]}
       onChange={(value) => change({ numbers: { ...draft.numbers, [key]: value } })}
     />
@@ -49,7 +65,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
   }
 
   return (
-    <form className="run-form" onSubmit={submit} onInvalid={unfold}>
+    <form ref={form} className="run-form" onSubmit={submit} onInvalid={({ target }) => unfold(target)}>
       <Panel title="Method" caption="It decides who trains, and what travels in each direction.">
         <MethodPicker
           methods={catalog.methods}
@@ -60,7 +76,13 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       <Panel title="Training">
         <div className="fields">
           <div className="wide">
-            <TextInput type="text" label="Name" placeholder={defaultName(draft, method)} {...bind('name')} />
+            <TextInput
+              type="text"
+              label="Name"
+              problem={faults.get('name')}
+              placeholder={defaultName(draft, method)}
+              {...bind('name')}
+            />
           </div>
           <ChoiceInput label="Model" choices={catalog.models} {...bind('model')} />
           {numberInput('rounds')}
@@ -90,6 +112,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
               <OptionInput
                 key={`${method.name}.${option.name}`}
                 option={option}
+                problem={faults.get(option.name)}
                 typed={typedOptions[option.name]}
                 onChange={(value) =>
                   change({
@@ -110,7 +133,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       <footer>
         {create.error && (
           <Notice tone="danger" title="The run was not created">
-            {create.error.message}
+            {[...faults].map(([key, fault]) => `${labelOf(key)}: ${fault}`).join(' ') || create.error.message}
           </Notice>
         )}
         <div className="row">

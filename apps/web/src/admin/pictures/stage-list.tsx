@@ -4,9 +4,9 @@ import { asLabel, formatNumber } from '../format.ts';
 
 function describeOption([name, value]: [string, unknown]): string {
   const label = asLabel(name).toLowerCase();
-  if (typeof value === 'boolean') return `${label} ${value ? 'on' : 'off'}`;
+  if (typeof value === 'boolean') return `${label}: ${value ? 'on' : 'off'}`;
   const isFraction = typeof value === 'number' && !Number.isInteger(value);
-  return `${label} ${isFraction ? formatNumber(value) : String(value)}`;
+  return `${label}: ${isFraction ? formatNumber(value) : String(value)}`;
 }
 
 export function StageList({ recipe }: { recipe: Recipe }): ReactElement {

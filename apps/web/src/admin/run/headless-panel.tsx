@@ -1,6 +1,7 @@
 import { formatCount, type RunSummary } from '@tabflock/core';
 import { Plus } from 'lucide-react';
 import { type ReactElement, type SyntheticEvent, useState } from 'react';
+import { faultsOf } from '../api/faults.ts';
 import { runPath, useCommand } from '../api/queries.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
@@ -38,7 +39,9 @@ export function HeadlessPanel({ run }: { run: RunSummary }): ReactElement {
           <Plus /> Add
         </button>
       </form>
-      {command.error && <Notice tone="danger">{command.error.message}</Notice>}
+      {command.error && (
+        <Notice tone="danger">{faultsOf(command.error).get('count') ?? command.error.message}</Notice>
+      )}
       <div className="row">
         <span className="caption" role="status">
           {run.headless > 0 ? formatCount(run.headless) : 'None'} in this run

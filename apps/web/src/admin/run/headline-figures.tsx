@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, type RunSummary } from '@tabflock/core';
+import { formatBytes, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { roundsQuery } from '../api/queries.ts';
@@ -21,6 +21,13 @@ function Figure({ label, value, children }: FigureProps): ReactElement {
   );
 }
 
+function attendanceNote({ status, headless, config }: RunSummary): string {
+  if (hasEnded(status)) return 'The run is over';
+  return headless > 0
+    ? `${formatCount(headless)} headless added`
+    : `A round needs ${formatCount(config.minClients)}`;
+}
+
 export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
   const rounds = useQuery(roundsQuery(run.id)).data;
   const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
@@ -40,9 +47,7 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
         <Meter share={run.round / run.config.rounds} />
       </Figure>
       <Figure label="Clients online" value={formatCount(run.online)}>
-        {run.headless > 0
-          ? `${formatCount(run.headless)} headless added`
-          : `A round needs ${formatCount(run.config.minClients)}`}
+        {attendanceNote(run)}
       </Figure>
       <Figure label="Traffic" value={formatBytes(run.bytesUp + run.bytesDown)}>
         {formatBytes(run.bytesUp)} up · {formatBytes(run.bytesDown)} down

@@ -7,7 +7,8 @@ const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/;
 
 export function JoinPanel({ joinUrl }: { joinUrl: string }): ReactElement {
   const link = useRef<HTMLAnchorElement>(null);
-  const loopbackOnly = LOOPBACK.test(new URL(joinUrl, location.href).hostname);
+  const { origin, hostname, pathname } = new URL(joinUrl, location.href);
+  const loopbackOnly = LOOPBACK.test(hostname);
   return (
     <Panel title="Join link" className="join">
       {/* Dark on white in both themes: not every camera reads an inverted code. */}
@@ -19,7 +20,9 @@ export function JoinPanel({ joinUrl }: { joinUrl: string }): ReactElement {
         title="QR code of the join link"
       />
       <a ref={link} href={joinUrl} target="_blank" rel="noreferrer">
-        {joinUrl}
+        {origin}
+        <wbr />
+        {pathname}
       </a>
       <CopyButton label="Copy link" source={link} />
       {loopbackOnly && (

@@ -2,7 +2,7 @@ import './shell.css';
 import { LogOut } from 'lucide-react';
 import type { ReactElement, ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Connection } from '../api/live-feed.ts';
+import type { Connection } from '../api/connection.ts';
 import { signOut } from '../api/token.ts';
 import { ThemeToggle } from './theme-toggle.tsx';
 
