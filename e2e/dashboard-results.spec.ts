@@ -1,0 +1,89 @@
+import { formatBytes, formatShare } from '@tabflock/core';
+import { button, ENDLESS, expect, expectUsable, openDashboard, region, test } from './support/pages.ts';
+
+async function finishedRun(coordinator, method, count = 4) {
+  const runFile = { ...ENDLESS, name: method, method, rounds: 3, minClients: count, intervalSeconds: 0 };
+  const { id } = await coordinator.startRun(runFile);
+  await coordinator.api('POST', `/api/runs/${id}/headless`, { count });
+  return coordinator.untilRun(id, ({ status }) => status === 'finished');
+}
+
+test('two runs are overlaid on every chart, with their own values', async ({ coordinator, page }) => {
+  const runs = await Promise.all(['fedmrn', 'fedavg'].map((method) => finishedRun(coordinator, method)));
+  await openDashboard(page, coordinator);
+  await expect(page.getByText('2 runs, none running')).toBeVisible();
+  await expectUsable(page);
+  await page.getByRole('link', { name: 'fedmrn' }).click();
+
+  const curves = page.locator('.recharts-line-curve');
+  await expect(curves).toHaveCount(5);
+  await button(page, 'fedavg').click();
+  await expect(curves).toHaveCount(10);
+  await page.reload();
+  await expect(curves).toHaveCount(10);
+
+  for (const [title, valueIn] of Object.entries({
+    'Accuracy by round': ({ accuracy }) => formatShare(accuracy),
+    'Bytes up per round': ({ bytesUp }) => formatBytes(bytesUp),
+    'Bytes down per round': ({ bytesDown }) => formatBytes(bytesDown),
+  })) {
+    const chart = region(page, title);
+    await chart.getByRole('application').focus();
+    await page.keyboard.press('ArrowRight');
+    await expect(chart.getByRole('status').locator('strong')).toHaveText([
+      'Round 2',
+      ...runs.map(({ rounds }) => valueIn(rounds[1])),
+    ]);
+  }
+  await button(page, 'fedavg').click();
+  await expect(curves).toHaveCount(5);
+});
+
+test('the client table shows what the coordinator knows, sorted and in pages', async ({
+  coordinator,
+  page,
+}) => {
+  const { id } = await finishedRun(coordinator, 'fedavg', 14);
+  const clients = await coordinator.clients(id);
+  await openDashboard(page, coordinator, `/runs/${id}`);
+  const rows = region(page, 'Clients').locator('tbody tr');
+  await expect(rows).toHaveCount(12);
+  await button(page, 'Next page').click();
+  await expect(rows.getByRole('rowheader')).toHaveText(['#12', '#13']);
+
+  await button(page, 'Uploads').click();
+  const [busiest] = clients.toSorted((a, b) => b.uploads - a.uploads);
+  await expect(rows.first().locator('th, td')).toHaveText([
+    `#${busiest.client}`,
+    'Offline',
+    'WebAssembly',
+    '60',
+    new RegExp(`^${busiest.staleness} rounds?$`),
+    String(busiest.uploads),
+    formatBytes(busiest.bytesUp),
+    formatBytes(busiest.bytesDown),
+    '–',
+  ]);
+});
+
+test('each method is pictured at work', async ({ coordinator, page }) => {
+  const [gluefl, qsfl, fedmrn] = await Promise.all(
+    ['gluefl', 'qsfl', 'fedmrn'].map((method) => finishedRun(coordinator, method)),
+  );
+  const picture = (name) => page.getByRole('figure', { name });
+
+  await openDashboard(page, coordinator, `/runs/${gluefl.id}`);
+  await expect(picture('Sticky group').locator('.chip')).toHaveCount(4);
+  const mask = picture('Shared mask').getByRole('img', { name: 'in rounds 1 to 3' });
+  await expect(mask.locator('path').first()).toBeVisible();
+
+  await openDashboard(page, coordinator, `/runs/${qsfl.id}`);
+  const { uploads } = qsfl.rounds[2];
+  await expect(picture('Qualification scores').getByRole('listitem')).toHaveCount(4);
+  await expect(picture('Qualification scores').getByText('lost out')).toHaveCount(4 - uploads);
+  await expect(picture('Who sent which segment').locator('.chip')).toHaveCount(uploads);
+  await expectUsable(page);
+
+  await openDashboard(page, coordinator, `/runs/${fedmrn.id}`);
+  await expect(picture('Mask density').getByRole('listitem')).toHaveText(Array(3).fill(/kernel0\.\d{3}$/));
+});

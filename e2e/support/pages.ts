@@ -1,0 +1,77 @@
+import AxeBuilder from '@axe-core/playwright';
+import { serve } from '../../test-support/coordinator.ts';
+import { writeStripes } from '../../test-support/idx.ts';
+import { scratchFolder } from '../../test-support/scratch.ts';
+import { test as base, expect } from './fixtures.ts';
+
+export { expect };
+
+/** A run on tiny data that one client can carry, and that outlasts any test. */
+export const ENDLESS = {
+  name: 'Stripes',
+  data: { source: 'stripes', clients: 4 },
+  rounds: 10_000,
+  clientsPerRound: 4,
+  minClients: 1,
+  intervalSeconds: 0.2,
+};
+
+/** The coordinator also serves `stripes` and can be restarted, and an error in the page fails the test. */
+export const test = base.extend({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+  coordinator: async ({}, use) => {
+    const scratch = scratchFolder();
+    const options = {
+      args: ['--data', writeStripes(`${scratch.path}/stripes`)],
+      state: `${scratch.path}/state`,
+    };
+    const first = await serve(options);
+    let current = first;
+    await use({
+      ...first,
+      /** Stops it, does `meanwhile`, and starts it again at the same address. */
+      async whileDown(meanwhile) {
+        await current.stop();
+        await meanwhile();
+        current = await serve({ ...options, port: Number(new URL(first.origin).port) });
+      },
+    });
+    await current.stop();
+    scratch.remove();
+  },
+  page: async ({ page }, use) => {
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on('console', (message) => {
+      // The browser logs every refused request, and tests cause those on purpose.
+      const network = /^(Failed to load resource|WebSocket connection)/.test(message.text());
+      if (message.type() === 'error' && !network) errors.push(message.text());
+    });
+    await use(page);
+    expect(errors).toEqual([]);
+  },
+});
+
+export const button = (page, name) => page.getByRole('button', { name, exact: true });
+export const heading = (page, name) => page.getByRole('heading', { name, exact: true });
+export const region = (page, name) => page.getByRole('region', { name, exact: true });
+
+/** The value under a term in a list of figures. */
+export const figure = (page, term) => page.locator(`dt:text-is("${term}") + dd`);
+
+export function openDashboard(page, coordinator, path = '') {
+  return page.goto(coordinator.dashboardUrl.replace('/admin', `/admin${path}`));
+}
+
+/** Checks the screen with axe and for sideways scroll: dark on a phone, then light on a desktop. */
+export async function expectUsable(page) {
+  for (const [colorScheme, width] of Object.entries({ dark: 390, light: 1280 })) {
+    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+    await page.setViewportSize({ width, height: 800 });
+    await expect.poll(() => page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
+    // Legacy mode saves a blank page for each check, and differs only across frames.
+    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    expect(found, `${colorScheme} at ${width} px`).toEqual([]);
+  }
+}
