@@ -83,7 +83,6 @@ export class Session {
   }
 
   leave(): void {
-    if (this.socket.connected) this.socket.emit('leave');
     this.end('left');
   }
 
@@ -174,6 +173,10 @@ export class Session {
             problem,
             uploads: this.state.uploads + Number(lastRound.outcome === 'uploaded'),
           });
+          // A trainer that has lost its GPU goes on with another backend.
+          if (trainer.backend === this.state.backend) return;
+          this.update({ backend: trainer.backend });
+          this.announce();
         },
       },
     );
@@ -207,6 +210,8 @@ export class Session {
   private end(ending: SessionPhase, problem: string | null = null): void {
     if (this.ending) return;
     this.ending = ending;
+    // Only now, as sending calls `onChange`, which may itself ask to leave.
+    if (ending === 'left' && this.socket.connected) this.socket.emit('leave');
     this.stopWork();
     this.lifetime.abort();
     this.socket.disconnect();

@@ -1,6 +1,7 @@
 import {
   BACKENDS,
   briefingFor,
+  InputError,
   messageOf,
   type ParticipantMessages,
   parseOrExplain,
@@ -26,6 +27,7 @@ const declineSchema = ticketSchema.extend({ reason: z.string() });
 export class Connection {
   /** Counts changes of presence, so that a slow one cannot undo a later one. */
   private turn = 0;
+  private readonly handlers = new Map<string, (body: unknown) => void | Promise<void>>();
 
   constructor(
     private readonly socket: ParticipantSocket,
@@ -60,6 +62,8 @@ export class Connection {
       member.problem = reason.slice(0, MAX_REASON_LENGTH);
       run.driver?.dispatch({ type: 'declined', client, ticket });
     });
+    // Named listeners run a tick later, and so miss a "leave" that arrives together with the disconnection.
+    socket.onAny((type, body) => void this.receive(String(type), body));
     socket.on('disconnect', () => {
       if (member.socket !== socket) return;
       member.socket = undefined;
@@ -74,15 +78,20 @@ export class Connection {
     schema: Schema,
     handle: (body: z.output<Schema>) => void | Promise<void>,
   ): void {
+    this.handlers.set(type, (body) => handle(parseOrExplain(schema, body, `the "${type}" message`)));
+  }
+
+  private async receive(type: string, body: unknown): Promise<void> {
     const { socket, member } = this;
-    socket.on(type, async (body?: unknown) => {
-      try {
-        if (member.socket === socket) await handle(parseOrExplain(schema, body, `the "${type}" message`));
-      } catch (error) {
-        member.problem = messageOf(error).slice(0, MAX_REASON_LENGTH);
-        socket.emit('refused', member.problem);
-      }
-    });
+    if (member.socket !== socket) return;
+    try {
+      const handle = this.handlers.get(type);
+      if (!handle) throw new InputError(`there is no message "${type}"`);
+      await handle(body);
+    } catch (error) {
+      member.problem = messageOf(error).slice(0, MAX_REASON_LENGTH);
+      socket.emit('refused', member.problem);
+    }
   }
 
   private async ready({ backend, examples }: Readiness): Promise<void> {

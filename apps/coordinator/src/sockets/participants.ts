@@ -5,13 +5,16 @@ import type { ParticipantSocket } from '../runs/members.ts';
 import type { Registry } from '../runs/registry.ts';
 import { Connection } from './connection.ts';
 
+const versionSchema = z.object({ protocol: z.int() });
 const helloSchema = z.object({ run: z.string(), secret: z.string().min(16).max(200), watch: z.boolean() });
 
 async function admit(socket: ParticipantSocket, registry: Registry): Promise<Connection> {
   const { auth } = socket.handshake;
-  if (auth.protocol !== PROTOCOL_VERSION) {
+  // The version first, as another one may have another handshake.
+  const { protocol } = parseOrExplain(versionSchema, auth, 'the handshake');
+  if (protocol !== PROTOCOL_VERSION) {
     throw new InputError(
-      `this client speaks protocol ${Number(auth.protocol)} and the coordinator ${PROTOCOL_VERSION}; ` +
+      `this client speaks protocol ${protocol} and the coordinator ${PROTOCOL_VERSION}; ` +
         'reload the page, or use the same version of tabflock',
     );
   }
