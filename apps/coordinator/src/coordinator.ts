@@ -52,6 +52,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
 
   const close = async (): Promise<void> => {
     try {
+      registry.halt();
       await app.close();
       await registry.close();
       await store.call.close();

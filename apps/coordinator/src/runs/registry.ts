@@ -72,6 +72,11 @@ export class Registry {
     return run;
   }
 
+  /** Comes before the sockets close, or open rounds would take that for dropouts and end without them. */
+  halt(): void {
+    for (const run of this.runs.values()) run.driver?.dispatch({ type: 'halt' });
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.newestFirst().map((run) => run.close()));
   }

@@ -15,7 +15,7 @@ import {
 } from '@tabflock/core';
 import { startThread, type Thread } from '@tabflock/node';
 import { HttpError } from '../http-error.ts';
-import type { RunDefinition, SavedState } from '../store/store.ts';
+import type { RunDefinition, RunStanding, SavedState } from '../store/store.ts';
 import type { History } from './history.ts';
 import type { Members } from './members.ts';
 import type { ModelKeeper, ModelSetup } from './model-keeper.ts';
@@ -24,6 +24,7 @@ import type { Services } from './services.ts';
 
 export interface DriverHost {
   definition: RunDefinition;
+  standing: RunStanding;
   members: Members;
   history: History;
   services: Services;
@@ -147,7 +148,7 @@ export class RoundDriver {
   }
 
   private async commit(closed: ClosedRound): Promise<void> {
-    const { definition, members, services } = this.host;
+    const { definition, standing, members, services } = this.host;
     const { attempt, counted, round, samplerState } = closed;
     const aggregated = await this.model.call.aggregate({ attempt, counted }).catch((error: unknown) => {
       throw this.model.alive ? new AggregationError(messageOf(error)) : error;
@@ -170,6 +171,7 @@ export class RoundDriver {
         record,
         pictures,
         modelHash,
+        dataBytes: standing.dataBytes,
         clients,
       }),
     );

@@ -120,7 +120,7 @@ export class SqlStore implements Store {
         .executeTakeFirstOrThrow();
       if (numUpdatedRows !== 1n) throw new Error(`round ${round} does not follow the last round committed`);
       await db.insertInto('rounds').values({ run_id: runId, round, record, pictures }).execute();
-      await db.updateTable('runs').set({ model_hash: commit.modelHash }).where('id', '=', runId).execute();
+      await db.updateTable('runs').set(standingColumns(commit)).where('id', '=', runId).execute();
       await writeClients(db, runId, commit.clients);
     });
   }

@@ -65,6 +65,7 @@ export interface RoundCommit extends SavedState {
   record: RoundRecord;
   pictures: Picture[];
   modelHash: string;
+  dataBytes: number;
   /** Those that have changed. */
   clients: StoredClient[];
 }
