@@ -83,7 +83,9 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     async (request: RunRequest, reply) => {
       const { run, member } = identify(request);
       const { round, held = null } = parseOrExplain(downloadQuery, request.query, 'the query');
-      const bytes = await driverOf(run).download(member.stored.client, round, held);
+      // Each `held` gets a cached copy of its own, so all that cannot be true must come to the same one.
+      const base = held !== null && held < round ? held : null;
+      const bytes = await driverOf(run).download(member.stored.client, round, base);
       run.members.update(member, { held: round - 1 });
       return sendBytes(reply, bytes);
     },
