@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { reconcile } from './memory.ts';
+
+const model = { version: 4, weights: Float32Array.of(1) };
+const kept = { round: 2, memory: 'older' };
+const pending = { round: 5, memory: 'newer' };
+
+test.each([
+  ['the last upload was counted', { round: 5, weight: 1 }, pending],
+  ['the last upload was not counted', { round: 2, weight: 1 }, kept],
+  ['another copy of this client was counted since', { round: 7, weight: 1 }, undefined],
+  ['no upload was ever counted', undefined, undefined],
+])('memory follows the coordinator when %s', (_, counted, expected) => {
+  expect(reconcile({ model, kept, pending }, counted)).toEqual({ model, kept: expected });
+});
+
+test('the same invitation twice loses nothing', () => {
+  const counted = { round: 5, weight: 1 };
+  expect(reconcile(reconcile({ kept, pending }, counted), counted).kept).toBe(pending);
+});

@@ -1,0 +1,82 @@
+// Participants for Vitest tests of a coordinator. Each goes away when its test ends.
+
+import { newSecret, Session } from '@tabflock/client';
+import { decodeModel, encodeUpload, PROTOCOL_VERSION } from '@tabflock/core';
+import { createTrainer } from '@tabflock/training';
+import { io } from 'socket.io-client';
+import { onTestFinished } from 'vitest';
+import { until } from './coordinator.ts';
+
+const trainers = new Map();
+
+function sharedTrainer(model) {
+  const key = JSON.stringify(model);
+  if (!trainers.has(key)) trainers.set(key, createTrainer(model));
+  return trainers.get(key);
+}
+
+/** A real participant in this process. */
+export function joinSession(origin, run, options = {}) {
+  const session = new Session({
+    origin,
+    run: run.id,
+    secret: newSecret(),
+    createTrainer: sharedTrainer,
+    ...options,
+  });
+  onTestFinished(() => session.leave());
+  return session;
+}
+
+export function joinSessions(origin, run, count) {
+  return Array.from({ length: count }, () => joinSession(origin, run));
+}
+
+/** Rejects with the coordinator's reason if it is turned away. `next` takes messages in order, by type. */
+export async function openSocket(url, auth) {
+  const socket = io(url, { auth, transports: ['websocket'], forceNew: true, reconnection: false });
+  onTestFinished(() => void socket.disconnect());
+  const inbox = [];
+  socket.onAny((type, body) => inbox.push({ type, body }));
+  await new Promise((resolve, reject) => socket.on('connect', resolve).on('connect_error', reject));
+  async function next(type) {
+    const message = await until(`a "${type}" message`, () => inbox.find((entry) => entry.type === type));
+    inbox.splice(inbox.indexOf(message), 1);
+    return message.body;
+  }
+  return { socket, inbox, next };
+}
+
+/** A dense upload that moves every weight of an `mlp` by `change`. */
+export function denseUpload(run, round, change) {
+  const envelope = { round, loss: 1, statistics: new Float32Array(0) };
+  return encodeUpload(envelope, (out) => out.floats(new Float32Array(run.parameters).fill(change)));
+}
+
+/** A client that says it is ready, and from then on does only what its test makes it do. */
+export async function joinScripted(origin, run, secret = newSecret()) {
+  const link = await openSocket(origin, { protocol: PROTOCOL_VERSION, run: run.id, secret, watch: false });
+  const { client } = await link.next('welcome');
+  link.socket.emit('ready', { backend: 'wasm' });
+  const request = (path, body = undefined) =>
+    fetch(`${origin}/api/join/${run.id}/${path}`, {
+      method: body ? 'POST' : 'GET',
+      headers: {
+        authorization: `Bearer ${secret}`,
+        ...(body && { 'content-type': 'application/octet-stream' }),
+      },
+      body,
+    });
+  return {
+    ...link,
+    client,
+    secret,
+    request,
+    upload: ({ round, attempt }, bytes = denseUpload(run, round, 0.5)) =>
+      request(`upload?round=${round}&attempt=${attempt}`, bytes),
+    async weights() {
+      const bytes = new Uint8Array(await (await request('model')).arrayBuffer());
+      return decodeModel(bytes, run.parameters).weights;
+    },
+  };
+}
