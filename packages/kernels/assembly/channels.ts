@@ -55,7 +55,8 @@ export function channelMoments(means: usize, variances: usize, x: usize, rows: u
   scaleAll(variances, channels, 1 / <f32>rows);
 }
 
-export function normaliseRelu(
+/** y = max(floor, (x − mean) · factor + shift) */
+export function normalise(
   y: usize,
   x: usize,
   means: usize,
@@ -63,58 +64,38 @@ export function normaliseRelu(
   shifts: usize,
   rows: usize,
   channels: usize,
+  floor: f32,
 ): void {
   const stride = channels * FLOAT;
   for (let row: usize = 0; row < rows * stride; row += stride) {
     for (let channel: usize = 0; channel < stride; channel += VECTOR) {
       const centred = f32x4.sub(v128.load(x + row + channel), v128.load(means + channel));
       const shifted = addProduct(v128.load(shifts + channel), centred, v128.load(factors + channel));
-      v128.store(y + row + channel, f32x4.pmax(shifted, f32x4.splat(0)));
+      v128.store(y + row + channel, f32x4.pmax(shifted, f32x4.splat(floor)));
     }
   }
 }
 
-/** With x̂ the normalised input and dz = dy where y > 0: dx = scale / deviation · (dz − mean(dz) − x̂ · mean(dz · x̂)). */
-export function normaliseReluGradient(
-  dx: usize,
-  dScales: usize,
-  dShifts: usize,
+/** Σ dy · (x − mean) in each channel. */
+export function channelCovariance(
+  sums: usize,
   dy: usize,
-  y: usize,
   x: usize,
   means: usize,
-  inverseDeviations: usize,
-  scales: usize,
   rows: usize,
   channels: usize,
 ): void {
   const stride = channels * FLOAT;
-  memory.fill(dScales, 0, stride);
-  memory.fill(dShifts, 0, stride);
+  memory.fill(sums, 0, stride);
   for (let row: usize = 0; row < rows; row += ROW_BLOCK) {
     const end = min(row + ROW_BLOCK, rows) * stride;
     for (let channel: usize = 0; channel < stride; channel += VECTOR) {
       const mean = v128.load(means + channel);
       let sum = f32x4.splat(0);
-      let weighted = f32x4.splat(0);
       for (let at = row * stride + channel; at < end; at += stride) {
-        const dz = wherePositive(v128.load(dy + at), v128.load(y + at));
-        sum = f32x4.add(sum, dz);
-        weighted = addProduct(weighted, dz, f32x4.sub(v128.load(x + at), mean));
+        sum = addProduct(sum, v128.load(dy + at), f32x4.sub(v128.load(x + at), mean));
       }
-      addTo(dShifts + channel, sum);
-      addTo(dScales + channel, f32x4.mul(weighted, v128.load(inverseDeviations + channel)));
-    }
-  }
-  const share = f32x4.splat(1 / <f32>rows);
-  for (let row: usize = 0; row < rows * stride; row += stride) {
-    for (let channel: usize = 0; channel < stride; channel += VECTOR) {
-      const at = row + channel;
-      const inverse = v128.load(inverseDeviations + channel);
-      const normalised = f32x4.mul(f32x4.sub(v128.load(x + at), v128.load(means + channel)), inverse);
-      const common = addProduct(v128.load(dShifts + channel), normalised, v128.load(dScales + channel));
-      const own = f32x4.sub(wherePositive(v128.load(dy + at), v128.load(y + at)), f32x4.mul(common, share));
-      v128.store(dx + at, f32x4.mul(own, f32x4.mul(v128.load(scales + channel), inverse)));
+      addTo(sums + channel, sum);
     }
   }
 }

@@ -3,10 +3,10 @@
 // up to three floats past its end, unless a function says otherwise.
 
 export { copyBlocks, fillGrid, transpose } from './arrange';
-export { channelMoments, channelSum, normaliseRelu, normaliseReluGradient, reluGradient } from './channels';
+export { channelCovariance, channelMoments, channelSum, normalise, reluGradient } from './channels';
 export { denseProduct } from './dense-product';
 export { depthwisePass } from './depthwise';
-export { maxPool, maxPoolGradient } from './pool';
+export { extremePool, poolGradient, tiledPoolGradient } from './pool';
 export { addPatches, segmentSum } from './scatter';
 export { softmaxCrossEntropy } from './softmax';
 export { LISTS_BYTES, shareOfZeros, sparseProduct } from './sparse-product';

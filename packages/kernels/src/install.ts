@@ -28,8 +28,8 @@ const KERNELS: Record<string, Kernel> = {
   [names.RELU_GRAD]: fused.reluGradient,
   [names.CHANNEL_SUM]: fused.channelSum,
   [names.CHANNEL_MOMENTS]: fused.channelMoments,
-  [names.NORMALISE_RELU]: fused.normaliseRelu,
-  [names.NORMALISE_RELU_GRAD]: fused.normaliseReluGradient,
+  [names.NORMALISE_POOL]: fused.normalisePool,
+  [names.NORMALISE_POOL_GRAD]: fused.normalisePoolGradient,
   [names.SOFTMAX_CROSS_ENTROPY]: fused.softmaxCrossEntropy,
 };
 

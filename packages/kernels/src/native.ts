@@ -2,20 +2,21 @@ import { EXACT, RELAXED } from '../generated/modules.ts';
 
 type Routine =
   | 'addPatches'
+  | 'channelCovariance'
   | 'channelMoments'
   | 'channelSum'
   | 'copyBlocks'
   | 'denseProduct'
   | 'depthwisePass'
+  | 'extremePool'
   | 'fillGrid'
-  | 'maxPool'
-  | 'maxPoolGradient'
-  | 'normaliseRelu'
-  | 'normaliseReluGradient'
+  | 'normalise'
+  | 'poolGradient'
   | 'reluGradient'
   | 'segmentSum'
   | 'softmaxCrossEntropy'
   | 'sparseProduct'
+  | 'tiledPoolGradient'
   | 'transpose';
 
 /** The exports of ../assembly, where their parameters are described. */

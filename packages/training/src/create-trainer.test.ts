@@ -107,3 +107,23 @@ describe('a job', async () => {
 test('a convolutional model is refused for data that is not images', async () => {
   await expect(describeModel(specOf('cnn', [12], 2))).rejects.toThrow('needs images');
 });
+
+test('tensor count and heap size are flat over 200 rounds', async () => {
+  const spec = specOf('cnn-bn', [8, 8, 1], 3);
+  const trainer = await createTrainer(spec);
+  const data = syntheticData(spec, 20);
+  const heap = () => tf.findBackend('wasm').wasm;
+  let weights = initialWeights(trainer.layout, 1);
+  const readings = [];
+  for (let round = 1; round <= 200; round++) {
+    ({ weights } = await trainer.train({ weights, data, batches: batchesOf(20, 16), program: sgd(0.01) }));
+    await trainer.evaluate(weights, data);
+    if (round % 100 !== 0) continue;
+    // A block larger than any hole lands above everything in use, so its address shows leaks of scratch memory.
+    const top = heap()._malloc(2 ** 26);
+    heap()._free(top);
+    readings.push({ tensors: tf.memory().numTensors, buffers: tf.findBackend('wasm').numDataIds(), top });
+  }
+  expect({ ...readings[1], top: 0 }).toEqual({ ...readings[0], top: 0 });
+  expect(readings[1].top - readings[0].top).toBeLessThan(100_000);
+});

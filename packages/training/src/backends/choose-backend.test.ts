@@ -16,7 +16,7 @@ test('a forced backend that is missing is an error, not a silent fallback', asyn
 });
 
 test.each([tf.Conv2DBackpropInput, tf.Conv2DBackpropFilter, tf.MaxPoolGrad, tf.BatchMatMul, tf.MaxPool])(
-  'the known-answer check notices a %s that is 5%% off',
+  'the known-answer check notices a %s that is a little off',
   async (name) => {
     const runtime = await checkedRuntime('wasm');
     const config = tf.getKernel(name, 'wasm');

@@ -1,37 +1,45 @@
 // Drivers and engines have bugs that give wrong numbers without an error. One training step of a small
 // network with every kind of layer shows them before they reach a run.
 
-import { formula as f, initialWeights, type ModelSpec, unitAt } from '@tabflock/core';
+import { formula as f, initialWeights, unitAt } from '@tabflock/core';
 import { NetworkTrainer } from '../loop/network-trainer.ts';
-import { planModel } from '../models/built-in.ts';
+import { type Layer, planStack } from '../models/built-in.ts';
 import { stackNetwork } from '../models/stack-network.ts';
 import type { Runtime } from './runtime.ts';
 
 // TensorFlow.js keeps tensors of under 1,000 elements off the GPU, so the check cannot be smaller.
-const SPEC: ModelSpec = { name: 'cnn-bn', shape: [8, 8, 4], classes: ['a', 'b', 'c'] };
+const SCHEMA = { shape: [8, 8, 4], classes: ['a', 'b', 'c'] };
+const LAYERS: Layer[] = [
+  { kind: 'conv', name: 'conv1', filters: 16 },
+  { kind: 'pool' },
+  { kind: 'conv', name: 'conv2', filters: 32 },
+  { kind: 'norm', name: 'norm' },
+  { kind: 'flatten' },
+  { kind: 'dense', name: 'dense1', units: 64, relu: true },
+  { kind: 'dense', name: 'dense2', units: 3, relu: false },
+];
 const LABELS = Int32Array.of(0, 1, 2, 0, 1, 2, 0, 1);
 
 /** From our WebAssembly path, which the tests hold to TensorFlow.js's `cpu` backend. */
 const KNOWN_ANSWER: Record<string, number> = {
-  loss: 1.599,
-  'conv1/kernel': 0.2217,
-  'conv2/kernel': 0.1781,
-  'dense1/kernel': -0.331,
-  'dense2/kernel': -0.136,
-  'norm1/variance': 0.1165,
-  'norm2/variance': -0.08505,
+  loss: 1.359,
+  'conv1/kernel': 0.8838,
+  'conv2/kernel': -0.335,
+  'dense1/kernel': -1.002,
+  'dense2/kernel': 0.198,
+  'norm/variance': 0.1396,
 };
 const TOLERANCE = 0.01;
 
 /** The loss, and how far a step moves each kernel along a fixed direction that it cannot match by luck. */
 async function answerOf(runtime: Runtime): Promise<Record<string, number>> {
-  const plan = planModel(SPEC);
+  const plan = planStack(LAYERS, SCHEMA.shape, SCHEMA.classes.length);
   const start = initialWeights(plan.layout, 1);
   const features = Float32Array.from({ length: LABELS.length * 8 * 8 * 4 }, (_, i) => unitAt(2, i));
   const step = f.mul(f.vector('gradient'), f.random('rate'));
   const { weights, loss } = await new NetworkTrainer(stackNetwork(plan), runtime).train({
     weights: start,
-    data: { ...SPEC, features, labels: LABELS },
+    data: { ...SCHEMA, features, labels: LABELS },
     batches: [Uint32Array.from(LABELS.keys())],
     program: {
       vectors: {},

@@ -74,6 +74,7 @@ export class NetworkTrainer implements Trainer {
 
   /** Calls hold their own tensors, so this only stops them: a running one at its next pause. */
   dispose(): void {
+    if (!this.disposed) void this.queue.then(() => this.network.dispose?.());
     this.disposed = true;
   }
 

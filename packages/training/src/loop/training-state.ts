@@ -1,4 +1,5 @@
 import {
+  bitsAt,
   formula as f,
   isStatistic,
   type StepInputs,
@@ -14,10 +15,8 @@ import { finalLoss } from '../ops/cross-entropy.ts';
 import { featureBatch, oneHotBatch } from './batches.ts';
 import { byName, joinFlat, splitFlat } from './flat-tensors.ts';
 
-const MOMENTUM = 0.9;
-const MOVING_AVERAGE = lower(
-  f.add(f.mul(MOMENTUM, f.vector('running')), f.mul(1 - MOMENTUM, f.vector('batch'))),
-);
+const [MOMENTUM, RUNNING, BATCH] = ['momentum', 'running', 'batch'].map(f.vector);
+const MOVING_AVERAGE = lower(f.add(f.mul(MOMENTUM, RUNNING), f.mul(f.sub(1, MOMENTUM), BATCH)));
 const MOVING_AVERAGE_ARGUMENTS = argumentsFor(MOVING_AVERAGE, { scalars: {}, keys: {} });
 
 /** Holds `next` past the current scope in place of `previous`. */
@@ -33,6 +32,7 @@ export class TrainingState {
   private readonly forward?: LoweredFormula;
   private readonly update: { target: string; value: LoweredFormula }[];
   private readonly vectors = new Map<string, tf.Tensor>();
+  private readonly momenta: tf.Tensor;
   private statistics: tf.Tensor;
   private lossSum: tf.Tensor;
 
@@ -47,10 +47,13 @@ export class TrainingState {
     this.statisticSlots = tensors.filter(isStatistic);
     this.forward = program.forward === undefined ? undefined : lower(program.forward);
     this.update = program.update.map(({ target, value }) => ({ target, value: lower(value) }));
-    [this.statistics, this.lossSum] = compute(runtime, () => {
+    const momenta = this.statisticSlots.flatMap(({ name, size }) =>
+      Array<number>(size).fill(network.momentumOf(name)),
+    );
+    [this.momenta, this.statistics, this.lossSum] = compute(runtime, () => {
       const vectors = { ...program.vectors, weights: weights.subarray(0, trainable) };
       for (const [name, values] of Object.entries(vectors)) this.assign(name, tf.tensor1d(values));
-      return [tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
+      return [tf.tensor1d(momenta), tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
     });
   }
 
@@ -77,7 +80,7 @@ export class TrainingState {
   }
 
   dispose(): void {
-    tf.dispose([...this.vectors.values(), this.statistics, this.lossSum]);
+    tf.dispose([...this.vectors.values(), this.momenta, this.statistics, this.lossSum]);
   }
 
   /** Also adds the batch to the loss and to the running statistics. */
@@ -89,9 +92,11 @@ export class TrainingState {
     const observe = (name: string, value: tf.Tensor): void => {
       observed[name] = tf.keep(value);
     };
+    // Batches are shuffled by seed, round and client, so they can seed the rest of the step.
+    const training = { observe, key: indices.reduce((key, index) => bitsAt(key, index), 1) };
     try {
       const { value: loss, grads } = tf.valueAndGrads((...tensors) =>
-        finalLoss(network.logits(batch, { tensors: byName(this.trainable, tensors), observe }), targets),
+        finalLoss(network.logits(batch, { tensors: byName(this.trainable, tensors), training }), targets),
       )(splitFlat(point, this.trainable));
       this.lossSum = replace(this.lossSum, tf.add(this.lossSum, loss));
       if (this.statisticSlots.length > 0) this.track(this.statisticSlots.map(({ name }) => observed[name]));
@@ -103,7 +108,7 @@ export class TrainingState {
 
   private track(batchStatistics: tf.Tensor[]): void {
     const { runtime, statistics } = this;
-    const vectors = [statistics, joinFlat(batchStatistics)];
+    const vectors = [this.momenta, statistics, joinFlat(batchStatistics)];
     const average = runtime.runFormula(MOVING_AVERAGE, vectors, MOVING_AVERAGE_ARGUMENTS, statistics.size);
     this.statistics = replace(statistics, average);
   }

@@ -11,9 +11,10 @@ import {
 
 export type Layer =
   | { kind: 'dense'; name: string; units: number; relu: boolean }
-  | { kind: 'conv'; name: string; filters: number; relu: boolean }
-  /** Batch norm, then ReLU. */
+  | { kind: 'conv'; name: string; filters: number }
+  /** Batch norm, ReLU and a 2×2 max pool. */
   | { kind: 'norm'; name: string }
+  /** ReLU and a 2×2 max pool. */
   | { kind: 'pool' }
   | { kind: 'flatten' };
 
@@ -27,7 +28,7 @@ export interface ModelPlan {
 
 const CONV_SIZE = 3;
 const CONV_FILTERS = [16, 32];
-export const POOL_SIZE = 2;
+const POOL_SIZE = 2;
 
 function denseLayers(hidden: number[], classCount: number): Layer[] {
   const dense = (units: number, i: number): Layer => ({
@@ -51,12 +52,10 @@ function convLayers({ name, shape }: ModelSpec, normalised: boolean): Layer[] {
       `The model ${name} needs images of at least ${smallest}×${smallest} pixels, but these are ${shape[0]}×${shape[1]}. Try mlp.`,
     );
   }
-  return CONV_FILTERS.flatMap((filters, i): Layer[] => {
-    const conv: Layer = { kind: 'conv', name: `conv${i + 1}`, filters, relu: !normalised };
-    return normalised
-      ? [conv, { kind: 'norm', name: `norm${i + 1}` }, { kind: 'pool' }]
-      : [conv, { kind: 'pool' }];
-  });
+  return CONV_FILTERS.flatMap((filters, i): Layer[] => [
+    { kind: 'conv', name: `conv${i + 1}`, filters },
+    normalised ? { kind: 'norm', name: `norm${i + 1}` } : { kind: 'pool' },
+  ]);
 }
 
 function layersOf(spec: ModelSpec): Layer[] {
@@ -69,6 +68,10 @@ function layersOf(spec: ModelSpec): Layer[] {
     default:
       throw new InputError(`There is no model "${spec.name}". Choose one of ${BUILT_IN_MODELS.join(', ')}.`);
   }
+}
+
+function pooled([height, width, channels]: number[]): number[] {
+  return [Math.floor(height / POOL_SIZE), Math.floor(width / POOL_SIZE), channels];
 }
 
 function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
@@ -90,9 +93,10 @@ function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
         break;
       case 'norm':
         for (const role of ['scale', 'bias', 'mean', 'variance'] as const) add(layer.name, role, [shape[2]]);
+        shape = pooled(shape);
         break;
       case 'pool':
-        shape = [Math.floor(shape[0] / POOL_SIZE), Math.floor(shape[1] / POOL_SIZE), shape[2]];
+        shape = pooled(shape);
         break;
       case 'flatten':
         shape = [elementCount(shape)];
@@ -101,19 +105,17 @@ function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
   return tensors;
 }
 
+export function planStack(layers: Layer[], inputShape: number[], classCount: number): ModelPlan {
+  return { inputShape, classCount, layers, layout: buildLayout(tensorsOf(layers, inputShape)) };
+}
+
 export function planModel(spec: ModelSpec): ModelPlan {
   const { shape, classes } = spec;
   if (!shape.every((extent) => Number.isInteger(extent) && extent > 0)) {
     throw new InputError(`Examples of shape [${shape.join(', ')}] hold no values to learn from.`);
   }
   if (classes.length === 0) throw new InputError('The data has no classes to tell apart.');
-  const layers = layersOf(spec);
-  return {
-    inputShape: shape,
-    classCount: classes.length,
-    layers,
-    layout: buildLayout(tensorsOf(layers, shape)),
-  };
+  return planStack(layersOf(spec), shape, classes.length);
 }
 
 export async function describeModel(spec: ModelSpec): Promise<Layout> {

@@ -1,21 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { normaliseBatch, normaliseWith } from '../ops/batch-norm.ts';
-import { conv, dense, flatten, maxPool } from '../ops/layers.ts';
-import { type Layer, type ModelPlan, POOL_SIZE } from './built-in.ts';
+import { conv, dense, flatten, poolRelu } from '../ops/layers.ts';
+import type { Layer, ModelPlan } from './built-in.ts';
 import type { ForwardPass, Network } from './network.ts';
 
-function applyNorm(x: tf.Tensor, name: string, { tensors, observe }: ForwardPass): tf.Tensor {
+const MOMENTUM = 0.9;
+
+function applyNorm(x: tf.Tensor, name: string, { tensors, training }: ForwardPass): tf.Tensor {
   const scale = tensors[`${name}/scale`];
   const shift = tensors[`${name}/bias`];
-  if (observe) {
+  if (training) {
     const { y, mean, variance } = normaliseBatch(x, scale, shift);
-    observe(`${name}/mean`, mean);
-    observe(`${name}/variance`, variance);
+    training.observe(`${name}/mean`, mean);
+    training.observe(`${name}/variance`, variance);
     return y;
   }
   // Aggregating compressed or reweighted updates can push a running variance below zero.
   const variance = tf.relu(tensors[`${name}/variance`]);
-  return normaliseWith({ x, scale, shift, mean: tensors[`${name}/mean`], variance });
+  return normaliseWith({ x, scale, shift, mean: tensors[`${name}/mean`], variance })[0];
 }
 
 function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
@@ -24,11 +26,11 @@ function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
     case 'dense':
       return dense(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`], layer.relu);
     case 'conv':
-      return conv(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`], layer.relu);
+      return conv(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`]);
     case 'norm':
       return applyNorm(x, layer.name, pass);
     case 'pool':
-      return maxPool(x, POOL_SIZE);
+      return poolRelu(x);
     case 'flatten':
       return flatten(x);
   }
@@ -37,6 +39,7 @@ function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
 export function stackNetwork({ layers, ...shape }: ModelPlan): Network {
   return {
     ...shape,
+    momentumOf: () => MOMENTUM,
     logits: (batch, pass) => layers.reduce((x, layer) => applyLayer(x, layer, pass), batch),
   };
 }

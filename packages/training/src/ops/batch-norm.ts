@@ -1,8 +1,8 @@
-// Batch norm over the last axis, followed by ReLU.
-import { CHANNEL_MOMENTS, NORMALISE_RELU, NORMALISE_RELU_GRAD } from '@tabflock/kernels';
+// Batch norm over the last axis, then ReLU and a 2×2 max pool.
+import { BLOCK_POOL, CHANNEL_MOMENTS, NORMALISE_POOL, NORMALISE_POOL_GRAD } from '@tabflock/kernels';
 import * as tf from '@tensorflow/tfjs-core';
 import { channelSum, reluGradient } from './channels.ts';
-import { fusedOr } from './kernel.ts';
+import { fusedOr, runKernel } from './kernel.ts';
 
 /** Keras's default. */
 const EPSILON = 1e-3;
@@ -11,6 +11,8 @@ type Tensors<Name extends string> = Record<Name, tf.Tensor>;
 
 const valuesPerChannel = (x: tf.Tensor): number => x.size / x.shape[x.rank - 1];
 const inverseDeviationOf = (variance: tf.Tensor): tf.Tensor => tf.rsqrt(tf.add(variance, EPSILON));
+/** 1 or −1, and never 0. */
+const signOf = (x: tf.Tensor): tf.Tensor => tf.sub(1, tf.mul(2, tf.step(tf.neg(x))));
 
 function moments(x: tf.Tensor): tf.Tensor[] {
   return fusedOr(CHANNEL_MOMENTS, { x }, () => {
@@ -19,19 +21,25 @@ function moments(x: tf.Tensor): tf.Tensor[] {
   });
 }
 
-export function normaliseWith(inputs: Tensors<'x' | 'scale' | 'shift' | 'mean' | 'variance'>): tf.Tensor {
+/** The result, and the value of `x` behind each of its elements. */
+export function normaliseWith(inputs: Tensors<'x' | 'scale' | 'shift' | 'mean' | 'variance'>): tf.Tensor[] {
   const { x, scale, shift, mean, variance } = inputs;
   const factor = tf.mul(scale, inverseDeviationOf(variance));
-  return fusedOr(NORMALISE_RELU, { x, mean, factor, shift }, () =>
-    tf.relu(tf.add(tf.mul(tf.sub(x, mean), factor), shift)),
-  );
+  return fusedOr(NORMALISE_POOL, { x, mean, factor, shift }, () => {
+    const sign = signOf(factor);
+    const picked = tf.mul(runKernel(tf.MaxPool, { x: tf.mul(x, sign) }, BLOCK_POOL), sign);
+    return [tf.relu(tf.add(tf.mul(tf.sub(picked, mean), factor), shift)), picked];
+  });
 }
 
-/** With x̂ the normalised input: dx = scale / deviation · (dz − mean(dz) − x̂ · mean(dz · x̂)). */
-function gradients(inputs: Tensors<'dy' | 'y' | 'x' | 'mean' | 'inverseDeviation' | 'scale'>): tf.Tensor[] {
-  return fusedOr(NORMALISE_RELU_GRAD, inputs, () => {
-    const { dy, y, x, mean, inverseDeviation, scale } = inputs;
-    const dz = reluGradient(dy, y);
+function gradients(
+  inputs: Tensors<'dy' | 'y' | 'picked' | 'x' | 'mean' | 'inverseDeviation' | 'scale'>,
+): tf.Tensor[] {
+  return fusedOr(NORMALISE_POOL_GRAD, inputs, () => {
+    const { dy, y, picked, x, mean, inverseDeviation, scale } = inputs;
+    const sign = signOf(scale);
+    const pooling = { dy: reluGradient(dy, y), input: tf.mul(x, sign), output: tf.mul(picked, sign) };
+    const dz = runKernel(tf.MaxPoolGrad, pooling, BLOCK_POOL);
     const normalised = tf.mul(tf.sub(x, mean), inverseDeviation);
     const dShift = channelSum(dz);
     const dScale = channelSum(tf.mul(dz, normalised));
@@ -49,12 +57,12 @@ export function normaliseBatch(
 ): Tensors<'y' | 'mean' | 'variance'> {
   const [mean, variance] = moments(x);
   const y = tf.customGrad((...args) => {
-    const value = normaliseWith({ x, scale, shift, mean, variance });
-    (args.at(-1) as tf.GradSaveFunc)([value, x, scale, mean, variance]);
+    const [value, picked] = normaliseWith({ x, scale, shift, mean, variance });
+    (args.at(-1) as tf.GradSaveFunc)([value, picked, x, scale, mean, variance]);
     return {
       value,
-      gradFunc: (dy, [y, x, scale, mean, variance]) =>
-        gradients({ dy, y, x, scale, mean, inverseDeviation: inverseDeviationOf(variance) }),
+      gradFunc: (dy, [y, picked, x, scale, mean, variance]) =>
+        gradients({ dy, y, picked, x, scale, mean, inverseDeviation: inverseDeviationOf(variance) }),
     };
   })(x, scale, shift);
   return { y, mean, variance };

@@ -21,8 +21,10 @@ test('channel sums and the ReLU gradient equal their stock forms', () => {
 
 test('batch norm and its gradients equal their stock forms', () => {
   forAnyShape((draw, rows, channels) => {
-    const inputs = [draw([rows, channels]), draw([channels]), draw([channels])];
-    const gradients = tf.grads((...args) => normaliseBatch(...args).y)(inputs, draw([rows, channels]));
+    const [height, width] = [2 + (rows % 7), 2 + 2 * (rows % 3)];
+    const inputs = [draw([5, height, width, channels], 0.3), draw([channels], 0.2), draw([channels])];
+    const dy = draw([5, height >> 1, width >> 1, channels]);
+    const gradients = tf.grads((...args) => normaliseBatch(...args).y)(inputs, dy);
     return [...Object.values(normaliseBatch(...inputs)), ...gradients];
   });
 });

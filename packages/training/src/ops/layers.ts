@@ -1,5 +1,6 @@
 // The layers of the built-in models. `tf.fused` has the same forward kernels, but always computes the
 // gradient of every input; a registered gradient is lazy, so none is computed for the images.
+import { BLOCK_POOL } from '@tabflock/kernels';
 import * as tf from '@tensorflow/tfjs-core';
 import { channelSum, reluGradient } from './channels.ts';
 import { runKernel } from './kernel.ts';
@@ -11,24 +12,25 @@ export function dense(x: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor, relu: bo
   return runKernel(tf._FusedMatMul, { a: x, b: kernel, bias }, attrs);
 }
 
-export function conv(x: tf.Tensor, filter: tf.Tensor, bias: tf.Tensor, relu: boolean): tf.Tensor {
-  return runKernel(
-    tf.FusedConv2D,
-    { x, filter, bias },
-    { ...SAME_SIZE, activation: relu ? 'relu' : 'linear' },
-  );
+export function conv(x: tf.Tensor, filter: tf.Tensor, bias: tf.Tensor): tf.Tensor {
+  return runKernel(tf.FusedConv2D, { x, filter, bias }, { ...SAME_SIZE, activation: 'linear' });
 }
 
-export function maxPool(x: tf.Tensor, size: number): tf.Tensor {
-  return runKernel(tf.MaxPool, { x }, { filterSize: size, strides: size, pad: 'valid' });
+/** ReLU and a max pool commute, and this way round the ReLU has a quarter of the work. */
+export function poolRelu(x: tf.Tensor): tf.Tensor {
+  return tf.customGrad((...args) => {
+    const pooled = runKernel(tf.MaxPool, { x }, BLOCK_POOL);
+    (args.at(-1) as tf.GradSaveFunc)([x, pooled]);
+    return {
+      value: tf.relu(pooled),
+      gradFunc: (dy, [input, output]) =>
+        runKernel(tf.MaxPoolGrad, { dy: reluGradient(dy, output), input, output }, BLOCK_POOL),
+    };
+  })(x);
 }
 
 export function flatten(x: tf.Tensor): tf.Tensor {
   return tf.reshape(x, [x.shape[0], -1]);
-}
-
-function beforeActivation(dy: tf.Tensor, y: tf.Tensor, { activation }: tf.NamedAttrMap): tf.Tensor {
-  return activation === 'relu' ? reluGradient(dy, y) : dy;
 }
 
 const GRADIENTS: tf.GradConfig[] = [
@@ -37,7 +39,7 @@ const GRADIENTS: tf.GradConfig[] = [
     inputsToSave: ['a', 'b'],
     outputsToSave: [true],
     gradFunc(dy, [a, b, y], attrs) {
-      const dz = beforeActivation(dy as tf.Tensor, y, attrs);
+      const dz = attrs.activation === 'relu' ? reluGradient(dy as tf.Tensor, y) : (dy as tf.Tensor);
       return {
         a: () => tf.matMul(dz, b, false, true),
         b: () => tf.matMul(a, dz, true, false),
@@ -48,9 +50,8 @@ const GRADIENTS: tf.GradConfig[] = [
   {
     kernelName: tf.FusedConv2D,
     inputsToSave: ['x', 'filter'],
-    outputsToSave: [true],
-    gradFunc(dy, [x, filter, y], attrs) {
-      const dz = beforeActivation(dy as tf.Tensor, y, attrs);
+    gradFunc(dy, [x, filter]) {
+      const dz = dy as tf.Tensor;
       return {
         x: () => runKernel(tf.Conv2DBackpropInput, { dy: dz, filter }, { ...SAME_SIZE, inputShape: x.shape }),
         filter: () =>
@@ -59,15 +60,7 @@ const GRADIENTS: tf.GradConfig[] = [
       };
     },
   },
-  // tfjs-core alone registers no gradients. tfjs-layers brings equivalents of these two with it.
-  {
-    kernelName: tf.MaxPool,
-    inputsToSave: ['x'],
-    outputsToSave: [true],
-    gradFunc: (dy, [input, output], attrs) => ({
-      x: () => runKernel(tf.MaxPoolGrad, { dy: dy as tf.Tensor, input, output }, attrs),
-    }),
-  },
+  // tfjs-core alone registers no gradients. tfjs-layers brings an equivalent of this one with it.
   {
     kernelName: tf.Reshape,
     inputsToSave: ['x'],

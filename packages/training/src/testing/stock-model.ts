@@ -1,19 +1,37 @@
 import type { ModelSpec } from '@tabflock/core';
-import * as tfl from '@tensorflow/tfjs-layers';
-import { planModel } from '../models/built-in.ts';
+import { layers, type Sequential, sequential } from '@tensorflow/tfjs-layers';
+import { type Layer, planModel } from '../models/built-in.ts';
 
-/** A built-in model made of stock layers, with the same weight names. It ends in logits. */
-export function stockModel(spec: ModelSpec): tfl.Sequential {
-  const layers = planModel(spec).layers.flatMap((layer): tfl.layers.Layer[] => {
-    if (layer.kind === 'flatten') return [tfl.layers.flatten()];
-    if (layer.kind === 'pool') return [tfl.layers.maxPooling2d({ poolSize: 2 })];
-    const { name } = layer;
-    if (layer.kind === 'norm')
-      return [tfl.layers.batchNormalization({ name, momentum: 0.9 }), tfl.layers.reLU()];
-    const activation = layer.relu ? 'relu' : 'linear';
-    return layer.kind === 'dense'
-      ? [tfl.layers.dense({ name, units: layer.units, activation })]
-      : [tfl.layers.conv2d({ name, filters: layer.filters, kernelSize: 3, padding: 'same', activation })];
-  });
-  return tfl.sequential({ layers: [tfl.layers.inputLayer({ inputShape: spec.shape }), ...layers] });
+function stockLayers(layer: Layer, next?: Layer): layers.Layer[] {
+  const pool = (): layers.Layer => layers.maxPooling2d({ poolSize: 2 });
+  switch (layer.kind) {
+    case 'flatten':
+      return [layers.flatten()];
+    case 'pool':
+      return [pool()];
+    case 'norm':
+      return [layers.batchNormalization({ name: layer.name, momentum: 0.9 }), layers.reLU(), pool()];
+    case 'dense':
+      return [
+        layers.dense({ name: layer.name, units: layer.units, activation: layer.relu ? 'relu' : 'linear' }),
+      ];
+    case 'conv': {
+      const activation = next?.kind === 'pool' ? 'relu' : 'linear';
+      return [
+        layers.conv2d({
+          name: layer.name,
+          filters: layer.filters,
+          kernelSize: 3,
+          padding: 'same',
+          activation,
+        }),
+      ];
+    }
+  }
+}
+
+/** A built-in model made of stock layers, with the same layer names. It ends in logits. */
+export function stockModel(spec: ModelSpec): Sequential {
+  const stack = planModel(spec).layers.flatMap((layer, i, all) => stockLayers(layer, all[i + 1]));
+  return sequential({ layers: [layers.inputLayer({ inputShape: spec.shape }), ...stack] });
 }

@@ -1,0 +1,72 @@
+import type {
+  Backend,
+  Dataset,
+  Evaluation,
+  Layout,
+  Trainer,
+  TrainingJob,
+  TrainingResult,
+} from '@tabflock/core';
+
+/** Uses `current` until a call fails on it, then repeats that call on a replacement and stays there. */
+export class FallbackTrainer implements Trainer {
+  readonly layout: Layout;
+  private replacing?: Promise<void>;
+  private disposed = false;
+
+  constructor(
+    private current: Trainer,
+    private readonly createReplacement: () => Promise<Trainer>,
+  ) {
+    this.layout = current.layout;
+  }
+
+  get backend(): Backend {
+    return this.current.backend;
+  }
+
+  train(job: TrainingJob): Promise<TrainingResult> {
+    return this.attempt((trainer) => trainer.train(job), job.signal);
+  }
+
+  evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
+    return this.attempt((trainer) => trainer.evaluate(weights, data));
+  }
+
+  predict(weights: Float32Array, features: Float32Array): Promise<Float32Array> {
+    return this.attempt((trainer) => trainer.predict(weights, features));
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    this.current.dispose();
+  }
+
+  private async attempt<Result>(
+    call: (trainer: Trainer) => Promise<Result>,
+    signal?: TrainingJob['signal'],
+  ): Promise<Result> {
+    const isFirstChoice = !this.replacing;
+    await this.replacing;
+    try {
+      return await call(this.current);
+    } catch (error) {
+      // A `RangeError` is bad input, which no backend can mend.
+      if (!isFirstChoice || this.disposed || signal?.aborted || error instanceof RangeError) throw error;
+      this.replacing ??= this.replace();
+      return this.attempt(call, signal);
+    }
+  }
+
+  private async replace(): Promise<void> {
+    const failed = this.current;
+    try {
+      this.current = await this.createReplacement();
+    } catch (error) {
+      // Its code may not have downloaded. The next call can try again.
+      this.replacing = undefined;
+      throw error;
+    }
+    failed.dispose();
+  }
+}

@@ -1,0 +1,75 @@
+import { buildLayout, type TensorRole, type TensorSpec } from '@tabflock/core';
+import * as tf from '@tensorflow/tfjs-core';
+import type { LayersModel, LayerVariable } from '@tensorflow/tfjs-layers';
+import { allLayers, internalsOf, keepInInference, seedDropout, undilate } from './layer-repairs.ts';
+import type { ForwardPass, Network } from './network.ts';
+
+const NAMED_ROLES: Record<string, TensorRole> = {
+  gamma: 'scale',
+  moving_mean: 'mean',
+  moving_variance: 'variance',
+};
+
+function specOf({ originalName, shape }: LayerVariable, taken: TensorSpec[]): TensorSpec {
+  const role = NAMED_ROLES[originalName.split('/').at(-1) ?? ''] ?? (shape.length > 1 ? 'kernel' : 'bias');
+  // Nested models may repeat a name.
+  const name = taken.some((spec) => spec.name === originalName)
+    ? `${originalName}#${taken.length}`
+    : originalName;
+  return { name, role, shape: shape.map(Number) };
+}
+
+/** A layers model that ends in logits. It is taken over: its layers read their weights from each pass. */
+export function layersNetwork(model: LayersModel): Network & { variables: Map<string, LayerVariable> } {
+  const layers = allLayers(model);
+  const live = new Set(model.trainableWeights);
+  const momenta = new Map<LayerVariable, number>();
+  for (const layer of layers.filter((it) => it.getClassName() === 'BatchNormalization')) {
+    const internals = internalsOf(layer);
+    const isFrozen = !layer.trainable || layer.trainableWeights.some((variable) => !live.has(variable));
+    if (isFrozen) keepInInference(layer);
+    else for (const statistic of layer.nonTrainableWeights) momenta.set(statistic, internals.momentum ?? 0);
+    // The layer then writes each batch's own moments, and the loop does the averaging.
+    internals.momentum = 0;
+  }
+
+  let pass: ForwardPass | undefined;
+  const specs: TensorSpec[] = [];
+  const variables = new Map<string, LayerVariable>();
+  for (const variable of new Set(model.weights)) {
+    if (!live.has(variable) && !momenta.has(variable)) continue;
+    const spec = specOf(variable, specs);
+    const stored = variable.read.bind(variable);
+    specs.push(spec);
+    variables.set(spec.name, variable);
+    variable.read = () => {
+      if (!pass) return stored();
+      const tensor = pass.tensors[spec.name] ?? tf.zeros(spec.shape);
+      // Aggregating compressed or reweighted updates can push a running variance below zero.
+      return spec.role === 'variance' ? tf.relu(tensor) : tensor;
+    };
+    variable.write = (value) => {
+      pass?.training?.observe(spec.name, value);
+      return variable;
+    };
+  }
+  layers.forEach(undilate);
+
+  return {
+    inputShape: model.inputs[0].shape.slice(1).map(Number),
+    classCount: Number(model.outputs[0].shape.at(-1)),
+    layout: buildLayout(specs),
+    variables,
+    momentumOf: (name) => momenta.get(variables.get(name) as LayerVariable) ?? 0,
+    logits(batch, given) {
+      pass = given;
+      if (given.training) seedDropout(layers, given.training.key);
+      try {
+        return model.apply(batch, { training: Boolean(given.training) }) as tf.Tensor;
+      } finally {
+        pass = undefined;
+      }
+    },
+    dispose: () => void model.dispose(),
+  };
+}

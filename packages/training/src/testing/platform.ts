@@ -1,0 +1,2 @@
+// `#platform` resolves only inside this package.
+export { platform } from '#platform';
