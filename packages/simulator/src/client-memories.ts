@@ -1,21 +1,49 @@
 import type { ClientMemory } from '@tabflock/client';
-import type { ClientId, VersionedModel } from '@tabflock/core';
+import type { ClientId } from '@tabflock/core';
+import { SpillingMap } from './spilling-map.ts';
 import type { Answer } from './workshop.ts';
+
+// Thousands of clients with a residual each would not fit in memory.
+const BUDGET_BYTES = 256e6;
 
 /** What every virtual client has stored. Clients at one version share its weights. */
 export class ClientMemories {
-  private readonly clients = new Map<ClientId, Omit<ClientMemory, 'model'> & { model?: VersionedModel }>();
+  private readonly held = new Map<ClientId, number>();
+  private readonly holders = new Map<number, number>();
+  private readonly models = new SpillingMap<Float32Array>(BUDGET_BYTES);
+  private readonly rest = new SpillingMap<Omit<ClientMemory, 'model'>>(BUDGET_BYTES);
 
   heldBy(client: ClientId): number | null {
-    return this.clients.get(client)?.model?.version ?? null;
+    return this.held.get(client) ?? null;
   }
 
   load(client: ClientId): ClientMemory {
-    return this.clients.get(client) ?? {};
+    const version = this.held.get(client);
+    const weights = version === undefined ? undefined : this.models.get(version);
+    return {
+      ...this.rest.get(client),
+      model: version !== undefined && weights ? { version, weights } : undefined,
+    };
   }
 
   /** `weights` are those of the round in which the client stored this. */
   save(client: ClientId, { version, ...rest }: NonNullable<Answer['stored']>, weights: Float32Array): void {
-    this.clients.set(client, { ...rest, model: version === undefined ? undefined : { version, weights } });
+    this.rest.set(client, rest);
+    const earlier = this.held.get(client);
+    if (version === undefined || version === earlier) return;
+    if (this.countHolder(version, 1) === 1) this.models.set(version, weights);
+    if (earlier !== undefined && this.countHolder(earlier, -1) === 0) this.models.delete(earlier);
+    this.held.set(client, version);
+  }
+
+  close(): void {
+    this.models.close();
+    this.rest.close();
+  }
+
+  private countHolder(version: number, change: number): number {
+    const count = (this.holders.get(version) ?? 0) + change;
+    this.holders.set(version, count);
+    return count;
   }
 }

@@ -39,6 +39,7 @@ export interface SimulationSetup {
 /** Carries out the real engine's effects on a virtual clock. */
 export class Simulation {
   private readonly clock = new VirtualClock();
+  private readonly memories = new ClientMemories();
   private readonly engine: RoundEngine;
   private readonly model: GlobalModel;
   private readonly clients: VirtualClients;
@@ -62,7 +63,7 @@ export class Simulation {
       clock: this.clock,
       pool,
       model: this.model,
-      memories: new ClientMemories(),
+      memories: this.memories,
       shards,
       epochs: config.local.epochs,
       dispatch: (event) => this.dispatch(event),
@@ -73,10 +74,14 @@ export class Simulation {
   async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
     this.joinEverybody();
     this.dispatch({ type: 'start' });
-    while (!this.finished) {
-      await this.clients.catchUp();
-      if (this.closed) await this.commit(this.closed);
-      else if (!this.clock.advance()) throw new Error('the simulation has stalled');
+    try {
+      while (!this.finished) {
+        await this.clients.catchUp();
+        if (this.closed) await this.commit(this.closed);
+        else if (!this.clock.advance()) throw new Error('the simulation has stalled');
+      }
+    } finally {
+      this.memories.close();
     }
     await this.evaluating;
     return { rounds: this.rounds, weights: this.model.checkpoint.weights };
