@@ -1,5 +1,5 @@
+import { openWithModule } from '../test-support/bundle.ts';
 import { rebuild } from './subjects/noise-mask.ts';
-import { openWithModule } from './support/bundle.ts';
 import { expect, test } from './support/fixtures.ts';
 
 const SEED_BYTES = 4;

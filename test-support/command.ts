@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
 
-const BIN = fileURLToPath(new URL('../bin/tabflock.js', import.meta.url));
+// Not relative to this file, which the benchmarks bundle.
+const BIN = resolve('bin/tabflock.js');
 
 /** Starts the built `tabflock` command. */
 export function startCommand(args, { env = {}, cwd = undefined } = {}) {

@@ -10,6 +10,12 @@ const PAGES = {
 };
 
 export async function pageRoutes(app: FastifyInstance): Promise<void> {
-  await app.register(fastifyStatic, { root: builtFile('web'), index: false });
+  app.addHook('onSend', async (request, reply) => {
+    // An asset's name holds a hash of its contents. A page must be checked, since it names the assets.
+    const isFixed = request.url.startsWith('/assets/') && reply.statusCode < 400;
+    reply.header('cache-control', isFixed ? 'public, max-age=31536000, immutable' : 'no-cache');
+    reply.header('vary', 'accept-encoding');
+  });
+  await app.register(fastifyStatic, { root: builtFile('web'), index: false, preCompressed: true });
   for (const [path, page] of Object.entries(PAGES)) app.get(path, (_request, reply) => reply.sendFile(page));
 }

@@ -3,7 +3,7 @@ import { Cpu } from 'lucide-react';
 import type { ReactElement } from 'react';
 import type { BackendChoice } from '../worker/contract.ts';
 
-const NAMES: Record<Backend, string> = { webgpu: 'WebGPU', wasm: 'WebAssembly' };
+export const BACKEND_NAMES: Record<Backend, string> = { webgpu: 'WebGPU', wasm: 'WebAssembly' };
 
 export function BackendCard({ choice }: { choice: BackendChoice | null }): ReactElement {
   return (
@@ -12,7 +12,7 @@ export function BackendCard({ choice }: { choice: BackendChoice | null }): React
         <Cpu size={18} /> Backend
         {choice && (
           <span className="badge" data-tone="working" data-testid="backend">
-            {NAMES[choice.backend]}
+            {BACKEND_NAMES[choice.backend]}
           </span>
         )}
       </h2>

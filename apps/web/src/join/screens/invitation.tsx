@@ -5,6 +5,7 @@ import { Disclosure } from '../parts/disclosure.tsx';
 import { Flock } from '../parts/flock.tsx';
 import { RunBadge } from '../parts/run-badge.tsx';
 import { RunFacts } from '../parts/run-facts.tsx';
+import { SpeedCard } from '../parts/speed-card.tsx';
 import { Title } from '../parts/title.tsx';
 import type { Tally } from '../state/tally.ts';
 import { usePolled } from '../state/use-polled.ts';
@@ -57,6 +58,7 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
       </div>
       <Disclosure run={run} />
       <RunFacts run={run} />
+      <SpeedCard run={run} />
     </main>
   );
 }

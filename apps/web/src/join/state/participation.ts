@@ -1,11 +1,13 @@
 import { newSecret, type SessionPhase, type SessionView } from '@tabflock/client';
 import { type Backend, type Dataset, messageOf } from '@tabflock/core';
-import { proxy, type Remote, wrap } from 'comlink';
+import { proxy, type Remote } from 'comlink';
 import type { BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
+import { startWorker } from '../worker/start-worker.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
 import { advance, EMPTY_TALLY, type Tally } from './tally.ts';
 
 const SAMPLE_SIZE = 18;
+const GPU_LOST = 'The GPU stopped working, so training has moved to the processor.';
 
 export interface ParticipationState {
   phase: SessionPhase;
@@ -66,14 +68,11 @@ export class Participation {
   }
 
   private async start(forced?: Backend): Promise<void> {
-    this.thread = new Worker(new URL('../worker/training-worker.ts', import.meta.url), { type: 'module' });
-    this.thread.addEventListener('error', (event) =>
-      // A script that could not be fetched gives an event without a message.
-      this.fail(event.message || 'The training code could not be loaded. Check the connection'),
-    );
-    this.worker = wrap<TrainingWorker>(this.thread);
+    const { thread, worker } = startWorker((reason) => this.fail(reason));
+    this.thread = thread;
+    this.worker = worker;
     // Before connecting, so that a device that cannot train never takes a place in the run.
-    const choice = await this.worker.chooseBackend(forced);
+    const choice = await worker.chooseBackend(forced);
     this.update({ choice });
     this.connect(choice.backend);
   }
@@ -94,6 +93,9 @@ export class Participation {
       this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
       this.connect(backend);
       return;
+    }
+    if (view.backend && view.backend !== this.state.choice?.backend) {
+      this.update({ choice: { backend: view.backend, reason: GPU_LOST } });
     }
     const before = this.state.view;
     this.update({ phase: view.phase, view, tally: advance(this.state.tally, before, view) });

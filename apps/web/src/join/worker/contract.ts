@@ -1,7 +1,8 @@
 // What the page and its worker say to each other.
 
 import type { SessionView } from '@tabflock/client';
-import type { Backend, Dataset } from '@tabflock/core';
+import type { Backend, Dataset, ModelSpec } from '@tabflock/core';
+import type { Measurement } from '@tabflock/training';
 
 export interface BackendChoice {
   backend: Backend;
@@ -23,6 +24,7 @@ export interface Prediction {
 
 export interface TrainingWorker {
   chooseBackend(forced?: Backend): Promise<BackendChoice>;
+  measureDevice(model: ModelSpec): Promise<Measurement[]>;
   /** May be called again once the last session is over. */
   join(admission: Admission, onChange: (view: SessionView) => void): void;
   setPaused(paused: boolean): void;

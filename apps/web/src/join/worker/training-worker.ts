@@ -2,7 +2,7 @@
 
 import { Session } from '@tabflock/client';
 import type { Trainer } from '@tabflock/core';
-import { chooseBackend, createTrainer } from '@tabflock/training';
+import { chooseBackend, createTrainer, measureDevice } from '@tabflock/training';
 import { expose } from 'comlink';
 import { BrowserStore, pruneAbandoned } from './browser-store.ts';
 import type { TrainingWorker } from './contract.ts';
@@ -17,6 +17,7 @@ let trainer: Promise<Trainer> | undefined;
 
 const worker: TrainingWorker = {
   chooseBackend,
+  measureDevice,
 
   join({ run, secret, backend, paused }, onChange) {
     const memory = new BrowserStore(run, secret);

@@ -1,0 +1,46 @@
+import { openWithModule } from '../test-support/bundle.ts';
+import { ENDLESS, expect, test } from './support/pages.ts';
+
+test('a round on WebGPU reads back once, never synchronously, and compiles nothing again', async ({
+  page,
+}) => {
+  await openWithModule(page, 'e2e/subjects/webgpu.ts');
+  const round = (...args) => page.evaluate((given) => globalThis.subject.round(...given), args);
+  const modelBytes = await page.evaluate(() => globalThis.subject.modelBytes);
+  for (const method of ['fedavg', 'fedmrn']) {
+    const first = await round(method, 2);
+    const [short, long] = [await round(method, 2), await round(method, 6)];
+    expect(first.shaders).toBeGreaterThan(0);
+    // The weights, the running statistics and the loss.
+    expect(long).toMatchObject({ backend: 'webgpu', readBacks: 3, synchronousReads: 0, shaders: 0 });
+    expect(short.readBacks).toBe(long.readBacks);
+    expect(long.dispatches).toBeGreaterThan(2 * short.dispatches);
+    // A step is sent its batch and some uniforms: no weights, noise or mask.
+    expect((long.bytesSent - short.bytesSent) / 4).toBeLessThan(modelBytes / 2);
+    expect(long.loss).toBeCloseTo(long.lossOnWasm, 2);
+  }
+});
+
+test('a tab that loses its GPU goes on with WebAssembly, as the same client', async ({
+  coordinator,
+  page,
+}) => {
+  const { id, joinUrl } = await coordinator.startRun({ ...ENDLESS, intervalSeconds: 0 });
+  await page.goto(`${joinUrl}?auto=1&backend=webgpu`);
+  await coordinator.untilRun(id, ({ round }) => round >= 1);
+  await expect(page.getByTestId('backend')).toHaveText('WebGPU');
+
+  // In the middle of its next step.
+  await page.workers()[0].evaluate(() => {
+    const { createCommandEncoder } = GPUDevice.prototype;
+    GPUDevice.prototype.createCommandEncoder = function () {
+      this.destroy();
+      return createCommandEncoder.call(this);
+    };
+  });
+  await expect(page.getByTestId('backend')).toHaveText('WebAssembly');
+  await expect(page.getByTestId('backend-reason')).toContainText('The GPU stopped working');
+  const { round } = await coordinator.run(id);
+  await coordinator.untilRun(id, (run) => run.round > round + 10 && run.accuracy > 0.95);
+  expect(await coordinator.clients(id)).toMatchObject([{ client: 0, backend: 'wasm', problem: null }]);
+});
