@@ -1,13 +1,12 @@
-// Bundles the command and its threads into dist/. Workspace packages go in; third-party ones stay imports.
+// Bundles the command and its threads into dist/.
 
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-
 import { build } from 'esbuild';
+import { NODE_BUNDLE } from './node-bundle.js';
 import { root } from './run-step.js';
 
 const dist = join(root, 'dist');
-const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const threads = ['apps', 'packages'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true })
@@ -16,17 +15,10 @@ const threads = ['apps', 'packages'].flatMap((folder) =>
 );
 
 const { metafile } = await build({
-  absWorkingDir: root,
+  ...NODE_BUNDLE,
   entryPoints: [{ in: 'apps/cli/src/main.ts', out: 'cli' }, ...threads],
   outdir: dist,
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  external: Object.keys(dependencies),
   metafile: true,
-  logLevel: 'warning',
 });
 
 const written = new Set(Object.keys(metafile.outputs).map((output) => basename(output)));

@@ -1,0 +1,17 @@
+import { cpus } from 'node:os';
+
+const BENCHMARKS = {
+  step: () => import('./step/index.ts'),
+  zeros: () => import('./zeros.ts'),
+  coordinator: () => import('./coordinator.ts'),
+  page: () => import('./page.ts'),
+  simulator: () => import('./simulator.ts'),
+};
+
+const [name = 'step', ...args] = process.argv.slice(2);
+if (!Object.hasOwn(BENCHMARKS, name)) {
+  console.error(`There is no benchmark "${name}". Choose one of ${Object.keys(BENCHMARKS).join(', ')}.`);
+  process.exit(1);
+}
+console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`);
+await (await BENCHMARKS[name]()).run(args);

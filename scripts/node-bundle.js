@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from './run-step.js';
+
+const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+/**
+ * esbuild's options for code that runs in Node. Workspace packages go in, and third-party ones stay imports,
+ * except TensorFlow.js: the build that Node would load is compiled down to ES5, and is several times slower.
+ */
+export const NODE_BUNDLE = {
+  absWorkingDir: root,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: [
+    ...Object.keys({ ...dependencies, ...devDependencies }).filter(
+      (name) => !name.startsWith('@tensorflow/'),
+    ),
+    // TensorFlow.js asks for it only where there is no global fetch.
+    'node-fetch',
+  ],
+  // TensorFlow.js and Emscripten expect these two of a CommonJS module.
+  banner: {
+    js: `import { createRequire as __createRequire } from 'node:module';
+const require = __createRequire(import.meta.url);
+const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url));`,
+  },
+  logLevel: 'warning',
+};
