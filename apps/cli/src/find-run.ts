@@ -7,7 +7,9 @@ function parseAddress(text: string): URL {
   return new URL(address);
 }
 
-async function ask<Answer>(origin: string, path: string): Promise<Answer> {
+const isRun = (value?: Partial<OpenRun>): boolean => typeof value?.id === 'string' && 'minClients' in value;
+
+async function askForRuns(origin: string, path: string): Promise<OpenRun[]> {
   const response = await fetch(origin + path, { signal: AbortSignal.timeout(15_000) }).catch(
     (error: Error) => {
       throw new InputError(
@@ -16,7 +18,7 @@ async function ask<Answer>(origin: string, path: string): Promise<Answer> {
     },
   );
   const body = await response.json().catch(() => undefined);
-  if (response.ok && body) return body;
+  if (response.ok && [body].flat().every(isRun)) return [body].flat();
   throw new InputError(
     typeof body?.error === 'string' ? body.error : `${origin} is not a Tabflock coordinator`,
   );
@@ -26,9 +28,7 @@ async function ask<Answer>(origin: string, path: string): Promise<Answer> {
 export async function findRun(link: string): Promise<{ origin: string; run: OpenRun }> {
   const { origin, pathname } = parseAddress(link);
   const id = /^\/join\/([^/]+)/.exec(pathname)?.[1];
-  const [run] = id
-    ? [await ask<OpenRun>(origin, `/api/join/${id}`)]
-    : await ask<OpenRun[]>(origin, '/api/join');
+  const [run] = await askForRuns(origin, id ? `/api/join/${id}` : '/api/join');
   if (!run) throw new InputError(`${origin} has no open run; create one in its dashboard`);
   if (hasEnded(run.status)) throw new InputError(`the run "${run.name}" has ${run.status}`);
   return { origin, run };
