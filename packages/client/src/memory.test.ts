@@ -6,15 +6,15 @@ const kept = { round: 2, memory: 'older' };
 const pending = { round: 5, memory: 'newer' };
 
 test.each([
-  ['the last upload was counted', { round: 5, weight: 1 }, pending],
-  ['the last upload was not counted', { round: 2, weight: 1 }, kept],
-  ['another copy of this client was counted since', { round: 7, weight: 1 }, undefined],
+  ['the last upload was counted', 5, pending],
+  ['the last upload was not counted', 2, kept],
+  ['another copy of this client was counted since', 7, undefined],
   ['no upload was ever counted', undefined, undefined],
 ])('memory follows the coordinator when %s', (_, counted, expected) => {
   expect(reconcile({ model, kept, pending }, counted)).toEqual({ model, kept: expected });
 });
 
 test('the same invitation twice loses nothing', () => {
-  const counted = { round: 5, weight: 1 };
+  const counted = 5;
   expect(reconcile(reconcile({ kept, pending }, counted), counted).kept).toBe(pending);
 });

@@ -1,4 +1,4 @@
-import type { Counted, VersionedModel } from '@tabflock/core';
+import type { VersionedModel } from '@tabflock/core';
 
 interface Kept {
   round: number;
@@ -20,9 +20,6 @@ export interface ClientStore {
 }
 
 /** Only the coordinator knows which upload went into the model, and it says so in each invitation. */
-export function reconcile(
-  { model, kept, pending }: ClientMemory,
-  counted: Counted | undefined,
-): ClientMemory {
-  return { model, kept: counted && [pending, kept].find((entry) => entry?.round === counted.round) };
+export function reconcile({ model, kept, pending }: ClientMemory, counted: number | undefined): ClientMemory {
+  return { model, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
 }

@@ -110,11 +110,10 @@ export class RoundWork {
 
   async encode(
     { round, trained, statistics, loss }: Trained,
-    { weight, stratum, counted }: Invitation,
+    { weight, stratum }: Invitation,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
-    const kept = this.memory?.kept;
-    const previous = kept && counted && { memory: kept.memory, weight: counted.weight };
+    const previous = this.memory?.kept?.memory;
     let memory: unknown;
     const bytes = encodeUpload({ round: round.round, loss, statistics }, (out) => {
       memory = this.pipeline.upload.encode({ ...round, trained, assignment, stratum, weight, previous }, out);

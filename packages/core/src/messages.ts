@@ -18,17 +18,12 @@ export interface Ticket {
   attempt: number;
 }
 
-/** A client's last upload that went into the model. */
-export interface Counted {
-  round: number;
-  weight: number;
-}
-
 export interface Invitation extends Ticket {
   weight: number;
   stratum: number;
   assignment?: Assignment;
-  counted?: Counted;
+  /** The last round in which an upload of this client's went into the model. */
+  counted?: number;
 }
 
 export interface Verdict extends Ticket {

@@ -132,8 +132,8 @@ export interface UploadInput<Memory = unknown> extends ClientRound {
   stratum: number;
   /** The weight that this upload is expected to get. */
   weight: number;
-  /** What the client kept from its last counted upload, and the weight that upload really got. */
-  previous?: { memory: Memory; weight: number };
+  /** What the client kept from its last counted upload. */
+  previous?: Memory;
 }
 
 export interface Upload<State = unknown, Memory = unknown, Decoded extends Update = Update> {

@@ -82,10 +82,10 @@ export class Members {
     counted: Aggregation['counted'],
     write: (clients: StoredClient[]) => Promise<void>,
   ): Promise<void> {
-    const before = counted.map(({ client, weight }) => {
+    const before = counted.map(({ client }) => {
       const member = this.get(client);
       const { counted, uploads } = member.stored;
-      this.update(member, { counted: { round, weight }, uploads: uploads + 1 });
+      this.update(member, { counted: round, uploads: uploads + 1 });
       member.problem = null;
       return { member, counted, uploads };
     });

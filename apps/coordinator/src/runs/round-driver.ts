@@ -1,7 +1,6 @@
 import {
   type ClientId,
   type ClosedRound,
-  type Counted,
   type EngineEffect,
   type EngineEvent,
   isEvaluated,
@@ -54,7 +53,7 @@ export class RoundDriver {
     { checkpoint, samplerState }: SavedState,
   ) {
     const { definition, members, history } = host;
-    const counted = new Map<ClientId, Counted>();
+    const counted = new Map<ClientId, number>();
     for (const { stored } of members.all) if (stored.counted) counted.set(stored.client, stored.counted);
     const state = { round: checkpoint.version, samplerState, counted };
     this.engine = new RoundEngine(definition.config, pipelineOf(definition), state);

@@ -2,7 +2,6 @@ import type {
   Backend,
   Checkpoint,
   ClientId,
-  Counted,
   Layout,
   ModelSpec,
   Picture,
@@ -42,7 +41,8 @@ export interface StoredClient {
   examples: number;
   /** The model version that it last downloaded. */
   held: number | null;
-  counted: Counted | null;
+  /** The last round in which its upload went into the model. */
+  counted: number | null;
   uploads: number;
   bytesUp: number;
   bytesDown: number;

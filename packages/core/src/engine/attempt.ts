@@ -1,4 +1,4 @@
-import type { Counted, RoundMessage, Ticket } from '../messages.ts';
+import type { RoundMessage, Ticket } from '../messages.ts';
 import type { Picture } from '../pictures.ts';
 import type { Assignment, ClientId, Draw, Invitee, Pipeline, Report } from '../stages.ts';
 import type { ClosedRound } from './events.ts';
@@ -38,7 +38,7 @@ export class Attempt {
     return this.assignments.get(client) ?? [];
   }
 
-  invitation(client: ClientId, counted: Counted | undefined): RoundMessage {
+  invitation(client: ClientId, counted: number | undefined): RoundMessage {
     const { weight = 0, stratum = 0 } = this.invitees.get(client) ?? {};
     const assignment = this.pipeline.gate ? undefined : this.assignments.get(client);
     return { type: 'invite', body: { ...this.ticket, weight, stratum, assignment, counted } };

@@ -18,7 +18,7 @@ test('the next round waits for the commit, and the last one finishes the run', (
   expect(host.upload(0)).toMatchObject([{ type: 'close', round: { round: 1, samplerState: 1 } }]);
   expect(host.handle(COMMITTED)[1].message.body).toMatchObject({
     round: 2,
-    counted: { round: 1, weight: 1 },
+    counted: 1,
   });
   expect(host.upload(0)[0].round.samplerState).toBe(2);
   expect(host.handle(COMMITTED)).toEqual([{ type: 'finished' }]);

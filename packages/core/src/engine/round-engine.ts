@@ -1,4 +1,4 @@
-import type { Counted, RoundMessage, Ticket } from '../messages.ts';
+import type { RoundMessage, Ticket } from '../messages.ts';
 import { Random, streamKey } from '../random.ts';
 import type { RunConfig } from '../run-file.ts';
 import type { Assignment, ClientId, Pipeline, Report } from '../stages.ts';
@@ -11,7 +11,8 @@ export interface EngineState {
   /** Rounds committed. */
   round: number;
   samplerState: unknown;
-  counted: Map<ClientId, Counted>;
+  /** The last round in which each client was counted. */
+  counted: Map<ClientId, number>;
 }
 
 export type UploadStanding =
@@ -62,7 +63,7 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
     const { attempt, closing } = this;
     const received = attempt?.is(ticket)
       ? attempt.awaiting === 'uploads' && attempt.exchange.answered.has(client)
-      : this.state.counted.get(client)?.round === ticket.round ||
+      : this.state.counted.get(client) === ticket.round ||
         (closing?.round === ticket.round && closing.counted.some((entry) => entry.client === client));
     if (received) return { kind: 'received' };
     if (!attempt?.is(ticket)) return { kind: 'unwanted', reason: `round ${ticket.round} is not open` };
@@ -215,7 +216,7 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
   private commit(): void {
     if (!this.closing) return;
     const { round, counted, samplerState } = this.closing;
-    for (const { client, weight } of counted) this.state.counted.set(client, { round, weight });
+    for (const { client } of counted) this.state.counted.set(client, round);
     this.state.round = round;
     this.state.samplerState = samplerState;
     this.closing = undefined;

@@ -107,8 +107,7 @@ function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Re
     encode({ start, trained, brief, stratum, weight, previous }, out) {
       const delta = difference(trained, start);
       if (previous && (stratum === 0 || outsiderResidual === 'keep')) {
-        const left = previous.memory;
-        addScaled(delta, left.values, residual === 'rescaled' ? left.weight / weight : 1);
+        addScaled(delta, previous.values, residual === 'rescaled' ? previous.weight / weight : 1);
       }
       const shared = readPositions(new ByteReader(brief), size);
       const own = largest(delta, remaining(quotas, shared), shared);

@@ -82,9 +82,9 @@ test.each([
   [{ outsiderResidual: 'drop' }, 0, [0, 1, 0, 6], [4, 0, 2, 0]],
   [{ outsiderResidual: 'drop' }, 1, [4, 1, 0, 0], [0, 0, 2, 0]],
 ])('with %o in stratum %i, a residual from three times the weight', (options, stratum, sent, residual) => {
-  const previous = { memory: { values: Float32Array.of(0, 0, 0, 2), weight: 0.75 } };
+  const previous = { values: Float32Array.of(0, 0, 0, 2), weight: 0.75 };
   expect(encodeWith(options, [4, 1, 2, 0], { stratum, weight: 0.25, previous })).toEqual({ sent, residual });
-  expect([...previous.memory.values]).toEqual([0, 0, 0, 2]);
+  expect([...previous.values]).toEqual([0, 0, 0, 2]);
 });
 
 test('residual none keeps nothing', () => {
@@ -99,7 +99,7 @@ test('sent plus residual is the compensated update', () => {
   const pairs = fc.array(fc.tuple(value, value), { minLength: 2, maxLength: 60 });
   fc.assert(
     fc.property(pairs, fc.integer({ min: 1, max: 9 }), (list, then) => {
-      const previous = { memory: { values: Float32Array.from(list, ([, left]) => left), weight: then } };
+      const previous = { values: Float32Array.from(list, ([, left]) => left), weight: then };
       const delta = list.map(([change]) => change);
       const { sent, residual } = encodeWith({}, delta, { weight: 4, previous });
       list.forEach(([change, left], i) => {

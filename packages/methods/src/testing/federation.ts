@@ -152,7 +152,7 @@ export class Federation {
     const { client } = work;
     const { attempt, stratum, weight, counted } = work.invitation;
     const memory = this.memories.get(client);
-    const previous = counted && memory !== undefined ? { memory, weight: counted.weight } : undefined;
+    const previous = counted ? memory : undefined;
     const input = { ...work, assignment, stratum, weight, previous };
     const bytes = encodeUpload(work, (out) =>
       this.memories.set(client, this.pipeline.upload.encode(input, out)),
