@@ -21,6 +21,17 @@ test('a round on WebGPU reads back once, never synchronously, and compiles nothi
   }
 });
 
+test('an optimiser under stacked local rules takes the same steps on WebGPU, without reading back', async ({
+  page,
+}) => {
+  await openWithModule(page, 'e2e/subjects/webgpu.ts');
+  const localRule = ['proximal', 'ham', { name: 'lookahead', cycle: 2, adaptiveRate: true }];
+  const given = [{ name: 'fedavg', localRule }, 3, { momentum: 0.9, weightDecay: 0.01, learningRate: 0.02 }];
+  const result = await page.evaluate((args) => globalThis.subject.round(...args), given);
+  expect(result).toMatchObject({ backend: 'webgpu', readBacks: 3, synchronousReads: 0 });
+  expect(result.gap).toBeLessThan(0.01);
+});
+
 test('a tab that loses its GPU goes on with WebAssembly, as the same client', async ({
   coordinator,
   page,

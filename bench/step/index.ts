@@ -1,6 +1,7 @@
 // npm run bench -- step [node|chromium] [IDX folder]
 
 import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { chromium } from '@playwright/test';
 import { takeExamples } from '@tabflock/core';
@@ -12,6 +13,8 @@ import { figure, interleaved, printTable } from '../measure.ts';
 const EXAMPLES = 3200;
 const SAMPLES = 5;
 const WARM_UP_MS = 1500;
+/** Lets the contender before finish collecting its garbage. */
+const SETTLE_MS = 200;
 const TITLES = { cpu: 'TF.js `cpu`', wasm: 'TF.js `wasm`', jax: 'jax-js' };
 
 /** Steps in a sample. The stock `wasm` backend cannot train a convolution. */
@@ -55,7 +58,7 @@ async function measureOn(host, examples) {
     const call = await host.open();
     await call('prepare', { kind, model, ...examples });
     for (let spent = 0; spent < WARM_UP_MS; ) spent += steps * (await call('time', steps));
-    samplers.push(() => call('time', steps));
+    samplers.push(() => setTimeout(SETTLE_MS).then(() => call('time', steps)));
   }
   const medians = await interleaved(samplers, SAMPLES, 0);
   return (model, kind) => medians[entries.findIndex((entry) => entry.model === model && entry.kind === kind)];

@@ -10,17 +10,16 @@ export async function prepare({ spec, data }, method) {
   const { layout } = trainer;
   const config = parseRunConfig({ data: 'mnist', method, local: { learningRate: LEARNING_RATE } });
   const { localRule, upload } = buildPipeline(resolveMethod(config), { layout, seed: 1, clientsPerRound: 1 });
-  let weights = initialWeights(layout, 1);
-  let round = 0;
+  const train = (weights, batches, plan) => {
+    const program = stepProgram(plan, config.local, { round: 1, size: layout.trainable });
+    return trainer.train({ weights, data, batches, program });
+  };
+  let weights: Float32Array;
   return async (batches) => {
-    const opening = { round: ++round, start: weights.subarray(0, layout.trainable) };
-    const plan = localRule.plan({
-      ...opening,
-      client: 0,
-      brief: upload.open(upload.initialState(), opening).brief,
-    });
-    const result = await trainer.train({ weights, data, batches, program: stepProgram(plan, config.local) });
-    weights = result.weights;
-    return result.loss;
+    // Speed depends on the share of zeros, so every call under any method starts from one partly trained model.
+    weights ??= (await train(initialWeights(layout, 1), batches, {})).weights;
+    const opening = { round: 1, client: 0, start: weights.subarray(0, layout.trainable) };
+    const { brief } = upload.open(upload.initialState(), opening);
+    return (await train(weights, batches, localRule.plan({ ...opening, brief }))).loss;
   };
 }

@@ -30,9 +30,9 @@ const spec = specOf('cnn-bn', [8, 8, 1], 3);
 const trainer = await createTrainer(spec, 'webgpu');
 export const modelBytes = trainer.layout.size * 4;
 
-export async function round(method, steps) {
+export async function round(method, steps, local = {}) {
   const { layout } = trainer;
-  const config = parseRunConfig({ data: 'mnist', method });
+  const config = parseRunConfig({ data: 'mnist', method, local });
   const { localRule, upload } = buildPipeline(resolveMethod(config), { layout, seed: 1, clientsPerRound: 1 });
   const weights = initialWeights(layout, 1);
   const opening = { round: steps, start: weights.subarray(0, layout.trainable) };
@@ -45,10 +45,16 @@ export async function round(method, steps) {
     weights,
     data: syntheticData(spec, 8),
     batches: batchesOf(8, 8, steps),
-    program: stepProgram(plan, config.local),
+    program: stepProgram(plan, config.local, { round: 1, size: layout.trainable }),
   };
   counts = { readBacks: 0, shaders: 0, dispatches: 0, bytesSent: 0, synchronousReads: 0 };
-  const { loss } = await trainer.train(job);
+  const { loss, weights: trained } = await trainer.train(job);
   const onGpu = { ...counts, loss, backend: trainer.backend };
-  return { ...onGpu, lossOnWasm: (await (await createTrainer(spec)).train(job)).loss };
+  const onWasm = await (await createTrainer(spec)).train(job);
+  const distance = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0));
+  return {
+    ...onGpu,
+    lossOnWasm: onWasm.loss,
+    gap: distance(trained, onWasm.weights) / distance(trained, weights),
+  };
 }

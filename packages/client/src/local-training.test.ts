@@ -1,3 +1,4 @@
+import { examplesPerRound } from '@tabflock/core';
 import { expect, test } from 'vitest';
 import { drawBatches } from './local-training.ts';
 
@@ -18,4 +19,10 @@ test('the key alone decides the order', () => {
 
 test('one example makes one batch in each epoch', () => {
   expect(drawBatches(1, local, 1)).toEqual([Uint32Array.of(0), Uint32Array.of(0)]);
+});
+
+test.each([2, 3, 7])('%d steps go through as many examples as the virtual clock is told', (steps) => {
+  const batches = drawBatches(10, { steps, batchSize: 4 }, 1);
+  expect(batches).toHaveLength(steps);
+  expect(batches.flatMap((batch) => [...batch])).toHaveLength(examplesPerRound(10, { steps, batchSize: 4 }));
 });

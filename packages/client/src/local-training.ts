@@ -1,33 +1,39 @@
-import { formula, type LocalConfig, type LocalPlan, Random, type StepProgram } from '@tabflock/core';
+import { type LocalConfig, type LocalPlan, power, Random, type StepProgram } from '@tabflock/core';
+import { optimizerFor } from './optimizers.ts';
 
 /** Each epoch is a fresh shuffle of every example; its last batch may be short. */
-export function drawBatches(
-  examples: number,
-  { epochs, batchSize }: LocalConfig,
-  key: number,
-): Uint32Array[] {
+export function drawBatches(examples: number, local: LocalConfig, key: number): Uint32Array[] {
+  const { batchSize } = local;
+  const steps = local.steps ?? local.epochs * Math.ceil(examples / batchSize);
   const random = new Random(key);
   const batches: Uint32Array[] = [];
-  for (let epoch = 0; epoch < epochs; epoch++) {
+  while (batches.length < steps && examples > 0) {
     const order = random.shuffle(new Uint32Array(examples).map((_, index) => index));
-    for (let start = 0; start < examples; start += batchSize)
+    for (let start = 0; start < examples && batches.length < steps; start += batchSize)
       batches.push(order.subarray(start, start + batchSize));
   }
   return batches;
 }
 
-/** Gradient descent, w ← w − η·g, under a method's local rule. */
-export function stepProgram(plan: LocalPlan, { learningRate }: LocalConfig): StepProgram {
-  const { vector, scalar, sub, mul } = formula;
+/** The optimiser's steps under a method's local rule, for `size` trainable weights. */
+export function stepProgram(
+  plan: LocalPlan,
+  local: LocalConfig,
+  { round, size }: { round: number; size: number },
+): StepProgram {
+  const optimizer = optimizerFor(local);
+  const decays = Math.floor((round - 1) / local.rateDecayEvery);
+  const learningRate = local.learningRate * power(local.rateDecay, decays);
   return {
-    vectors: plan.vectors ?? {},
+    vectors: {
+      ...Object.fromEntries(optimizer.state.map((name) => [name, new Float32Array(size)])),
+      ...plan.vectors,
+    },
     inputs(step, steps) {
       const { scalars, keys = {} } = plan.inputs?.(step, steps) ?? {};
-      return { scalars: { ...scalars, learningRate }, keys };
+      return { scalars: { ...scalars, ...optimizer.scalars?.(step), learningRate }, keys };
     },
     forward: plan.forward,
-    update: [
-      { target: 'weights', value: sub(vector('weights'), mul(scalar('learningRate'), vector('gradient'))) },
-    ],
+    update: [...(plan.before ?? []), ...optimizer.statements, ...(plan.after ?? [])],
   };
 }

@@ -11,6 +11,7 @@ import {
   type Invitation,
   type Pipeline,
   type Report,
+  seededModel,
   streamKey,
   type Trainer,
   type VersionedModel,
@@ -61,7 +62,7 @@ export class RoundWork {
       const bytes = await transport.download(round, held?.version ?? null, signal);
       return decodeDownload(bytes, { size: trainer.layout.size, stage, held: held?.weights });
     };
-    const { model } = this.memory;
+    const model = this.memory.model ?? seededModel(stage);
     const downloaded = await fetchFrom(model).catch((error: unknown) => {
       // The model that it held was not what it seemed, so a patch cannot help.
       if (model && error instanceof WireError) return fetchFrom();
@@ -86,7 +87,10 @@ export class RoundWork {
       weights,
       data,
       batches: drawBatches(data.labels.length, briefing.local, shuffleKey),
-      program: stepProgram(this.pipeline.localRule.plan(round), briefing.local),
+      program: stepProgram(this.pipeline.localRule.plan(round), briefing.local, {
+        round: round.round,
+        size: trainable,
+      }),
       ...watch,
     });
     if (!Number.isFinite(result.loss) || !allFinite(result.weights)) {

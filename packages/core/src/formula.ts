@@ -25,15 +25,27 @@ const binary =
   (op: BinaryOperator) =>
   (a: Formula, b: Formula): Formula => ({ op, a, b });
 
+const [add, mul] = [binary('add'), binary('mul')];
+
+/** eˣ to 3e-6 for |x| ≤ 5, as a Taylor series of x/8 squared three times. Built-in ones differ between devices. */
+function exp(x: Formula): Formula {
+  const small = mul(x, 1 / 8);
+  let result: Formula = 1;
+  for (let n = 9; n >= 1; n--) result = add(1, mul(mul(small, 1 / n), result));
+  for (let i = 0; i < 3; i++) result = mul(result, result);
+  return result;
+}
+
 export const formula = {
   vector: (name: string): Formula => ({ op: 'vector', name }),
   scalar: (name: string): Formula => ({ op: 'scalar', name }),
   random: (name: string): Formula => ({ op: 'random', name }),
   abs: unary('abs'),
   sqrt: unary('sqrt'),
-  add: binary('add'),
+  exp,
+  add,
   sub: binary('sub'),
-  mul: binary('mul'),
+  mul,
   div: binary('div'),
   min: binary('min'),
   max: binary('max'),
@@ -48,6 +60,15 @@ export interface StepInputs {
   keys: Record<string, number>;
 }
 
+export interface Statement {
+  target: string;
+  value: Formula;
+  /** Gives every position of the target the sum of `value` over all positions. */
+  total?: boolean;
+  /** Whether it runs in this step. In every step if absent. */
+  when?(step: number, steps: number): boolean;
+}
+
 /**
  * What a training step does around the gradient. All vectors span the trainable weights.
  * `weights` always exists, and `gradient` exists in `update`.
@@ -59,6 +80,6 @@ export interface StepProgram {
   inputs(step: number, steps: number): StepInputs;
   /** The weights at which the gradient is taken. `weights` itself if absent. */
   forward?: Formula;
-  /** Run in order; each assignment sees the results of those before it. */
-  update: { target: string; value: Formula }[];
+  /** Run in order; each sees the results of those before it. */
+  update: Statement[];
 }

@@ -32,6 +32,8 @@ export interface Aggregation {
   attempt: number;
   /** In client order. */
   counted: { client: ClientId; weight: number }[];
+  /** Clients online as the round closed. By default, only those counted. */
+  online?: number;
 }
 
 type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
@@ -93,7 +95,7 @@ export class GlobalModel {
   }
 
   /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
-  aggregate({ attempt, counted }: Aggregation): { trainLoss: number; pictures: Picture[] } {
+  aggregate({ attempt, counted, online = 0 }: Aggregation): { trainLoss: number; pictures: Picture[] } {
     const contributions = counted.map(({ client, weight }) => {
       const upload = attempt === this.attempt ? this.received.get(client) : undefined;
       if (!upload) throw new Error(`client ${client} was counted without an upload`);
@@ -101,7 +103,9 @@ export class GlobalModel {
     });
     const { aggregator, serverStep, download } = this.pipeline;
     const { update, statistics } = aggregator.combine(contributions);
-    const stepped = serverStep.apply(this.state.serverStep, { update, shared: this.uploadRound.shared });
+    const participation = counted.length / Math.max(online, counted.length);
+    const { shared } = this.uploadRound;
+    const stepped = serverStep.apply(this.state.serverStep, { update, shared, participation });
 
     const before = this.state.weights;
     const after = before.slice();
@@ -115,7 +119,7 @@ export class GlobalModel {
     this.state = {
       version,
       weights: after,
-      download: download.record(this.state.download, { before, after, version }),
+      download: download.record(this.state.download, { before, after, version, code: stepped.code }),
       upload: closed.state,
       serverStep: stepped.state,
     };

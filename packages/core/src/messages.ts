@@ -1,6 +1,7 @@
 // Control messages between coordinator and participants. Anything model-sized goes over HTTP instead.
 
-import type { LocalConfig, RunConfig } from './run-file.ts';
+import type { LocalConfig } from './local-config.ts';
+import type { RunConfig } from './run-file.ts';
 import type { Assignment, ClientId, Recipe, Report } from './stages.ts';
 import type { Backend, ModelSpec } from './trainer.ts';
 

@@ -10,6 +10,7 @@ export function recordRound(
   return {
     round: closed.round,
     accuracy: null,
+    classAccuracy: null,
     loss: null,
     bytesUp: measured.bytesUp,
     bytesDown: measured.bytesDown,

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { devicesSchema } from './device-config.ts';
 import { InputError } from './errors.ts';
+import { completeLocal, type LocalConfig, localSchema } from './local-config.ts';
 import { BUILT_IN_MODELS } from './trainer.ts';
 import { parseOrExplain } from './validate.ts';
 
@@ -18,7 +20,7 @@ const line = z
 const dataSchema = z.strictObject({
   source: line,
   partition: z.enum(PARTITIONS).default('iid'),
-  clients: count.max(1_000_000).default(100),
+  clients: count.max(1_000_000).optional(),
   alpha: z.number().positive().optional(),
   labelsPerClient: count.optional(),
 });
@@ -40,35 +42,33 @@ const runFileSchema = z.strictObject({
   quorum: z.number().positive().max(1).default(0.5),
   deadlineSeconds: seconds.positive().default(60),
   intervalSeconds: seconds.min(0).default(0),
-  local: z
-    .strictObject({
-      epochs: count.max(1000).default(1),
-      batchSize: count.max(4096).default(32),
-      learningRate: z.number().positive().default(0.1),
-    })
-    .prefault({}),
+  local: localSchema.prefault({}),
+  devices: devicesSchema.optional(),
   evaluateEvery: count.default(1),
   seed: z.int().min(0).max(0xffffffff).default(1),
 });
 
 type ParsedRunFile = z.output<typeof runFileSchema>;
 export type DataConfig = { source: string; clients: number } & (
-  | { partition: 'iid' | 'natural' }
+  | { partition: 'iid' }
+  | { partition: 'natural' }
   | { partition: 'dirichlet'; alpha: number }
   | { partition: 'labels'; labelsPerClient: number }
 );
 export type MethodChoice = ParsedRunFile['method'];
-export type LocalConfig = ParsedRunFile['local'];
 
 /** A run file with its defaults filled in. It is a valid run file itself. */
 export interface RunConfig extends ParsedRunFile {
   name: string;
   data: DataConfig;
+  local: LocalConfig;
   clientsPerRound: number;
   minClients: number;
 }
 
-function completeData({ alpha, labelsPerClient, partition, ...rest }: ParsedRunFile['data']): DataConfig {
+function completeData(data: ParsedRunFile['data'], defaultClients: number): DataConfig {
+  const { alpha, labelsPerClient, partition, source, clients = defaultClients } = data;
+  const rest = { source, clients };
   const misplaced = (key: string, needs: string): InputError =>
     new InputError(`data.${key} needs "partition: ${needs}", but the partition is ${partition}`);
   if (alpha !== undefined && partition !== 'dirichlet') throw misplaced('alpha', 'dirichlet');
@@ -78,16 +78,34 @@ function completeData({ alpha, labelsPerClient, partition, ...rest }: ParsedRunF
   return { ...rest, partition };
 }
 
-export function parseRunConfig(input: unknown): RunConfig {
-  const file = parseOrExplain(runFileSchema, input, 'run file');
-  const clientsPerRound = file.clientsPerRound ?? Math.min(10, file.data.clients);
+function complete(file: ParsedRunFile, defaultClients = 100): RunConfig {
+  const data = completeData(file.data, defaultClients);
+  const clientsPerRound = file.clientsPerRound ?? Math.min(10, data.clients);
   return {
     ...file,
     name: file.name ?? `${file.model} with ${file.method.name}`,
-    data: completeData(file.data),
+    data,
+    local: completeLocal(file.local),
     clientsPerRound,
     minClients: file.minClients ?? clientsPerRound,
   };
+}
+
+export function parseRunConfig(input: unknown): RunConfig {
+  return complete(parseOrExplain(runFileSchema, input, 'run file'));
+}
+
+/** For hosts that can read the data: a natural partition has a client for each owner unless it says otherwise. */
+export async function parseRunConfigWith(
+  input: unknown,
+  countOwners: (source: string) => Promise<number>,
+): Promise<RunConfig> {
+  const file = parseOrExplain(runFileSchema, input, 'run file');
+  const { partition, clients, source } = file.data;
+  return complete(
+    file,
+    partition === 'natural' && clients === undefined ? await countOwners(source) : undefined,
+  );
 }
 
 /** The last round is always evaluated. */

@@ -5,7 +5,7 @@
 // `State` that it is given, but never those of a `Memory`.
 // From the upload onwards, vectors span the trainable weights: running statistics always travel dense.
 
-import type { Formula, StepInputs } from './formula.ts';
+import type { Formula, Statement, StepInputs } from './formula.ts';
 import type { Layout } from './layout.ts';
 import type { Picture } from './pictures.ts';
 import type { Random } from './random.ts';
@@ -62,12 +62,22 @@ export interface Draw<State = unknown> {
   close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
 }
 
+export interface ModelChange {
+  before: Float32Array;
+  after: Float32Array;
+  version: number;
+  /** The step as the server step coded it, if it did. */
+  code?: Uint8Array;
+}
+
 /** Model version v is the model after v rounds. Downloads cover the whole flat model. */
 export interface Download<State = unknown> {
   /** Whether a client gains anything from keeping its model between rounds. */
   readonly incremental: boolean;
+  /** On the client: version 0, where it can be made from the seed and need not be sent. */
+  firstModel?(): Float32Array;
   initialState(): State;
-  record(state: State, change: { before: Float32Array; after: Float32Array; version: number }): State;
+  record(state: State, change: ModelChange): State;
   /** What takes a client from version `held` to `weights` exactly, or null where a snapshot is no larger. */
   patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
   /** On the client. Returns a new array. */
@@ -84,11 +94,17 @@ export interface ClientRound {
   brief: Uint8Array;
 }
 
-/** How local training differs from plain descent: see `StepProgram`. */
+/**
+ * What a rule adds to the optimiser's steps: see `StepProgram`. Its formulas may also use the scalar
+ * `learningRate`, and the vector `velocity` where the optimiser has momentum.
+ */
 export interface LocalPlan {
   vectors?: Record<string, Float32Array>;
   inputs?(step: number, steps: number): StepInputs;
   forward?: Formula;
+  /** Between the gradient and the optimiser's step. */
+  before?: Statement[];
+  after?: Statement[];
 }
 
 export interface LocalRule {
@@ -167,8 +183,11 @@ export interface ServerStep<State = unknown> {
   /** Turns the combined update, which it may overwrite, into what is added to the model. */
   apply(
     state: State,
-    round: { update: Float32Array; shared?: Uint32Array },
-  ): Settled<State> & { step: Float32Array };
+    /** `participation` is the share of the online clients whose uploads counted. */
+    round: { update: Float32Array; shared?: Uint32Array; participation: number },
+  ): Settled<State> & { step: Float32Array; code?: Uint8Array };
+  /** On the client: adds the step that a `code` stands for, and ends on the coordinator's bits. */
+  retake?(code: Uint8Array, trainable: Float32Array): void;
 }
 
 export interface Pipeline {
@@ -194,8 +213,15 @@ export const STAGE_KINDS = [
 
 export type StageKind = (typeof STAGE_KINDS)[number];
 
+export interface StageSetting {
+  name: string;
+  options: Record<string, unknown>;
+}
+
 /** A method with every stage and default spelled out. A run stores it, so new defaults leave the run alone. */
 export interface Recipe {
   name: string;
-  stages: Record<StageKind, { name: string; options: Record<string, unknown> }>;
+  stages: Record<StageKind, StageSetting>;
+  /** Local rules that act after the first, in this order. */
+  furtherRules?: StageSetting[];
 }

@@ -5,7 +5,7 @@ import type { Layout } from './layout.ts';
 export const BACKENDS = ['webgpu', 'wasm'] as const;
 export type Backend = (typeof BACKENDS)[number];
 
-export const BUILT_IN_MODELS = ['mlp', 'cnn', 'cnn-bn'] as const;
+export const BUILT_IN_MODELS = ['mlp', 'cnn', 'cnn-bn', 'cnn-qsfl', 'cnn-fedmrn'] as const;
 
 export interface ModelSpec extends DataSchema {
   name: string;
@@ -32,6 +32,8 @@ export interface TrainingResult {
 
 export interface Evaluation {
   accuracy: number;
+  /** The mean of each class's own accuracy, over the classes that occur. */
+  classAccuracy: number;
   /** Mean cross-entropy. */
   loss: number;
 }

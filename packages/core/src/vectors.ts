@@ -18,6 +18,12 @@ export function difference(after: Float32Array, before: Float32Array): Float32Ar
   return result;
 }
 
+/** In place. */
+export function scale(values: Float32Array, factor: number): Float32Array {
+  for (let i = 0; i < values.length; i++) values[i] *= factor;
+  return values;
+}
+
 /** sum += weight · values */
 export function addScaled(sum: Float32Array, values: Float32Array, weight: number): void {
   for (let i = 0; i < values.length; i++) sum[i] += weight * values[i];
@@ -48,4 +54,15 @@ export function checksum(values: Float32Array): number {
     digest ^= digest >>> 15;
   }
   return digest >>> 0;
+}
+
+export function meanMagnitude(values: Float32Array | Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += Math.abs(values[i]);
+  return sum / values.length;
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >>> 1] + sorted[sorted.length >>> 1]) / 2;
 }

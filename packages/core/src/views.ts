@@ -11,6 +11,8 @@ export interface RoundRecord {
   round: number;
   /** On the test set, or null where the round was not evaluated. */
   accuracy: number | null;
+  /** Mean per-class accuracy. */
+  classAccuracy: number | null;
   loss: number | null;
   bytesUp: number;
   bytesDown: number;
@@ -20,7 +22,7 @@ export interface RoundRecord {
   trainLoss: number;
   invited: number;
   uploads: number;
-  /** How long the round took, on the virtual clock in a simulation. */
+  /** How long the round took. In a simulation, the virtual time since the round before. */
   seconds: number;
 }
 

@@ -1,5 +1,5 @@
 import '@tensorflow/tfjs-backend-cpu';
-import { BUILT_IN_MODELS, initialWeights, isStatistic } from '@tabflock/core';
+import { BUILT_IN_MODELS, elementCount, initialWeights, isStatistic } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
 import { createTrainer, describeModel } from './index.ts';
@@ -34,11 +34,17 @@ test('the built-in models have the documented sizes on MNIST', async () => {
     [199_210, 199_210],
     [105_866, 105_866],
     [105_962, 106_058],
+    [28_938, 28_938],
+    [390_880, 391_840],
   ]);
 });
 
+test("QSFL's model has the paper's size on FEMNIST", async () => {
+  expect((await describeModel(specOf('cnn-qsfl', [28, 28, 1], 62))).size).toBe(110_526);
+});
+
 describe.each(BUILT_IN_MODELS)('%s', (name) => {
-  const spec = specOf(name, [9, 10, 3], 3);
+  const spec = specOf(name, name === 'cnn-fedmrn' ? [16, 17, 1] : [9, 10, 3], 3);
 
   test('takes the same step as stock layers on the cpu backend', async () => {
     const trainer = await createTrainer(spec);
@@ -72,7 +78,10 @@ describe.each(BUILT_IN_MODELS)('%s', (name) => {
 
     const unseen = syntheticData(spec, 70, 2);
     expect((await trainer.evaluate(first.weights, unseen)).accuracy).toBeGreaterThan(0.95);
-    const features = Float32Array.from(unseen.features.subarray(0, 270), (byte) => byte / 255);
+    const features = Float32Array.from(
+      unseen.features.subarray(0, elementCount(spec.shape)),
+      (byte) => byte / 255,
+    );
     expect((await trainer.predict(first.weights, features))[unseen.labels[0]]).toBeGreaterThan(0.5);
   });
 });

@@ -176,7 +176,7 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
     } else if (attempt.awaiting === 'reports') {
       this.judge(attempt);
     } else {
-      this.closing = attempt.close();
+      this.closing = { ...attempt.close(), online: this.online };
       this.dropAttempt();
       this.effects.push({ type: 'close', round: this.closing });
     }

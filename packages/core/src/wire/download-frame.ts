@@ -9,6 +9,11 @@ export interface VersionedModel {
   weights: Float32Array;
 }
 
+/** What a client that has downloaded nothing yet holds all the same. */
+export function seededModel(stage: Download): VersionedModel | undefined {
+  return stage.firstModel && { version: 0, weights: stage.firstModel() };
+}
+
 const SNAPSHOT = 0;
 const PATCH = 1;
 

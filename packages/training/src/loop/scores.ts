@@ -16,12 +16,19 @@ export function softmaxRows(logits: Float32Array, classCount: number): Float32Ar
 }
 
 export function score(logits: Float32Array, classCount: number, labels: Int32Array): Evaluation {
-  let correct = 0;
+  const classes = Array.from({ length: classCount }, () => ({ examples: 0, correct: 0 }));
   let loss = 0;
   labels.forEach((label, example) => {
     const row = logits.subarray(example * classCount, (example + 1) * classCount);
-    if (row.indexOf(row.reduce((a, b) => Math.max(a, b))) === label) correct++;
+    classes[label].examples++;
+    if (row.indexOf(row.reduce((a, b) => Math.max(a, b))) === label) classes[label].correct++;
     loss += logSumExp(row) - row[label];
   });
-  return { accuracy: correct / labels.length, loss: loss / labels.length };
+  const present = classes.filter(({ examples }) => examples > 0);
+  return {
+    accuracy: present.reduce((sum, { correct }) => sum + correct, 0) / labels.length,
+    classAccuracy:
+      present.reduce((sum, { correct, examples }) => sum + correct / examples, 0) / present.length,
+    loss: loss / labels.length,
+  };
 }

@@ -2,7 +2,6 @@ import {
   bitsAt,
   formula as f,
   isStatistic,
-  type StepInputs,
   type TensorSlot,
   type TrainingJob,
   type TrainingResult,
@@ -14,24 +13,19 @@ import type { Network } from '../models/network.ts';
 import { finalLoss } from '../ops/cross-entropy.ts';
 import { featureBatch, oneHotBatch } from './batches.ts';
 import { byName, joinFlat, splitFlat } from './flat-tensors.ts';
+import { type LoweredStatement, lowerStatement, ProgramVectors, replace } from './program-vectors.ts';
 
 const [MOMENTUM, RUNNING, BATCH] = ['momentum', 'running', 'batch'].map(f.vector);
 const MOVING_AVERAGE = lower(f.add(f.mul(MOMENTUM, RUNNING), f.mul(f.sub(1, MOMENTUM), BATCH)));
 const MOVING_AVERAGE_ARGUMENTS = argumentsFor(MOVING_AVERAGE, { scalars: {}, keys: {} });
-
-/** Holds `next` past the current scope in place of `previous`. */
-function replace(previous: tf.Tensor | undefined, next: tf.Tensor): tf.Tensor {
-  previous?.dispose();
-  return tf.keep(next);
-}
 
 /** The tensors of one training job. They stay on the device from the first step to the last. */
 export class TrainingState {
   private readonly trainable: TensorSlot[];
   private readonly statisticSlots: TensorSlot[];
   private readonly forward?: LoweredFormula;
-  private readonly update: { target: string; value: LoweredFormula }[];
-  private readonly vectors = new Map<string, tf.Tensor>();
+  private readonly update: LoweredStatement[];
+  private readonly vectors: ProgramVectors;
   private readonly momenta: tf.Tensor;
   private statistics: tf.Tensor;
   private lossSum: tf.Tensor;
@@ -46,13 +40,14 @@ export class TrainingState {
     this.trainable = tensors.filter((slot) => !isStatistic(slot));
     this.statisticSlots = tensors.filter(isStatistic);
     this.forward = program.forward === undefined ? undefined : lower(program.forward);
-    this.update = program.update.map(({ target, value }) => ({ target, value: lower(value) }));
+    this.update = program.update.map(lowerStatement);
+    this.vectors = new ProgramVectors(runtime, trainable);
     const momenta = this.statisticSlots.flatMap(({ name, size }) =>
       Array<number>(size).fill(network.momentumOf(name)),
     );
     [this.momenta, this.statistics, this.lossSum] = compute(runtime, () => {
       const vectors = { ...program.vectors, weights: weights.subarray(0, trainable) };
-      for (const [name, values] of Object.entries(vectors)) this.assign(name, tf.tensor1d(values));
+      for (const [name, values] of Object.entries(vectors)) this.vectors.set(name, tf.tensor1d(values));
       return [tf.tensor1d(momenta), tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
     });
   }
@@ -62,25 +57,28 @@ export class TrainingState {
     const { program, batches } = this.job;
     const inputs = program.inputs(step, batches.length);
     compute(this.runtime, () => {
-      const point = this.forward ? this.run(this.forward, inputs) : this.vector('weights');
-      this.assign('gradient', this.gradientAt(point, batches[step - 1]));
-      for (const { target, value } of this.update) this.assign(target, this.run(value, inputs));
-      this.vector('gradient').dispose();
-      this.vectors.delete('gradient');
+      const { vectors } = this;
+      const point = this.forward ? vectors.evaluate(this.forward, inputs) : vectors.get('weights');
+      vectors.set('gradient', this.gradientAt(point, batches[step - 1]));
+      for (const statement of this.update) {
+        if (statement.when?.(step, batches.length) ?? true) vectors.execute(statement, inputs);
+      }
+      vectors.drop('gradient');
     });
   }
 
   async result(): Promise<TrainingResult> {
     const { layout } = this.network;
     const weights = new Float32Array(layout.size);
-    weights.set(await this.vector('weights').data());
+    weights.set(await this.vectors.get('weights').data());
     weights.set(await this.statistics.data(), layout.trainable);
     const [lossSum] = await this.lossSum.data();
     return { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
   }
 
   dispose(): void {
-    tf.dispose([...this.vectors.values(), this.momenta, this.statistics, this.lossSum]);
+    this.vectors.dispose();
+    tf.dispose([this.momenta, this.statistics, this.lossSum]);
   }
 
   /** Also adds the batch to the loss and to the running statistics. */
@@ -111,25 +109,5 @@ export class TrainingState {
     const vectors = [this.momenta, statistics, joinFlat(batchStatistics)];
     const average = runtime.runFormula(MOVING_AVERAGE, vectors, MOVING_AVERAGE_ARGUMENTS, statistics.size);
     this.statistics = replace(statistics, average);
-  }
-
-  private run(formula: LoweredFormula, inputs: StepInputs): tf.Tensor {
-    const vectors = formula.vectors.map((name) => this.vector(name));
-    return this.runtime.runFormula(
-      formula,
-      vectors,
-      argumentsFor(formula, inputs),
-      this.network.layout.trainable,
-    );
-  }
-
-  private vector(name: string): tf.Tensor {
-    const vector = this.vectors.get(name);
-    if (!vector) throw new Error(`The step has no vector "${name}".`);
-    return vector;
-  }
-
-  private assign(name: string, value: tf.Tensor): void {
-    this.vectors.set(name, replace(this.vectors.get(name), value));
   }
 }

@@ -10,8 +10,9 @@ import {
 } from '@tabflock/core';
 
 export type Layer =
-  | { kind: 'dense'; name: string; units: number; relu: boolean }
-  | { kind: 'conv'; name: string; filters: number }
+  | { kind: 'dense'; name: string; units: number; relu: boolean; bias?: false }
+  /** 3×3 unless it has a size, and padded to keep the image's. */
+  | { kind: 'conv'; name: string; filters: number; size?: number; bias?: false }
   /** Batch norm, ReLU and a 2×2 max pool. */
   | { kind: 'norm'; name: string }
   /** ReLU and a 2×2 max pool. */
@@ -27,21 +28,36 @@ export interface ModelPlan {
 }
 
 const CONV_SIZE = 3;
-const CONV_FILTERS = [16, 32];
 const POOL_SIZE = 2;
 
-function denseLayers(hidden: number[], classCount: number): Layer[] {
+interface ConvNet {
+  filters: number[];
+  size?: number;
+  normalised?: boolean;
+  hidden: number[];
+  bias?: false;
+}
+
+const CONV_NETS: Record<string, ConvNet> = {
+  cnn: { filters: [16, 32], hidden: [64] },
+  'cnn-bn': { filters: [16, 32], normalised: true, hidden: [64] },
+  'cnn-qsfl': { filters: [16, 32], size: 5, hidden: [] },
+  'cnn-fedmrn': { filters: [32, 64, 128, 256], normalised: true, hidden: [], bias: false },
+};
+
+function denseLayers(hidden: number[], classCount: number, bias?: false): Layer[] {
   const dense = (units: number, i: number): Layer => ({
     kind: 'dense',
     name: `dense${i + 1}`,
     units,
     relu: i < hidden.length,
+    bias,
   });
   return [{ kind: 'flatten' }, ...[...hidden, classCount].map(dense)];
 }
 
-function convLayers({ name, shape }: ModelSpec, normalised: boolean): Layer[] {
-  const smallest = POOL_SIZE ** CONV_FILTERS.length;
+function convLayers({ name, shape }: ModelSpec, net: ConvNet): Layer[] {
+  const smallest = POOL_SIZE ** net.filters.length;
   if (shape.length !== 3) {
     throw new InputError(
       `The model ${name} needs images (height × width × channels), but the examples have shape [${shape.join(', ')}]. Try mlp.`,
@@ -52,22 +68,19 @@ function convLayers({ name, shape }: ModelSpec, normalised: boolean): Layer[] {
       `The model ${name} needs images of at least ${smallest}×${smallest} pixels, but these are ${shape[0]}×${shape[1]}. Try mlp.`,
     );
   }
-  return CONV_FILTERS.flatMap((filters, i): Layer[] => [
-    { kind: 'conv', name: `conv${i + 1}`, filters },
-    normalised ? { kind: 'norm', name: `norm${i + 1}` } : { kind: 'pool' },
+  return net.filters.flatMap((filters, i): Layer[] => [
+    { kind: 'conv', name: `conv${i + 1}`, filters, size: net.size, bias: net.bias },
+    net.normalised ? { kind: 'norm', name: `norm${i + 1}` } : { kind: 'pool' },
   ]);
 }
 
 function layersOf(spec: ModelSpec): Layer[] {
-  switch (spec.name) {
-    case 'mlp':
-      return denseLayers([200, 200], spec.classes.length);
-    case 'cnn':
-    case 'cnn-bn':
-      return [...convLayers(spec, spec.name === 'cnn-bn'), ...denseLayers([64], spec.classes.length)];
-    default:
-      throw new InputError(`There is no model "${spec.name}". Choose one of ${BUILT_IN_MODELS.join(', ')}.`);
+  if (spec.name === 'mlp') return denseLayers([200, 200], spec.classes.length);
+  if (!Object.hasOwn(CONV_NETS, spec.name)) {
+    throw new InputError(`There is no model "${spec.name}". Choose one of ${BUILT_IN_MODELS.join(', ')}.`);
   }
+  const net = CONV_NETS[spec.name];
+  return [...convLayers(spec, net), ...denseLayers(net.hidden, spec.classes.length, net.bias)];
 }
 
 function pooled([height, width, channels]: number[]): number[] {
@@ -83,14 +96,16 @@ function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
     switch (layer.kind) {
       case 'dense':
         add(layer.name, 'kernel', [shape[0], layer.units]);
-        add(layer.name, 'bias', [layer.units]);
+        if (layer.bias !== false) add(layer.name, 'bias', [layer.units]);
         shape = [layer.units];
         break;
-      case 'conv':
-        add(layer.name, 'kernel', [CONV_SIZE, CONV_SIZE, shape[2], layer.filters]);
-        add(layer.name, 'bias', [layer.filters]);
-        shape = [shape[0], shape[1], layer.filters];
+      case 'conv': {
+        const { size = CONV_SIZE, filters } = layer;
+        add(layer.name, 'kernel', [size, size, shape[2], filters]);
+        if (layer.bias !== false) add(layer.name, 'bias', [filters]);
+        shape = [shape[0], shape[1], filters];
         break;
+      }
       case 'norm':
         for (const role of ['scale', 'bias', 'mean', 'variance'] as const) add(layer.name, role, [shape[2]]);
         shape = pooled(shape);

@@ -79,7 +79,7 @@ describe.each(Object.entries(MODELS))('a model with %s', (_, [data, makeLayers])
     const { weights } = await trainer.train({
       weights: start,
       data,
-      batches: batchesOf(48, 16, 70),
+      batches: batchesOf(48, 16, 100),
       program: sgd(0.4),
     });
     expect(tf.memory().numTensors).toBe(before);

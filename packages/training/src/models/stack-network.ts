@@ -21,12 +21,15 @@ function applyNorm(x: tf.Tensor, name: string, { tensors, training }: ForwardPas
 }
 
 function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
-  const { tensors } = pass;
+  const weightsOf = (name: string, outputs: number): [tf.Tensor, tf.Tensor] => [
+    pass.tensors[`${name}/kernel`],
+    pass.tensors[`${name}/bias`] ?? tf.zeros([outputs]),
+  ];
   switch (layer.kind) {
     case 'dense':
-      return dense(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`], layer.relu);
+      return dense(x, ...weightsOf(layer.name, layer.units), layer.relu);
     case 'conv':
-      return conv(x, tensors[`${layer.name}/kernel`], tensors[`${layer.name}/bias`]);
+      return conv(x, ...weightsOf(layer.name, layer.filters));
     case 'norm':
       return applyNorm(x, layer.name, pass);
     case 'pool':

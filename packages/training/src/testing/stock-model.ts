@@ -13,7 +13,12 @@ function stockLayers(layer: Layer, next?: Layer): layers.Layer[] {
       return [layers.batchNormalization({ name: layer.name, momentum: 0.9 }), layers.reLU(), pool()];
     case 'dense':
       return [
-        layers.dense({ name: layer.name, units: layer.units, activation: layer.relu ? 'relu' : 'linear' }),
+        layers.dense({
+          name: layer.name,
+          units: layer.units,
+          useBias: layer.bias,
+          activation: layer.relu ? 'relu' : 'linear',
+        }),
       ];
     case 'conv': {
       const activation = next?.kind === 'pool' ? 'relu' : 'linear';
@@ -21,7 +26,8 @@ function stockLayers(layer: Layer, next?: Layer): layers.Layer[] {
         layers.conv2d({
           name: layer.name,
           filters: layer.filters,
-          kernelSize: 3,
+          kernelSize: layer.size ?? 3,
+          useBias: layer.bias,
           padding: 'same',
           activation,
         }),
