@@ -6,16 +6,28 @@ import { root } from './run-step.js';
 /** What each workspace may import, of the others and of the libraries that are kept to a few places. */
 const ALLOWED = {
   'packages/core': [],
-  'packages/methods': ['core'],
+  'packages/methods': ['core', 'kernels'],
+  'packages/report': ['core'],
   'packages/kernels': ['core', 'tfjs'],
   'packages/training': ['core', 'kernels', 'tfjs', 'node:'],
   'packages/node': ['core', 'node:'],
   'packages/data': ['core', 'node:'],
   'packages/client': ['core', 'methods'],
   'packages/simulator': ['core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
-  'apps/web': ['core', 'training', 'client'],
+  'apps/web': ['core', 'training', 'client', 'report'],
   'apps/coordinator': ['core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
-  'apps/cli': ['core', 'methods', 'training', 'node', 'data', 'client', 'simulator', 'coordinator', 'node:'],
+  'apps/cli': [
+    'core',
+    'methods',
+    'training',
+    'node',
+    'data',
+    'client',
+    'simulator',
+    'coordinator',
+    'report',
+    'node:',
+  ],
 };
 
 function forbiddenImports(workspace, file, source) {

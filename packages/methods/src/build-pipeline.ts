@@ -1,12 +1,18 @@
-import type { Pipeline, Recipe, StageContext } from '@tabflock/core';
+import type { LocalRule, Pipeline, Recipe, StageContext, StageKind, StageSetting } from '@tabflock/core';
+import { stackRules } from './common/stack-rules.ts';
 import { completeOptions, findStage, forEachKind } from './registry.ts';
 
 export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
-  // The cast holds because `findStage` returns only stages of the kind asked for.
-  return forEachKind((kind) => {
-    const { name, options } = recipe.stages[kind];
+  const build = (kind: StageKind, { name, options }: StageSetting): Pipeline[StageKind] => {
     const stage = findStage(kind, name);
     // A recipe comes from the store or the network, so its options are checked again.
-    return stage.create(completeOptions(stage, options, context.clientsPerRound), context);
-  }) as Pipeline;
+    const checked = completeOptions(stage, options, context.clientsPerRound);
+    return stage.create(checked, { ...context, pipeline: () => pipeline });
+  };
+  // The casts hold because `findStage` returns only stages of the kind asked for.
+  const pipeline = forEachKind((kind) => build(kind, recipe.stages[kind])) as Pipeline;
+  for (const rule of recipe.furtherRules ?? []) {
+    pipeline.localRule = stackRules(pipeline.localRule, build('localRule', rule) as LocalRule);
+  }
+  return pipeline;
 }

@@ -1,6 +1,6 @@
 // How a folder tells the registry about its stages and presets.
 
-import type { Pipeline, Recipe, StageContext, StageKind } from '@tabflock/core';
+import type { LocalConfig, Pipeline, Recipe, StageContext, StageKind } from '@tabflock/core';
 import type { z } from 'zod';
 
 export type Options = Record<string, unknown>;
@@ -12,14 +12,22 @@ export type Trait =
   /** A sampler that gives every counted client the same weight. */
   | 'equal weights'
   /** An aggregator that honours `Update.span`. */
-  | 'spans';
+  | 'spans'
+  /** A server step that gives a code, from which clients can make the step again. */
+  | 'coded steps';
 
 /** The run and the pipeline around a stage. */
 export interface Setting {
   clientsPerRound: number;
   overCommit: number;
+  local: LocalConfig;
   stages: Recipe['stages'];
   has(trait: Trait): boolean;
+}
+
+export interface PipelineContext extends StageContext {
+  /** The other stages. They exist only once all have been created. */
+  pipeline(): Pipeline;
 }
 
 export interface StageDefinition<
@@ -41,7 +49,7 @@ export interface StageDefinition<
   /** For a gate or an upload: what it makes a device send, in plain phrases. */
   sends?(options: Complete): string[];
   /** Called in every thread and client, so it allocates nothing model-sized. */
-  create(options: Complete, context: StageContext): Pipeline[Kind];
+  create(options: Complete, context: PipelineContext): Pipeline[Kind];
 }
 
 /** Only infers the types. */

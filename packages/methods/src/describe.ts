@@ -36,7 +36,7 @@ export function listMethods(): MethodView[] {
 /** The upload frame carries these whatever the stages are. */
 const ALWAYS_SENT = 'With each upload, the average training loss and any batch-norm statistics';
 
-export function describeRecipe({ name, stages }: Recipe): {
+export function describeRecipe({ name, stages, furtherRules = [] }: Recipe): {
   title: string;
   summary: string;
   sends: string[];
@@ -48,6 +48,7 @@ export function describeRecipe({ name, stages }: Recipe): {
   const swapped = STAGE_KINDS.filter((kind) => stages[kind].name !== preset.stages[kind].stage.name).map(
     (kind) => (stages[kind].name === 'none' ? `no ${kind}` : labelOf({ kind, name: stages[kind].name })),
   );
+  swapped.push(...furtherRules.map((rule) => labelOf({ kind: 'localRule', name: rule.name })));
   if (swapped.length === 0) return { title: preset.title, summary: preset.summary, sends };
   // The preset's summary may describe a stage that is gone.
   const summary = `A variant of ${preset.title} with ${swapped.join(' and ')}.`;

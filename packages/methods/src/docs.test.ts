@@ -5,7 +5,9 @@ import { parse } from 'yaml';
 import { listMethods, resolveMethod } from './index.ts';
 import { STAGES } from './registry.ts';
 
-const page = readFileSync(new URL('../../../docs/methods.md', import.meta.url), 'utf8');
+const page = ['methods', 'baselines']
+  .map((name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8'))
+  .join('\n');
 const matchesOf = (pattern) => [...page.matchAll(pattern)].map(([, text]) => text);
 const resolve = (yaml) => resolveMethod(parseRunConfig({ data: 'mnist', ...parse(yaml) }));
 

@@ -1,11 +1,38 @@
 import { InputError, parseOrExplain, STAGE_KINDS, type StageKind } from '@tabflock/core';
+import { apf } from './apf/index.ts';
 import type { Family, Options, Preset, StageDefinition } from './definition.ts';
+import { drive } from './drive/index.ts';
 import { fedavg } from './fedavg/index.ts';
 import { fedmrn } from './fedmrn/index.ts';
+import { fedopt } from './fedopt/index.ts';
+import { fedprox } from './fedprox/index.ts';
 import { gluefl } from './gluefl/index.ts';
+import { ham } from './ham/index.ts';
+import { lean } from './lean/index.ts';
+import { lookahead } from './lookahead/index.ts';
 import { qsfl } from './qsfl/index.ts';
+import { signsgd } from './signsgd/index.ts';
+import { stc } from './stc/index.ts';
+import { terngrad } from './terngrad/index.ts';
+import { topk } from './topk/index.ts';
 
-const FAMILIES: Family[] = [fedavg, gluefl, qsfl, fedmrn];
+const FAMILIES: Family[] = [
+  fedavg,
+  lean,
+  gluefl,
+  qsfl,
+  fedmrn,
+  fedprox,
+  fedopt,
+  lookahead,
+  ham,
+  topk,
+  stc,
+  apf,
+  signsgd,
+  terngrad,
+  drive,
+];
 
 export const PRESETS: Preset[] = FAMILIES.flatMap(({ presets }) => presets);
 export const STAGES: StageDefinition[] = FAMILIES.flatMap(({ stages }) => stages);

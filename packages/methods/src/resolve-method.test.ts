@@ -40,13 +40,16 @@ test("a swapped stage starts from its own defaults, and a kept one from the pres
 });
 
 test.each([
-  ['gluefx', /unknown method "gluefx"; choose one of fedavg, gluefl/],
+  ['gluefx', /unknown method "gluefx"; choose one of fedavg, lean, gluefl/],
   [{ name: 'fedavg', sampler: 'dense' }, /unknown sampler "dense"; choose one of uniform, sticky/],
   [{ name: 'fedavg', sampler: 3 }, /method\.sampler: invalid input/],
   [{ name: 'fedavg', gate: null }, /method\.gate: invalid input/],
-  [{ name: 'fedavg', density: 0.1 }, /unknown option "density" .* its options are weighting, statistics$/],
+  [
+    { name: 'fedavg', density: 0.1 },
+    /unknown option "density" .* its options are weighting, statistics, serverRate$/,
+  ],
   [{ name: 'fedavg', constructor: 1 }, /unknown option "constructor"/],
-  [{ name: 'fedavg', serverStep: { rate: 1 } }, /"rate" for the add server step; it has none/],
+  [{ name: 'fedavg', download: { rate: 1 } }, /"rate" for the full download; it has none/],
   [{ name: 'gluefl', sampler: 'uniform', groupSize: 9 }, /unknown option "groupSize"/],
   [{ name: 'gluefl', density: 2 }, /density in the shifted-mask upload: too big.*found 2/],
   [{ name: 'gluefl', sharedDensity: 0.2 }, /sharedDensity \(0.2\) must be below density \(0.2\)/],
@@ -96,6 +99,7 @@ test('options are listed with what a form needs', () => {
     ['segments', 'integer', undefined],
     ['density', 'number', undefined],
     ['send', 'choice', ['deltas', 'weights']],
+    ['serverRate', 'number', undefined],
   ]);
 });
 

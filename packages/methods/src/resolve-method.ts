@@ -5,14 +5,19 @@ import {
   type RunConfig,
   STAGE_KINDS,
   type StageKind,
+  type StageSetting,
 } from '@tabflock/core';
 import { z } from 'zod';
-import type { Options, Setting, StageChoice, StageDefinition } from './definition.ts';
+import type { Options, Setting, StageChoice, StageDefinition, Trait } from './definition.ts';
 import { completeOptions, findPreset, findStage, forEachKind, labelOf } from './registry.ts';
 
 /** A place in the pipeline. `options` are the preset's, and `own` those written under the stage's key. */
 interface Slot extends StageChoice {
   own: Options;
+}
+
+interface CompleteSlot extends Slot {
+  complete: Options;
 }
 
 const stageEntry = z.preprocess(
@@ -37,9 +42,20 @@ function fillSlot(kind: StageKind, preset: StageChoice, entry: unknown = {}): Sl
   return { stage, options: stage === preset.stage ? preset.options : {}, own };
 }
 
-function refuseUnused(slots: Slot[], common: Options, setting: Setting): void {
-  const whyUnused = ({ stage }: Slot, key: string): string | false | undefined =>
-    stage.unused?.(setting.stages[stage.kind].options, setting)[key];
+/** `localRule` may be a list of rules, and every other key names one stage. */
+function fillSlots(kind: StageKind, preset: StageChoice, entry: unknown): Slot[] {
+  if (kind !== 'localRule' || !Array.isArray(entry)) return [fillSlot(kind, preset, entry)];
+  if (entry.length === 0)
+    throw new InputError('method.localRule is an empty list; write "plain" for no rule');
+  const slots = entry.map((rule) => fillSlot(kind, preset, rule));
+  const twice = slots.find(({ stage }, index) => slots.findIndex((slot) => slot.stage === stage) < index);
+  if (twice) throw new InputError(`method.localRule lists ${twice.stage.name} twice`);
+  return slots;
+}
+
+function refuseUnused(slots: CompleteSlot[], common: Options, setting: Setting): void {
+  const whyUnused = ({ stage, complete }: CompleteSlot, key: string): string | false | undefined =>
+    stage.unused?.(complete, setting)[key];
   const refuse = (key: string, reasons: (string | false | undefined)[]): void => {
     if (reasons.every(Boolean)) throw new InputError(`option "${key}" has no effect: ${reasons[0]}`);
   };
@@ -59,30 +75,36 @@ export function resolveMethod({
   method,
   clientsPerRound,
   overCommit,
-}: Pick<RunConfig, 'method' | 'clientsPerRound' | 'overCommit'>): Recipe {
+  local,
+}: Pick<RunConfig, 'method' | 'clientsPerRound' | 'overCommit' | 'local'>): Recipe {
   const preset = findPreset(method.name);
-  const slotOf = forEachKind((kind) => fillSlot(kind, preset.stages[kind], method[kind]));
-  const slots = Object.values(slotOf);
+  const given = STAGE_KINDS.flatMap((kind) => fillSlots(kind, preset.stages[kind], method[kind]));
   const loose = Object.entries(method).filter(([key]) => key !== 'name' && !isStageKind(key));
   const common = Object.fromEntries(loose);
   refuseUnknown(
     common,
-    slots.flatMap(({ stage }) => keysOf(stage)),
+    given.flatMap(({ stage }) => keysOf(stage)),
     `method ${preset.name}`,
   );
 
-  const stages = forEachKind((kind) => {
-    const { stage, options, own } = slotOf[kind];
+  const slots = given.map((slot): CompleteSlot => {
+    const { stage, options, own } = slot;
     const taken = Object.fromEntries(loose.filter(([key]) => keysOf(stage).includes(key)));
-    const given = { ...options, ...taken, ...own };
-    return { name: stage.name, options: completeOptions(stage, given, clientsPerRound) };
+    return { ...slot, complete: completeOptions(stage, { ...options, ...taken, ...own }, clientsPerRound) };
   });
-  const traits = slots.flatMap(({ stage }) => stage.traits?.(stages[stage.kind].options) ?? []);
-  const setting: Setting = { clientsPerRound, overCommit, stages, has: (trait) => traits.includes(trait) };
-  for (const { stage } of slots) {
-    const reason = stage.conflict?.(stages[stage.kind].options, setting);
+  const settingsOf = (kind: StageKind): StageSetting[] =>
+    slots
+      .filter(({ stage }) => stage.kind === kind)
+      .map(({ stage, complete }) => ({ name: stage.name, options: complete }));
+  const stages = forEachKind((kind) => settingsOf(kind)[0]);
+  const traits = slots.flatMap(({ stage, complete }) => stage.traits?.(complete) ?? []);
+  const has = (trait: Trait): boolean => traits.includes(trait);
+  const setting: Setting = { clientsPerRound, overCommit, local, stages, has };
+  for (const { stage, complete } of slots) {
+    const reason = stage.conflict?.(complete, setting);
     if (reason) throw new InputError(`${labelOf(stage)} cannot be used like this: ${reason}`);
   }
   refuseUnused(slots, common, setting);
-  return { name: preset.name, stages };
+  const furtherRules = settingsOf('localRule').slice(1);
+  return { name: preset.name, stages, ...(furtherRules.length > 0 && { furtherRules }) };
 }

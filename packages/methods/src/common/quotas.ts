@@ -1,6 +1,6 @@
 // From a density to the number of positions that it allows, in the whole model or in each tensor.
 
-import { isStatistic, type Layout } from '@tabflock/core';
+import { isStatistic, type Layout, WireError } from '@tabflock/core';
 import { z } from 'zod';
 import type { Quota } from './largest.ts';
 
@@ -49,4 +49,19 @@ export function countWithin(positions: Uint32Array, { start, end }: Pick<Quota, 
 /** What is left of each quota once `taken` has been charged to it. */
 export function remaining(quotas: Quota[], taken: Uint32Array): Quota[] {
   return quotas.map((quota) => ({ ...quota, count: Math.max(0, quota.count - countWithin(taken, quota)) }));
+}
+
+/** Throws unless `positions` fill each quota exactly. */
+export function checkQuotas(positions: Uint32Array, quotas: Quota[]): void {
+  for (const quota of quotas) {
+    const found = countWithin(positions, quota);
+    if (found !== quota.count) {
+      throw new WireError(`the upload has ${found} positions of its own where ${quota.count} are due`);
+    }
+  }
+}
+
+/** The range of each trainable tensor. */
+export function tensorParts(layout: Layout): Quota[] {
+  return quotasOf(layout, 'tensor', (size) => size);
 }

@@ -3,10 +3,21 @@
 //
 // w ← w + Σ (n_i / Σ n_j) · Δ_i over the clients of the round.
 
-import { choose, type Family } from '../definition.ts';
+import { choose, type Family, type Preset } from '../definition.ts';
 import { addStep, denseUpload, fullDownload, noGate, plainRule } from './plain-stages.ts';
 import { uniformSampler } from './uniform-sampler.ts';
 import { weightedSum } from './weighted-sum.ts';
+
+/** Other presets start from these, and name only what they change. */
+export const FEDAVG_STAGES: Preset['stages'] = {
+  sampler: choose(uniformSampler),
+  download: choose(fullDownload),
+  localRule: choose(plainRule),
+  gate: choose(noGate),
+  upload: choose(denseUpload),
+  aggregator: choose(weightedSum),
+  serverStep: choose(addStep),
+};
 
 export const fedavg: Family = {
   stages: [uniformSampler, fullDownload, plainRule, noGate, denseUpload, weightedSum, addStep],
@@ -15,15 +26,7 @@ export const fedavg: Family = {
       name: 'fedavg',
       title: 'FedAvg',
       summary: 'The baseline: clients fetch the whole model and send back their whole update.',
-      stages: {
-        sampler: choose(uniformSampler),
-        download: choose(fullDownload),
-        localRule: choose(plainRule),
-        gate: choose(noGate),
-        upload: choose(denseUpload),
-        aggregator: choose(weightedSum),
-        serverStep: choose(addStep),
-      },
+      stages: FEDAVG_STAGES,
     },
   ],
 };

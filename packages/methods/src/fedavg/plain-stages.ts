@@ -5,6 +5,7 @@ import {
   type Download,
   difference,
   type ServerStep,
+  scale,
   type Upload,
   WireError,
 } from '@tabflock/core';
@@ -12,6 +13,11 @@ import { z } from 'zod';
 import { defineStage } from '../definition.ts';
 
 const options = z.strictObject({});
+
+export const serverRateOption = z
+  .number()
+  .positive()
+  .describe("What the coordinator's step is multiplied by.");
 
 export const fullDownload = defineStage({
   kind: 'download',
@@ -63,9 +69,9 @@ export const denseUpload = defineStage({
 export const addStep = defineStage({
   kind: 'serverStep',
   name: 'add',
-  options,
-  create: (): ServerStep<null> => ({
+  options: z.strictObject({ serverRate: serverRateOption.default(1) }),
+  create: ({ serverRate }): ServerStep<null> => ({
     initialState: () => null,
-    apply: (state, { update }) => ({ state, step: update }),
+    apply: (state, { update }) => ({ state, step: serverRate === 1 ? update : scale(update, serverRate) }),
   }),
 });

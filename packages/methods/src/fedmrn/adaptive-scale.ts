@@ -3,21 +3,12 @@
 //
 //   next scale = reach · median over the clients of mean |u|
 
+import { median } from '@tabflock/core';
+
 export const MIN_SCALE = 1e-6;
 export const MAX_SCALE = 1;
 /** How far a scale can move in one round, which also bounds what a false report can do. */
 const MAX_FACTOR = 2;
-
-export function meanMagnitude(values: Float32Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += Math.abs(values[i]);
-  return sum / values.length;
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >>> 1] + sorted[sorted.length >>> 1]) / 2;
-}
 
 const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 

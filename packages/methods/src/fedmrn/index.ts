@@ -5,20 +5,14 @@
 // make up for what one bit cannot say.
 
 import { choose, type Family, type Preset } from '../definition.ts';
-import { addStep, fullDownload, noGate } from '../fedavg/plain-stages.ts';
-import { uniformSampler } from '../fedavg/uniform-sampler.ts';
-import { weightedSum } from '../fedavg/weighted-sum.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
 import { noiseMaskRule } from './noise-mask-rule.ts';
 import { noiseMaskUpload } from './noise-mask-upload.ts';
 
 const stagesFor = (signed: boolean): Preset['stages'] => ({
-  sampler: choose(uniformSampler),
-  download: choose(fullDownload),
+  ...FEDAVG_STAGES,
   localRule: choose(noiseMaskRule),
-  gate: choose(noGate),
   upload: choose(noiseMaskUpload, { signed }),
-  aggregator: choose(weightedSum),
-  serverStep: choose(addStep),
 });
 
 export const fedmrn: Family = {

@@ -9,6 +9,7 @@ import {
   type Contribution,
   difference,
   isStatistic,
+  meanMagnitude,
   type Picture,
   type StageContext,
   streamKey,
@@ -20,7 +21,7 @@ import { z } from 'zod';
 import { rounded } from '../common/rounded.ts';
 import { total } from '../common/weighting.ts';
 import { defineStage } from '../definition.ts';
-import { adaptScales, MAX_SCALE, MIN_SCALE, meanMagnitude } from './adaptive-scale.ts';
+import { adaptScales, MAX_SCALE, MIN_SCALE } from './adaptive-scale.ts';
 import { readBrief, writeBrief } from './brief.ts';
 import {
   type MaskedTensor,

@@ -5,7 +5,7 @@
 // The sampler sees to the first, and the shared mask to the second.
 
 import { choose, type Family } from '../definition.ts';
-import { noGate, plainRule } from '../fedavg/plain-stages.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
 import { weightedSum } from '../fedavg/weighted-sum.ts';
 import { changesDownload } from './changes-download.ts';
 import { shiftedMaskUpload } from './shifted-mask-upload.ts';
@@ -20,10 +20,9 @@ export const gluefl: Family = {
       title: 'GlueFL',
       summary: 'Saves download: it favours recent clients, and changes much the same few weights each round.',
       stages: {
+        ...FEDAVG_STAGES,
         sampler: choose(stickySampler),
         download: choose(changesDownload),
-        localRule: choose(plainRule),
-        gate: choose(noGate),
         upload: choose(shiftedMaskUpload),
         aggregator: choose(weightedSum, { statistics: 'equal' }),
         serverStep: choose(topKStep),

@@ -26,7 +26,7 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { largest, type Quota } from '../common/largest.ts';
-import { countWithin, keptCount, portion, quotasOf, remaining } from '../common/quotas.ts';
+import { checkQuotas, keptCount, portion, quotasOf, remaining } from '../common/quotas.ts';
 import { percent } from '../common/rounded.ts';
 import { defineStage } from '../definition.ts';
 import { maskPicture } from './mask-picture.ts';
@@ -61,12 +61,7 @@ function decoderFor(shared: Uint32Array, own: Quota[], size: number): UploadRoun
   return (payload) => {
     const sharedValues = payload.floats(shared.length);
     const positions = readPositions(payload, size);
-    for (const quota of own) {
-      const found = countWithin(positions, quota);
-      if (found !== quota.count) {
-        throw new WireError(`the upload has ${found} positions of its own where ${quota.count} are due`);
-      }
-    }
+    checkQuotas(positions, own);
     inMask ??= membership(shared, size);
     if (touches(inMask, positions)) throw new WireError('the upload repeats a position of the shared mask');
     const values = payload.floats(positions.length);

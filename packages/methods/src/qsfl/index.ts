@@ -3,7 +3,7 @@
 // The gate cuts how many clients upload, and the segments how much each of them does. Either works alone.
 
 import { choose, type Family } from '../definition.ts';
-import { addStep, fullDownload, plainRule } from '../fedavg/plain-stages.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
 import { uniformSampler } from '../fedavg/uniform-sampler.ts';
 import { qualificationGate } from './qualification-gate.ts';
 import { segmentMean } from './segment-mean.ts';
@@ -17,13 +17,11 @@ export const qsfl: Family = {
       title: 'QSFL',
       summary: 'Saves upload: only the best-scoring clients send, and each sends part of one segment.',
       stages: {
+        ...FEDAVG_STAGES,
         sampler: choose(uniformSampler, { weighting: 'equal' }),
-        download: choose(fullDownload),
-        localRule: choose(plainRule),
         gate: choose(qualificationGate),
         upload: choose(segmentsUpload),
         aggregator: choose(segmentMean),
-        serverStep: choose(addStep),
       },
     },
   ],

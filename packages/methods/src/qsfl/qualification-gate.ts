@@ -15,6 +15,11 @@ const FIELDS = ['examples', 'loss', 'relevance'];
 /** No float32 is larger, and the bound keeps a sum of losses finite. */
 const MAX_LOSS = 3.5e38;
 
+/** The margin keeps 0.7 × 45 from being rounded down to 31. */
+export function acceptedOf(acceptShare: number, reports: number): number {
+  return Math.max(1, Math.round(acceptShare * reports + 1e-9));
+}
+
 function relevanceOf(start: Float32Array, trained: Float32Array): number {
   let same = 0;
   for (let i = 0; i < start.length; i++) same += Number(Math.sign(start[i]) === Math.sign(trained[i]));
@@ -69,8 +74,7 @@ export const qualificationGate = defineStage({
           score: lossWeight * contributions[index] + (1 - lossWeight) * report.relevance,
         }))
         .sort((a, b) => b.score - a.score || a.client - b.client);
-      // The margin keeps 0.7 × 45 from being rounded down to 31.
-      const accepted = Math.max(1, Math.round(acceptShare * ranked.length + 1e-9));
+      const accepted = acceptedOf(acceptShare, ranked.length);
       return {
         selected: ranked.slice(0, accepted).map(({ client }) => client),
         pictures: [

@@ -19,6 +19,7 @@ import {
   type Pipeline,
   parseRunConfig,
   RoundEngine,
+  seededModel,
   streamKey,
   unitAt,
   type VersionedModel,
@@ -127,7 +128,7 @@ export class Federation {
 
   private train(client: ClientId, invitation: Invitation, log: Pick<PlayedRound, 'downloads'>): Work {
     const { size, trainable } = this.layout;
-    const held = this.held.get(client);
+    const held = this.held.get(client) ?? seededModel(this.pipeline.download);
     const bytes = this.model.download(held?.version ?? null);
     const got = decodeDownload(bytes, { size, stage: this.pipeline.download, held: held?.weights });
     this.held.set(client, got);
