@@ -1,39 +1,12 @@
-import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
-import { type Dataset, formatCount, InputError, messageOf } from '@tabflock/core';
+import { type Dataset, formatCount, InputError } from '@tabflock/core';
+import { listFolder, readUnpacked } from './files.ts';
 import { type IdxArray, parseIdx } from './idx.ts';
-
-export interface Splits {
-  train: Dataset;
-  test?: Dataset;
-}
+import { SPLIT_WORDS, type Splits } from './splits.ts';
 
 interface Examples {
   images: IdxArray;
   labels: IdxArray;
-}
-
-const SPLIT_WORDS = {
-  train: /(^|[^a-z])train(ing)?([^a-z]|$)/,
-  test: /(^|[^a-z])(t10k|test(ing)?)([^a-z]|$)/,
-};
-
-async function listFiles(folder: string, adviceIfMissing: string): Promise<string[]> {
-  try {
-    const entries = await readdir(folder, { withFileTypes: true });
-    // Names that start with a dot are what macOS leaves beside each file.
-    return entries
-      .filter((entry) => !entry.isDirectory() && !entry.name.startsWith('.'))
-      .map(({ name }) => name);
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new InputError(`there is no folder ${folder}${adviceIfMissing}`);
-    if (code === 'ENOTDIR')
-      throw new InputError(`${folder} is a file; give the folder that holds the IDX files`);
-    throw new InputError(`${folder} cannot be read: ${messageOf(error)}`);
-  }
 }
 
 function unpackedName(name: string): string {
@@ -72,17 +45,7 @@ function findFile(
 }
 
 async function readIdx(file: string): Promise<IdxArray> {
-  let bytes: Buffer;
-  try {
-    bytes = await readFile(file);
-    // By content, since browsers unpack a download without renaming it, and servers pack one twice.
-    for (let layer = 0; layer < 2 && bytes[0] === 0x1f && bytes[1] === 0x8b; layer++) {
-      bytes = await promisify(gunzip)(bytes);
-    }
-  } catch (error) {
-    throw new InputError(`${file} cannot be read: ${messageOf(error)}`);
-  }
-  return parseIdx(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), file);
+  return parseIdx(await readUnpacked(file), file);
 }
 
 async function readSplit(
@@ -121,7 +84,8 @@ function toDataset({ images, labels }: Examples, classValues: number[]): Dataset
 }
 
 export async function readIdxFolder(folder: string, adviceIfMissing = ''): Promise<Splits> {
-  const names = await listFiles(folder, adviceIfMissing);
+  const entries = await listFolder(folder, adviceIfMissing);
+  const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
   const [train, test] = await Promise.all([
     readSplit(folder, names, 'train'),
     readSplit(folder, names, 'test'),
@@ -131,7 +95,7 @@ export async function readIdxFolder(folder: string, adviceIfMissing = ''): Promi
     if (archive) throw new InputError(`${folder} has no IDX training files; unpack ${archive} first`);
     throw new InputError(
       `${folder} has no IDX training files; expected names like train-images-idx3-ubyte and ` +
-        'train-labels-idx1-ubyte, gzipped or not, in that very folder',
+        'train-labels-idx1-ubyte, gzipped or not, in that very folder, or LEAF JSON files',
     );
   }
   const [trainShape, testShape] = [train, test ?? train].map(({ images }) => images.shape.slice(1).join('×'));

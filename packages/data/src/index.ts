@@ -1,4 +1,5 @@
-export type { Splits } from './idx-folder.ts';
+export { countOwners, dealOut, type RunData } from './deal-out.ts';
 export { partition } from './partition.ts';
-export { BUILT_IN_SOURCES, dealOut, type RunData, readSource } from './source.ts';
-export { decodeText } from './text.ts';
+export { BUILT_IN_SOURCES, readSource } from './source.ts';
+export type { Splits } from './splits.ts';
+export { readTextFile } from './text.ts';

@@ -1,9 +1,9 @@
 import { Random } from '@tabflock/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { dealOut } from './deal-out.ts';
 import { dirichlet } from './dirichlet.ts';
 import { partition } from './partition.ts';
-import { dealOut } from './source.ts';
 
 /** Sorted by class, so that a split without a shuffle would show. */
 function examples(count, classes = 10) {
@@ -80,7 +80,6 @@ test.each([
   [{ partition: 'iid', clients: 4001 }, 'only 4,000 training examples'],
   [{ partition: 'labels', labelsPerClient: 11, clients: 5 }, 'only 10 classes'],
   [{ partition: 'labels', labelsPerClient: 3, clients: 3 }, 'cannot cover 10 classes'],
-  [{ partition: 'natural', clients: 3 }, 'whom each example belongs to'],
 ])('%j is refused: %s', (config, message) => {
   expect(() => partition(data, config, 1)).toThrow(message);
 });
@@ -92,6 +91,12 @@ test('without test files, the same tenth is held back under any seed', () => {
   expect(first.test.labels).toHaveLength(400);
   expect(second.test).toEqual(first.test);
   expect(Float32Array.of(...first.train.features, ...first.test.features).sort()).toEqual(data.features);
+});
+
+test('a natural partition is refused for data without owners', () => {
+  expect(() => dealOut({ train: data }, { partition: 'natural', clients: 3 }, 1)).toThrow(
+    'whom each example belongs to',
+  );
 });
 
 test('one class is nothing to learn', () => {

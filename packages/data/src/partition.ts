@@ -55,7 +55,7 @@ function fillEmpty(shards: number[][]): void {
 /** Every example goes to exactly one of `config.clients` shards, and no shard is empty. */
 export function partition(
   data: Pick<Dataset, 'labels' | 'classes'>,
-  config: DataConfig,
+  config: Exclude<DataConfig, { partition: 'natural' }>,
   seed: number,
 ): Uint32Array[] {
   const { labels, classes } = data;
@@ -82,11 +82,6 @@ export function partition(
         dealEqually(present[label], holders);
       });
       break;
-    case 'natural':
-      throw new InputError(
-        'partition "natural" needs data that says whom each example belongs to, and IDX files do not; ' +
-          'use iid, dirichlet or labels',
-      );
   }
   fillEmpty(shards);
   return shards.map((shard) => Uint32Array.from(shard));

@@ -1,18 +1,13 @@
-import { InputError } from '@tabflock/core';
+import { readFile } from 'node:fs/promises';
+import { decodeText, InputError } from '@tabflock/core';
 
-/** By the byte-order mark, or by the zero byte that UTF-16 puts beside a first character in ASCII. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
-  return 'utf-8';
-}
-
-/** Text as editors save it, with "\n" for every line ending. A legacy code page cannot be told, and is refused. */
-export function decodeText(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
-  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
-  const damaged = text.indexOf('\ufffd');
-  if (damaged < 0) return text;
-  const line = text.slice(0, damaged).split('\n').length;
-  throw new InputError(`line ${line} is not valid ${encoding.toUpperCase()}; save the file as UTF-8`);
+/** `noun` reads like "run file". The caller names the path in any error. */
+export async function readTextFile(file: string, noun: string): Promise<string> {
+  try {
+    return decodeText(await readFile(file));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT') throw new InputError('there is no such file');
+    throw code === 'EISDIR' ? new InputError(`this is a folder, not a ${noun}`) : error;
+  }
 }

@@ -1,0 +1,85 @@
+import {
+  countOf,
+  type DataConfig,
+  type Dataset,
+  InputError,
+  Random,
+  streamKey,
+  takeExamples,
+} from '@tabflock/core';
+import { partition } from './partition.ts';
+import type { Splits } from './splits.ts';
+
+const HELD_BACK_SHARE = 0.1;
+
+/** A run's data, dealt out. */
+export interface RunData {
+  train: Dataset;
+  test: Dataset;
+  /** The indices into `train` of each client's examples. */
+  shards: Uint32Array[];
+}
+
+/** The same examples whatever the run's seed, so that runs on one source are scored alike. */
+function holdBack({ train: all, owners }: Splits): Splits & { test: Dataset } {
+  const order = new Random(streamKey(0, 'held back')).shuffle([...all.labels.keys()]);
+  const left = new Uint32Array(owners?.names.length ?? 0);
+  for (const owner of owners?.train ?? []) left[owner]++;
+  const train: number[] = [];
+  const test: number[] = [];
+  for (const example of order) {
+    // Every owner keeps an example to train on.
+    const goes =
+      test.length < order.length * HELD_BACK_SHARE && (!owners || left[owners.train[example]]-- > 1);
+    (goes ? test : train).push(example);
+  }
+  if (test.length === 0)
+    throw new InputError('the data has no test set, and too few examples to hold any back');
+  const ownersOf = (examples: number[]): Int32Array =>
+    Int32Array.from(examples, (i) => owners?.train[i] ?? 0);
+  return {
+    train: takeExamples(all, train),
+    test: takeExamples(all, test),
+    owners: owners && { names: owners.names, train: ownersOf(train), test: ownersOf(test) },
+  };
+}
+
+function ownersIn({ owners }: Splits): NonNullable<Splits['owners']> {
+  if (owners) return owners;
+  throw new InputError(
+    'partition "natural" needs data that says whom each example belongs to, and IDX files do not; ' +
+      'use iid, dirichlet or labels',
+  );
+}
+
+export function countOwners(splits: Splits): number {
+  return ownersIn(splits).names.length;
+}
+
+/** The first `clients` owners. Where that leaves some out, their test examples go too. */
+function dealToOwners(splits: Splits & { test: Dataset }, { clients, source }: DataConfig): RunData {
+  const owners = ownersIn(splits);
+  if (clients > owners.names.length) {
+    throw new InputError(
+      `data.clients is ${clients}, but ${source} has only ${countOf(owners.names.length, 'writer')}`,
+    );
+  }
+  const shards = Array.from({ length: clients }, (): number[] => []);
+  owners.train.forEach((owner, example) => void shards[owner]?.push(example));
+  const own = [...(owners.test ?? [])].flatMap((owner, example) =>
+    owner >= 0 && owner < clients ? [example] : [],
+  );
+  const test = clients < owners.names.length && own.length > 0 ? takeExamples(splits.test, own) : splits.test;
+  return { train: splits.train, test, shards: shards.map((shard) => Uint32Array.from(shard)) };
+}
+
+export function dealOut(splits: Splits, config: DataConfig, seed: number): RunData {
+  if (splits.train.classes.length < 2) {
+    throw new InputError(
+      `${config.source} has only the class ${splits.train.classes[0]}, so there is nothing to learn`,
+    );
+  }
+  const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits);
+  if (config.partition === 'natural') return dealToOwners(whole, config);
+  return { train: whole.train, test: whole.test, shards: partition(whole.train, config, seed) };
+}

@@ -1,0 +1,104 @@
+// One file in LEAF's format: { "users": [name], "num_samples": [n], "user_data": { name: { "x": [...], "y": [...] } } }
+
+import { decodeText, InputError, messageOf, parseOrExplain } from '@tabflock/core';
+import { z } from 'zod';
+import { readUnpacked } from './files.ts';
+
+export interface LeafUser {
+  name: string;
+  /** Of each of its examples. Absent if it has none. */
+  shape?: number[];
+  features: Float32Array;
+  labels: string[];
+}
+
+const leafSchema = z.object({
+  users: z.array(z.union([z.string(), z.number()]).transform(String)).optional(),
+  num_samples: z.array(z.number()).optional(),
+  user_data: z.record(
+    z.string(),
+    z.object({ x: z.array(z.unknown()), y: z.array(z.union([z.number(), z.string().trim().min(1)])) }),
+  ),
+});
+
+function shapeOf(example: unknown): number[] {
+  return Array.isArray(example) ? [example.length, ...shapeOf(example[0])] : [];
+}
+
+/** Copies an example that must have `shape` to `at`, and returns the place after it. */
+function copy(example: unknown, shape: number[], to: Float32Array, at: number): number {
+  if (!Array.isArray(example) || example.length !== shape[0]) {
+    throw new InputError(`its shape differs from that of the user's first example`);
+  }
+  if (shape.length > 1)
+    return example.reduce((next: number, part) => copy(part, shape.slice(1), to, next), at);
+  for (let i = 0; i < example.length; i++) {
+    const value = example[i];
+    if (typeof value !== 'number' || !Number.isFinite(Math.fround(value))) {
+      throw new InputError(`it holds ${JSON.stringify(value).slice(0, 40)} where a float32 number is due`);
+    }
+    to[at + i] = value;
+  }
+  return at + example.length;
+}
+
+function readUser(name: string, { x, y }: { x: unknown[]; y: (string | number)[] }): LeafUser {
+  if (x.length !== y.length)
+    throw new InputError(`user "${name}" has ${x.length} examples, but ${y.length} labels`);
+  if (x.length === 0) return { name, features: new Float32Array(0), labels: [] };
+  const fraction = y.find((label) => typeof label === 'number' && !Number.isInteger(label));
+  if (fraction !== undefined)
+    throw new InputError(`user "${name}" has the label ${fraction}, which is no class`);
+  const shape = shapeOf(x[0]);
+  const width = shape.reduce((product, extent) => product * extent, 1);
+  if (shape.length === 0 || width === 0) {
+    throw new InputError(
+      `the examples of user "${name}" are not lists of numbers; text and file names are not read`,
+    );
+  }
+  const features = new Float32Array(x.length * width);
+  x.forEach((example, index) => {
+    try {
+      copy(example, shape, features, index * width);
+    } catch (error) {
+      throw new InputError(`example ${index + 1} of user "${name}": ${messageOf(error)}`);
+    }
+  });
+  return { name, shape, features, labels: y.map(String) };
+}
+
+function parseLeaf(text: string): LeafUser[] {
+  const parsed = parseOrExplain(leafSchema, JSON.parse(text), 'LEAF data');
+  const data = new Map(Object.entries(parsed.user_data));
+  const { users = [...data.keys()], num_samples: counts } = parsed;
+  const listed = new Set(users);
+  const unlisted = [...data.keys()].find((name) => !listed.has(name));
+  if (unlisted !== undefined) throw new InputError(`user "${unlisted}" has data, but is not among the users`);
+  if (listed.size < users.length) throw new InputError('a user is listed twice');
+  if (parsed.users && counts && counts.length !== users.length) {
+    throw new InputError(`there are ${users.length} users, but ${counts.length} entries in num_samples`);
+  }
+  return users.map((name, index) => {
+    const examples = data.get(name);
+    if (!examples) throw new InputError(`user "${name}" is listed, but has no user_data`);
+    if (parsed.users && counts && counts[index] !== examples.y.length) {
+      throw new InputError(
+        `user "${name}" has ${examples.y.length} labels, but num_samples says ${counts[index]}`,
+      );
+    }
+    return readUser(name, examples);
+  });
+}
+
+export async function readLeafFile(file: string): Promise<LeafUser[]> {
+  const bytes = await readUnpacked(file);
+  try {
+    return parseLeaf(decodeText(bytes));
+  } catch (error) {
+    const tooLong = (error as NodeJS.ErrnoException).code === 'ERR_STRING_TOO_LONG';
+    const cause = error instanceof SyntaxError ? `it is not valid JSON: ${error.message}` : messageOf(error);
+    throw new InputError(
+      `${file}: ${tooLong ? 'it unpacks to over 512 MB; split its users over several files' : cause}`,
+    );
+  }
+}

@@ -1,0 +1,80 @@
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { leafOf, writeJson } from '../../../test-support/leaf.ts';
+import { scratchFolder } from '../../../test-support/scratch.ts';
+import { dealOut } from './deal-out.ts';
+import { readSource } from './source.ts';
+
+const scratch = scratchFolder();
+afterAll(scratch.remove);
+const at = (path) => join(scratch.path, path);
+
+writeJson(at('writers/train/part_10.json.gz'), leafOf({ c: [3] }));
+writeJson(at('writers/train/part_2.json'), leafOf({ a: [0, 1, 1], idle: [], b: [2, 0] }));
+writeJson(at('writers/test/all.json.gz'), leafOf({ c: [3], stranger: [2], a: [0, 1] }));
+
+const deal = async (path, clients) =>
+  dealOut(await readSource(at(path)), { partition: 'natural', clients, source: path }, 1);
+const labelsOf = ({ train, shards }) => shards.map((shard) => [...shard].map((index) => train.labels[index]));
+
+test('each writer with examples is a client, in the order of the files, gzipped or not', async () => {
+  const data = await deal('writers', 3);
+  expect(data.train).toMatchObject({ shape: [8, 8, 1], classes: ['0', '1', '2', '3'] });
+  expect([...data.train.features.subarray(7, 9)]).toEqual([255, 0]);
+  expect(labelsOf(data)).toEqual([[0, 1, 1], [2, 0], [3]]);
+  expect([...data.test.labels]).toEqual([3, 2, 0, 1]);
+});
+
+test('fewer clients are the first writers, tested on their own examples', async () => {
+  expect([...(await deal('writers', 2)).test.labels]).toEqual([0, 1]);
+  await expect(deal('writers', 4)).rejects.toThrow('has only 3 writers');
+});
+
+test('one file has a test set held back, and every writer keeps an example', async () => {
+  writeJson(at('one.json'), leafOf({ a: [1], b: Array(19).fill(0) }));
+  expect(labelsOf(await deal('one.json', 2))).toEqual([[1], Array(17).fill(0)]);
+});
+
+test('values that are not bytes are kept as they are', async () => {
+  const file = writeJson(at('floats.json'), {
+    user_data: {
+      a: {
+        x: [
+          [0.3, -2],
+          [1, 0],
+        ],
+        y: ['yes', 'no'],
+      },
+    },
+  });
+  expect((await readSource(file)).train).toEqual({
+    shape: [2],
+    classes: ['no', 'yes'],
+    features: Float32Array.of(0.3, -2, 1, 0),
+    labels: Int32Array.of(1, 0),
+  });
+});
+
+const user = (x, y) => ({ user_data: { a: { x, y } } });
+
+test.each([
+  ['not valid JSON', '{"users": ['],
+  ['user_data', { users: [] }],
+  ['2 examples, but 1 labels', user([[1], [2]], [0])],
+  ['example 2 of user "a": its shape differs', user([[1], [2, 3]], [0, 1])],
+  ['holds null', user([[1, null]], [0])],
+  ['text and file names are not read', user(['to be'], ['o'])],
+  ['label 0.5', user([[1]], [0.5])],
+  ['num_samples says 2', { ...leafOf({ a: [0] }), num_samples: [2] }],
+  ['user "b" is listed, but has no user_data', { ...user([[1]], [0]), users: ['a', 'b'] }],
+  ['no training examples', leafOf({ a: [] })],
+])('a bad file is named, with its fault: %s', async (message, contents) => {
+  const { message: given } = await readSource(writeJson(at('bad.json'), contents)).catch((error) => error);
+  expect(given).toContain(message);
+  expect(given).toContain('bad.json');
+});
+
+test('a writer in two files is refused', async () => {
+  for (const name of ['1', '2']) writeJson(at(`twice/${name}.json`), leafOf({ a: [0] }));
+  await expect(readSource(at('twice'))).rejects.toThrow('is in both');
+});

@@ -1,0 +1,113 @@
+// LEAF data: one JSON file, or a folder of them, or such folders named train and test.
+
+import { stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { type Dataset, InputError } from '@tabflock/core';
+import { listFolder } from './files.ts';
+import { type LeafUser, readLeafFile } from './leaf-file.ts';
+import { SPLIT_WORDS, type Splits } from './splits.ts';
+
+export type LeafFiles = Record<'train' | 'test', string[]>;
+
+const JSON_NAME = /\.json(\.gz)*$/i;
+/** Numbers in names count as numbers. A fixed locale keeps the order the same everywhere. */
+const naturally = new Intl.Collator('en', { numeric: true }).compare;
+
+async function jsonFilesIn(folder: string): Promise<string[]> {
+  const names = (await listFolder(folder)).map(({ name }) => name).filter((name) => JSON_NAME.test(name));
+  // An archive beside its unpacked copy would count every example twice.
+  const unique = names.filter((name) => !/\.gz$/i.test(name) || !names.includes(name.slice(0, -3)));
+  return unique.sort(naturally).map((name) => join(folder, name));
+}
+
+const isFolder = async (path: string): Promise<boolean> =>
+  (await stat(path).catch(() => null))?.isDirectory() ?? false;
+
+/** Nothing where `path` does not look like LEAF data. */
+export async function findLeafFiles(path: string): Promise<LeafFiles | undefined> {
+  if (!(await isFolder(path))) return JSON_NAME.test(path) ? { train: [path], test: [] } : undefined;
+  const names = (await listFolder(path)).map(({ name }) => name);
+  if (names.some((name) => /ubyte|idx\d/i.test(name))) return undefined;
+  const files: LeafFiles = { train: [], test: [] };
+  for (const split of ['train', 'test'] as const) {
+    for (const name of names.filter((name) => SPLIT_WORDS[split].test(name.toLowerCase())).sort(naturally)) {
+      if (await isFolder(join(path, name))) files[split].push(...(await jsonFilesIn(join(path, name))));
+    }
+  }
+  // Beside such folders, a JSON file is a note about the data.
+  if (files.train.length === 0) {
+    for (const file of await jsonFilesIn(path)) {
+      files[SPLIT_WORDS.test.test(basename(file).toLowerCase()) ? 'test' : 'train'].push(file);
+    }
+  }
+  return files.train.length + files.test.length > 0 ? files : undefined;
+}
+
+type Placed = LeafUser & { file: string; shape: number[] };
+
+async function readUsers(files: string[]): Promise<Placed[]> {
+  const users = new Map<string, Placed>();
+  for (const file of files) {
+    for (const { shape, ...user } of await readLeafFile(file)) {
+      const earlier = users.get(user.name);
+      if (earlier && shape)
+        throw new InputError(`user "${user.name}" is in both ${earlier.file} and ${file}; keep one`);
+      if (shape) users.set(user.name, { ...user, shape, file });
+    }
+  }
+  return [...users.values()];
+}
+
+/** LEAF flattens its images, so a square number of values, from 8×8 up, is taken for one. */
+function imageShape(shape: number[]): number[] {
+  const side = Math.sqrt(shape[0]);
+  if (shape.length === 1 && Number.isInteger(side) && side >= 8) return [side, side, 1];
+  return shape.length === 2 ? [...shape, 1] : shape;
+}
+
+const isByteShare = (value: number): boolean =>
+  value >= 0 && value <= 1 && Math.fround(Math.round(value * 255) / 255) === value;
+
+function toDataset(users: Placed[], classes: string[]): Dataset {
+  const asBytes = users.every(({ features }) => features.every(isByteShare));
+  const length = users.reduce((sum, { features }) => sum + features.length, 0);
+  const features = asBytes ? new Uint8Array(length) : new Float32Array(length);
+  let at = 0;
+  for (const user of users) {
+    features.set(asBytes ? user.features.map((value) => Math.round(value * 255)) : user.features, at);
+    at += user.features.length;
+  }
+  const places = new Map(classes.map((name, place) => [name, place]));
+  const labels = Int32Array.from(
+    users.flatMap(({ labels }) => labels),
+    (label) => places.get(label) ?? 0,
+  );
+  return { shape: imageShape(users[0].shape), classes, features, labels };
+}
+
+export async function readLeaf(path: string, files: LeafFiles): Promise<Splits> {
+  const train = await readUsers(files.train);
+  const test = await readUsers(files.test);
+  if (train.length === 0) throw new InputError(`${path} has no training examples`);
+  const all = [...train, ...test];
+  const odd = all.find(({ shape }) => shape.join() !== train[0].shape.join());
+  if (odd) {
+    const describe = ({ name, file, shape }: Placed): string =>
+      `user "${name}" in ${file} has examples of ${shape.join('×')}`;
+    throw new InputError(`${describe(odd)}, but ${describe(train[0])}`);
+  }
+  const classes = [...new Set(all.flatMap(({ labels }) => labels))].sort(
+    (a, b) => Number(a) - Number(b) || naturally(a, b),
+  );
+  const names = train.map(({ name }) => name);
+  const places = new Map(names.map((name, place) => [name, place]));
+  // A user who is only in the test files belongs to no client.
+  const ownersOf = (users: Placed[]): Int32Array =>
+    Int32Array.from(users.flatMap(({ name, labels }) => labels.map(() => places.get(name) ?? -1)));
+  const hasTest = test.length > 0;
+  return {
+    train: toDataset(train, classes),
+    test: hasTest ? toDataset(test, classes) : undefined,
+    owners: { names, train: ownersOf(train), test: hasTest ? ownersOf(test) : undefined },
+  };
+}

@@ -1,0 +1,13 @@
+import type { Dataset } from '@tabflock/core';
+
+export interface Splits {
+  train: Dataset;
+  test?: Dataset;
+  /** Where the data says whom each example belongs to: an index into `names` for each. */
+  owners?: { names: string[]; train: Int32Array; test?: Int32Array };
+}
+
+export const SPLIT_WORDS = {
+  train: /(^|[^a-z])train(ing)?([^a-z]|$)/,
+  test: /(^|[^a-z])(t10k|test(ing)?)([^a-z]|$)/,
+};
