@@ -8,21 +8,28 @@ import {
   type RunConfig,
   type RunResult,
 } from '@tabflock/core';
-import { dealOut, readSource } from '@tabflock/data';
+import { dealOut, readSource, type Splits } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
 import { modelHash } from '@tabflock/node';
+import { devicesOf } from './devices/index.ts';
 import { Simulation } from './simulation.ts';
 import { WorkshopPool } from './workshop-pool.ts';
 
 export interface SimulateOptions {
   /** The result is the same at any count. One for each core by default. */
   threads?: number;
+  /** For a caller that keeps sources between runs. */
+  read?(source: string): Promise<Splits>;
   onRound?(record: RoundRecord): void;
+  /** Asked after each round. The run ends with the first for which it is true. */
+  stopWhen?(rounds: RoundRecord[]): boolean;
 }
 
 /** Runs `config` with `data.clients` virtual clients. `data.source` is a built-in name or a path. */
 export async function simulate(config: RunConfig, options: SimulateOptions = {}): Promise<RunResult> {
+  const { read = readSource, onRound, stopWhen } = options;
   const recipe = resolveMethod(config);
+  const devices = await devicesOf(config);
   if (config.minClients > config.data.clients) {
     throw new InputError(
       `a round waits for ${countOf(config.minClients, 'client')}, but data.clients is ${config.data.clients}; ` +
@@ -34,17 +41,17 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
   // Started first, so that the threads load while the data does.
   const pool = new WorkshopPool(Math.min(useful, options.threads ?? availableParallelism()));
   try {
-    const { train, test, shards } = dealOut(await readSource(config.data.source), config.data, config.seed);
+    const { train, test, shards } = dealOut(await read(config.data.source), config.data, config.seed);
     const model = { name: config.model, shape: train.shape, classes: train.classes };
     const briefing = briefingFor({ config, recipe, model });
     const layout = await pool.prepare({ briefing, train, test });
-    const simulation = new Simulation({ config, briefing, layout, shards, pool, onRound: options.onRound });
+    const simulation = new Simulation({ config, briefing, layout, shards, devices, pool, onRound, stopWhen });
     const { rounds, weights } = await simulation.run();
     return {
       id: createHash('sha256').update(JSON.stringify(config)).digest('hex').slice(0, 10),
       name: config.name,
       method: recipe.name,
-      status: 'finished',
+      status: rounds.length < config.rounds ? 'stopped' : 'finished',
       parameters: layout.size,
       modelHash: modelHash(weights),
       config,

@@ -20,20 +20,25 @@ import {
 } from '@tabflock/core';
 import { buildPipeline } from '@tabflock/methods';
 import { ClientMemories } from './client-memories.ts';
+import type { Device } from './devices/device.ts';
 import { VirtualClients } from './virtual-clients.ts';
 import { VirtualClock } from './virtual-clock.ts';
 import type { WorkshopPool } from './workshop-pool.ts';
 
 /** A live run may wait for better clients to turn up. In a simulation none will. */
-const MAX_MISSES = 5;
+const MAX_MISSES = { failing: 5, slowOrAway: 20 };
+/** For each client, how often devices may come or go with no round begun. */
+const MAX_IDLE_CHANGES = 1000;
 
 export interface SimulationSetup {
   config: RunConfig;
   briefing: Briefing;
   layout: Layout;
   shards: Uint32Array[];
+  devices: Device[];
   pool: WorkshopPool;
   onRound?(record: RoundRecord): void;
+  stopWhen?(rounds: RoundRecord[]): boolean;
 }
 
 /** Carries out the real engine's effects on a virtual clock. */
@@ -46,7 +51,11 @@ export class Simulation {
   private readonly rounds: RoundRecord[] = [];
   private evaluating: Promise<void> = Promise.resolve();
   private closed?: ClosedRound;
-  private openedAt = 0;
+  private committedAt = 0;
+  private idleChanges = 0;
+  /** The model after the last of `rounds`. */
+  private weights: Float32Array;
+  private stopped = false;
   private misses = 0;
   private finished = false;
 
@@ -59,23 +68,25 @@ export class Simulation {
     });
     this.engine = new RoundEngine(config, pipeline);
     this.model = new GlobalModel(pipeline, layout, firstCheckpoint(pipeline, layout, config.seed));
+    this.weights = this.model.checkpoint.weights;
     this.clients = new VirtualClients({
       clock: this.clock,
       pool,
       model: this.model,
       memories: this.memories,
       shards,
-      epochs: config.local.epochs,
+      heldAtFirst: pipeline.download.firstModel ? 0 : null,
+      local: config.local,
       dispatch: (event) => this.dispatch(event),
       upload: (client, ticket, bytes) => this.receive(client, ticket, bytes),
     });
   }
 
   async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
-    this.joinEverybody();
+    for (const client of this.setup.devices.keys()) this.beginSpell(client);
     this.dispatch({ type: 'start' });
     try {
-      while (!this.finished) {
+      while (!this.finished && !this.stopped) {
         await this.clients.catchUp();
         if (this.closed) await this.commit(this.closed);
         else if (!this.clock.advance()) throw new Error('the simulation has stalled');
@@ -84,21 +95,33 @@ export class Simulation {
       this.memories.close();
     }
     await this.evaluating;
-    return { rounds: this.rounds, weights: this.model.checkpoint.weights };
+    return { rounds: this.rounds, weights: this.weights };
   }
 
-  private joinEverybody(): void {
-    const { briefing, shards } = this.setup;
+  private beginSpell(client: ClientId): void {
+    const { briefing, config, shards, devices } = this.setup;
+    const { value: spell } = devices[client].next();
+    if (!spell) return;
+    const isIdle = this.engine.online < config.minClients;
+    if (isIdle && ++this.idleChanges > MAX_IDLE_CHANGES * devices.length) {
+      throw new InputError(
+        `the devices are never ${config.minClients} online at once; lower minClients, or raise their availability`,
+      );
+    }
+    if (Number.isFinite(spell.until)) this.clock.at(spell.until, () => this.beginSpell(client));
+    const wasOnline = this.clients.online.has(client);
+    if (!spell.speeds) {
+      this.clients.disconnect(client);
+      if (wasOnline) this.dispatch({ type: 'left', client });
+      return;
+    }
+    this.clients.online.set(client, spell.speeds);
+    if (wasOnline) return;
     const readiness: Readiness = { backend: 'wasm' };
-    shards.forEach(({ length }, client) => {
-      const welcome: Welcome = {
-        client,
-        briefing,
-        progress: { status: 'running', round: 0, accuracy: null },
-      };
-      this.clients.count(controlBytes('ready', readiness), controlBytes('welcome', welcome));
-      this.dispatch({ type: 'joined', client, examples: length });
-    });
+    const round = this.model.checkpoint.version;
+    const welcome: Welcome = { client, briefing, progress: { status: 'running', round, accuracy: null } };
+    this.clients.count(controlBytes('ready', readiness), controlBytes('welcome', welcome));
+    this.dispatch({ type: 'joined', client, examples: shards[client].length });
   }
 
   private dispatch(event: EngineEvent): void {
@@ -116,16 +139,16 @@ export class Simulation {
         );
         break;
       case 'opened':
-        if (this.misses === 0) this.openedAt = this.clock.now;
+        this.idleChanges = 0;
         break;
       case 'close':
         this.closed = effect.round;
         break;
       case 'missed':
-        if (++this.misses < MAX_MISSES) break;
+        if (++this.misses < MAX_MISSES[this.clients.problem ? 'failing' : 'slowOrAway']) break;
         throw new InputError(
-          `round ${this.model.checkpoint.version + 1} missed its quorum ${MAX_MISSES} times: ` +
-            (this.clients.problem ?? 'its clients need longer than deadlineSeconds allows'),
+          `round ${this.model.checkpoint.version + 1} missed its quorum ${this.misses} times: ` +
+            (this.clients.problem ?? 'its clients go offline, or need longer than deadlineSeconds allows'),
         );
       case 'refused':
         this.clients.problem = effect.reason;
@@ -144,18 +167,22 @@ export class Simulation {
   }
 
   private async commit(closed: ClosedRound): Promise<void> {
-    const { config, layout, pool, onRound } = this.setup;
+    const { config, layout, pool, onRound, stopWhen } = this.setup;
     const { trainLoss } = this.model.aggregate(closed);
-    const seconds = Math.round((this.clock.now - this.openedAt) * 1000) / 1000;
+    const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
+    this.committedAt = this.clock.now;
     const record = recordRound(closed, layout.size, { ...this.clients.takeBytes(), trainLoss, seconds });
     const { weights } = this.model.checkpoint;
     // The evaluation shares the threads with the next round.
     await this.evaluating;
+    if (this.stopped) return;
     const evaluation = isEvaluated(config, record.round)
       ? pool.run((workshop) => workshop.evaluate(weights))
       : null;
     this.evaluating = Promise.resolve(evaluation).then((scores) => {
       this.rounds.push(Object.assign(record, scores));
+      this.weights = weights;
+      this.stopped = stopWhen?.(this.rounds) ?? false;
       onRound?.(record);
     });
     // If the next round fails first, nobody is left to await this.

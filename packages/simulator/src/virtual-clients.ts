@@ -2,14 +2,17 @@ import {
   type ClientId,
   controlBytes,
   type EngineEvent,
+  examplesPerRound,
   type GlobalModel,
   type Invitation,
+  type LocalConfig,
   type RoundMessage,
+  type Speeds,
   type Ticket,
 } from '@tabflock/core';
 import type { Remote } from '@tabflock/node';
 import type { ClientMemories } from './client-memories.ts';
-import { DEVICE } from './device.ts';
+import { transferSeconds } from './devices/device.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import type { Answer, Workshop } from './workshop.ts';
 import type { WorkshopPool } from './workshop-pool.ts';
@@ -19,26 +22,42 @@ export interface Surroundings {
   pool: WorkshopPool;
   model: GlobalModel;
   memories: ClientMemories;
+  /** The version that a client holds before its first download. */
+  heldAtFirst: number | null;
   shards: Uint32Array[];
-  epochs: number;
+  local: LocalConfig;
   dispatch(event: EngineEvent): void;
   upload(client: ClientId, ticket: Ticket, bytes: Uint8Array): void;
 }
 
+interface Transfer {
+  way: 'bytesUp' | 'bytesDown';
+  bytes: number;
+  from: number;
+  until: number;
+}
+
 interface Job {
+  id: number;
   ticket: Ticket;
   weights: Float32Array;
-  /** Where its participant waits for a verdict. */
-  workshop?: Remote<Workshop>;
-  sending?: { from: number; bytes: number };
+  /** Those at its invitation. They hold to the job's end. */
+  speeds: Speeds;
+  trainedAt: number;
+  /** Where its participant waits for a verdict, if it does. */
+  workshop?: Promise<Remote<Workshop> | undefined>;
+  transfer?: Transfer;
 }
 
 /** The network and the devices: it has the real work done in threads, and books it on the virtual clock. */
 export class VirtualClients {
   /** Why a client last gave up on a round. */
   problem?: string;
+  /** The speeds of the clients that are online. */
+  readonly online = new Map<ClientId, Speeds>();
   private bytes = { bytesUp: 0, bytesDown: 0 };
   private readonly jobs = new Map<ClientId, Job>();
+  private jobsBegun = 0;
   private underWay: Promise<() => void>[] = [];
 
   constructor(private readonly around: Surroundings) {}
@@ -56,8 +75,16 @@ export class VirtualClients {
 
   deliver(client: ClientId, message: RoundMessage): void {
     this.count(0, controlBytes(message.type, message.body));
-    if (message.type === 'invite') this.invite(client, message.body);
-    else this.conclude(client, message);
+    const speeds = this.online.get(client);
+    if (message.type !== 'invite') this.conclude(client, message);
+    else if (speeds) this.invite(client, message.body, speeds);
+  }
+
+  /** Its work on the round is lost, as when a tab is closed. */
+  disconnect(client: ClientId): void {
+    this.online.delete(client);
+    const job = this.jobs.get(client);
+    if (job) this.conclude(client, { type: 'cancel', body: job.ticket });
   }
 
   /** Waits for the threads, then books their results in the order of asking, whichever finished first. */
@@ -67,60 +94,80 @@ export class VirtualClients {
     for (const book of await Promise.all(underWay)) book();
   }
 
-  private invite(client: ClientId, invitation: Invitation): void {
-    const { clock, pool, model, memories, shards, epochs } = this.around;
-    const download = model.download(memories.heldBy(client));
-    this.count(0, download.length);
-    const ticket = { round: invitation.round, attempt: invitation.attempt };
-    const job: Job = { ticket, weights: model.checkpoint.weights };
-    this.jobs.set(client, job);
+  private invite(client: ClientId, invitation: Invitation, speeds: Speeds): void {
+    const { clock, pool, model, memories, shards, local, heldAtFirst } = this.around;
+    const download = model.download(memories.heldBy(client) ?? heldAtFirst);
     // Three crossings: the invitation, the request for the download, and its first byte.
-    const downloaded = clock.now + 3 * DEVICE.latencySeconds + download.length / DEVICE.bytesDownPerSecond;
-    const trained = downloaded + (epochs * shards[client].length) / DEVICE.examplesPerSecond;
+    const from = clock.now + (3 * speeds.latencyMs) / 1000;
+    const until = from + transferSeconds(download.length, speeds.downMbps);
+    const job: Job = {
+      id: this.jobsBegun++,
+      ticket: { round: invitation.round, attempt: invitation.attempt },
+      weights: model.checkpoint.weights,
+      speeds,
+      trainedAt: until + examplesPerRound(shards[client].length, local) / speeds.examplesPerSecond,
+      transfer: { way: 'bytesDown', bytes: download.length, from, until },
+    };
+    this.jobs.set(client, job);
+    clock.at(until, () => this.endTransfer(job));
     const working = pool.run(async (workshop) => {
       const visit = { client, invitation, download, shard: shards[client], memory: memories.load(client) };
-      const answer = await workshop.invite(visit);
-      if (answer.report) job.workshop = workshop;
-      return answer;
+      return { workshop, answer: await workshop.invite(job.id, visit) };
     });
-    this.underWay.push(working.then((answer) => () => this.book(client, job, answer, downloaded, trained)));
+    job.workshop = working.then(
+      ({ workshop, answer }) => answer.report && workshop,
+      // The failure itself surfaces in `catchUp`.
+      () => undefined,
+    );
+    this.underWay.push(
+      working.then(
+        ({ answer }) =>
+          () =>
+            this.book(client, job, answer, until, job.trainedAt),
+      ),
+    );
+  }
+
+  /** Counts what has crossed so far. A transfer that is called off is wasted, but was sent that far. */
+  private endTransfer(job: Job): void {
+    if (!job.transfer) return;
+    const { way, bytes, from, until } = job.transfer;
+    const { now } = this.around.clock;
+    this.bytes[way] +=
+      now >= until ? bytes : Math.round((bytes * Math.max(0, now - from)) / (until - from || 1));
+    job.transfer = undefined;
   }
 
   private conclude(client: ClientId, message: RoundMessage): void {
     const job = this.jobs.get(client);
     if (!job) return;
-    const { now } = this.around.clock;
-    if (message.type !== 'verdict' || !message.body.upload) this.jobs.delete(client);
-    if (job.sending) {
-      // What had left the device when it was called off is wasted, but sent.
-      this.count(
-        Math.min(job.sending.bytes, Math.round((now - job.sending.from) * DEVICE.bytesUpPerSecond)),
-        0,
-      );
+    if (message.type !== 'verdict' || !message.body.upload) {
+      this.jobs.delete(client);
+      this.endTransfer(job);
     }
-    const heard = now + DEVICE.latencySeconds;
-    const working = job.workshop?.conclude(client, message);
+    const heard = Math.max(job.trainedAt, this.around.clock.now + job.speeds.latencyMs / 1000);
+    const working = job.workshop?.then((workshop) => workshop?.conclude(job.id, message) ?? {});
     if (working)
       this.underWay.push(working.then((answer) => () => this.book(client, job, answer, heard, heard)));
   }
 
   private book(client: ClientId, job: Job, answer: Answer, storedAt: number, sentAt: number): void {
     const { clock, memories, dispatch } = this.around;
-    const { ticket } = job;
+    const { ticket, speeds } = job;
     const { stored, report, declined, upload } = answer;
     const unlessCalledOff = (time: number, action: () => void): void => {
       clock.at(time, () => this.jobs.get(client) === job && action());
     };
-    const arrival = sentAt + DEVICE.latencySeconds;
+    const latency = speeds.latencyMs / 1000;
     if (stored) unlessCalledOff(storedAt, () => memories.save(client, stored, job.weights));
     if (report) {
-      unlessCalledOff(arrival, () => {
+      unlessCalledOff(sentAt + latency, () => {
         this.count(controlBytes('report', { ...ticket, report }), 0);
         dispatch({ type: 'report', client, ticket, report });
       });
     }
     if (declined) {
-      unlessCalledOff(arrival, () => {
+      unlessCalledOff(sentAt + latency, () => {
         this.problem = declined;
         this.count(controlBytes('decline', { ...ticket, reason: declined }), 0);
         this.jobs.delete(client);
@@ -128,11 +175,12 @@ export class VirtualClients {
       });
     }
     if (upload) {
+      const until = sentAt + transferSeconds(upload.length, speeds.upMbps);
       unlessCalledOff(sentAt, () => {
-        job.sending = { from: sentAt, bytes: upload.length };
+        job.transfer = { way: 'bytesUp', bytes: upload.length, from: sentAt, until };
       });
-      unlessCalledOff(arrival + upload.length / DEVICE.bytesUpPerSecond, () => {
-        this.count(upload.length, 0);
+      unlessCalledOff(until + latency, () => {
+        this.endTransfer(job);
         this.jobs.delete(client);
         this.around.upload(client, ticket, upload);
       });

@@ -39,15 +39,15 @@ export interface Visit {
 /** One thread's share of a simulation: it runs the real participant for whichever client it is handed. */
 export class Workshop {
   private setup?: WorkshopSetup & { trainer: Trainer };
-  /** Those that have reported, and wait for a verdict. */
-  private readonly waiting = new Map<ClientId, (message: RoundMessage) => Promise<Answer>>();
+  /** The jobs that have reported, and wait for a verdict. */
+  private readonly waiting = new Map<number, (message: RoundMessage) => Promise<Answer>>();
 
   async prepare(setup: WorkshopSetup): Promise<Layout> {
     this.setup = { ...setup, trainer: await createTrainer(setup.briefing.model) };
     return this.setup.trainer.layout;
   }
 
-  async invite({ client, invitation, shard, memory, download }: Visit): Promise<Answer> {
+  async invite(job: number, { client, invitation, shard, memory, download }: Visit): Promise<Answer> {
     const { briefing, train, trainer } = this.prepared();
     let answer: Answer;
     const note = (part: Answer): void => void Object.assign(answer, part);
@@ -70,14 +70,14 @@ export class Workshop {
       return answer;
     };
     const first = await deliver({ type: 'invite', body: invitation });
-    if (first.report) this.waiting.set(client, deliver);
+    if (first.report) this.waiting.set(job, deliver);
     return first;
   }
 
   /** A verdict or a cancellation, either of which ends the client's round. */
-  async conclude(client: ClientId, message: RoundMessage): Promise<Answer> {
-    const deliver = this.waiting.get(client);
-    this.waiting.delete(client);
+  async conclude(job: number, message: RoundMessage): Promise<Answer> {
+    const deliver = this.waiting.get(job);
+    this.waiting.delete(job);
     return deliver ? deliver(message) : {};
   }
 
