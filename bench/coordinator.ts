@@ -1,7 +1,6 @@
-// npm run bench -- coordinator [aggregation|loop]
+// npm run bench -- coordinator [aggregation|loop] [method…]
 
 import { firstCheckpoint, GlobalModel } from '@tabflock/core';
-import { listMethods } from '@tabflock/methods';
 import { measureEventLoop } from './event-loop.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
 import { denseLayout, madeUpUpload, pipelineFor } from './uploads.ts';
@@ -46,10 +45,10 @@ function plainSampler(weights, count) {
     });
 }
 
-async function measureAggregation() {
+async function measureAggregation(methods) {
   const plain = plainSampler(1e6, 100);
   const rows = [];
-  for (const { name } of listMethods()) {
+  for (const name of methods) {
     const [base, ours] = await interleaved([plain, roundSampler(name, 1e6, 100)], 7);
     const [small, large] = await interleaved(
       [1e6, 1e7].map((weights) => roundSampler(name, weights, 10)),
@@ -68,7 +67,9 @@ async function measureAggregation() {
   printTable('One round of 100 uploads to 1 million weights', header, rows);
 }
 
-export async function run([part]) {
-  if (part !== 'loop') await measureAggregation();
-  if (part !== 'aggregation') await measureEventLoop();
+export async function run(args) {
+  const named = args.filter((argument) => argument !== 'loop' && argument !== 'aggregation');
+  const methods = named.length > 0 ? named : ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns', 'lean'];
+  if (!args.includes('loop')) await measureAggregation(methods);
+  if (!args.includes('aggregation')) await measureEventLoop(methods);
 }

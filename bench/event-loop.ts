@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROTOCOL_VERSION } from '@tabflock/core';
-import { listMethods } from '@tabflock/methods';
 import { describeModel } from '@tabflock/training';
 import { io } from 'socket.io-client';
 import { serve, until } from '../test-support/coordinator.ts';
@@ -53,7 +52,7 @@ async function takePart({ origin, run, pipeline, layout, index }) {
   return socket;
 }
 
-export async function measureEventLoop() {
+export async function measureEventLoop(methods) {
   const scratch = scratchFolder();
   const folder = join(scratch.path, 'large');
   const labels = Uint8Array.from({ length: 2 * CLIENTS }, (_, i) => i % 10);
@@ -73,7 +72,7 @@ export async function measureEventLoop() {
   };
   const rows = [];
   try {
-    for (const { name: method } of listMethods()) {
+    for (const method of methods) {
       const runFile = {
         data: 'large',
         method,

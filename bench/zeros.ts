@@ -1,7 +1,9 @@
+import { dirname } from 'node:path';
 import { Random } from '@tabflock/core';
 import { Heap, installKernels } from '@tabflock/kernels';
-import '@tensorflow/tfjs-backend-wasm';
+import { setWasmPaths } from '@tensorflow/tfjs-backend-wasm';
 import * as tf from '@tensorflow/tfjs-core';
+import { platform } from '../packages/training/src/platform/node.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
 
 const SHARES = [0, 0.2, 0.5, 0.7, 0.8, 0.9];
@@ -53,6 +55,7 @@ const PASSES = {
 };
 
 export async function run() {
+  setWasmPaths(`${dirname(platform.wasmLocation())}/`);
   await tf.setBackend('wasm');
   const settings = await installKernels(new Heap(tf.backend()), { relaxedSimd: false });
 

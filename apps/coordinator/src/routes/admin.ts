@@ -1,4 +1,4 @@
-import { BUILT_IN_MODELS, type Catalog, parseOrExplain, parseRunConfig } from '@tabflock/core';
+import { BUILT_IN_MODELS, type Catalog, parseOrExplain } from '@tabflock/core';
 import { listMethods } from '@tabflock/methods';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
@@ -37,7 +37,7 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
   );
   app.get('/api/runs', () => registry.newestFirst().map(summaryOf));
   app.post('/api/runs', async (request, reply) => {
-    const run = await registry.create(parseRunConfig(request.body));
+    const run = await registry.create(await registry.parse(request.body));
     return reply.code(201).send(detailOf(run));
   });
   app.get('/api/runs/:id', (request: RunRequest) => detailOf(registry.get(request.params.id)));

@@ -10,16 +10,11 @@ import type { Run } from '../runs/run.ts';
 import { openRunOf } from '../runs/run-views.ts';
 import { Meter } from '../runs/traffic.ts';
 import type { RunRequest } from './admin.ts';
+import { receiveBytes, sendBytes } from './paced-bytes.ts';
 
 const whole = z.coerce.number().int().min(0);
 const downloadQuery = z.object({ round: whole, held: whole.optional() });
 const uploadQuery = z.object({ round: whole, attempt: whole });
-
-function sendBytes(reply: FastifyReply, bytes: Uint8Array): FastifyReply {
-  return reply
-    .type('application/octet-stream')
-    .send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-}
 
 function driverOf(run: Run): RoundDriver {
   if (!run.driver) throw new HttpError(409, 'no round is open');
@@ -52,8 +47,7 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
   };
 
   app.removeAllContentTypeParsers();
-  const asBuffer = { parseAs: 'buffer', bodyLimit: Number.MAX_SAFE_INTEGER } as const;
-  app.addContentTypeParser('application/octet-stream', asBuffer, (_request, body, done) => done(null, body));
+  app.addContentTypeParser('application/octet-stream', receiveBytes);
 
   app.get('/api/join', () =>
     registry

@@ -10,7 +10,7 @@ import {
   type Trainer,
   takeExamples,
 } from '@tabflock/core';
-import { dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
+import { countOwners, dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
 import { modelHash } from '@tabflock/node';
 import { createTrainer, describeModel } from '@tabflock/training';
 import type { RunDefinition } from '../store/store.ts';
@@ -27,6 +27,10 @@ export class DataKeeper {
     const { shape, classes } = dealOut(await this.read(sourcePath), config.data, config.seed).train;
     const model = { name: config.model, shape, classes };
     return { model, layout: await describeModel(model) };
+  }
+
+  async countOwners(sourcePath: string): Promise<number> {
+    return countOwners(await this.read(sourcePath));
   }
 
   firstModel(definition: RunDefinition): { checkpoint: Checkpoint; modelHash: string } {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { messageOf, type RunConfig } from '@tabflock/core';
+import { InputError, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
 import { resolveMethod } from '@tabflock/methods';
 import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding } from '../store/store.ts';
@@ -39,8 +39,19 @@ export class Registry {
     return run;
   }
 
+  parse(runFile: unknown): Promise<RunConfig> {
+    return parseRunConfigWith(runFile, (source) =>
+      this.services.data.countOwners(this.sources.pathOf(source)),
+    );
+  }
+
   async create(config: RunConfig, fileKey: string | null = null): Promise<Run> {
     const { store, data } = this.services;
+    if (config.devices) {
+      throw new InputError(
+        '"devices" describes virtual clients, and a live run has real ones; remove the key',
+      );
+    }
     const recipe = resolveMethod(config);
     const sourcePath = this.sources.pathOf(config.data.source);
     const definition: RunDefinition = {

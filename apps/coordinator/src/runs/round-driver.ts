@@ -148,10 +148,12 @@ export class RoundDriver {
 
   private async commit(closed: ClosedRound): Promise<void> {
     const { definition, standing, members, services } = this.host;
-    const { attempt, counted, round, samplerState } = closed;
-    const aggregated = await this.model.call.aggregate({ attempt, counted }).catch((error: unknown) => {
-      throw this.model.alive ? new AggregationError(messageOf(error)) : error;
-    });
+    const { attempt, counted, online, round, samplerState } = closed;
+    const aggregated = await this.model.call
+      .aggregate({ attempt, counted, online })
+      .catch((error: unknown) => {
+        throw this.model.alive ? new AggregationError(messageOf(error)) : error;
+      });
     const { checkpoint, modelHash, trainLoss } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
     await this.evaluating;
