@@ -35,9 +35,18 @@ test('a tab closed in mid-round does not stall the run', async ({ coordinator, c
     deadlineSeconds: 3600,
   });
   const leaver = await joinInTab(context, run);
-  const uploading = new Promise((resolve) => leaver.route('**/upload?*', resolve));
+  await expect.poll(() => leaver.workers()).toHaveLength(1);
+  // Held inside the worker, since a request that the browser holds is let go when its tab closes.
+  const [worker] = leaver.workers();
+  await worker.evaluate(() => {
+    const send = fetch;
+    globalThis.uploading = new Promise((reached) => {
+      globalThis.fetch = (url, init) =>
+        `${url}`.includes('/upload?') ? new Promise(() => reached()) : send(url, init);
+    });
+  });
   await joinInTab(context, run);
-  await uploading;
+  await worker.evaluate(() => globalThis.uploading);
   await joinInTab(context, run);
   expect((await coordinator.run(run.id)).round).toBe(0);
 

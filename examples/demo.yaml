@@ -2,7 +2,7 @@
 name: Handwritten digits
 data: { source: mnist, partition: iid, clients: 100 }
 model: mlp
-method: gluefl
+method: lean
 rounds: 2000
 clientsPerRound: 10
 minClients: 1

@@ -42,7 +42,7 @@ test('simulate prints one JSON value, shows progress on stderr and fills --out',
   expect(JSON.parse(readFileSync(at('out/first/result.json'), 'utf8'))).toEqual(value);
   const rows = readFileSync(at('out/first/rounds.csv'), 'utf8').trimEnd().split('\n');
   expect(rows).toHaveLength(3);
-  expect(rows[0]).toContain('method,round,accuracy,loss,bytesUp,bytesDown');
+  expect(rows[0]).toContain('variant,seed,method,round,accuracy,loss,bytesUp,bytesDown');
   expect(rows[1]).toContain(`gluefl,1,,,${value.rounds[0].bytesUp},${value.rounds[0].bytesDown}`);
 });
 

@@ -1,14 +1,6 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, Option } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-  };
-}
-
-const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+import { listOf, positive, repeatable, share, wholeNumber } from './option-parsers.ts';
 
 const examples = (...lines: string[]): string =>
   `\nExamples:\n${lines.map((line) => `  tabflock ${line}`).join('\n')}`;
@@ -17,8 +9,22 @@ function withSimulationOptions(command: Command): Command {
   return command
     .argument('<file>', 'a run file, in YAML or JSON')
     .option('--json', 'print the result as one JSON value')
-    .option('--out <dir>', 'write the result as JSON, and the rounds as CSV, into this folder')
+    .option('--out <dir>', 'write the results into this folder, as JSON, CSV and an HTML report')
+    .option('--data <path>', "use this data in place of the file's data.source")
     .option('--threads <n>', 'threads to train on (default: one for each core)', wholeNumber(1, 256));
+}
+
+function withExperimentOptions(command: Command): Command {
+  return withSimulationOptions(command)
+    .option(
+      '--seeds <a,b,c>',
+      'run each with these seeds, and report medians',
+      listOf(wholeNumber(0, 0xffffffff)),
+    )
+    .option('--target <share>', 'report the cost until the mean of 5 evaluations reaches this', share)
+    .addOption(new Option('--metric <name>', 'what the target is for').choices(['accuracy', 'classAccuracy']))
+    .option('--stop-at-target', 'end each run when it reaches the target')
+    .option('--no-stop-at-target', 'run every round, whatever the run file says');
 }
 
 // Each command is imported when it is used, so that --help does not wait for a server or TensorFlow.js.
@@ -35,7 +41,7 @@ export function buildProgram(): Command {
     .option('--host <host>', 'address to listen on; 0.0.0.0 lets other devices join', '127.0.0.1')
     .option('--state <dir>', 'folder in which runs are kept', '.tabflock')
     .option('--run <file>', 'a run file to start at once, or to resume')
-    .option('--data <dir>', 'a folder of IDX files that new runs may use; repeatable', repeatable)
+    .option('--data <dir>', 'a folder of IDX or LEAF files that new runs may use; repeatable', repeatable)
     .addHelpText('after', '\nThe admin token is TABFLOCK_ADMIN_TOKEN, or else generated and printed.')
     .addHelpText('after', examples('serve --run examples/demo.yaml', 'serve --host 0.0.0.0 --data ./fashion'))
     .action(async (options) => (await import('./commands/serve.ts')).serve(options));
@@ -47,7 +53,7 @@ export function buildProgram(): Command {
     .option('--count <n>', 'participants to run', wholeNumber(1, 10_000), 1)
     .option(
       '--data <path>',
-      'a folder of IDX files to train on, shared out among them (default: served shards)',
+      'a folder of IDX or LEAF files to train on, shared out among them (default: served shards)',
     )
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
     .action(async (url, options) => (await import('./commands/join.ts')).join(url, options));
@@ -57,16 +63,45 @@ export function buildProgram(): Command {
     .addHelpText('after', examples('simulate examples/gluefl.yaml --out results'))
     .action(async (file, options) => (await import('./commands/simulate.ts')).simulateFile(file, options));
 
-  withSimulationOptions(program.command('compare'))
+  withExperimentOptions(program.command('compare'))
     .description('simulate one run file under several methods, side by side')
-    .requiredOption('--methods <a,b,c>', "the methods; the file's own method keeps its options")
-    .addHelpText('after', examples('compare examples/fedavg.yaml --methods fedavg,gluefl,qsfl,fedmrn'))
+    .option(
+      '--methods <a,b,c>',
+      "methods, or variants that the file names (default: all its variants); the file's own method keeps its options",
+    )
+    .option('--rates <a,b,c>', 'try each at these learning rates', listOf(positive))
+    .addHelpText(
+      'after',
+      examples(
+        'compare examples/fedavg.yaml --methods fedavg,gluefl,qsfl,fedmrn',
+        'compare examples/fedavg.yaml --methods fedavg,lean --seeds 1,2,3 --target 95% --out results',
+      ),
+    )
     .action(async (file, options) => (await import('./commands/compare.ts')).compare(file, options));
+
+  withExperimentOptions(program.command('tune'))
+    .description('search for the settings of qsfl that upload least, by short simulations')
+    .option('--accept-share <a,b,c>', 'values of acceptShare to consider', listOf(share), [0.5, 0.7, 0.9])
+    .option(
+      '--segments <a,b,c>',
+      'values of segments to consider',
+      listOf(wholeNumber(1, 10_000)),
+      [1, 2, 3, 4, 6, 8, 12],
+    )
+    .option('--density <a,b,c>', 'values of density to consider', listOf(share), [0.1, 0.2, 0.4, 0.8])
+    .option('--shortlist <n>', 'the most settings to simulate', wholeNumber(1, 1000), 6)
+    .option(
+      '--rounds <n>',
+      "rounds in each simulation (default: the file's, at most 30)",
+      wholeNumber(5, 1_000_000),
+    )
+    .addHelpText('after', examples('tune examples/qsfl.yaml --target 90%'))
+    .action(async (file, options) => (await import('./commands/tune.ts')).tune(file, options));
 
   program
     .command('inspect')
     .description('show how a data source is read')
-    .argument('<path>', 'a folder of IDX files, or "mnist"')
+    .argument('<path>', 'a folder of IDX or LEAF files, or "mnist"')
     .option('--json', 'print one JSON value')
     .action(async (path, options) => (await import('./commands/inspect.ts')).inspect(path, options));
 

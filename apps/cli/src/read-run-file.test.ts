@@ -3,7 +3,8 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { scratchFolder } from '../../../test-support/scratch.ts';
-import { readRunFile } from './read-run-file.ts';
+import { withVariant } from './compare-section.ts';
+import { configOf, readRunFile } from './read-run-file.ts';
 
 const scratch = scratchFolder();
 afterAll(scratch.remove);
@@ -55,7 +56,12 @@ test('a path starts from the file, or from home', async () => {
   expect((await read('data: ~/digits')).data.source).toBe(join(homedir(), 'digits'));
 });
 
-test.each(readdirSync(EXAMPLES))('the example %s resolves, and has enough clients', async (name) => {
-  const { config } = await readRunFile(join(EXAMPLES, name));
-  expect(config.minClients).toBeLessThanOrEqual(config.data.clients);
+const examples = readdirSync(EXAMPLES, { recursive: true }).filter((name) => name.endsWith('.yaml'));
+
+test.each(examples)('the example %s and its variants resolve, and have enough clients', async (name) => {
+  const { contents, compare } = await readRunFile(join(EXAMPLES, name));
+  for (const variant of [{}, ...Object.values(compare.variants)]) {
+    const config = await configOf(name, withVariant(contents, variant));
+    expect(config.minClients).toBeLessThanOrEqual(config.data.clients);
+  }
 });

@@ -1,48 +1,52 @@
-import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { InputError, messageOf, parseRunConfig, type RunConfig } from '@tabflock/core';
-import { BUILT_IN_SOURCES, decodeText } from '@tabflock/data';
+import { InputError, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
+import { BUILT_IN_SOURCES, countOwners, readTextFile } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
+import { type CompareSection, parseCompareSection } from './compare-section.ts';
 import { parseYaml } from './parse-yaml.ts';
+import { readSourceOnce } from './sources.ts';
 
 export interface RunFile {
   config: RunConfig;
-  /** As written, before defaults. */
+  /** As written, before defaults, and without `compare`. */
   contents: Record<string, unknown>;
+  compare: CompareSection;
 }
 
-async function readText(file: string): Promise<string> {
-  try {
-    return decodeText(await readFile(file));
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new InputError('there is no such file');
-    throw code === 'EISDIR' ? new InputError('this is a folder, not a run file') : error;
-  }
-}
-
-/** Paths in a run file are relative to the file. */
-function locate(source: string, file: string): string {
-  if (BUILT_IN_SOURCES.includes(source)) return source;
-  return resolve(dirname(file), source.replace(/^~(?=[/\\]|$)/, homedir()));
-}
-
-export function configOf(file: string, contents: Record<string, unknown>): RunConfig {
-  const config = parseRunConfig(contents);
+export async function configOf(file: string, contents: Record<string, unknown>): Promise<RunConfig> {
+  // Paths in a run file are relative to the file.
+  const pathOf = (path: string): string => resolve(dirname(file), path.replace(/^~(?=[/\\]|$)/, homedir()));
+  const locate = (source: string): string => (BUILT_IN_SOURCES.includes(source) ? source : pathOf(source));
+  const config = await parseRunConfigWith(contents, async (source) =>
+    countOwners(await readSourceOnce(locate(source))),
+  );
   resolveMethod(config);
-  return { ...config, data: { ...config.data, source: locate(config.data.source, file) } };
+  const { data, devices } = config;
+  return {
+    ...config,
+    data: { ...data, source: locate(data.source) },
+    ...(devices && 'trace' in devices && { devices: { trace: pathOf(devices.trace) } }),
+  };
 }
 
-export async function readRunFile(file: string): Promise<RunFile> {
+function withSource(data: unknown, source: string): unknown {
+  const path = BUILT_IN_SOURCES.includes(source) ? source : resolve(source);
+  return data instanceof Object ? { ...data, source: path } : path;
+}
+
+/** `source` stands in for the file's `data.source`, and is relative to the working folder. */
+export async function readRunFile(file: string, source?: string): Promise<RunFile> {
   try {
-    const contents = parseYaml(await readText(file));
-    if (typeof contents !== 'object' || contents === null || Array.isArray(contents)) {
+    const parsed = parseYaml(await readTextFile(file, 'run file'));
+    if (typeof parsed !== 'object' || parsed === null || Array.isArray(parsed)) {
       throw new InputError(
         'a run file is a set of keys, of which "data" is required, as in "data: { source: mnist }"',
       );
     }
-    return { config: configOf(file, { ...contents }), contents: { ...contents } };
+    const { compare, ...contents }: Record<string, unknown> = { ...parsed };
+    if (source !== undefined) contents.data = withSource(contents.data, source);
+    return { config: await configOf(file, contents), contents, compare: parseCompareSection(compare) };
   } catch (error) {
     throw new InputError(`${file}: ${messageOf(error).trimEnd()}`);
   }

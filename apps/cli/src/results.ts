@@ -1,14 +1,12 @@
+// The files that --out holds.
+
 import { access, constants, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import {
-  formatBytes,
-  formatShare,
-  InputError,
-  messageOf,
-  type RoundRecord,
-  type RunResult,
-} from '@tabflock/core';
-import { formatTable } from './output.ts';
+import { InputError, messageOf, type RoundRecord, type RunResult } from '@tabflock/core';
+import { COSTS, type Comparison, curvePlots, htmlReport, svgPlot } from '@tabflock/report';
+import Papa from 'papaparse';
+
+export type VariantRun = RunResult & { variant: string };
 
 const CSV_COLUMNS = [
   'round',
@@ -21,6 +19,7 @@ const CSV_COLUMNS = [
   'invited',
   'uploads',
   'seconds',
+  'classAccuracy',
 ] as const satisfies (keyof RoundRecord)[];
 
 /** Called before the work, so that a folder that cannot be written costs no results. */
@@ -33,23 +32,37 @@ export async function prepareFolder(folder: string): Promise<void> {
   }
 }
 
-export async function writeResults(folder: string, json: unknown, runs: RunResult[]): Promise<void> {
-  const rows = runs.flatMap(({ method, rounds }) =>
-    rounds.map((round) => [method, ...CSV_COLUMNS.map((key) => round[key])]),
+const toCsv = (rows: unknown[][]): string =>
+  `${Papa.unparse(rows, { newline: '\n', escapeFormulae: true })}\n`;
+
+function roundsCsv(runs: VariantRun[]): string {
+  const rows = runs.flatMap(({ variant, config, method, rounds }) =>
+    rounds.map((round) => [variant, config.seed, method, ...CSV_COLUMNS.map((key) => round[key])]),
   );
-  const csv = [['method', ...CSV_COLUMNS], ...rows].map((row) => `${row.join(',')}\n`).join('');
-  await writeFile(join(folder, 'result.json'), `${JSON.stringify(json, null, 2)}\n`);
-  await writeFile(join(folder, 'rounds.csv'), csv);
+  return toCsv([['variant', 'seed', 'method', ...CSV_COLUMNS], ...rows]);
 }
 
-export function summaryTable(runs: RunResult[]): string {
-  const rows = runs.map(({ method, rounds, modelHash }) => {
-    const total = (key: 'bytesUp' | 'bytesDown' | 'denseBytes'): number =>
-      rounds.reduce((sum, round) => sum + round[key], 0);
-    const [up, down] = [total('bytesUp'), total('bytesDown')];
-    const saving = `${(total('denseBytes') / (up + down)).toFixed(2)}×`;
-    const accuracy = formatShare(rounds.at(-1)?.accuracy ?? 0);
-    return [method, accuracy, ...[up, down, up + down].map(formatBytes), saving, modelHash.slice(0, 12)];
-  });
-  return formatTable([['method', 'accuracy', 'up', 'down', 'total', 'saving', 'model hash'], ...rows]);
+function summaryCsv({ variants, metric, target }: Comparison): string {
+  const costColumns = [...COSTS.map((key) => `${key}ToTarget`), ...COSTS.map((key) => `${key}AtEnd`)];
+  const rows = variants.map(({ variant, seeds, end, reached, toTarget }) => [
+    ...[variant, seeds.length, end?.score, target, target === null ? null : reached],
+    ...[toTarget, end].flatMap((cost) => COSTS.map((key) => cost?.[key])),
+  ]);
+  return toCsv([['variant', 'seeds', metric, 'target', 'reached', ...costColumns], ...rows]);
+}
+
+/** `json` is what --json prints. */
+export async function writeResults(
+  folder: string,
+  json: unknown,
+  comparison: Comparison<VariantRun>,
+): Promise<void> {
+  const files = {
+    'result.json': `${JSON.stringify(json, null, 2)}\n`,
+    'rounds.csv': roundsCsv(comparison.runs),
+    'summary.csv': summaryCsv(comparison),
+    'report.html': htmlReport(comparison),
+    'accuracy-by-bytes.svg': svgPlot(curvePlots(comparison)[0]),
+  };
+  for (const [name, contents] of Object.entries(files)) await writeFile(join(folder, name), contents);
 }

@@ -1,15 +1,81 @@
-import { InputError } from '@tabflock/core';
-import { configOf, readRunFile } from '../read-run-file.ts';
-import { type SimulationOptions, simulateAll } from './simulate.ts';
+import { basename } from 'node:path';
+import { InputError, messageOf } from '@tabflock/core';
+import { describeGoal, type Metric, summaryRows } from '@tabflock/report';
+import { withVariant } from '../compare-section.ts';
+import { type Experiment, runExperiment, type SimulationOptions, type Variant } from '../experiment.ts';
+import { formatTable, printJson } from '../output.ts';
+import { configOf, type RunFile, readRunFile } from '../read-run-file.ts';
 
-export async function compare(file: string, options: SimulationOptions & { methods: string }): Promise<void> {
-  const { config, contents } = await readRunFile(file);
-  const names = [...new Set(options.methods.split(/[\s,]+/).filter(Boolean))];
-  if (names.length === 0)
-    throw new InputError('--methods needs at least one name; "tabflock methods" lists them');
-  // All are checked before the first one runs.
-  const configs = names.map((method) =>
-    method === config.method.name ? config : configOf(file, { ...contents, method }),
+export interface ExperimentOptions extends SimulationOptions {
+  seeds?: number[];
+  target?: number;
+  metric?: Metric;
+  stopAtTarget?: boolean;
+}
+
+interface CompareOptions extends ExperimentOptions {
+  methods?: string;
+  rates?: number[];
+}
+
+/** Flags come before the file's `compare` key. */
+export function settingsOf(
+  file: string,
+  { config, contents, compare }: RunFile,
+  options: ExperimentOptions,
+): Omit<Experiment, 'variants'> {
+  return {
+    name: 'name' in contents ? config.name : basename(file),
+    seeds: [...new Set(options.seeds ?? compare.seeds ?? [config.seed])],
+    target: options.target ?? compare.target ?? null,
+    metric: options.metric ?? compare.metric ?? 'accuracy',
+    stopAtTarget: options.stopAtTarget ?? compare.stopAtTarget ?? false,
+  };
+}
+
+async function variantsOf(
+  file: string,
+  { config, contents, compare }: RunFile,
+  methods?: string,
+): Promise<Variant[]> {
+  const named = new Map(Object.entries(compare.variants));
+  // A variant's name may hold spaces, and a list of methods may be parted by them.
+  const asked = methods
+    ?.split(',')
+    .flatMap((part) => (named.has(part.trim()) ? part.trim() : part.split(/\s+/)));
+  const labels = new Set(asked?.filter(Boolean) ?? named.keys());
+  if (labels.size === 0) {
+    throw new InputError(
+      'name what to compare with --methods, or under compare.variants in the run file; "tabflock methods" lists the methods',
+    );
+  }
+  const variants: Variant[] = [];
+  for (const label of labels) {
+    const change = named.get(label) ?? (label === config.method.name ? {} : { method: label });
+    const own = await configOf(file, withVariant(contents, change)).catch((error: unknown) => {
+      throw named.has(label) ? new InputError(`${file}, variant "${label}": ${messageOf(error)}`) : error;
+    });
+    variants.push({ label, config: own });
+  }
+  return variants;
+}
+
+function atRates({ label, config }: Variant, rates: number[]): Variant[] {
+  return [...new Set(rates)].map((learningRate) => ({
+    label: `${label} at ${learningRate}`,
+    config: { ...config, local: { ...config.local, learningRate } },
+  }));
+}
+
+export async function compare(file: string, options: CompareOptions): Promise<void> {
+  const { methods, rates, data, json } = options;
+  const runFile = await readRunFile(file, data);
+  const variants = (await variantsOf(file, runFile, methods)).flatMap((variant) =>
+    rates ? atRates(variant, rates) : variant,
   );
-  await simulateAll(configs, options, (runs) => ({ runs }));
+  const comparison = await runExperiment({ ...settingsOf(file, runFile, options), variants }, options);
+  if (json) printJson(comparison);
+  else console.log(`${formatTable(summaryRows(comparison))}\n\n${describeGoal(comparison)}`);
+  // A sweep of rates is expected to find some that diverge.
+  if (comparison.failures.length > 0 && !rates) process.exitCode = 1;
 }

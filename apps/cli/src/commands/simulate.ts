@@ -1,54 +1,42 @@
-import { formatBytes, formatShare, type RunConfig, type RunResult } from '@tabflock/core';
-import { simulate } from '@tabflock/simulator';
-import { printJson } from '../output.ts';
-import { ProgressLine } from '../progress.ts';
+import { formatBytes, formatShare, type RunResult } from '@tabflock/core';
+import { compareRuns, formatSaving, formatSeconds } from '@tabflock/report';
+import { type SimulationOptions, simulateWithProgress } from '../experiment.ts';
+import { formatTable, printJson } from '../output.ts';
 import { readRunFile } from '../read-run-file.ts';
-import { prepareFolder, summaryTable, writeResults } from '../results.ts';
+import { prepareFolder, writeResults } from '../results.ts';
 
-export interface SimulationOptions {
-  json?: boolean;
-  out?: string;
-  threads?: number;
+function resultTable({ method, rounds, modelHash }: RunResult): string {
+  const total = (key: 'bytesUp' | 'bytesDown' | 'denseBytes' | 'seconds'): number =>
+    rounds.reduce((sum, round) => sum + round[key], 0);
+  const [up, down] = [total('bytesUp'), total('bytesDown')];
+  return formatTable([
+    ['method', 'accuracy', 'up', 'down', 'total', 'saving', 'time', 'model hash'],
+    [
+      method,
+      formatShare(rounds.at(-1)?.accuracy ?? 0),
+      ...[up, down, up + down].map(formatBytes),
+      formatSaving(total('denseBytes') / (up + down)),
+      formatSeconds(total('seconds')),
+      modelHash.slice(0, 12),
+    ],
+  ]);
 }
 
-async function simulateWithProgress(config: RunConfig, threads: number | undefined): Promise<RunResult> {
-  const line = new ProgressLine();
-  const started = performance.now();
-  let bytes = 0;
-  let score = '';
-  try {
-    return await simulate(config, {
-      threads,
-      onRound({ round, accuracy, bytesUp, bytesDown }) {
-        bytes += bytesUp + bytesDown;
-        if (accuracy !== null) score = `, accuracy ${formatShare(accuracy)}`;
-        const left = Math.ceil(((performance.now() - started) / round / 1000) * (config.rounds - round));
-        line.show(
-          `${config.method.name}: round ${round} of ${config.rounds}${score}, ${formatBytes(bytes)}, ${left} s left`,
-        );
-      },
-    });
-  } finally {
-    line.clear();
-  }
-}
-
-/** Simulates each run in turn, saving as it goes. `shape` makes the JSON value out of their results. */
-export async function simulateAll(
-  configs: RunConfig[],
-  options: SimulationOptions,
-  shape: (runs: RunResult[]) => unknown,
+export async function simulateFile(
+  file: string,
+  { json, out, threads, data }: SimulationOptions,
 ): Promise<void> {
-  if (options.out !== undefined) await prepareFolder(options.out);
-  const runs: RunResult[] = [];
-  for (const config of configs) {
-    runs.push(await simulateWithProgress(config, options.threads));
-    if (options.out !== undefined) await writeResults(options.out, shape(runs), runs);
+  const { config } = await readRunFile(file, data);
+  if (out !== undefined) await prepareFolder(out);
+  const run = await simulateWithProgress(config.method.name, config, { threads });
+  if (out !== undefined) {
+    const runs = [{ ...run, variant: run.method }];
+    await writeResults(
+      out,
+      run,
+      compareRuns({ name: run.name, metric: 'accuracy', target: null, runs, failures: [] }),
+    );
   }
-  if (options.json) printJson(shape(runs));
-  else console.log(summaryTable(runs));
-}
-
-export async function simulateFile(file: string, options: SimulationOptions): Promise<void> {
-  await simulateAll([(await readRunFile(file)).config], options, ([run]) => run);
+  if (json) printJson(run);
+  else console.log(resultTable(run));
 }

@@ -17,6 +17,7 @@ import { EmptyPage, Skeleton } from './ui/placeholders.tsx';
 // The charts are most of the code. They load at once, but the first page does not wait for them.
 const runPage = import('./run/run-page.tsx');
 const RunPage = lazy(async () => ({ default: (await runPage).RunPage }));
+const ResultsPage = lazy(async () => ({ default: (await import('./results/results-page.tsx')).ResultsPage }));
 
 export function App(): ReactElement {
   const { token, refused } = useCredentials();
@@ -64,6 +65,7 @@ function Pages(): ReactElement {
         <Switch>
           <Route path="/" component={RunListPage} />
           <Route path="/new" component={NewRunPage} />
+          <Route path="/results" component={ResultsPage} />
           <Route path="/runs/:id">{({ id }) => <RunPage id={id} />}</Route>
           <Route>
             <EmptyPage icon={Compass} title="No such page" text="The dashboard has nothing at this address.">

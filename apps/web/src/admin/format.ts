@@ -1,6 +1,6 @@
-import { formatShare, type RoundRecord } from '@tabflock/core';
+import type { RoundRecord } from '@tabflock/core';
 
-export const NO_VALUE = '–';
+export { formatAccuracy, formatNumber, formatSaving, NO_VALUE } from '@tabflock/report';
 
 type Traffic = Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'denseBytes'>;
 
@@ -8,18 +8,6 @@ type Traffic = Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'denseBytes'>;
 export function savingOf({ bytesUp, bytesDown, denseBytes }: Traffic): number | null {
   const moved = bytesUp + bytesDown;
   return moved > 0 && denseBytes > 0 ? denseBytes / moved : null;
-}
-
-export function formatSaving(saving: number | null): string {
-  return saving === null ? NO_VALUE : `${saving.toFixed(saving < 10 ? 2 : 1)}×`;
-}
-
-export function formatAccuracy(accuracy: number | null): string {
-  return accuracy === null ? NO_VALUE : formatShare(accuracy);
-}
-
-export function formatNumber(value: number): string {
-  return value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
 }
 
 export function formatDate(iso: string): string {

@@ -1,6 +1,6 @@
 import type { RoundRecord } from '@tabflock/core';
+import { accuracyAxis, bytesAxis, roundAxis, savingAxis } from '@tabflock/report';
 import { memo, type ReactElement } from 'react';
-import { accuracyAxis, bytesAxis, roundAxis, savingAxis } from './axes.ts';
 import type { Series } from './chart-tooltip.tsx';
 import { CurveChart } from './curve-chart.tsx';
 import { type CurveName, curvesOf, isThinned } from './curves.ts';

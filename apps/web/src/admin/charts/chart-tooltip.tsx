@@ -1,6 +1,5 @@
+import type { Axis, Point } from '@tabflock/report';
 import type { ReactElement } from 'react';
-import type { Axis } from './axes.ts';
-import type { Point } from './curves.ts';
 
 export interface Series {
   id: string;

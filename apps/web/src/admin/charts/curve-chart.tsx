@@ -1,7 +1,7 @@
+import type { Axis } from '@tabflock/report';
 import type { ReactElement } from 'react';
-import { CartesianGrid, Line, LineChart, Tooltip, XAxis, YAxis } from 'recharts';
+import { CartesianGrid, Line, LineChart, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
 import { Panel } from '../ui/panel.tsx';
-import type { Axis } from './axes.ts';
 import { ChartTooltip, type Series } from './chart-tooltip.tsx';
 
 interface CurveChartProps {
@@ -12,6 +12,8 @@ interface CurveChartProps {
   series: Series[];
   x: Axis;
   y: Axis;
+  /** Marked by a dashed line. */
+  target?: number | null;
   /** Shown while there is nothing to draw. */
   placeholder: string;
 }
@@ -53,6 +55,7 @@ export function CurveChart({
   series,
   x,
   y,
+  target = null,
   placeholder,
 }: CurveChartProps): ReactElement {
   const rows = tabulate(series);
@@ -78,6 +81,7 @@ export function CurveChart({
             minTickGap={10}
           />
           <YAxis {...axisProps(y)} width={y.scale === 'log' ? 56 : 44} axisLine={false} interval={0} />
+          {target !== null && <ReferenceLine y={target} stroke="var(--muted)" strokeDasharray="3 4" />}
           <Tooltip
             isAnimationActive={false}
             filterNull={false}

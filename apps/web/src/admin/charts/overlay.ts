@@ -27,7 +27,10 @@ export function useOverlay(others: RunSummary[]): Overlay {
 }
 
 export function seriesColour(place: number): string {
-  return `var(--series-${place})`;
+  return place <= MOST_OVERLAID
+    ? `var(--series-${place})`
+    : // The golden angle keeps any number of further hues apart.
+      `oklch(0.68 0.15 ${(place * 137.5) % 360})`;
 }
 
 /** Runs that share a name are told apart by the end of their id. */

@@ -1,5 +1,5 @@
 import type { Catalog, MethodView, OptionView, RunConfig } from '@tabflock/core';
-import { NUMBER_SETTINGS, type NumberKey } from './settings.ts';
+import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, ROUND_KEYS } from './settings.ts';
 
 /** What the form holds. Numbers stay text until they are sent, so that typing is never interfered with. */
 export interface Draft {
@@ -10,6 +10,7 @@ export interface Draft {
   source: string;
   partition: string;
   model: string;
+  optimizer: string;
   numbers: Record<string, string>;
 }
 
@@ -26,6 +27,7 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
     source: sources.find((source) => source === like?.data.source) ?? sources[0],
     partition: like?.data.partition ?? 'iid',
     model: like?.model ?? models[0],
+    optimizer: like?.local.optimizer ?? 'sgd',
     numbers: Object.fromEntries(numbers),
   };
 }
@@ -60,9 +62,8 @@ export function toRunFile(draft: Draft, method: MethodView): Record<string, unkn
     data: { source: draft.source, partition: draft.partition, ...pick(...partitionKeys(draft)) },
     model: draft.model,
     method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
-    local: pick('epochs', 'batchSize', 'learningRate'),
-    ...pick('rounds', 'clientsPerRound', 'minClients', 'overCommit', 'quorum'),
-    ...pick('deadlineSeconds', 'intervalSeconds', 'evaluateEvery', 'seed'),
+    local: { optimizer: draft.optimizer, ...pick(...LOCAL_KEYS) },
+    ...pick('rounds', 'clientsPerRound', 'minClients', ...ROUND_KEYS),
   };
 }
 

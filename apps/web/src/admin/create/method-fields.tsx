@@ -1,5 +1,5 @@
 import type { MethodView, OptionView } from '@tabflock/core';
-import { type ReactElement, useId } from 'react';
+import { type ReactElement, useId, useState } from 'react';
 import { asLabel } from '../format.ts';
 import { ChoiceInput, TextInput } from './inputs.tsx';
 
@@ -9,27 +9,42 @@ interface MethodPickerProps {
   onChange(name: string): void;
 }
 
+/** The catalog lists the main methods first, and their baselines after them. */
+const SHOWN_AT_FIRST = 6;
+
 export function MethodPicker({ methods, chosen, onChange }: MethodPickerProps): ReactElement {
   const id = useId();
+  const [showsAll, setShowsAll] = useState(false);
+  const shown = methods.filter(({ name }, place) => showsAll || place < SHOWN_AT_FIRST || name === chosen);
   return (
-    <div className="method-picker" role="radiogroup" aria-label="Method">
-      {methods.map(({ name, title, summary }) => (
-        <label key={name}>
-          <input
-            type="radio"
-            name="method"
-            checked={name === chosen}
-            aria-labelledby={`${id}-${name}`}
-            aria-describedby={`${id}-${name}-summary`}
-            onChange={() => onChange(name)}
-          />
-          <strong id={`${id}-${name}`}>{title}</strong>
-          <span id={`${id}-${name}-summary`} className="muted">
-            {summary}
-          </span>
-        </label>
-      ))}
-    </div>
+    <>
+      <div className="method-picker" role="radiogroup" aria-label="Method">
+        {shown.map(({ name, title, summary }) => (
+          <label key={name}>
+            <input
+              type="radio"
+              name="method"
+              checked={name === chosen}
+              aria-labelledby={`${id}-${name}`}
+              aria-describedby={`${id}-${name}-summary`}
+              onChange={() => onChange(name)}
+            />
+            <strong id={`${id}-${name}`}>{title}</strong>
+            <span id={`${id}-${name}-summary`} className="muted">
+              {summary}
+            </span>
+          </label>
+        ))}
+      </div>
+      <button
+        type="button"
+        className="button quiet"
+        aria-expanded={showsAll}
+        onClick={() => setShowsAll(!showsAll)}
+      >
+        {showsAll ? 'Show fewer' : `Show all ${methods.length} methods`}
+      </button>
+    </>
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Catalog, RunConfig, RunSummary } from '@tabflock/core';
+import { type Catalog, OPTIMIZERS, type RunConfig, type RunSummary } from '@tabflock/core';
 import { type ReactElement, type SyntheticEvent, useEffect, useRef, useState } from 'react';
 import { Link } from 'wouter';
 import { faultsOf } from '../api/faults.ts';
@@ -9,7 +9,7 @@ import { Panel } from '../ui/panel.tsx';
 import { type Draft, defaultName, firstDraft, partitionKeys, toRunFile } from './draft.ts';
 import { ChoiceInput, TextInput } from './inputs.tsx';
 import { MethodPicker, OptionInput } from './method-fields.tsx';
-import { ADVANCED_KEYS, NUMBER_SETTINGS, type NumberKey, PARTITION_HINTS } from './settings.ts';
+import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, PARTITION_HINTS, ROUND_KEYS } from './settings.ts';
 
 interface RunFormProps {
   catalog: Catalog;
@@ -42,7 +42,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
   }, [create.error]);
 
   const change = (part: Partial<Draft>): void => setDraft({ ...draft, ...part });
-  const bind = (key: 'name' | 'source' | 'partition' | 'model') => ({
+  const bind = (key: 'name' | 'source' | 'partition' | 'model' | 'optimizer') => ({
     value: draft[key],
     onChange: (value: string) => change({ [key]: value }),
   });
@@ -128,7 +128,15 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
         <summary>
           Advanced settings <span className="caption">Local training, deadlines, seed</span>
         </summary>
-        <div className="fields">{ADVANCED_KEYS.map(numberInput)}</div>
+        <div className="fields">
+          <ChoiceInput
+            label="Optimiser"
+            choices={[...OPTIMIZERS]}
+            names={{ sgd: 'SGD', adam: 'Adam' }}
+            {...bind('optimizer')}
+          />
+          {[...LOCAL_KEYS, ...ROUND_KEYS].map(numberInput)}
+        </div>
       </details>
       <footer>
         {create.error && (

@@ -13,8 +13,8 @@ export interface NumberSetting {
 export const NUMBER_SETTINGS = {
   clients: {
     label: 'Shards',
-    hint: 'Each client is served one of them.',
-    initial: 100,
+    hint: 'Each client is served one. Left blank, 100, or one for each writer.',
+    initial: '',
     of: ({ data }) => data.clients,
   },
   alpha: {
@@ -44,9 +44,15 @@ export const NUMBER_SETTINGS = {
   },
   epochs: {
     label: 'Local epochs',
-    hint: 'Passes over its data that a client makes in a round.',
-    initial: 1,
+    hint: 'Passes over its data that a client makes in a round. Left blank, one.',
+    initial: '',
     of: ({ local }) => local.epochs,
+  },
+  steps: {
+    label: 'Local steps',
+    hint: 'In place of epochs, the same number of batches for every client.',
+    initial: '',
+    of: ({ local }) => local.steps,
   },
   batchSize: {
     label: 'Batch size',
@@ -56,9 +62,33 @@ export const NUMBER_SETTINGS = {
   },
   learningRate: {
     label: 'Learning rate',
-    hint: 'Of the local gradient descent.',
-    initial: 0.1,
+    hint: 'Left blank, 0.1 for SGD and 0.001 for Adam.',
+    initial: '',
     of: ({ local }) => local.learningRate,
+  },
+  momentum: {
+    label: 'Momentum',
+    hint: 'Left blank, none for SGD and 0.9 for Adam.',
+    initial: '',
+    of: ({ local }) => local.momentum,
+  },
+  weightDecay: {
+    label: 'Weight decay',
+    hint: 'How strongly weights are pulled to zero.',
+    initial: 0,
+    of: ({ local }) => local.weightDecay,
+  },
+  rateDecay: {
+    label: 'Rate decay',
+    hint: 'What the learning rate is multiplied by at each decay.',
+    initial: 1,
+    of: ({ local }) => local.rateDecay,
+  },
+  rateDecayEvery: {
+    label: 'Decay every',
+    hint: 'Rounds between two decays of the rate.',
+    initial: 1,
+    of: ({ local }) => local.rateDecayEvery,
   },
   overCommit: {
     label: 'Over-commitment',
@@ -95,10 +125,18 @@ export const NUMBER_SETTINGS = {
 
 export type NumberKey = keyof typeof NUMBER_SETTINGS;
 
-export const ADVANCED_KEYS: NumberKey[] = [
-  'epochs',
-  'batchSize',
+export const LOCAL_KEYS: NumberKey[] = [
   'learningRate',
+  'momentum',
+  'epochs',
+  'steps',
+  'batchSize',
+  'weightDecay',
+  'rateDecay',
+  'rateDecayEvery',
+];
+
+export const ROUND_KEYS: NumberKey[] = [
   'overCommit',
   'quorum',
   'deadlineSeconds',

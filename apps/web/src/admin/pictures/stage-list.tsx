@@ -1,5 +1,5 @@
 import { type Recipe, STAGE_KINDS } from '@tabflock/core';
-import type { ReactElement } from 'react';
+import { Fragment, type ReactElement } from 'react';
 import { asLabel, formatNumber } from '../format.ts';
 
 function describeOption([name, value]: [string, unknown]): string {
@@ -13,15 +13,19 @@ export function StageList({ recipe }: { recipe: Recipe }): ReactElement {
   return (
     <ol className="plain-list stage-list" aria-label="Stages">
       {STAGE_KINDS.map((kind) => {
-        const { name, options } = recipe.stages[kind];
+        const stages = [recipe.stages[kind], ...((kind === 'localRule' && recipe.furtherRules) || [])];
         return (
           <li key={kind}>
             <span className="caption">{asLabel(kind)}</span>
-            <strong>{name}</strong>
-            {Object.entries(options).map((option) => (
-              <span key={option[0]} className="caption">
-                {describeOption(option)}
-              </span>
+            {stages.map(({ name, options }) => (
+              <Fragment key={name}>
+                <strong>{name}</strong>
+                {Object.entries(options).map((option) => (
+                  <span key={option[0]} className="caption">
+                    {describeOption(option)}
+                  </span>
+                ))}
+              </Fragment>
             ))}
           </li>
         );

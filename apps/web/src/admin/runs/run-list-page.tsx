@@ -1,7 +1,7 @@
 import './runs.css';
 import { countOf } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
-import { Bird, Plus } from 'lucide-react';
+import { Bird, FileChartLine, Plus } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { runsQuery } from '../api/queries.ts';
@@ -14,10 +14,15 @@ export function RunListPage(): ReactElement {
   const runs = query.data;
   if (!runs) return <PageNotLoaded query={query} what="the runs" />;
 
-  const newRun = (
-    <Link className="button primary" href="/new">
-      <Plus /> New run
-    </Link>
+  const actions = (
+    <div className="row">
+      <Link className="button primary" href="/new">
+        <Plus /> New run
+      </Link>
+      <Link className="button" href="/results">
+        <FileChartLine /> Open results
+      </Link>
+    </div>
   );
   if (runs.length === 0) {
     return (
@@ -26,7 +31,7 @@ export function RunListPage(): ReactElement {
         title="No runs yet"
         text="A run trains one model with one method. Create one, share its link, and every tab that opens the link joins in."
       >
-        {newRun}
+        {actions}
       </EmptyPage>
     );
   }
@@ -41,7 +46,7 @@ export function RunListPage(): ReactElement {
             {countOf(runs.length, 'run')}, {running || 'none'} running
           </p>
         </div>
-        {newRun}
+        {actions}
       </header>
       <ul className="card plain-list run-list" aria-label="Runs">
         {runs.map((run) => (

@@ -1,5 +1,5 @@
 import { formatBytes, formatCount, formatShare } from '@tabflock/core';
-import { formatNumber, formatSaving } from '../format.ts';
+import { formatNumber, formatSaving, formatSeconds } from './format.ts';
 
 export interface Axis {
   scale: 'linear' | 'log';
@@ -19,7 +19,9 @@ function linearTicks(low: number, high: number, mostSteps: number): number[] {
 }
 
 /** Powers of ten, with steps between them where the values span little. */
-function logTicks(low: number, high: number): number[] {
+function logTicks(values: number[]): number[] {
+  // The margin keeps a flat line off the frame, and gives a single value a range.
+  const [low, high] = values.length > 0 ? [Math.min(...values) / 1.05, Math.max(...values) * 1.05] : [1, 10];
   const decades = Math.log10(high / low);
   const multiples = decades < 1.3 ? [1, 2, 5] : decades < 2.6 ? [1, 3] : [1];
   const firstPower = Math.floor(Math.log10(low));
@@ -49,12 +51,14 @@ export function accuracyAxis(accuracies: number[]): Axis {
   };
 }
 
+export function secondsAxis(seconds: number[]): Axis {
+  return { scale: 'log', ticks: logTicks(seconds), formatTick: formatSeconds, formatValue: formatSeconds };
+}
+
 export function bytesAxis(bytes: number[]): Axis {
-  // The margin keeps a flat line off the frame, and gives a single value a range.
-  const [low, high] = bytes.length > 0 ? [Math.min(...bytes) / 1.05, Math.max(...bytes) * 1.05] : [1, 10];
   return {
     scale: 'log',
-    ticks: logTicks(low, high),
+    ticks: logTicks(bytes),
     formatTick: (value) => formatBytes(value).replace(/\.0+ /, ' '),
     formatValue: formatBytes,
   };

@@ -1,0 +1,28 @@
+import { InvalidArgumentError } from 'commander';
+
+type Parser<Value> = (text: string) => Value;
+
+export function wholeNumber(least: number, most: number): Parser<number> {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+export const positive: Parser<number> = (text) => {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('It must be a number above 0, such as 0.05.');
+};
+
+/** "0.84" or "84%". */
+export const share: Parser<number> = (text) => {
+  const value = text.endsWith('%') ? Number(`${text.slice(0, -1)}e-2`) : Number(text);
+  if (value > 0 && value <= 1) return value;
+  throw new InvalidArgumentError('It must be a share above 0 and at most 1, such as 0.84 or 84%.');
+};
+
+export function listOf(parse: Parser<number>): Parser<number[]> {
+  return (text) => [...new Set(text.split(',').map((part) => parse(part.trim())))];
+}
+
+export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];

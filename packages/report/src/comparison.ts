@@ -1,0 +1,82 @@
+// Several variants of a run file, each over several seeds, reduced to medians.
+
+import { median } from '@tabflock/core';
+import {
+  COSTS,
+  type Cost,
+  firstAt,
+  type MeasuredRound,
+  type Metric,
+  type Milestone,
+  milestonesOf,
+} from './progress.ts';
+
+export const COMPARISON_FORMAT = 1;
+
+export interface ComparedRun {
+  variant: string;
+  config: { seed: number };
+  rounds: MeasuredRound[];
+}
+
+export interface Failure {
+  variant: string;
+  seed: number;
+  problem: string;
+}
+
+export interface Goal {
+  metric: Metric;
+  target: number | null;
+}
+
+export interface Results<Run extends ComparedRun = ComparedRun> extends Goal {
+  name: string;
+  runs: Run[];
+  failures: Failure[];
+}
+
+export interface VariantSummary {
+  variant: string;
+  seeds: number[];
+  /** The last milestone, as medians over the seeds that did not fail. */
+  end: Milestone | null;
+  /** How many seeds reached the target. */
+  reached: number;
+  /** Medians in which a seed that failed or fell short counts as infinite. Null unless most seeds got there. */
+  toTarget: Cost | null;
+}
+
+/** What `compare --json` prints. */
+export interface Comparison<Run extends ComparedRun = ComparedRun> extends Results<Run> {
+  format: typeof COMPARISON_FORMAT;
+  variants: VariantSummary[];
+}
+
+function medianCost(costs: (Cost | undefined)[]): Cost | null {
+  const medians = COSTS.map((key) => [key, median(costs.map((cost) => cost?.[key] ?? Number.MAX_VALUE))]);
+  return costs.filter(Boolean).length * 2 > costs.length ? Object.fromEntries(medians) : null;
+}
+
+function summarise(variant: string, { runs, failures, metric, target }: Results): VariantSummary {
+  const own = runs.filter((run) => run.variant === variant);
+  const failed = failures.filter((failure) => failure.variant === variant);
+  const progress = own.map(({ rounds }) => milestonesOf(rounds, metric));
+  const ends = progress.flatMap((milestones) => milestones.slice(-1));
+  const endCost = medianCost(ends);
+  const arrivals = progress.map((milestones) => (target === null ? undefined : firstAt(milestones, target)));
+  return {
+    variant,
+    seeds: [...own.map(({ config }) => config.seed), ...failed.map(({ seed }) => seed)],
+    end: endCost && { ...endCost, score: median(ends.map(({ score }) => score)) },
+    reached: arrivals.filter(Boolean).length,
+    toTarget: medianCost([...arrivals, ...failed.map(() => undefined)]),
+  };
+}
+
+export function compareRuns<Run extends ComparedRun>(results: Results<Run>): Comparison<Run> {
+  const { name, metric, target, runs, failures } = results;
+  const names = new Set([...runs, ...failures].map(({ variant }) => variant));
+  const variants = [...names].map((variant) => summarise(variant, results));
+  return { format: COMPARISON_FORMAT, name, metric, target, variants, failures, runs };
+}

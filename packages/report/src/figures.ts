@@ -1,0 +1,119 @@
+// What is shown of a comparison, alike in the terminal, the HTML report and the dashboard.
+
+import { formatBytes, formatCount, formatShare } from '@tabflock/core';
+import { type Axis, accuracyAxis, bytesAxis, roundAxis, secondsAxis } from './axes.ts';
+import type { Comparison, Goal, VariantSummary } from './comparison.ts';
+import { formatAccuracy, formatSaving, formatSeconds, NO_VALUE } from './format.ts';
+import { type Cost, firstAt, type Milestone, milestonesOf, WINDOW } from './progress.ts';
+import { type Point, thinBySampling } from './thinning.ts';
+
+export const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
+
+const COST_NAMES: Record<keyof Cost, string> = {
+  bytesTotal: 'total bytes',
+  round: 'rounds',
+  bytesUp: 'bytes up',
+  bytesDown: 'bytes down',
+  seconds: 'time',
+};
+
+function formatCost(key: keyof Cost, value: number): string {
+  if (key === 'round') return formatCount(value);
+  return key === 'seconds' ? formatSeconds(value) : formatBytes(value);
+}
+
+/** The table's columns of costs. Without a target they are those of the whole run. */
+const costOf = ({ target }: Goal, summary: VariantSummary): Cost | null =>
+  target === null ? summary.end : summary.toTarget;
+
+export function describeGoal({ metric, target }: Goal): string {
+  const score = `${METRIC_NAMES[metric]} is the mean of the last ${WINDOW} evaluations`;
+  const costs = target === null ? 'for the whole run' : `up to ${formatShare(target)}`;
+  return `${score}. Costs are ${costs}. Each figure is a median over the seeds.`;
+}
+
+/** A header and a row for each variant. The saving is in total bytes, against the first variant. */
+export function summaryRows(comparison: Comparison): string[][] {
+  const { variants, target } = comparison;
+  const columns = ['round', 'bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const;
+  const baseline = variants.length > 0 ? costOf(comparison, variants[0]) : null;
+  const rows = variants.map((summary) => {
+    const cost = costOf(comparison, summary);
+    return [
+      summary.variant,
+      formatAccuracy(summary.end?.score ?? null),
+      target === null ? `${summary.seeds.length}` : `${summary.reached} of ${summary.seeds.length}`,
+      ...columns.map((key) => (cost ? formatCost(key, cost[key]) : NO_VALUE)),
+      formatSaving(baseline && cost?.bytesTotal ? baseline.bytesTotal / cost.bytesTotal : null),
+    ];
+  });
+  const seeds = target === null ? 'seeds' : 'reached';
+  return [['variant', 'final', seeds, 'rounds', 'up', 'down', 'total', 'time', 'saving'], ...rows];
+}
+
+export interface BarPlot {
+  title: string;
+  /** One for each variant. `share` is of the longest. */
+  bars: { label: string; share: number; text: string }[];
+}
+
+export function barPlots(comparison: Comparison): BarPlot[] {
+  const { variants, target } = comparison;
+  const costs = variants.map((summary) => costOf(comparison, summary));
+  return (['bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const).map((key) => {
+    const longest = Math.max(1e-9, ...costs.map((cost) => cost?.[key] ?? 0));
+    const name = COST_NAMES[key].replace(/^./, (first) => first.toUpperCase());
+    return {
+      title: target === null ? name : `${name} to ${formatShare(target)}`,
+      bars: costs.map((cost, index) => ({
+        label: variants[index].variant,
+        share: (cost?.[key] ?? 0) / longest,
+        text: cost ? formatCost(key, cost[key]) : target === null ? 'failed' : 'not reached',
+      })),
+    };
+  });
+}
+
+export interface CurvePlot {
+  title: string;
+  x: Axis;
+  y: Axis;
+  target: number | null;
+  /** One for each variant. */
+  series: { label: string; points: Point[] }[];
+}
+
+/** A real run, not a blend: the middle seed by its bytes to the target, and then by its final score. */
+function middleRun({ runs, metric, target }: Comparison, variant: string): Milestone[] {
+  const bytes = (milestones: Milestone[]): number =>
+    (target !== null && firstAt(milestones, target)?.bytesTotal) || Number.MAX_VALUE;
+  const score = (milestones: Milestone[]): number => milestones.at(-1)?.score ?? 0;
+  const ranked = runs
+    .filter((run) => run.variant === variant)
+    .map(({ rounds }) => milestonesOf(rounds, metric))
+    .sort((a, b) => bytes(a) - bytes(b) || score(b) - score(a));
+  return ranked[ranked.length >>> 1] ?? [];
+}
+
+/** The first is against total bytes. */
+export function curvePlots(comparison: Comparison): CurvePlot[] {
+  const { variants, metric, target } = comparison;
+  const shown = variants.map(({ variant }) => middleRun(comparison, variant));
+  return (Object.keys(COST_NAMES) as (keyof Cost)[]).map((key) => {
+    const series = shown.map((milestones, index) => {
+      // A log axis has no place for zero.
+      const points = milestones.map((at) => ({ x: at[key] || (key === 'seconds' ? 0.001 : 1), y: at.score }));
+      return {
+        label: variants[index].variant,
+        points: thinBySampling(points, key === 'round' ? undefined : Math.log10),
+      };
+    });
+    const [xs, ys] = (['x', 'y'] as const).map((side) =>
+      series.flatMap(({ points }) => points.map((point) => point[side])),
+    );
+    const x =
+      key === 'round' ? roundAxis(Math.max(0, ...xs)) : key === 'seconds' ? secondsAxis(xs) : bytesAxis(xs);
+    const y = accuracyAxis(target === null ? ys : [...ys, target]);
+    return { title: `${METRIC_NAMES[metric]} against ${COST_NAMES[key]}`, x, y, target, series };
+  });
+}
