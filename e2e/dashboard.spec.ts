@@ -132,7 +132,7 @@ test('the keyboard alone creates, starts and stops a run, and changes the theme'
   await keyboard.type('stripes');
   await tabTo(button(page, 'Create run'));
   await keyboard.press('Enter');
-  await expect(heading(page, 'GlueFL on stripes')).toBeFocused();
+  await expect(heading(page, 'Lean on stripes')).toBeFocused();
 
   await tabTo(button(page, 'Start'));
   await keyboard.press('Enter');

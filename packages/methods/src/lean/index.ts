@@ -2,7 +2,7 @@
 // of a column and a row hold most of it, and cost rows + columns numbers each where the layer has rows × columns.
 //
 // Uploads and steps both travel as such terms. An upload crosses the network once, but every client comes to
-// download every step. So a step shrinks with the root of the share of clients that train in a round, and the
+// download every step. So a step shrinks with the share of clients that train in a round, and the
 // coordinator keeps what it leaves out for later.
 
 import { z } from 'zod';
@@ -15,14 +15,17 @@ import { lowRankCodec } from './low-rank-codec.ts';
 
 const budget = z.number().positive().max(1000);
 
+/** p^¾, by roots, which every engine rounds alike. */
+const shrinkage = (participation: number): number => Math.sqrt(participation * Math.sqrt(participation));
+
 const lowRankUpload = defineStage({
   kind: 'upload',
   name: 'low-rank',
   options: z.strictObject({
     uploadBits: budget
-      .default(16)
+      .default(12)
       .describe("An upload's size, in bits for each row and column of the model."),
-    feedback: feedbackOption.default(false),
+    feedback: feedbackOption.default(true),
   }),
   sends: () => [
     'A rough sketch of how training changed each layer: a few patterns over its inputs and its outputs',
@@ -38,13 +41,13 @@ const lowRankStep = defineStage({
     stepBits: budget
       .default(16)
       .describe("A step's size where every client trains in every round, in bits for each row and column."),
-    serverRate: serverRateOption.default(1),
+    serverRate: serverRateOption.default(0.7),
     residualKept: residualKeptOption.default(1),
   }),
   traits: () => ['coded steps'],
   create: (options, context) =>
     codedStep(
-      (participation) => lowRankCodec(context.layout, options.stepBits * Math.sqrt(participation)),
+      (participation) => lowRankCodec(context.layout, options.stepBits * shrinkage(participation)),
       context,
       options,
     ),

@@ -1,0 +1,17 @@
+name: GlueFL on Fashion-MNIST
+data: { source: ./fashion-mnist, partition: dirichlet, alpha: 0.3, clients: 1000 }
+model: mlp
+rounds: 300
+clientsPerRound: 30
+local: { steps: 10, batchSize: 20, learningRate: 0.1 }
+evaluateEvery: 2
+compare:
+  seeds: [1, 2, 3]
+  target: 0.82
+  stopAtTarget: true
+  variants:
+    FedAvg: {}
+    GlueFL: { method: { name: gluefl, unbiased: false } }
+    GlueFL unbiased: { method: gluefl }
+    STC: { method: { name: stc, density: 0.2, values: float, download: changes } }
+    APF: { method: apf }
