@@ -12,10 +12,15 @@ export interface Checkpoint extends VersionedModel {
   serverStep: unknown;
 }
 
-export function firstCheckpoint(pipeline: Pipeline, layout: Layout, seed: number): Checkpoint {
+export function firstCheckpoint(
+  pipeline: Pipeline,
+  layout: Layout,
+  seed: number,
+  weights = initialWeights(layout, seed),
+): Checkpoint {
   return {
     version: 0,
-    weights: initialWeights(layout, seed),
+    weights,
     download: pipeline.download.initialState(),
     upload: pipeline.upload.initialState(),
     serverStep: pipeline.serverStep.initialState(),

@@ -1,9 +1,11 @@
 // Control messages between coordinator and participants. Anything model-sized goes over HTTP instead.
 
 import type { LocalConfig } from './local-config.ts';
+import type { ModelSpec } from './models.ts';
 import type { RunConfig } from './run-file.ts';
+import type { Totals } from './scores.ts';
 import type { Assignment, ClientId, Recipe, Report } from './stages.ts';
-import type { Backend, ModelSpec } from './trainer.ts';
+import type { Backend } from './trainer.ts';
 
 export const PROTOCOL_VERSION = 1;
 
@@ -44,11 +46,25 @@ export interface Briefing {
   local: LocalConfig;
   seed: number;
   clientsPerRound: number;
+  /** The share of its own files that a participant does not train on. */
+  holdBack?: number;
+  /** Where the coordinator has no test set: which models a participant scores on what it held back. */
+  scoring?: Pick<RunConfig, 'evaluateEvery' | 'rounds'>;
 }
 
+const USUAL_HOLD_BACK = 0.2;
+
 export function briefingFor(run: { config: RunConfig; recipe: Recipe; model: ModelSpec }): Briefing {
-  const { local, seed, clientsPerRound } = run.config;
-  return { model: run.model, recipe: run.recipe, local, seed, clientsPerRound };
+  const { local, seed, clientsPerRound, data, evaluateEvery, rounds } = run.config;
+  return {
+    model: run.model,
+    recipe: run.recipe,
+    local,
+    seed,
+    clientsPerRound,
+    ...(run.model.schema && { holdBack: data.holdBack ?? USUAL_HOLD_BACK }),
+    ...(data.source === undefined && { scoring: { evaluateEvery, rounds } }),
+  };
 }
 
 export interface Progress {
@@ -86,6 +102,8 @@ export interface CoordinatorMessages {
   verdict(verdict: Verdict): void;
   cancel(ticket: Ticket): void;
   progress(progress: Progress): void;
+  /** Asks for a score of the last model, which no round will hand out. */
+  assess(): void;
   /** A message of the client's was not accepted. */
   refused(reason: string): void;
   /** Another connection showed the same secret. */
@@ -98,6 +116,8 @@ export interface ParticipantMessages {
   leave(): void;
   report(body: Ticket & { report: Report }): void;
   decline(body: Ticket & { reason: string }): void;
+  /** Null where it has held nothing back. */
+  score(body: { version: number; totals: Totals | null }): void;
 }
 
 /** The length of a control message as socket.io writes it, before WebSocket framing. */

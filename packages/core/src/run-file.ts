@@ -1,34 +1,31 @@
 import { z } from 'zod';
+import { completeData, type DataConfig, type DataKeys, dataKeysSchema } from './data-config.ts';
 import { devicesSchema } from './device-config.ts';
 import { InputError } from './errors.ts';
 import { completeLocal, type LocalConfig, localSchema } from './local-config.ts';
-import { BUILT_IN_MODELS } from './trainer.ts';
-import { parseOrExplain } from './validate.ts';
-
-export const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
+import { BUILT_IN_MODELS, DEFAULT_MODELS, isBuiltInModel } from './models.ts';
+import type { DataKind } from './schema.ts';
+import { oneLine, parseOrExplain } from './validate.ts';
 
 const count = z.int().min(1);
 // The longest wait that a JavaScript timer can hold is about 24 days.
 const seconds = z.number().max(86_400);
 
-const line = z
-  .string()
-  .trim()
-  .min(1, 'it is empty')
-  .regex(/^\P{Cc}*$/u, 'it holds a line break, a tab or another control character');
+const USUAL_CLIENTS = 100;
+const LEAST_SHARD = 50;
+/** An LSTM is slow, and hardly moves at the usual rate. */
+const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
 
-const dataSchema = z.strictObject({
-  source: line,
-  partition: z.enum(PARTITIONS).default('iid'),
-  clients: count.max(1_000_000).optional(),
-  alpha: z.number().positive().optional(),
-  labelsPerClient: count.optional(),
-});
-
-const runFileSchema = z.strictObject({
-  name: line.max(100).optional(),
-  data: z.preprocess((data) => (typeof data === 'string' ? { source: data } : data), dataSchema),
-  model: z.enum(BUILT_IN_MODELS).default('mlp'),
+export const runFileSchema = z.strictObject({
+  name: oneLine.max(100).optional(),
+  data: z.preprocess((data) => (typeof data === 'string' ? { source: data } : data), dataKeysSchema),
+  model: oneLine
+    .refine(
+      (model) => isBuiltInModel(model) || /[./\\]/.test(model),
+      `expected one of ${BUILT_IN_MODELS.join(', ')}, or the path of a model.json`,
+    )
+    .optional(),
+  pixelRange: z.tuple([z.number(), z.number()]).optional(),
   method: z
     .preprocess(
       (method) => (typeof method === 'string' ? { name: method } : method),
@@ -49,43 +46,52 @@ const runFileSchema = z.strictObject({
 });
 
 type ParsedRunFile = z.output<typeof runFileSchema>;
-export type DataConfig = { source: string; clients: number } & (
-  | { partition: 'iid' }
-  | { partition: 'natural' }
-  | { partition: 'dirichlet'; alpha: number }
-  | { partition: 'labels'; labelsPerClient: number }
-);
 export type MethodChoice = ParsedRunFile['method'];
 
 /** A run file with its defaults filled in. It is a valid run file itself. */
-export interface RunConfig extends ParsedRunFile {
+export interface RunConfig extends Omit<ParsedRunFile, 'data'> {
   name: string;
   data: DataConfig;
+  model: string;
   local: LocalConfig;
   clientsPerRound: number;
   minClients: number;
 }
 
-function completeData(data: ParsedRunFile['data'], defaultClients: number): DataConfig {
-  const { alpha, labelsPerClient, partition, source, clients = defaultClients } = data;
-  const rest = { source, clients };
-  const misplaced = (key: string, needs: string): InputError =>
-    new InputError(`data.${key} needs "partition: ${needs}", but the partition is ${partition}`);
-  if (alpha !== undefined && partition !== 'dirichlet') throw misplaced('alpha', 'dirichlet');
-  if (labelsPerClient !== undefined && partition !== 'labels') throw misplaced('labelsPerClient', 'labels');
-  if (partition === 'dirichlet') return { ...rest, partition, alpha: alpha ?? 0.3 };
-  if (partition === 'labels') return { ...rest, partition, labelsPerClient: labelsPerClient ?? 3 };
-  return { ...rest, partition };
+/** What some defaults follow from. IDX and LEAF files have no `kind`. */
+export interface SourceFacts {
+  kind?: DataKind;
+  examples: number;
+  owners?: number;
 }
 
-function complete(file: ParsedRunFile, defaultClients = 100): RunConfig {
-  const data = completeData(file.data, defaultClients);
+function defaultClients({ partition }: DataKeys, facts?: SourceFacts): number {
+  if (partition === 'natural' && facts?.owners) return facts.owners;
+  if (!facts?.kind) return USUAL_CLIENTS;
+  return Math.min(USUAL_CLIENTS, Math.ceil(facts.examples / LEAST_SHARD));
+}
+
+function localFor(local: ParsedRunFile['local'], kind?: DataKind): ParsedRunFile['local'] {
+  if (kind !== 'text') return local;
+  const { steps, learningRate } = LOCAL_FOR_TEXT;
+  const isPlain = local.optimizer === 'sgd' && !local.momentum;
+  return { ...(local.epochs === undefined && { steps }), ...(isPlain && { learningRate }), ...local };
+}
+
+function complete(file: ParsedRunFile, facts?: SourceFacts): RunConfig {
+  const data = completeData(file.data, defaultClients(file.data, facts));
+  const kind = data.schema?.kind ?? facts?.kind;
+  const model = file.model ?? (kind ? DEFAULT_MODELS[kind] : 'mlp');
+  if (file.pixelRange && isBuiltInModel(model)) {
+    throw new InputError('pixelRange is for a model of your own; the built-in ones take pixels from 0 to 1');
+  }
   const clientsPerRound = file.clientsPerRound ?? Math.min(10, data.clients);
   return {
     ...file,
-    name: file.name ?? `${file.model} with ${file.method.name}`,
+    name: file.name ?? `${isBuiltInModel(model) ? model : 'own model'} with ${file.method.name}`,
     data,
-    local: completeLocal(file.local),
+    model,
+    local: completeLocal(localFor(file.local, kind)),
     clientsPerRound,
     minClients: file.minClients ?? clientsPerRound,
   };
@@ -95,20 +101,18 @@ export function parseRunConfig(input: unknown): RunConfig {
   return complete(parseOrExplain(runFileSchema, input, 'run file'));
 }
 
-/** For hosts that can read the data: a natural partition has a client for each owner unless it says otherwise. */
+/** For hosts that can read the data, on which the default model and number of clients depend. */
 export async function parseRunConfigWith(
   input: unknown,
-  countOwners: (source: string) => Promise<number>,
+  examine: (file: { data: DataKeys; model?: string }) => Promise<SourceFacts | undefined>,
 ): Promise<RunConfig> {
   const file = parseOrExplain(runFileSchema, input, 'run file');
-  const { partition, clients, source } = file.data;
-  return complete(
-    file,
-    partition === 'natural' && clients === undefined ? await countOwners(source) : undefined,
-  );
+  // First, so that a wrong key is reported before any data is read.
+  complete(file);
+  return complete(file, await examine(file));
 }
 
 /** The last round is always evaluated. */
-export function isEvaluated(config: RunConfig, round: number): boolean {
+export function isEvaluated(config: Pick<RunConfig, 'evaluateEvery' | 'rounds'>, round: number): boolean {
   return round % config.evaluateEvery === 0 || round === config.rounds;
 }

@@ -16,6 +16,8 @@ import type { ByteWriter } from './wire/byte-writer.ts';
 export type ClientId = number;
 
 export interface StageContext {
+  /** On a client whose first model does not follow from the seed. */
+  firstWeights?(): Float32Array;
   layout: Layout;
   seed: number;
   clientsPerRound: number;

@@ -19,3 +19,27 @@ export function decodeText(bytes: Uint8Array): string {
   const line = text.slice(0, damaged).split('\n').length;
   throw new InputError(`line ${line} is not valid ${encoding.toUpperCase()}; save the file as UTF-8`);
 }
+
+/** What Windows-1252 has at 0x80 to 0x9F. Some versions of Node decode it as Latin-1, which has controls there. */
+const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+/** For data files, which spreadsheets save in a code page. Without `encoding`, that is taken to be Windows-1252. */
+export function decodeLegacyText(bytes: Uint8Array, encoding?: string): { text: string; guessed: boolean } {
+  const decode = (name: string): string => new TextDecoder(name).decode(bytes).replace(/\r\n?/g, '\n');
+  const western = (): string =>
+    decode('windows-1252').replace(/[\x80-\x9f]/g, (control) => WINDOWS_EXTRAS[control.charCodeAt(0) - 0x80]);
+  try {
+    // Valid Unicode is never anything else, so one answer for a folder does not spoil its other files.
+    return { text: decodeText(bytes), guessed: false };
+  } catch (error) {
+    const isUnicode = encodingOf(bytes) !== 'utf-8' || bytes[0] === 0xef;
+    if (isUnicode || !(error instanceof InputError)) throw error;
+  }
+  if (encoding === undefined || /1252|^latin-?1$/i.test(encoding))
+    return { text: western(), guessed: !encoding };
+  try {
+    return { text: decode(encoding), guessed: false };
+  } catch {
+    throw new InputError(`there is no encoding "${encoding}"; try a name such as windows-1250 or shift_jis`);
+  }
+}

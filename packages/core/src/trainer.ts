@@ -1,15 +1,10 @@
-import type { DataSchema, Dataset } from './dataset.ts';
+import type { Dataset } from './dataset.ts';
 import type { StepProgram } from './formula.ts';
 import type { Layout } from './layout.ts';
+import type { Evaluation } from './scores.ts';
 
 export const BACKENDS = ['webgpu', 'wasm'] as const;
 export type Backend = (typeof BACKENDS)[number];
-
-export const BUILT_IN_MODELS = ['mlp', 'cnn', 'cnn-bn', 'cnn-qsfl', 'cnn-fedmrn'] as const;
-
-export interface ModelSpec extends DataSchema {
-  name: string;
-}
 
 export interface TrainingJob {
   /** The whole flat model, which is left unchanged. */
@@ -26,15 +21,7 @@ export interface TrainingJob {
 
 export interface TrainingResult {
   weights: Float32Array;
-  /** Mean over the batches of each batch's mean cross-entropy. */
-  loss: number;
-}
-
-export interface Evaluation {
-  accuracy: number;
-  /** The mean of each class's own accuracy, over the classes that occur. */
-  classAccuracy: number;
-  /** Mean cross-entropy. */
+  /** Mean over the batches of each batch's mean cross-entropy, or squared error. */
   loss: number;
 }
 
@@ -42,9 +29,11 @@ export interface Evaluation {
 export interface Trainer {
   readonly backend: Backend;
   readonly layout: Layout;
+  /** The model before any training: an imported one's own weights, or else drawn from the seed. */
+  firstWeights(seed: number): Float32Array;
   train(job: TrainingJob): Promise<TrainingResult>;
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation>;
-  /** Class probabilities, one row for each example in `features`. */
-  predict(weights: Float32Array, features: Float32Array): Promise<Float32Array>;
+  /** Class probabilities, one row for each example in `features`. In regression, one scaled value for each. */
+  predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
   dispose(): void;
 }

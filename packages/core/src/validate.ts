@@ -1,5 +1,11 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { InputError } from './errors.ts';
+
+export const oneLine = z
+  .string()
+  .trim()
+  .min(1, 'it is empty')
+  .regex(/^\P{Cc}*$/u, 'it holds a line break, a tab or another control character');
 
 function found(input: unknown): string {
   if (typeof input === 'object') return '';

@@ -4,12 +4,13 @@ import type { DataSchema } from './dataset.ts';
 import type { RunStatus } from './messages.ts';
 import type { Picture } from './pictures.ts';
 import type { RunConfig } from './run-file.ts';
+import type { Schema } from './schema.ts';
 import type { ClientId, Recipe, StageKind } from './stages.ts';
 import type { Backend } from './trainer.ts';
 
 export interface RoundRecord {
   round: number;
-  /** On the test set, or null where the round was not evaluated. */
+  /** On the test set or the clients' held-back examples, or null where the round was not evaluated. */
   accuracy: number | null;
   /** Mean per-class accuracy. */
   classAccuracy: number | null;
@@ -53,6 +54,8 @@ export interface RunSummary extends Omit<RunResult, 'rounds'> {
   bytesUp: number;
   bytesDown: number;
   denseBytes: number;
+  /** What `accuracy` measures. */
+  task: 'classification' | 'regression';
   /** Clients ready to train. */
   online: number;
   /** Participants that the coordinator itself hosts. */
@@ -99,7 +102,9 @@ export interface OpenRun {
   method: { name: string; title: string; summary: string };
   /** What a participant sends, in plain phrases. */
   sends: string[];
-  data: DataSchema & { source: string; shards: number };
+  data: DataSchema & { source?: string; shards: number; schema?: Schema; own: boolean; holdBack?: number };
+  /** Paths of the modules that hold the coordinator's own stages. */
+  plugins: string[];
   round: number;
   rounds: number;
   online: number;

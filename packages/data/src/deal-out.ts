@@ -11,6 +11,8 @@ import { partition } from './partition.ts';
 import type { Splits } from './splits.ts';
 
 const HELD_BACK_SHARE = 0.1;
+/** Every evaluation goes through all of them, and an LSTM is slow. */
+const MOST_HELD_BACK = { text: 2000, other: 20_000 };
 
 /** A run's data, dealt out. */
 export interface RunData {
@@ -21,16 +23,22 @@ export interface RunData {
 }
 
 /** The same examples whatever the run's seed, so that runs on one source are scored alike. */
-function holdBack({ train: all, owners }: Splits): Splits & { test: Dataset } {
+function holdBack(
+  { train: all, owners, schema }: Splits,
+  share = HELD_BACK_SHARE,
+): Splits & { test: Dataset } {
   const order = new Random(streamKey(0, 'held back')).shuffle([...all.labels.keys()]);
   const left = new Uint32Array(owners?.names.length ?? 0);
   for (const owner of owners?.train ?? []) left[owner]++;
+  const wanted = Math.min(
+    all.labels.length * share,
+    MOST_HELD_BACK[schema?.kind === 'text' ? 'text' : 'other'],
+  );
   const train: number[] = [];
   const test: number[] = [];
   for (const example of order) {
     // Every owner keeps an example to train on.
-    const goes =
-      test.length < order.length * HELD_BACK_SHARE && (!owners || left[owners.train[example]]-- > 1);
+    const goes = test.length < wanted && (!owners || left[owners.train[example]]-- > 1);
     (goes ? test : train).push(example);
   }
   if (test.length === 0)
@@ -47,13 +55,9 @@ function holdBack({ train: all, owners }: Splits): Splits & { test: Dataset } {
 function ownersIn({ owners }: Splits): NonNullable<Splits['owners']> {
   if (owners) return owners;
   throw new InputError(
-    'partition "natural" needs data that says whom each example belongs to, and IDX files do not; ' +
+    'partition "natural" needs data that says whom each example belongs to, and IDX files and pictures do not; ' +
       'use iid, dirichlet or labels',
   );
-}
-
-export function countOwners(splits: Splits): number {
-  return ownersIn(splits).names.length;
 }
 
 /** The first `clients` owners. Where that leaves some out, their test examples go too. */
@@ -61,7 +65,7 @@ function dealToOwners(splits: Splits & { test: Dataset }, { clients, source }: D
   const owners = ownersIn(splits);
   if (clients > owners.names.length) {
     throw new InputError(
-      `data.clients is ${clients}, but ${source} has only ${countOf(owners.names.length, 'writer')}`,
+      `data.clients is ${clients}, but ${source} has only ${countOf(owners.names.length, splits.schema ? 'owner' : 'writer')}`,
     );
   }
   const shards = Array.from({ length: clients }, (): number[] => []);
@@ -74,12 +78,14 @@ function dealToOwners(splits: Splits & { test: Dataset }, { clients, source }: D
 }
 
 export function dealOut(splits: Splits, config: DataConfig, seed: number): RunData {
-  if (splits.train.classes.length < 2) {
+  if (splits.train.classes.length === 1) {
     throw new InputError(
       `${config.source} has only the class ${splits.train.classes[0]}, so there is nothing to learn`,
     );
   }
-  const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits);
+  if (splits.test && config.holdBack)
+    throw new InputError(`data.holdBack has no effect, because ${config.source} has test files`);
+  const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits, config.holdBack);
   if (config.partition === 'natural') return dealToOwners(whole, config);
   return { train: whole.train, test: whole.test, shards: partition(whole.train, config, seed) };
 }

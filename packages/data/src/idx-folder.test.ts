@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { InputError } from '@tabflock/core';
 import { afterAll, expect, test } from 'vitest';
-import { idxBytes } from '../../../test-support/idx.ts';
+import { idxBytes, writeStripes } from '../../../test-support/idx.ts';
 import { scratchFolder } from '../../../test-support/scratch.ts';
 import { readSource } from './source.ts';
 
@@ -92,7 +92,8 @@ test.each([
 
 test('a source that is no folder is refused', async () => {
   await expect(readSource(join(scratch.path, 'MNIST'))).rejects.toThrow(/no folder .*MNIST.*exactly "mnist"/);
-  await expect(readSource(import.meta.filename)).rejects.toThrow('give the folder');
+  const file = join(writeStripes(join(scratch.path, 'one')), 'train-images-idx3-ubyte');
+  await expect(readSource(file)).rejects.toThrow('give the folder');
 });
 
 test('mnist is the real MNIST', async () => {

@@ -1,5 +1,6 @@
-export { countOwners, dealOut, type RunData } from './deal-out.ts';
+export { dealOut, type RunData } from './deal-out.ts';
+export { decodePicture } from './disk-files.ts';
 export { partition } from './partition.ts';
-export { BUILT_IN_SOURCES, readSource } from './source.ts';
+export { BUILT_IN_SOURCES, factsOf, kindAt, readModelFiles, readSource } from './source.ts';
 export type { Splits } from './splits.ts';
 export { readTextFile } from './text.ts';

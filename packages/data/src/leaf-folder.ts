@@ -5,13 +5,12 @@ import { basename, join } from 'node:path';
 import { type Dataset, InputError } from '@tabflock/core';
 import { listFolder } from './files.ts';
 import { type LeafUser, readLeafFile } from './leaf-file.ts';
+import { naturally } from './own/gather.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
 
 export type LeafFiles = Record<'train' | 'test', string[]>;
 
 const JSON_NAME = /\.json(\.gz)*$/i;
-/** Numbers in names count as numbers. A fixed locale keeps the order the same everywhere. */
-const naturally = new Intl.Collator('en', { numeric: true }).compare;
 
 async function jsonFilesIn(folder: string): Promise<string[]> {
   const names = (await listFolder(folder)).map(({ name }) => name).filter((name) => JSON_NAME.test(name));

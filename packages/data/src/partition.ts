@@ -63,11 +63,16 @@ export function partition(
     const [clients, examples] = [config.clients, labels.length].map(formatCount);
     throw new InputError(`data.clients is ${clients}, but there are only ${examples} training examples`);
   }
+  if (classes.length === 0 && config.partition !== 'iid') {
+    throw new InputError(
+      `partition "${config.partition}" goes by class, and a regression has none; use iid or natural`,
+    );
+  }
   const random = new Random(streamKey(seed, 'partition'));
   const order = random.shuffle([...labels.keys()]);
   const shards = Array.from({ length: config.clients }, (): number[] => []);
   const byClass = classes.map((): number[] => []);
-  for (const example of order) byClass[labels[example]].push(example);
+  for (const example of order) byClass[labels[example]]?.push(example);
   const present = byClass.filter((examples) => examples.length > 0);
 
   switch (config.partition) {

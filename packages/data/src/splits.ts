@@ -1,8 +1,11 @@
-import type { Dataset } from '@tabflock/core';
+import type { Dataset, Schema } from '@tabflock/core';
 
 export interface Splits {
   train: Dataset;
   test?: Dataset;
+  /** For tables, pictures and text: how they were encoded, and what the reader decided or left out. */
+  schema?: Schema;
+  notes?: string[];
   /** Where the data says whom each example belongs to: an index into `names` for each. */
   owners?: { names: string[]; train: Int32Array; test?: Int32Array };
 }

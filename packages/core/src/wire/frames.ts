@@ -8,7 +8,7 @@ import { ByteWriter } from './byte-writer.ts';
 
 const MAGIC = [0x54, 0x46];
 const WIRE_VERSION = 1;
-const FRAME_KINDS = ['download', 'upload', 'shard', 'model'] as const;
+const FRAME_KINDS = ['download', 'upload', 'shard', 'model', 'base'] as const;
 type FrameKind = (typeof FRAME_KINDS)[number];
 
 export function startFrame(kind: FrameKind): ByteWriter {
@@ -26,9 +26,10 @@ export function openFrame(kind: FrameKind, bytes: Uint8Array): ByteReader {
   return reader;
 }
 
-export function encodeShard({ features, labels }: Dataset): Uint8Array<ArrayBuffer> {
+export function encodeShard({ features, labels, classes }: Dataset): Uint8Array<ArrayBuffer> {
   const out = startFrame('shard').varint(labels.length).byte(features.BYTES_PER_ELEMENT);
-  for (const label of labels) out.varint(label);
+  if (classes.length === 0) out.floats(Float32Array.from(labels));
+  else for (const label of labels) out.varint(label);
   return (features instanceof Uint8Array ? out.bytes(features) : out.floats(features)).finish();
 }
 
@@ -42,12 +43,13 @@ export function decodeShard(
   if (width !== 1 && width !== 4) throw new WireError(`a shard cannot have values of ${width} bytes`);
   if (count > bytes.length)
     throw new WireError(`a shard of ${bytes.length} bytes cannot hold ${count} examples`);
-  const labels = Int32Array.from({ length: count }, () => {
+  const readLabel = (): number => {
     const label = reader.varint();
     if (label >= classes.length)
       throw new WireError(`label ${label} is not one of ${classes.length} classes`);
     return label;
-  });
+  };
+  const labels = classes.length === 0 ? reader.floats(count) : Int32Array.from({ length: count }, readLabel);
   const length = count * elementCount(shape);
   const features = width === 1 ? reader.bytes(length) : reader.floats(length);
   reader.end();

@@ -1,0 +1,34 @@
+import { countOf, InputError, nameKey } from '@tabflock/core';
+import { listed, type Notes } from './notes.ts';
+import { unnamed } from './read-table.ts';
+import type { Table, TableColumn } from './table.ts';
+
+/** The table's column for each of `names`: by name, or by place where either side has no names. */
+export function matchColumns(
+  { file, hasHeader, columns }: Table,
+  names: string[],
+  isNeeded: (index: number) => boolean,
+  notes: Notes,
+): (TableColumn | undefined)[] {
+  const byName = new Map(columns.map((column) => [nameKey(column.name), column]));
+  const found = names.map((name) => byName.get(nameKey(name)));
+  const namesAreMadeUp = names.every((name, index) => name === unnamed(index));
+  if (!hasHeader || (namesAreMadeUp && !found.every(Boolean))) {
+    if (columns.length !== names.length) {
+      throw new InputError(
+        `${file} has ${countOf(columns.length, 'column')}, and ${names.length} are due in this order, since they cannot be told by name: ${listed(names, 30)}`,
+      );
+    }
+    if (hasHeader || !namesAreMadeUp)
+      notes.push(`${file}: its columns were taken by their order, as ${listed(names, 3)}.`);
+    return columns;
+  }
+  const lacking = names.filter((_, index) => !found[index] && isNeeded(index));
+  const extra = columns.filter((column) => !found.includes(column)).map(({ name }) => name);
+  if (lacking.length > 0) {
+    const offer = extra.length > 0 ? `; its other columns are ${listed(extra)}` : '';
+    throw new InputError(`${file} has no column ${listed(lacking)}${offer}`);
+  }
+  if (extra.length > 0) notes.push(`${file}: the run does not use ${listed(extra)}.`);
+  return found;
+}

@@ -1,0 +1,160 @@
+import {
+  type DataKind,
+  type Dataset,
+  InputError,
+  type InputFile,
+  type Reading,
+  type Schema,
+  valueKey,
+} from '@tabflock/core';
+import type { Splits } from '../splits.ts';
+import { type EncodedTable, encodeTables } from './encode-table.ts';
+import { gather } from './gather.ts';
+import { encodeImages, inferImages, type PictureDecoder } from './images.ts';
+import { findColumn, inferTable } from './infer-table.ts';
+import { listed, type Notes } from './notes.ts';
+import { textOf } from './read-rows.ts';
+import { readTable } from './read-table.ts';
+import { cellError } from './table.ts';
+import { encodeText, inferText, passagesOf } from './text.ts';
+
+/** The first rows as they were matched to the schema's columns, or the first lines of a text. */
+export type Preview = string[][];
+
+export interface OwnData extends Splits {
+  schema: Schema;
+  notes: Notes;
+  preview: Preview;
+}
+
+const NAMES: Record<DataKind, RegExp> = {
+  table: /\.(csv|tsv|tab|psv|data?|xlsx|xlsm|xls|ods)$/i,
+  images: /\.(jpe?g|jfif|png|webp|gif|bmp|tiff?|avif|heic)$/i,
+  text: /\.(txt|text|md)$/i,
+};
+const WANTED = { table: 'CSV, TSV or xlsx file', images: 'picture', text: 'text file' };
+const HINTS = { table: ['label', 'task', 'classes', 'columns', 'owner'], images: ['image'], text: [] };
+const PREVIEW_ROWS = 6;
+
+/** What most of the files are. */
+export function kindOf(paths: string[]): DataKind | undefined {
+  const counts = Object.entries(NAMES).map(([kind, name]) => ({
+    kind: kind as DataKind,
+    count: paths.filter((path) => name.test(path)).length,
+  }));
+  return counts.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count)[0]?.kind;
+}
+
+function filesOfKind(files: InputFile[], kind: DataKind, notes: Notes): InputFile[] {
+  let chosen = files.filter(({ path }) => NAMES[kind].test(path));
+  // A table may go by any name, such as the .txt that Excel gives one with tabs.
+  if (chosen.length === 0 && kind !== 'images')
+    chosen = files.filter(
+      ({ path }) => !NAMES.images.test(path) && (kind === 'table' || !NAMES.table.test(path)),
+    );
+  const kept = new Set(chosen);
+  const others = listed(files.filter((file) => !kept.has(file)).map(({ path }) => path));
+  if (chosen.length === 0) throw new InputError(`there is no ${WANTED[kind]}${others && ` among ${others}`}`);
+  if (others) notes.push(`Skipped, as no ${WANTED[kind]}: ${others}.`);
+  return chosen;
+}
+
+/** By a column, or else by file. */
+function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
+  const places = new Map<string, number>();
+  const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size).size - 1;
+  const owners = parts.flatMap(({ table, matched, rows }) => {
+    if (column === undefined) return rows.map(() => placeOf(table.file));
+    const own = matched[column];
+    if (!own) throw new InputError(`${table.file} lacks the column of data.owner`);
+    const names = own.cells.map(valueKey);
+    if (names.includes('')) throw cellError(table, own, names.indexOf(''), 'names no owner');
+    return rows.map((row) => placeOf(names[own.ids[row]]));
+  });
+  return { names: [...places.keys()], train: Int32Array.from(owners) };
+}
+
+async function readTables(
+  files: InputFile[],
+  reading: Reading,
+  notes: Notes,
+): Promise<Omit<OwnData, 'notes'>> {
+  const given = reading.schema?.kind === 'table' ? reading.schema : undefined;
+  const expected = given?.columns.map(({ name }) => name) ?? [reading.label ?? []].flat();
+  const tables = [];
+  for (const file of files) tables.push(await readTable(file, reading.read ?? {}, expected, notes));
+  const schema = given ?? inferTable(tables, reading, notes);
+  const names = schema.columns.map(({ name }) => name);
+  const { data, parts } = encodeTables(tables, schema, reading.read ?? {}, notes);
+  const [{ matched, rows }] = parts;
+  return {
+    schema,
+    train: data,
+    owners: ownersOf(
+      parts,
+      reading.owner === undefined ? undefined : findColumn(names, reading.owner, 'data.owner'),
+    ),
+    preview: rows
+      .slice(0, PREVIEW_ROWS)
+      .map((row) => matched.map((column) => column?.cells[column.ids[row]] ?? '')),
+  };
+}
+
+async function readTexts(
+  files: InputFile[],
+  reading: Reading,
+  notes: Notes,
+): Promise<Omit<OwnData, 'notes'>> {
+  const passages = [];
+  for (const file of files) {
+    const text = textOf(file.path, await file.bytes(), reading.read ?? {}, notes);
+    if (text.trim()) passages.push(...passagesOf(file.path, text, notes));
+    else notes.push(`${file.path} is empty.`);
+  }
+  const schema = reading.schema?.kind === 'text' ? reading.schema : inferText(passages);
+  const { data, owners } = encodeText(passages, schema, notes);
+  return {
+    schema,
+    train: data,
+    owners: { names: passages.map(({ owner }) => owner), train: owners },
+    preview: passages[0].text
+      .slice(0, 600)
+      .split('\n', PREVIEW_ROWS)
+      .map((line) => [line]),
+  };
+}
+
+function noteAbsentClasses({ classes, labels }: Dataset, notes: Notes): void {
+  const present = new Set(labels);
+  const absent = classes.filter((_, label) => !present.has(label));
+  if (absent.length > 0) notes.push(`There is no example of ${listed(absent)} here. Others may have some.`);
+}
+
+/** By `reading.schema`, or else by one that is made from the files. `wanted` says what they should be. */
+export async function readOwnFiles(
+  given: InputFile[],
+  reading: Reading,
+  decode: PictureDecoder,
+  wanted?: DataKind,
+): Promise<OwnData> {
+  const notes: Notes = [];
+  const all = await gather(given, notes);
+  const kind =
+    reading.schema?.kind ??
+    wanted ??
+    (reading.label === undefined ? kindOf(all.map(({ path }) => path)) : 'table') ??
+    'table';
+  const stray = Object.entries(HINTS)
+    .flatMap(([other, keys]) => (other === kind ? [] : keys))
+    .find((key) => key in reading);
+  if (stray) throw new InputError(`data.${stray} has no effect on ${kind === 'table' ? 'a table' : kind}`);
+  const files = filesOfKind(all, kind, notes);
+  if (kind === 'text') return { ...(await readTexts(files, reading, notes)), notes };
+  const readImages = async (): Promise<Omit<OwnData, 'notes'>> => {
+    const schema = reading.schema?.kind === 'images' ? reading.schema : inferImages(files, reading.image);
+    return { schema, train: await encodeImages(files, schema, decode), preview: [] };
+  };
+  const read = await (kind === 'table' ? readTables(files, reading, notes) : readImages());
+  noteAbsentClasses(read.train, notes);
+  return { ...read, notes };
+}

@@ -1,0 +1,167 @@
+// Finds the table in a file: past any title, with or without a header.
+
+import { countOf, InputError, type InputFile, nameKey, type ReadOptions } from '@tabflock/core';
+import { isDate, isMissing, isNumber } from './cells.ts';
+import { checkLimit } from './limits.ts';
+import { type Notes, quoted } from './notes.ts';
+import { commonest, type Rows, readRows } from './read-rows.ts';
+import type { Table } from './table.ts';
+
+interface Row {
+  cells: string[];
+  row: number;
+}
+
+const HEAD_ROWS = 200;
+
+export const unnamed = (index: number): string => `column ${index + 1}`;
+
+const filledIn = ({ cells }: Row): number => cells.filter(Boolean).length;
+const isValue = (cell: string): boolean => isNumber(cell) || isDate(cell);
+
+/** A title has far fewer cells than the table, or is a comment. Spreadsheets pad it with empty ones. */
+function countTitleRows(head: Row[]): number {
+  const width = commonest(head.map(({ cells }) => cells.length)).value;
+  const filled = commonest(head.map(filledIn)).value;
+  const isTitle = (row: Row): boolean =>
+    filledIn(row) <= Math.max(1, filled / 3) ||
+    (row.cells.length < width - 1 && !row.cells.slice(1).every(isValue)) ||
+    (row.cells[0].startsWith('# ') && row.cells.length !== width);
+  return filled < 2
+    ? 0
+    : Math.max(
+        0,
+        head.findIndex((row) => !isTitle(row)),
+      );
+}
+
+function looksLikeHeader([first, ...body]: Row[], expected: string[]): boolean {
+  const names = first.cells.filter(Boolean);
+  const known = new Set(expected.map(nameKey));
+  if (
+    names.filter((name) => !isValue(name) && known.has(nameKey(name))).length >= Math.min(2, known.size || 1)
+  )
+    return true;
+  // As pandas writes a table whose columns have no names.
+  if (names.length > 2 && names.every((name, index) => name === `${index}`)) return true;
+  const columns = first.cells.map((top, index) => ({
+    top,
+    below: body.map(({ cells }) => cells[index] ?? '').filter((cell) => !isMissing(cell)),
+  }));
+  const numeric = columns.filter(
+    ({ top, below }) => !isMissing(top) && 2 * below.filter(isValue).length > below.length,
+  );
+  if (numeric.length > 0) return numeric.filter(({ top }) => !isValue(top)).length * 2 >= numeric.length;
+  return !names.some(isValue) && !columns.some(({ top, below }) => below.includes(top));
+}
+
+class TableBuilder {
+  private readonly columns: { ids: Int32Array; known: Map<string, number> }[];
+  private readonly rowNumbers: Int32Array;
+  private count = 0;
+
+  constructor(
+    private readonly file: string,
+    private readonly header: string[] | undefined,
+    private readonly width: number,
+    most: number,
+    private readonly notes: Notes,
+  ) {
+    checkLimit('columns', width, `columns in ${file}`);
+    checkLimit('datasetBytes', 4 * width * most, `the cells of ${file}`);
+    this.columns = Array.from({ length: width }, () => ({ ids: new Int32Array(most), known: new Map() }));
+    this.rowNumbers = new Int32Array(most);
+  }
+
+  add({ cells, row }: Row): void {
+    const { file, header, width } = this;
+    if (header && cells[0] === header[0] && header.every((name, index) => name === (cells[index] ?? ''))) {
+      this.notes.push(`${file}, row ${row} repeats the header, and was skipped.`);
+      return;
+    }
+    if (cells.length < width || (cells.length > width && cells.slice(width).some(Boolean))) {
+      const advice =
+        cells.length > width
+          ? 'put a cell that holds the separator in quotes'
+          : 'fill it up, or remove it if it is a note';
+      throw new InputError(
+        `${file}, row ${row}: it has ${countOf(cells.length, 'cell')}, and the table has ${width}; ${advice}`,
+      );
+    }
+    for (let index = 0; index < width; index++) {
+      const { ids, known } = this.columns[index];
+      let id = known.get(cells[index]);
+      if (id === undefined) {
+        id = known.size;
+        known.set(cells[index], id);
+      }
+      ids[this.count] = id;
+    }
+    this.rowNumbers[this.count++] = row;
+  }
+
+  finish({ usualDecimal }: Rows): Table {
+    const { file, header, count } = this;
+    if (count === 0) throw new InputError(`${file} has a header, but no rows`);
+    const all = this.columns.map(({ ids, known }, index) => ({
+      name: header?.[index] ?? '',
+      cells: [...known.keys()],
+      ids: ids.subarray(0, count),
+    }));
+    // Without a header, a column is known by its place, even if it is empty.
+    const columns = all
+      .filter(({ name, cells }) => !header || name || cells.some(Boolean))
+      .map((column, index) => ({ ...column, name: column.name.replace(/\s+/g, ' ') || unnamed(index) }));
+    const keys = columns.map(({ name }) => nameKey(name));
+    const twice = columns.find((_, index) => keys.indexOf(keys[index]) < index);
+    if (twice) throw new InputError(`${file} has two columns named ${quoted(twice.name)}; rename one`);
+    return {
+      file,
+      hasHeader: Boolean(header),
+      columns,
+      rowNumbers: this.rowNumbers.subarray(0, count),
+      usualDecimal,
+    };
+  }
+}
+
+/** `expected` are names by which to know a header. */
+export async function readTable(
+  file: InputFile,
+  options: ReadOptions,
+  expected: string[],
+  notes: Notes,
+): Promise<Table> {
+  const rows = await readRows(file, options, notes);
+  const head: Row[] = [];
+  let builder: TableBuilder | undefined;
+
+  function begin(): TableBuilder {
+    if (head.length === 0) throw new InputError(`${file.path} is empty`);
+    for (const { row, cells } of head.splice(0, countTitleRows(head))) {
+      notes.push(
+        `${file.path}, row ${row} was skipped as a title: ${quoted(cells.filter(Boolean).join(' '))}.`,
+      );
+    }
+    const header = (options.header ?? looksLikeHeader(head, expected)) ? head.shift()?.cells : undefined;
+    const widthOf = (cells: string[]): number => cells.findLastIndex(Boolean) + 1;
+    const width = header
+      ? widthOf(header)
+      : Math.min(
+          commonest(head.map(({ cells }) => cells.length)).value,
+          Math.max(expected.length, ...head.map(({ cells }) => widthOf(cells))),
+        );
+    if (width < 2)
+      throw new InputError(`${file.path} has one column; part its cells with commas, semicolons or tabs`);
+    const started = new TableBuilder(file.path, header, width, rows.most, notes);
+    for (const row of head) started.add(row);
+    return started;
+  }
+
+  rows.forEach((cells, row) => {
+    if (!cells.some(Boolean)) return;
+    if (builder) builder.add({ cells, row });
+    else if (head.push({ cells, row }) === HEAD_ROWS) builder = begin();
+  });
+  return (builder ?? begin()).finish(rows);
+}

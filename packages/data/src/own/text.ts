@@ -1,0 +1,98 @@
+// Text as examples: some characters, and the one that follows them.
+
+import { countOf, type Dataset, dataSchemaOf, InputError, type SchemaOf } from '@tabflock/core';
+import { listed, type Notes } from './notes.ts';
+
+export interface Passage {
+  /** Its speaker in a play, or else its file. */
+  owner: string;
+  text: string;
+}
+
+const LENGTH = 16;
+const MOST_CHARACTERS = 200;
+const MOST_EXAMPLES = 200_000;
+
+/** A play is paragraphs that nearly all start with a line of the form "NAME:". */
+export function passagesOf(file: string, text: string, notes: Notes): Passage[] {
+  const paragraphs = text
+    .normalize()
+    .split(/\n\s*\n/)
+    .filter((part) => part.trim());
+  const names = paragraphs.map((part) => /^\s*(\p{Lu}[^\n:]{0,40}):[ \t]*(\n|$)/u.exec(part));
+  if (paragraphs.length < 4 || names.filter(Boolean).length < 0.8 * paragraphs.length) {
+    return [{ owner: file, text: text.normalize() }];
+  }
+  const speeches = new Map<string, string>();
+  let speaker = file;
+  paragraphs.forEach((paragraph, index) => {
+    speaker = names[index]?.[1].toUpperCase() ?? speaker;
+    const speech = paragraph.slice(names[index]?.[0].length ?? 0).trimEnd();
+    if (speech) speeches.set(speaker, `${speeches.get(speaker) ?? ''}${speech}\n`);
+  });
+  notes.push(
+    `${file} was read as a play with ${countOf(speeches.size, 'speaker')}, whose names are not part of the text.`,
+  );
+  return [...speeches].map(([owner, text]) => ({ owner, text }));
+}
+
+export function inferText(passages: Passage[]): SchemaOf<'text'> {
+  const counts = new Map<string, number>();
+  for (const { text } of passages)
+    for (const character of text) counts.set(character, (counts.get(character) ?? 0) + 1);
+  if (counts.size < 2) throw new InputError('there is too little text to learn from');
+  const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MOST_CHARACTERS);
+  return {
+    kind: 'text',
+    alphabet: commonest
+      .map(([character]) => character)
+      .sort()
+      .join(''),
+    length: LENGTH,
+  };
+}
+
+export function tokensOf(
+  text: string,
+  { alphabet }: SchemaOf<'text'>,
+  unknown = new Set<string>(),
+): Uint16Array {
+  const places = new Map([...alphabet].map((character, place) => [character, place + 1]));
+  const tokens = new Uint16Array(text.length);
+  let count = 0;
+  for (const character of text) {
+    if (!places.has(character)) unknown.add(character);
+    tokens[count++] = places.get(character) ?? 0;
+  }
+  return tokens.subarray(0, count);
+}
+
+/** `owners` has each example's index into `passages`. */
+export function encodeText(
+  passages: Passage[],
+  schema: SchemaOf<'text'>,
+  notes: Notes,
+): { data: Dataset; owners: Int32Array } {
+  const unknown = new Set<string>();
+  const all = passages.map(({ text }) => tokensOf(text, schema, unknown));
+  if (unknown.size > 0)
+    notes.push(`The run's alphabet lacks ${listed([...unknown], 10)}. Those all count as one character.`);
+  const stride = Math.ceil(all.reduce((sum, { length }) => sum + length, 0) / MOST_EXAMPLES);
+  if (stride === 0) throw new InputError('the text is empty');
+  if (stride > 1) notes.push(`The text is long, so one character in ${stride} is an example to predict.`);
+  const count = all.reduce((sum, { length }) => sum + Math.ceil(length / stride), 0);
+  const [features, labels, owners] = [
+    new Float32Array(count * schema.length),
+    new Int32Array(count),
+    new Int32Array(count),
+  ];
+  let example = 0;
+  all.forEach((tokens, owner) => {
+    for (let at = 0; at < tokens.length; at += stride, example++) {
+      const before = tokens.subarray(Math.max(0, at - schema.length), at);
+      features.set(before, (example + 1) * schema.length - before.length);
+      [labels[example], owners[example]] = [tokens[at], owner];
+    }
+  });
+  return { data: { ...dataSchemaOf(schema), features, labels }, owners };
+}
