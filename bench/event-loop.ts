@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROTOCOL_VERSION } from '@tabflock/core';
-import { describeModel } from '@tabflock/training';
+import { createTrainer } from '@tabflock/training';
 import { io } from 'socket.io-client';
 import { serve, until } from '../test-support/coordinator.ts';
 import { idxBytes } from '../test-support/idx.ts';
@@ -62,7 +62,7 @@ export async function measureEventLoop(methods) {
     idxBytes([labels.length, SIDE, SIDE], new Uint8Array(labels.length * SIDE ** 2)),
   );
   writeFileSync(join(folder, 'train-labels-idx1-ubyte'), idxBytes([labels.length], labels));
-  const layout = await describeModel({ name: 'mlp', shape: [SIDE, SIDE, 1], classes: [...'0123456789'] });
+  const { layout } = await createTrainer({ name: 'mlp', shape: [SIDE, SIDE, 1], classes: [...'0123456789'] });
   const env = { NODE_OPTIONS: `--import data:text/javascript,${encodeURIComponent(WATCH_LOOP)}` };
   const coordinator = await serve({ args: ['--data', folder], env });
   const longestHold = () => {

@@ -3,14 +3,16 @@ import { availableParallelism } from 'node:os';
 import {
   briefingFor,
   countOf,
+  type FileSet,
   InputError,
   type RoundRecord,
   type RunConfig,
   type RunResult,
 } from '@tabflock/core';
-import { dealOut, readSource, type Splits } from '@tabflock/data';
+import { dealOut } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
 import { modelHash } from '@tabflock/node';
+import { exportRun, type Inputs, inputsOnDisk, setUpRun } from '@tabflock/setup';
 import { devicesOf } from './devices/index.ts';
 import { Simulation } from './simulation.ts';
 import { WorkshopPool } from './workshop-pool.ts';
@@ -19,7 +21,9 @@ export interface SimulateOptions {
   /** The result is the same at any count. One for each core by default. */
   threads?: number;
   /** For a caller that keeps sources between runs. */
-  read?(source: string): Promise<Splits>;
+  inputs?: Inputs;
+  /** Is handed the files of the trained model. */
+  onModel?(files: FileSet): void;
   onRound?(record: RoundRecord): void;
   /** Asked after each round. The run ends with the first for which it is true. */
   stopWhen?(rounds: RoundRecord[]): boolean;
@@ -27,7 +31,7 @@ export interface SimulateOptions {
 
 /** Runs `config` with `data.clients` virtual clients. `data.source` is a built-in name or a path. */
 export async function simulate(config: RunConfig, options: SimulateOptions = {}): Promise<RunResult> {
-  const { read = readSource, onRound, stopWhen } = options;
+  const { inputs = inputsOnDisk(), onRound, stopWhen } = options;
   const recipe = resolveMethod(config);
   const devices = await devicesOf(config);
   if (config.minClients > config.data.clients) {
@@ -41,12 +45,29 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
   // Started first, so that the threads load while the data does.
   const pool = new WorkshopPool(Math.min(useful, options.threads ?? availableParallelism()));
   try {
-    const { train, test, shards } = dealOut(await read(config.data.source), config.data, config.seed);
-    const model = { name: config.model, shape: train.shape, classes: train.classes };
+    const { model, splits } = await setUpRun(config, inputs);
+    if (!splits)
+      throw new InputError(
+        "a simulation needs data in place of the participants' files; give data.source, or --data",
+      );
+    const { train, test, shards } = dealOut(splits, config.data, config.seed);
     const briefing = briefingFor({ config, recipe, model });
-    const layout = await pool.prepare({ briefing, train, test });
-    const simulation = new Simulation({ config, briefing, layout, shards, devices, pool, onRound, stopWhen });
+    const first = await pool.prepare({ briefing, train, test });
+    const { layout } = first;
+    const simulation = new Simulation({
+      config,
+      briefing,
+      ...first,
+      shards,
+      devices,
+      pool,
+      onRound,
+      stopWhen,
+    });
     const { rounds, weights } = await simulation.run();
+    options.onModel?.(
+      exportRun({ name: config.name, model, layout }, { version: rounds.length, weights }, rounds),
+    );
     return {
       id: createHash('sha256').update(JSON.stringify(config)).digest('hex').slice(0, 10),
       name: config.name,

@@ -34,6 +34,7 @@ export interface SimulationSetup {
   config: RunConfig;
   briefing: Briefing;
   layout: Layout;
+  firstWeights: Float32Array;
   shards: Uint32Array[];
   devices: Device[];
   pool: WorkshopPool;
@@ -49,6 +50,7 @@ export class Simulation {
   private readonly model: GlobalModel;
   private readonly clients: VirtualClients;
   private readonly rounds: RoundRecord[] = [];
+  private readonly fetchedBase = new Set<ClientId>();
   private evaluating: Promise<void> = Promise.resolve();
   private closed?: ClosedRound;
   private committedAt = 0;
@@ -67,7 +69,11 @@ export class Simulation {
       clientsPerRound: config.clientsPerRound,
     });
     this.engine = new RoundEngine(config, pipeline);
-    this.model = new GlobalModel(pipeline, layout, firstCheckpoint(pipeline, layout, config.seed));
+    this.model = new GlobalModel(
+      pipeline,
+      layout,
+      firstCheckpoint(pipeline, layout, config.seed, setup.firstWeights),
+    );
     this.weights = this.model.checkpoint.weights;
     this.clients = new VirtualClients({
       clock: this.clock,
@@ -119,8 +125,14 @@ export class Simulation {
     if (wasOnline) return;
     const readiness: Readiness = { backend: 'wasm' };
     const round = this.model.checkpoint.version;
-    const welcome: Welcome = { client, briefing, progress: { status: 'running', round, accuracy: null } };
+    const { base, ...model } = briefing.model;
+    const welcome: Welcome = {
+      client,
+      briefing: { ...briefing, model },
+      progress: { status: 'running', round, accuracy: null },
+    };
     this.clients.count(controlBytes('ready', readiness), controlBytes('welcome', welcome));
+    if (base && this.fetchedBase.size < this.fetchedBase.add(client).size) this.clients.count(0, base.length);
     this.dispatch({ type: 'joined', client, examples: shards[client].length });
   }
 

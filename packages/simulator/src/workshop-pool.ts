@@ -1,4 +1,4 @@
-import type { Dataset, Layout } from '@tabflock/core';
+import type { Dataset } from '@tabflock/core';
 import { type Remote, startThread, type Thread } from '@tabflock/node';
 import type { Workshop, WorkshopSetup } from './workshop.ts';
 
@@ -20,10 +20,10 @@ export class WorkshopPool {
     this.free = this.threads.map(({ call }) => call);
   }
 
-  async prepare({ briefing, train, test }: WorkshopSetup): Promise<Layout> {
+  async prepare({ briefing, train, test }: WorkshopSetup): ReturnType<Workshop['prepare']> {
     const setup = { briefing, train: inSharedMemory(train), test: inSharedMemory(test) };
-    const [layout] = await Promise.all(this.threads.map(({ call }) => call.prepare(setup)));
-    return layout;
+    const [first] = await Promise.all(this.threads.map(({ call }) => call.prepare(setup)));
+    return first;
   }
 
   async run<Result>(task: (workshop: Remote<Workshop>) => Promise<Result>): Promise<Result> {

@@ -42,9 +42,10 @@ export class Workshop {
   /** The jobs that have reported, and wait for a verdict. */
   private readonly waiting = new Map<number, (message: RoundMessage) => Promise<Answer>>();
 
-  async prepare(setup: WorkshopSetup): Promise<Layout> {
-    this.setup = { ...setup, trainer: await createTrainer(setup.briefing.model) };
-    return this.setup.trainer.layout;
+  async prepare(setup: WorkshopSetup): Promise<{ layout: Layout; firstWeights: Float32Array }> {
+    const trainer = await createTrainer(setup.briefing.model);
+    this.setup = { ...setup, trainer };
+    return { layout: trainer.layout, firstWeights: trainer.firstWeights(setup.briefing.seed) };
   }
 
   async invite(job: number, { client, invitation, shard, memory, download }: Visit): Promise<Answer> {

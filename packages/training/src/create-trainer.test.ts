@@ -2,10 +2,13 @@ import '@tensorflow/tfjs-backend-cpu';
 import { BUILT_IN_MODELS, elementCount, initialWeights, isStatistic } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { createTrainer, describeModel } from './index.ts';
+import { createTrainer } from './index.ts';
+import { planModel } from './models/built-in.ts';
 import { stockModel } from './testing/stock-model.ts';
 import { batchesOf, sgd, specOf, syntheticData } from './testing/synthetic.ts';
 
+const STACKS = BUILT_IN_MODELS.filter((name) => name !== 'char-lstm');
+const describeModel = async (spec) => planModel(spec).layout;
 const STOCK_NAMES = { scale: 'gamma', mean: 'moving_mean', variance: 'moving_variance' };
 
 /** One step at rate 1 by stock layers on the `cpu` backend. */
@@ -27,15 +30,15 @@ async function stockStep(spec, layout, weights, data) {
 }
 
 test('the built-in models have the documented sizes on MNIST', async () => {
-  const layouts = await Promise.all(
-    BUILT_IN_MODELS.map((name) => describeModel(specOf(name, [28, 28, 1], 10))),
-  );
+  const layouts = await Promise.all(STACKS.map((name) => describeModel(specOf(name, [28, 28, 1], 10))));
   expect(layouts.map(({ trainable, size }) => [trainable, size])).toEqual([
     [199_210, 199_210],
     [105_866, 105_866],
     [105_962, 106_058],
     [28_938, 28_938],
     [390_880, 391_840],
+    [52_650, 52_650],
+    [61_098, 61_322],
   ]);
 });
 
@@ -43,8 +46,8 @@ test("QSFL's model has the paper's size on FEMNIST", async () => {
   expect((await describeModel(specOf('cnn-qsfl', [28, 28, 1], 62))).size).toBe(110_526);
 });
 
-describe.each(BUILT_IN_MODELS)('%s', (name) => {
-  const spec = specOf(name, name === 'cnn-fedmrn' ? [16, 17, 1] : [9, 10, 3], 3);
+describe.each(STACKS)('%s', (name) => {
+  const spec = specOf(name, /^cnn-fed|^colour/.test(name) ? [16, 17, 1] : [9, 10, 3], 3);
 
   test('takes the same step as stock layers on the cpu backend', async () => {
     const trainer = await createTrainer(spec);

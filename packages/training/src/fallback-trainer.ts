@@ -25,6 +25,10 @@ export class FallbackTrainer implements Trainer {
     return this.current.backend;
   }
 
+  firstWeights(seed: number): Float32Array {
+    return this.current.firstWeights(seed);
+  }
+
   train(job: TrainingJob): Promise<TrainingResult> {
     return this.attempt((trainer) => trainer.train(job), job.signal);
   }
@@ -33,7 +37,7 @@ export class FallbackTrainer implements Trainer {
     return this.attempt((trainer) => trainer.evaluate(weights, data));
   }
 
-  predict(weights: Float32Array, features: Float32Array): Promise<Float32Array> {
+  predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
     return this.attempt((trainer) => trainer.predict(weights, features));
   }
 

@@ -1,4 +1,5 @@
 export { chooseBackend } from './backends/choose-backend.ts';
 export { createTrainer } from './create-trainer.ts';
+export { exportModel, type Preprocessing, readPreprocessing } from './export-model.ts';
 export { type Measurement, measureDevice } from './measure-device.ts';
-export { describeModel } from './models/built-in.ts';
+export { OwnModel } from './own-model.ts';

@@ -3,7 +3,6 @@ import {
   type Backend,
   elementCount,
   formula as f,
-  initialWeights,
   type ModelSpec,
   messageOf,
   unitAt,
@@ -24,14 +23,14 @@ async function timeStep(spec: ModelSpec, backend: Backend): Promise<number> {
   const trainer = await trainerOn(spec, backend);
   const features = Float32Array.from({ length: BATCH * elementCount(spec.shape) }, (_, i) => unitAt(1, i));
   const batch = Uint32Array.from({ length: BATCH }, (_, i) => i);
-  const data = { ...spec, features, labels: Int32Array.from(batch, (i) => i % spec.classes.length) };
+  const data = { ...spec, features, labels: Int32Array.from(batch, (i) => i % (spec.classes.length || 1)) };
   const value = f.sub(f.vector('weights'), f.mul(0.001, f.vector('gradient')));
   const program = {
     vectors: {},
     inputs: () => ({ scalars: {}, keys: {} }),
     update: [{ target: 'weights', value }],
   };
-  const weights = initialWeights(trainer.layout, 1);
+  const weights = trainer.firstWeights(1);
   try {
     await trainer.train({ weights, data, batches: [batch], program });
     for (let steps = 1; ; steps *= 2) {

@@ -17,7 +17,13 @@ export function featureBatch(
   return features instanceof Float32Array ? batch : tf.div(batch, 255);
 }
 
-export function oneHotBatch(labels: Int32Array, classCount: number, indices: Uint32Array): tf.Tensor {
+/** One-hot, or in regression the targets themselves. */
+export function targetBatch(labels: Dataset['labels'], classCount: number, indices: Uint32Array): tf.Tensor {
+  if (classCount === 0)
+    return tf.tensor(
+      Float32Array.from(indices, (index) => labels[index]),
+      [indices.length, 1],
+    );
   const values = new Float32Array(indices.length * classCount);
   for (let row = 0; row < indices.length; row++) values[row * classCount + labels[indices[row]]] = 1;
   return tf.tensor(values, [indices.length, classCount]);

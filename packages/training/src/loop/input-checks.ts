@@ -10,7 +10,7 @@ export function checkWeights({ layout }: Network, weights: Float32Array): void {
   checkLength('the weights', weights.length, layout.size);
 }
 
-export function checkFeatures({ inputShape }: Network, features: Float32Array): void {
+export function checkFeatures({ inputShape }: Network, features: Dataset['features']): void {
   const width = elementCount(inputShape);
   if (features.length % width !== 0) {
     throw new RangeError(`${features.length} values are not a whole number of examples of ${width}.`);
@@ -19,7 +19,7 @@ export function checkFeatures({ inputShape }: Network, features: Float32Array): 
 
 export function checkData({ inputShape, classCount }: Network, { features, labels }: Dataset): void {
   checkLength('the features', features.length, labels.length * elementCount(inputShape));
-  const stray = labels.find((label) => label < 0 || label >= classCount);
+  const stray = labels.find((label) => classCount > 0 && (label < 0 || label >= classCount));
   if (stray !== undefined)
     throw new RangeError(`Label ${stray} is not one of the model's ${classCount} classes.`);
 }

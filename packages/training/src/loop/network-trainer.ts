@@ -3,10 +3,13 @@ import {
   type Dataset,
   type Evaluation,
   elementCount,
+  evaluationOf,
+  initialWeights,
   type Layout,
   type Trainer,
   type TrainingJob,
   type TrainingResult,
+  totalsOf,
 } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { compute, type Runtime } from '../backends/runtime.ts';
@@ -14,7 +17,7 @@ import type { Network } from '../models/network.ts';
 import { featureBatch } from './batches.ts';
 import { byName, splitFlat } from './flat-tensors.ts';
 import { checkData, checkFeatures, checkJob, checkWeights } from './input-checks.ts';
-import { score, softmaxRows } from './scores.ts';
+import { softmaxRows } from './softmax.ts';
 import { nextSlice, sliceIsSpent } from './time-slice.ts';
 import { TrainingState } from './training-state.ts';
 
@@ -32,6 +35,10 @@ export class NetworkTrainer implements Trainer {
   ) {
     this.backend = runtime.backend;
     this.layout = network.layout;
+  }
+
+  firstWeights(seed: number): Float32Array {
+    return this.network.firstWeights ?? initialWeights(this.layout, seed);
   }
 
   train(job: TrainingJob): Promise<TrainingResult> {
@@ -61,11 +68,12 @@ export class NetworkTrainer implements Trainer {
     return this.inTurn(async () => {
       checkData(this.network, data);
       if (data.labels.length === 0) throw new RangeError('There are no examples to evaluate on.');
-      return score(await this.logits(weights, data.features), this.network.classCount, data.labels);
+      const outputs = softmaxRows(await this.logits(weights, data.features), this.network.classCount);
+      return evaluationOf([totalsOf(outputs, data)]);
     });
   }
 
-  predict(weights: Float32Array, features: Float32Array): Promise<Float32Array> {
+  predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
     return this.inTurn(async () => {
       checkFeatures(this.network, features);
       return softmaxRows(await this.logits(weights, features), this.network.classCount);
@@ -80,10 +88,11 @@ export class NetworkTrainer implements Trainer {
 
   private async logits(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
     const { network, runtime } = this;
-    const { inputShape, classCount, layout } = network;
+    const { inputShape, layout } = network;
+    const width = network.classCount || 1;
     checkWeights(network, weights);
     const count = features.length / elementCount(inputShape);
-    const logits = new Float32Array(count * classCount);
+    const logits = new Float32Array(count * width);
     const tensors = compute(runtime, () =>
       byName(layout.tensors, splitFlat(tf.tensor1d(weights), layout.tensors)),
     );
@@ -97,7 +106,7 @@ export class NetworkTrainer implements Trainer {
         const batch = compute(runtime, () =>
           network.logits(featureBatch(features, inputShape, indices), { tensors }),
         );
-        logits.set(await batch.data().finally(() => batch.dispose()), first * classCount);
+        logits.set(await batch.data().finally(() => batch.dispose()), first * width);
       }
       return logits;
     } finally {

@@ -10,8 +10,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { compute, type Runtime } from '../backends/runtime.ts';
 import { argumentsFor, type LoweredFormula, lower } from '../formula/lower.ts';
 import type { Network } from '../models/network.ts';
-import { finalLoss } from '../ops/cross-entropy.ts';
-import { featureBatch, oneHotBatch } from './batches.ts';
+import { finalLoss } from '../ops/loss.ts';
+import { featureBatch, targetBatch } from './batches.ts';
 import { byName, joinFlat, splitFlat } from './flat-tensors.ts';
 import { type LoweredStatement, lowerStatement, ProgramVectors, replace } from './program-vectors.ts';
 
@@ -85,17 +85,20 @@ export class TrainingState {
   private gradientAt(point: tf.Tensor, indices: Uint32Array): tf.Tensor {
     const { network, job } = this;
     const batch = featureBatch(job.data.features, network.inputShape, indices);
-    const targets = oneHotBatch(job.data.labels, network.classCount, indices);
+    const targets = targetBatch(job.data.labels, network.classCount, indices);
     const observed: Record<string, tf.Tensor> = {};
     const observe = (name: string, value: tf.Tensor): void => {
       observed[name] = tf.keep(value);
     };
     // Batches are shuffled by seed, round and client, so they can seed the rest of the step.
-    const training = { observe, key: indices.reduce((key, index) => bitsAt(key, index), 1) };
+    const penalties: tf.Tensor[] = [];
+    const penalise = (loss: tf.Tensor): void => void penalties.push(loss);
+    const training = { observe, penalise, key: indices.reduce((key, index) => bitsAt(key, index), 1) };
     try {
-      const { value: loss, grads } = tf.valueAndGrads((...tensors) =>
-        finalLoss(network.logits(batch, { tensors: byName(this.trainable, tensors), training }), targets),
-      )(splitFlat(point, this.trainable));
+      const { value: loss, grads } = tf.valueAndGrads((...tensors) => {
+        const outputs = network.logits(batch, { tensors: byName(this.trainable, tensors), training });
+        return penalties.reduce((sum, penalty) => tf.add(sum, penalty), finalLoss(outputs, targets));
+      })(splitFlat(point, this.trainable));
       this.lossSum = replace(this.lossSum, tf.add(this.lossSum, loss));
       if (this.statisticSlots.length > 0) this.track(this.statisticSlots.map(({ name }) => observed[name]));
       return joinFlat(grads);

@@ -27,7 +27,9 @@ export interface ModelPlan {
   layout: Layout;
 }
 
-const CONV_SIZE = 3;
+export const CONV_SIZE = 3;
+/** The share of a running statistic that a step keeps. */
+export const MOMENTUM = 0.9;
 const POOL_SIZE = 2;
 
 interface ConvNet {
@@ -38,9 +40,12 @@ interface ConvNet {
   bias?: false;
 }
 
+const DENSE_NETS: Record<string, number[]> = { mlp: [200, 200], 'table-mlp': [64, 32] };
+
 const CONV_NETS: Record<string, ConvNet> = {
   cnn: { filters: [16, 32], hidden: [64] },
   'cnn-bn': { filters: [16, 32], normalised: true, hidden: [64] },
+  'colour-cnn': { filters: [16, 32, 64], normalised: true, hidden: [64] },
   'cnn-qsfl': { filters: [16, 32], size: 5, hidden: [] },
   'cnn-fedmrn': { filters: [32, 64, 128, 256], normalised: true, hidden: [], bias: false },
 };
@@ -75,7 +80,10 @@ function convLayers({ name, shape }: ModelSpec, net: ConvNet): Layer[] {
 }
 
 function layersOf(spec: ModelSpec): Layer[] {
-  if (spec.name === 'mlp') return denseLayers([200, 200], spec.classes.length);
+  if (spec.schema?.kind === 'text')
+    throw new InputError(`The model ${spec.name} cannot read text. Try char-lstm.`);
+  if (Object.hasOwn(DENSE_NETS, spec.name))
+    return denseLayers(DENSE_NETS[spec.name], spec.classes.length || 1);
   if (!Object.hasOwn(CONV_NETS, spec.name)) {
     throw new InputError(`There is no model "${spec.name}". Choose one of ${BUILT_IN_MODELS.join(', ')}.`);
   }
@@ -129,10 +137,5 @@ export function planModel(spec: ModelSpec): ModelPlan {
   if (!shape.every((extent) => Number.isInteger(extent) && extent > 0)) {
     throw new InputError(`Examples of shape [${shape.join(', ')}] hold no values to learn from.`);
   }
-  if (classes.length === 0) throw new InputError('The data has no classes to tell apart.');
   return planStack(layersOf(spec), shape, classes.length);
-}
-
-export async function describeModel(spec: ModelSpec): Promise<Layout> {
-  return planModel(spec).layout;
 }

@@ -65,7 +65,13 @@ export function layersNetwork(model: LayersModel): Network & { variables: Map<st
       pass = given;
       if (given.training) seedDropout(layers, given.training.key);
       try {
-        return model.apply(batch, { training: Boolean(given.training) }) as tf.Tensor;
+        const outputs = model.apply(batch, { training: Boolean(given.training) }) as tf.Tensor;
+        for (const layer of given.training ? layers : []) {
+          // A model's losses are those of its layers again.
+          if (!internalsOf(layer).layers)
+            for (const loss of layer.calculateLosses()) given.training?.penalise(loss);
+        }
+        return outputs;
       } finally {
         pass = undefined;
       }

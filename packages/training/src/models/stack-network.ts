@@ -1,10 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { normaliseBatch, normaliseWith } from '../ops/batch-norm.ts';
 import { conv, dense, flatten, poolRelu } from '../ops/layers.ts';
-import type { Layer, ModelPlan } from './built-in.ts';
+import { type Layer, MOMENTUM, type ModelPlan } from './built-in.ts';
 import type { ForwardPass, Network } from './network.ts';
-
-const MOMENTUM = 0.9;
 
 function applyNorm(x: tf.Tensor, name: string, { tensors, training }: ForwardPass): tf.Tensor {
   const scale = tensors[`${name}/scale`];

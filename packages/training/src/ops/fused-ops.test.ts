@@ -4,7 +4,7 @@ import { test } from 'vitest';
 import { expectLikeCpu } from '../../../kernels/src/testing/backends.ts';
 import { normaliseBatch } from './batch-norm.ts';
 import { channelSum, reluGradient } from './channels.ts';
-import { finalLoss } from './cross-entropy.ts';
+import { finalLoss } from './loss.ts';
 
 // On `cpu` each op takes its stock form, which is also what WebGPU runs.
 const forAnyShape = (ops) =>

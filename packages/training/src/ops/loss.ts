@@ -16,10 +16,19 @@ function lossAndGradient(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor[] {
   });
 }
 
-/** The same loss for the tape. It must be the end of the tape: what flows into it is taken to be 1. */
+/** The mean squared error, with the gradient of half of it: that is as steep as cross-entropy's, and suits the same rates. */
+function squaredErrorAndGradient(outputs: tf.Tensor, targets: tf.Tensor): tf.Tensor[] {
+  const errors = tf.sub(outputs, targets);
+  return [tf.mean(tf.mul(errors, errors)), tf.div(errors, outputs.shape[0])];
+}
+
+/** The loss for the tape; a single output is a regression. What flows into it is taken to be 1. */
 export function finalLoss(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor {
   return tf.customGrad((...args) => {
-    const [value, gradient] = lossAndGradient(logits, targets);
+    const [value, gradient] = (logits.shape[1] === 1 ? squaredErrorAndGradient : lossAndGradient)(
+      logits,
+      targets,
+    );
     (args.at(-1) as tf.GradSaveFunc)([gradient]);
     return { value, gradFunc: (_, [saved]) => tf.reshape(saved, saved.shape) };
   })(logits);

@@ -1,0 +1,63 @@
+// The built-in models as stock layers, for exports, and for the one that has no kernels of its own.
+
+import { InputError, type ModelSpec } from '@tabflock/core';
+import type { Base, JsonObject, LayerJson } from '../imported/base.ts';
+import { CONV_SIZE, type Layer, MOMENTUM, planModel } from './built-in.ts';
+
+const layer = (class_name: string, name: string, config: JsonObject = {}): LayerJson => ({
+  class_name,
+  config: { name, ...config },
+});
+
+function sequential({ name, shape, classes }: ModelSpec, layers: LayerJson[]): Base {
+  const input = layer('InputLayer', 'input', { batch_input_shape: [null, ...shape], dtype: 'float32' });
+  const end = classes.length > 0 ? [layer('Activation', 'probabilities', { activation: 'softmax' })] : [];
+  const topology = layer('Sequential', name.replace('-', '_'), { layers: [input, ...layers, ...end] });
+  return { topology, pixelRange: [0, 1], endsInProbabilities: false, weights: [] };
+}
+
+function stockLayers(own: Layer, index: number): LayerJson[] {
+  const pool = [
+    layer('Activation', `relu${index}`, { activation: 'relu' }),
+    layer('MaxPooling2D', `pool${index}`, { pool_size: [2, 2], strides: [2, 2] }),
+  ];
+  switch (own.kind) {
+    case 'flatten':
+      return [layer('Flatten', 'flatten')];
+    case 'pool':
+      return pool;
+    case 'norm':
+      return [layer('BatchNormalization', own.name, { momentum: MOMENTUM }), ...pool];
+    case 'dense':
+      return [
+        layer('Dense', own.name, {
+          units: own.units,
+          use_bias: own.bias ?? true,
+          activation: own.relu ? 'relu' : 'linear',
+        }),
+      ];
+    case 'conv': {
+      const { name, filters, size = CONV_SIZE, bias = true } = own;
+      return [layer('Conv2D', name, { filters, kernel_size: [size, size], padding: 'same', use_bias: bias })];
+    }
+  }
+}
+
+export function builtInBase(spec: ModelSpec): Base {
+  if (spec.name !== 'char-lstm') {
+    // Stock TensorFlow.js refuses to flatten what is flat.
+    const layers = planModel(spec).layers.filter(({ kind }) => kind !== 'flatten' || spec.shape.length > 1);
+    return sequential(spec, layers.flatMap(stockLayers));
+  }
+  if (spec.schema?.kind !== 'text') throw new InputError('The model char-lstm needs text. Try mlp.');
+  return sequential(spec, [
+    layer('Embedding', 'embedding', { input_dim: spec.classes.length, output_dim: 16 }),
+    layer('LSTM', 'lstm', {
+      units: 64,
+      activation: 'tanh',
+      recurrent_activation: 'sigmoid',
+      implementation: 2,
+    }),
+    layer('Dense', 'dense', { units: spec.classes.length }),
+  ]);
+}
