@@ -1,4 +1,4 @@
-// Bundles the command and its threads into dist/.
+// Bundles the command, its threads and the SDK for Node into dist/.
 
 import { readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
@@ -16,7 +16,11 @@ const threads = ['apps', 'packages'].flatMap((folder) =>
 
 const { metafile } = await build({
   ...NODE_BUNDLE,
-  entryPoints: [{ in: 'apps/cli/src/main.ts', out: 'cli' }, ...threads],
+  entryPoints: [
+    { in: 'apps/cli/src/main.ts', out: 'cli' },
+    { in: 'packages/sdk/src/node.ts', out: 'sdk' },
+    ...threads,
+  ],
   outdir: dist,
   metafile: true,
 });

@@ -13,9 +13,11 @@ const ALLOWED = {
   'packages/node': ['core', 'node:'],
   'packages/data': ['core', 'node:'],
   'packages/client': ['core', 'methods'],
-  'packages/simulator': ['core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
-  'apps/web': ['core', 'training', 'client', 'report'],
-  'apps/coordinator': ['core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
+  'packages/setup': ['core', 'methods', 'training', 'data', 'node:'],
+  'packages/sdk': ['core', 'methods', 'training', 'data', 'client'],
+  'packages/simulator': ['setup', 'core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
+  'apps/web': ['data', 'methods', 'core', 'training', 'client', 'report'],
+  'apps/coordinator': ['setup', 'core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
   'apps/cli': [
     'core',
     'methods',
@@ -26,6 +28,7 @@ const ALLOWED = {
     'simulator',
     'coordinator',
     'report',
+    'setup',
     'node:',
   ],
 };

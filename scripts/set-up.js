@@ -7,4 +7,6 @@ import { root, succeeds } from './run-step.js';
 const changedAt = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 const installed = changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
-if (!(installed || succeeds('npm ci --include=dev')) || !succeeds('npm run --silent build')) process.exit(1);
+const ready =
+  (installed || succeeds('npm ci --include=dev --ignore-scripts')) && succeeds('npm run --silent build');
+if (!ready) process.exit(1);

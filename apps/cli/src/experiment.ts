@@ -20,7 +20,7 @@ import {
 import { type SimulateOptions, simulate } from '@tabflock/simulator';
 import { ProgressLine } from './progress.ts';
 import { prepareFolder, type VariantRun, writeResults } from './results.ts';
-import { readSourceOnce } from './sources.ts';
+import { inputs } from './sources.ts';
 
 export interface SimulationOptions {
   json?: boolean;
@@ -53,7 +53,7 @@ export async function simulateWithProgress(
   try {
     return await simulate(config, {
       ...options,
-      read: readSourceOnce,
+      inputs,
       onRound({ round, accuracy, bytesUp, bytesDown }) {
         bytes += bytesUp + bytesDown;
         if (accuracy !== null) score = `, accuracy ${formatShare(accuracy)}`;

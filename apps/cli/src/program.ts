@@ -1,12 +1,39 @@
 import { Command, Option } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
-import { listOf, positive, repeatable, share, wholeNumber } from './option-parsers.ts';
+import { listOf, origins, positive, repeatable, share, wholeNumber } from './option-parsers.ts';
+import { printJson } from './output.ts';
 
 const examples = (...lines: string[]): string =>
   `\nExamples:\n${lines.map((line) => `  tabflock ${line}`).join('\n')}`;
 
-function withSimulationOptions(command: Command): Command {
+function withPlugins(command: Command): Command {
   return command
+    .option('--plugin <file>', 'a module with stages of your own; repeatable', repeatable)
+    .hook('preAction', async (own) => {
+      const { plugin } = own.opts();
+      if (plugin) await (await import('@tabflock/setup')).usePlugins(plugin);
+    });
+}
+
+function withReadOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--decimal <mark>', 'the decimal mark, where a table does not show it').choices([
+        'point',
+        'comma',
+      ]),
+    )
+    .addOption(
+      new Option('--date-order <order>', 'how to read a date like 01/02/2024').choices(['dmy', 'mdy']),
+    )
+    .option('--header', 'the first row names the columns (default: detected)')
+    .option('--no-header', 'the first row is data')
+    .option('--encoding <name>', 'of a file that is not Unicode (default: windows-1252)')
+    .option('--sheet <name>', 'of a workbook that has several');
+}
+
+function withSimulationOptions(command: Command): Command {
+  return withPlugins(command)
     .argument('<file>', 'a run file, in YAML or JSON')
     .option('--json', 'print the result as one JSON value')
     .option('--out <dir>', 'write the results into this folder, as JSON, CSV and an HTML report')
@@ -34,27 +61,26 @@ export function buildProgram(): Command {
     .version(manifest.version)
     .showHelpAfterError('(add --help for the options)');
 
-  program
-    .command('serve')
+  withPlugins(program.command('serve'))
     .description('start the coordinator, with its join page and dashboard')
     .option('--port <n>', 'port to listen on; 0 takes any free one', wholeNumber(0, 65535), 8080)
     .option('--host <host>', 'address to listen on; 0.0.0.0 lets other devices join', '127.0.0.1')
     .option('--state <dir>', 'folder in which runs are kept', '.tabflock')
     .option('--run <file>', 'a run file to start at once, or to resume')
-    .option('--data <dir>', 'a folder of IDX or LEAF files that new runs may use; repeatable', repeatable)
+    .option('--data <path>', 'data that new runs may serve or test on; repeatable', repeatable)
+    .option('--https', 'serve HTTPS, which phones need for WebGPU; self-signed without --cert')
+    .option('--cert <file>', 'a certificate in PEM, for HTTPS')
+    .option('--key <file>', 'its private key')
+    .option('--allow-origin <url>', 'let pages on this origin join through the SDK; repeatable', origins)
     .addHelpText('after', '\nThe admin token is TABFLOCK_ADMIN_TOKEN, or else generated and printed.')
     .addHelpText('after', examples('serve --run examples/demo.yaml', 'serve --host 0.0.0.0 --data ./fashion'))
     .action(async (options) => (await import('./commands/serve.ts')).serve(options));
 
-  program
-    .command('join')
+  withReadOptions(withPlugins(program.command('join')))
     .description('take part in a run without a browser, until it ends')
     .argument('<url>', "a run's join link, or a coordinator's address for its newest open run")
     .option('--count <n>', 'participants to run', wholeNumber(1, 10_000), 1)
-    .option(
-      '--data <path>',
-      'a folder of IDX or LEAF files to train on, shared out among them (default: served shards)',
-    )
+    .option('--data <path>', 'a file or folder to train on, shared out among them (default: served shards)')
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
     .action(async (url, options) => (await import('./commands/join.ts')).join(url, options));
 
@@ -99,9 +125,22 @@ export function buildProgram(): Command {
     .action(async (file, options) => (await import('./commands/tune.ts')).tune(file, options));
 
   program
-    .command('inspect')
+    .command('export')
+    .description("write a run's latest model, with its preprocessing and metrics")
+    .argument(
+      '[run]',
+      "a run's link, or a coordinator's address for its newest run; with --state, a run's id",
+    )
+    .option('--out <dir>', 'folder to write into', 'model')
+    .option('--state <dir>', 'read the state folder of a coordinator that is not running')
+    .addHelpText('after', '\nA running coordinator needs TABFLOCK_ADMIN_TOKEN.')
+    .addHelpText('after', examples('export http://127.0.0.1:8080 --out heart', 'export --state .tabflock'))
+    .action(async (run, options) => (await import('./commands/export.ts')).exportModel(run, options));
+
+  withReadOptions(program.command('inspect'))
     .description('show how a data source is read')
-    .argument('<path>', 'a folder of IDX or LEAF files, or "mnist"')
+    .argument('<path>', 'a table, pictures by class, text, IDX or LEAF files, or "mnist"')
+    .option('--label <column>', 'the name or number of the column to predict (default: a guess)')
     .option('--json', 'print one JSON value')
     .action(async (path, options) => (await import('./commands/inspect.ts')).inspect(path, options));
 
@@ -110,6 +149,10 @@ export function buildProgram(): Command {
     .description('list the methods and their options')
     .option('--json', 'print one JSON value')
     .action(async (options) => (await import('./commands/methods.ts')).methods(options));
+
+  withPlugins(program.command('schema'))
+    .description('print the JSON Schema of run files')
+    .action(async () => printJson((await import('@tabflock/coordinator')).runFileJsonSchema()));
 
   return program;
 }

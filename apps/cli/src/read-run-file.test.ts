@@ -1,6 +1,9 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { runFileJsonSchema } from '@tabflock/coordinator';
+import { usePlugins } from '@tabflock/setup';
+import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, expect, test } from 'vitest';
 import { scratchFolder } from '../../../test-support/scratch.ts';
 import { withVariant } from './compare-section.ts';
@@ -56,12 +59,27 @@ test('a path starts from the file, or from home', async () => {
   expect((await read('data: ~/digits')).data.source).toBe(join(homedir(), 'digits'));
 });
 
+await usePlugins([join(EXAMPLES, 'plugin/eight-bits.js')]);
+const isValid = new Ajv2020({ strict: false }).compile(runFileJsonSchema());
+
+test.each([
+  { data: 'mnist', round: 3 },
+  { data: { sorce: 'mnist' } },
+  { data: 'mnist', method: { name: 'lean', bits: 1 } },
+  {},
+])('the JSON Schema refuses %j', (contents) => {
+  expect(isValid(contents)).toBe(false);
+});
+
 const examples = readdirSync(EXAMPLES, { recursive: true }).filter((name) => name.endsWith('.yaml'));
 
 test.each(examples)('the example %s and its variants resolve, and have enough clients', async (name) => {
   const { contents, compare } = await readRunFile(join(EXAMPLES, name));
   for (const variant of [{}, ...Object.values(compare.variants)]) {
     const config = await configOf(name, withVariant(contents, variant));
+    expect(isValid(withVariant({ ...contents, compare }, variant)), JSON.stringify(isValid.errors)).toBe(
+      true,
+    );
     expect(config.minClients).toBeLessThanOrEqual(config.data.clients);
   }
 });

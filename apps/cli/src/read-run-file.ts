@@ -1,11 +1,12 @@
 import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { InputError, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
-import { BUILT_IN_SOURCES, countOwners, readTextFile } from '@tabflock/data';
+import { InputError, isBuiltInModel, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
+import { BUILT_IN_SOURCES, readTextFile } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
+import { factsFor } from '@tabflock/setup';
 import { type CompareSection, parseCompareSection } from './compare-section.ts';
 import { parseYaml } from './parse-yaml.ts';
-import { readSourceOnce } from './sources.ts';
+import { inputs } from './sources.ts';
 
 export interface RunFile {
   config: RunConfig;
@@ -18,14 +19,14 @@ export async function configOf(file: string, contents: Record<string, unknown>):
   // Paths in a run file are relative to the file.
   const pathOf = (path: string): string => resolve(dirname(file), path.replace(/^~(?=[/\\]|$)/, homedir()));
   const locate = (source: string): string => (BUILT_IN_SOURCES.includes(source) ? source : pathOf(source));
-  const config = await parseRunConfigWith(contents, async (source) =>
-    countOwners(await readSourceOnce(locate(source))),
-  );
+  const located = { ...inputs, pathOf: locate, model: (path: string) => inputs.model(pathOf(path)) };
+  const config = await parseRunConfigWith(contents, (parsed) => factsFor(parsed, located));
   resolveMethod(config);
-  const { data, devices } = config;
+  const { data, devices, model } = config;
   return {
     ...config,
-    data: { ...data, source: locate(data.source) },
+    data: data.source === undefined ? data : { ...data, source: locate(data.source) },
+    model: isBuiltInModel(model) ? model : pathOf(model),
     ...(devices && 'trace' in devices && { devices: { trace: pathOf(devices.trace) } }),
   };
 }

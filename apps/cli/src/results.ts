@@ -1,26 +1,11 @@
 // The files that --out holds.
 
-import { access, constants, mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { InputError, messageOf, type RoundRecord, type RunResult } from '@tabflock/core';
+import { access, constants, mkdir } from 'node:fs/promises';
+import { InputError, messageOf, type RunResult } from '@tabflock/core';
 import { COSTS, type Comparison, curvePlots, htmlReport, svgPlot } from '@tabflock/report';
-import Papa from 'papaparse';
+import { roundsCsv, toCsv, writeFiles } from '@tabflock/setup';
 
 export type VariantRun = RunResult & { variant: string };
-
-const CSV_COLUMNS = [
-  'round',
-  'accuracy',
-  'loss',
-  'bytesUp',
-  'bytesDown',
-  'denseBytes',
-  'trainLoss',
-  'invited',
-  'uploads',
-  'seconds',
-  'classAccuracy',
-] as const satisfies (keyof RoundRecord)[];
 
 /** Called before the work, so that a folder that cannot be written costs no results. */
 export async function prepareFolder(folder: string): Promise<void> {
@@ -30,16 +15,6 @@ export async function prepareFolder(folder: string): Promise<void> {
   } catch (error) {
     throw new InputError(`--out ${folder} cannot be written to: ${messageOf(error)}`);
   }
-}
-
-const toCsv = (rows: unknown[][]): string =>
-  `${Papa.unparse(rows, { newline: '\n', escapeFormulae: true })}\n`;
-
-function roundsCsv(runs: VariantRun[]): string {
-  const rows = runs.flatMap(({ variant, config, method, rounds }) =>
-    rounds.map((round) => [variant, config.seed, method, ...CSV_COLUMNS.map((key) => round[key])]),
-  );
-  return toCsv([['variant', 'seed', 'method', ...CSV_COLUMNS], ...rows]);
 }
 
 function summaryCsv({ variants, metric, target }: Comparison): string {
@@ -59,10 +34,15 @@ export async function writeResults(
 ): Promise<void> {
   const files = {
     'result.json': `${JSON.stringify(json, null, 2)}\n`,
-    'rounds.csv': roundsCsv(comparison.runs),
+    'rounds.csv': roundsCsv(
+      comparison.runs.map(({ variant, config, method, rounds }) => ({
+        labels: { variant, seed: config.seed, method },
+        rounds,
+      })),
+    ),
     'summary.csv': summaryCsv(comparison),
     'report.html': htmlReport(comparison),
     'accuracy-by-bytes.svg': svgPlot(curvePlots(comparison)[0]),
   };
-  for (const [name, contents] of Object.entries(files)) await writeFile(join(folder, name), contents);
+  await writeFiles(folder, files);
 }

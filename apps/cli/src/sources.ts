@@ -1,9 +1,26 @@
-import { readSource, type Splits } from '@tabflock/data';
+import type { Reading, ReadOptions } from '@tabflock/core';
+import { type Inputs, inputsOnDisk } from '@tabflock/setup';
 
-let last: { source: string; splits: Promise<Splits> } | undefined;
+const onDisk = inputsOnDisk();
+const shown = new Set<string>();
 
-/** A command runs one source many times over, so the last one is kept. */
-export function readSourceOnce(source: string): Promise<Splits> {
-  if (last?.source !== source) last = { source, splits: readSource(source) };
-  return last.splits;
+export function showNotes(notes: string[] = []): void {
+  for (const note of notes) if (shown.size < shown.add(note).size) console.error(`Note: ${note}`);
+}
+
+export const inputs: Inputs = {
+  ...onDisk,
+  async read(path, reading) {
+    const splits = await onDisk.read(path, reading);
+    showNotes(splits.notes);
+    return splits;
+  },
+};
+
+/** The flags that answer what a file does not say, as `data.read`. */
+export function readFlags({ decimal, dateOrder, header, encoding, sheet }: ReadOptions): Reading {
+  const given = Object.entries({ decimal, dateOrder, header, encoding, sheet }).filter(
+    ([, value]) => value !== undefined,
+  );
+  return given.length > 0 ? { read: Object.fromEntries(given) } : {};
 }

@@ -1,9 +1,19 @@
+import { createServer } from 'node:https';
+import cors from '@fastify/cors';
 import { InputError, WireError } from '@tabflock/core';
-import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import Fastify, {
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyRequest,
+  type FastifyServerFactory,
+} from 'fastify';
 import { Server } from 'socket.io';
+import type { Certificate } from './certificate.ts';
 import { adminRoutes } from './routes/admin.ts';
+import { openApiDocument } from './routes/openapi.ts';
 import { pageRoutes } from './routes/pages.ts';
 import { participantRoutes } from './routes/participant.ts';
+import { runFileJsonSchema } from './routes/run-file-schema.ts';
 import { Registry } from './runs/registry.ts';
 import type { Services } from './runs/services.ts';
 import { Meter } from './runs/traffic.ts';
@@ -16,14 +26,30 @@ function statusOf(error: FastifyError): number {
   return error instanceof InputError || error instanceof WireError ? 400 : (error.statusCode ?? 500);
 }
 
+const secureServers =
+  (certificate: Certificate): FastifyServerFactory =>
+  (handler) =>
+    createServer(certificate, handler);
+
 export async function buildApp(
   services: Omit<Services, 'dashboard'>,
-  token: string,
+  {
+    token,
+    certificate,
+    allowedOrigins = [],
+  }: { token: string; certificate?: Certificate; allowedOrigins?: string[] },
 ): Promise<{ app: FastifyInstance; registry: Registry }> {
-  const app = Fastify({ forceCloseConnections: true, routerOptions: { ignoreTrailingSlash: true } });
+  const app = Fastify({
+    serverFactory: certificate && secureServers(certificate),
+    forceCloseConnections: true,
+    routerOptions: { ignoreTrailingSlash: true },
+  });
   // WebSocket only: long-polling would multiply the control bytes.
   const io = new Server(app.server, {
     transports: ['websocket'],
+    // CORS does not cover WebSockets. Programs send no origin.
+    allowRequest: ({ headers: { origin, host } }, answer) =>
+      answer(null, !origin || origin.replace(/^https?:\/\//, '') === host || allowedOrigins.includes(origin)),
     serveClient: false,
     maxHttpBufferSize: MAX_CONTROL_MESSAGE_BYTES,
   });
@@ -50,6 +76,18 @@ export async function buildApp(
     reply.code(404).send({ error: `there is no ${request.method} ${request.url}` }),
   );
 
+  if (allowedOrigins.length > 0) {
+    const forGuests = /^\/(api\/join|sdk|plugins)\b/;
+    await app.register(cors, {
+      delegator: async ({ url }: FastifyRequest) => ({
+        origin: forGuests.test(url) && allowedOrigins,
+        maxAge: 7200,
+      }),
+    });
+  }
+
+  app.get('/api/openapi.json', openApiDocument);
+  app.get('/api/run-file.schema.json', runFileJsonSchema);
   app.get('/healthz', () => ({ status: 'ok' }));
   await app.register(async (scope) => adminRoutes(scope, registry, token));
   await app.register(async (scope) => participantRoutes(scope, registry));

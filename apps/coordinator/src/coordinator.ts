@@ -3,9 +3,12 @@ import { InputError, messageOf, type RunConfig, type RunSummary } from '@tabfloc
 import { startThread } from '@tabflock/node';
 import type { FastifyInstance } from 'fastify';
 import { buildApp } from './app.ts';
+import { ownCertificate, readCertificate } from './certificate.ts';
 import { originsOf } from './origins.ts';
 import type { DataKeeper } from './runs/data-keeper.ts';
 import { summaryOf } from './runs/run-views.ts';
+import { offerSource } from './runs/sources.ts';
+import { openSideDoor } from './side-door.ts';
 import type { Store } from './store/store.ts';
 
 export interface CoordinatorOptions {
@@ -13,8 +16,12 @@ export interface CoordinatorOptions {
   port: number;
   stateFolder: string;
   token: string;
-  /** Folders that runs created over HTTP may use, under the folder's name. */
+  /** Files and folders that runs created over HTTP may use, under their names. */
   dataFolders?: string[];
+  /** Pages on these may take part through the SDK. */
+  allowedOrigins?: string[];
+  /** Without files, it makes a certificate of its own. */
+  https?: { files?: { cert: string; key: string } };
   /** A run that starts by itself. `key` tells a restart that it has been created already. */
   run?: { config: RunConfig; key: string };
   log(line: string): void;
@@ -42,17 +49,25 @@ async function listen(app: FastifyInstance, host: string, port: number): Promise
 }
 
 export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
+  const { https, stateFolder, host } = options;
+  const certificate =
+    https &&
+    (await (https.files
+      ? readCertificate(https.files.cert, https.files.key)
+      : ownCertificate(stateFolder, host)));
   const store = startThread<Store>('store', options.stateFolder);
   const data = startThread<DataKeeper>('data');
   const origins = { public: '', local: '' };
   const { app, registry } = await buildApp(
     { store: store.call, data: data.call, origins, log: options.log },
-    options.token,
+    { ...options, certificate },
   );
+  const door = certificate && (await openSideDoor(app.server));
 
   const close = async (): Promise<void> => {
     try {
       registry.halt();
+      door?.close();
       await app.close();
       await registry.close();
       await store.call.close();
@@ -63,7 +78,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
 
   try {
     await registry.load();
-    for (const folder of options.dataFolders ?? []) registry.sources.offer(folder);
+    for (const folder of options.dataFolders ?? []) offerSource(registry.sources, folder);
     // Before listening, so that whoever finds the coordinator healthy finds its run too.
     const run = options.run && (await registry.adopt(options.run.config, options.run.key));
     await registry.resume();
@@ -73,7 +88,11 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       options.host === 'localhost' ? '127.0.0.1' : options.host,
       options.port,
     );
-    Object.assign(origins, originsOf(options.host, address));
+    Object.assign(
+      origins,
+      originsOf(host, address, https ? 'https' : 'http'),
+      door && { local: door.origin },
+    );
     return { origin: origins.public, run: run && summaryOf(run), close };
   } catch (error) {
     await close().catch(() => {});

@@ -1,1 +1,3 @@
 export { type Coordinator, type CoordinatorOptions, startCoordinator } from './coordinator.ts';
+export { runFileJsonSchema } from './routes/run-file-schema.ts';
+export { exportStored } from './store/export-stored.ts';

@@ -8,8 +8,8 @@ function lanAddress(): string | undefined {
 }
 
 /** Nobody can open a link to "every interface", so the public origin then names this machine on its network. */
-export function originsOf(host: string, { address, port }: AddressInfo): Services['origins'] {
-  const origin = (name: string): string => `http://${isIPv6(name) ? `[${name}]` : name}:${port}`;
+export function originsOf(host: string, { address, port }: AddressInfo, scheme: string): Services['origins'] {
+  const origin = (name: string): string => `${scheme}://${isIPv6(name) ? `[${name}]` : name}:${port}`;
   if (address !== '0.0.0.0' && address !== '::') return { public: origin(host), local: origin(address) };
   return { public: origin(lanAddress() ?? '127.0.0.1'), local: origin('127.0.0.1') };
 }

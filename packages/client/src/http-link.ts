@@ -38,6 +38,15 @@ export class HttpLink {
     return this.receive(`download?round=${round}${held === null ? '' : `&held=${held}`}`, signal);
   }
 
+  base(signal: AbortSignal): Promise<Uint8Array> {
+    return this.receive('base', signal);
+  }
+
+  /** A zip file. */
+  exported(): Promise<Uint8Array> {
+    return this.receive('export');
+  }
+
   latestModel(): Promise<Uint8Array> {
     return this.receive('model');
   }

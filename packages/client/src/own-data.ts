@@ -7,6 +7,7 @@ export function fitToRun(data: Dataset, { shape, classes }: DataSchema): Dataset
       `the run needs examples of shape ${shape.join('×')}, but these are ${data.shape.join('×')}`,
     );
   }
+  if (classes.length === 0) return data;
   const places = data.classes.map((name) => classes.indexOf(name));
   const labels = data.labels.map((label) => {
     if (places[label] >= 0) return places[label];

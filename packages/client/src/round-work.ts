@@ -48,7 +48,12 @@ export class RoundWork {
   constructor(private readonly equipment: Equipment) {
     const { briefing, trainer } = equipment;
     const { recipe, seed, clientsPerRound } = briefing;
-    this.pipeline = buildPipeline(recipe, { layout: trainer.layout, seed, clientsPerRound });
+    this.pipeline = buildPipeline(recipe, {
+      layout: trainer.layout,
+      seed,
+      clientsPerRound,
+      firstWeights: () => trainer.firstWeights(seed),
+    });
   }
 
   async download({ round, counted }: Invitation, signal: AbortSignal): Promise<Downloaded> {

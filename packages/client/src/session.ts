@@ -1,43 +1,36 @@
 import {
   type CoordinatorMessages,
   controlBytes,
-  type Dataset,
   decodeModel,
   type Hello,
   hasEnded,
-  type ModelSpec,
+  isEvaluated,
   messageOf,
   type ParticipantMessages,
   PROTOCOL_VERSION,
   type Progress,
-  type Trainer,
-  takeExamples,
+  type Totals,
+  totalsOf,
   type VersionedModel,
   type Welcome,
 } from '@tabflock/core';
 import { io, type Socket } from 'socket.io-client';
+import { type EquipOptions, equip, type Kit } from './equip.ts';
 import { HttpLink, type Identity } from './http-link.ts';
 import type { ClientStore } from './memory.ts';
-import { fitToRun } from './own-data.ts';
 import { Participant } from './participant.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
 import type { Transport } from './transport.ts';
 
-export interface SessionOptions extends Identity {
-  /** The session does not dispose of the trainer, so several may share one. */
-  createTrainer(model: ModelSpec): Promise<Trainer>;
-  /** Its own examples. Without them it trains on a shard that the coordinator serves. */
-  data?: Dataset;
+export interface SessionOptions extends Identity, EquipOptions {
   store?: ClientStore;
-  /** Whether somebody is looking: it then follows every round, and keeps a model for `predict`. */
+  /** Whether somebody is looking: it then follows every round, and keeps the model. */
   watch?: boolean;
   onChange?(view: SessionView): void;
 }
 
-interface Prepared {
+interface Prepared extends Kit {
   participant: Participant;
-  trainer: Trainer;
-  data: Dataset;
 }
 
 /** A participant on a real network, from its first connection until it leaves or the run ends. */
@@ -86,21 +79,24 @@ export class Session {
     this.end('left');
   }
 
-  examples(count: number): Dataset | null {
-    const data = this.prepared?.data;
-    return data ? takeExamples(data, [...data.labels.subarray(0, count).keys()]) : null;
+  /** Absent until it is ready to train. */
+  get kit(): Kit | undefined {
+    return this.prepared;
   }
 
-  /** Uses the model from its last round, so that trying it out costs no traffic while the run goes on. */
-  async predict(features: Float32Array): Promise<{ probabilities: Float32Array; version: number }> {
-    const trainer = this.prepared?.trainer;
-    if (!trainer) throw new Error('The model is not ready yet.');
+  /** That of its last round, so that trying it out costs no traffic while the run goes on. */
+  async sharedModel(): Promise<VersionedModel> {
+    if (!this.prepared) throw new Error('The model is not ready yet.');
     const { run } = this.state;
     if (!this.model || (run && hasEnded(run.status) && this.model.version < run.round)) {
-      this.model = decodeModel(await this.http.latestModel(), trainer.layout.size);
+      this.model = decodeModel(await this.http.latestModel(), this.prepared.trainer.layout.size);
     }
-    const { weights, version } = this.model;
-    return { probabilities: await trainer.predict(weights, features), version };
+    return this.model;
+  }
+
+  /** The latest model and its metrics, as a zip file. */
+  exported(): Promise<Uint8Array> {
+    return this.http.exported();
   }
 
   private listen(): void {
@@ -122,6 +118,7 @@ export class Session {
     });
     socket.on('welcome', (welcome) => void this.welcome(welcome));
     socket.on('progress', (progress) => this.follow(progress));
+    socket.on('assess', () => void this.score());
     socket.on('refused', (problem) => this.update({ problem }));
     socket.on('replaced', () => this.end('replaced'));
     const working = (): Participant | undefined => (this.paused ? undefined : this.prepared?.participant);
@@ -145,12 +142,8 @@ export class Session {
 
   private async prepare({ client, briefing }: Welcome): Promise<void> {
     const { options, http, socket } = this;
-    const [data, trainer] = await Promise.all([
-      options.data
-        ? fitToRun(options.data, briefing.model)
-        : http.shard(briefing.model, this.lifetime.signal),
-      options.createTrainer(briefing.model),
-    ]);
+    const kit = await equip(briefing, options, http, this.lifetime.signal);
+    const { trainer, train: data } = kit;
     const transport: Transport = {
       download: (round, held, signal) => http.download(round, held, signal),
       upload: (ticket, bytes, signal) => http.upload(ticket, bytes, signal),
@@ -166,6 +159,7 @@ export class Session {
         },
         onModel: (model) => {
           if (options.watch) this.model = model;
+          void this.score(model);
         },
         onOutcome: (lastRound, problem) => {
           this.update({
@@ -180,8 +174,27 @@ export class Session {
         },
       },
     );
-    this.prepared = { participant, trainer, data };
+    this.prepared = { ...kit, participant };
     this.update({ backend: trainer.backend, examples: data.labels.length });
+  }
+
+  /** Reports totals over its held-back examples: for a round's model, or else for the last. */
+  private async score(given?: VersionedModel): Promise<void> {
+    if (!this.prepared) return;
+    const { briefing, trainer, test } = this.prepared;
+    const { scoring } = briefing;
+    if (!scoring || (given && !(test && given.version > 0 && isEvaluated(scoring, given.version)))) return;
+    const answer = (version: number, totals: Totals | null): void =>
+      void this.socket.emit('score', { version, totals });
+    if (!test) return answer(scoring.rounds, null);
+    try {
+      const model = given ?? decodeModel(await this.http.latestModel(), trainer.layout.size);
+      if (this.options.watch) this.model = model;
+      answer(model.version, totalsOf(await trainer.predict(model.weights, test.features), test));
+    } catch (error) {
+      this.update({ problem: `the model could not be scored: ${messageOf(error)}` });
+      answer(given?.version ?? scoring.rounds, null);
+    }
   }
 
   /** Tells the coordinator whether to draw this client. Repeated on every connection. */
@@ -190,7 +203,7 @@ export class Session {
     else if (this.socket.connected && this.prepared) {
       this.socket.emit('ready', {
         backend: this.prepared.trainer.backend,
-        examples: this.options.data?.labels.length,
+        examples: this.options.data && this.prepared.train.labels.length,
       });
     }
     this.update({});

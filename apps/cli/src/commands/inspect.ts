@@ -1,31 +1,75 @@
-import { countOf, formatCount } from '@tabflock/core';
-import { readSource } from '@tabflock/data';
+import {
+  type Column,
+  classCountsOf,
+  countOf,
+  formatCount,
+  isLabel,
+  labelOf,
+  type ReadOptions,
+} from '@tabflock/core';
+import { readSource, type Splits } from '@tabflock/data';
 import { formatTable, printJson } from '../output.ts';
+import { readFlags, showNotes } from '../sources.ts';
 
-export async function inspect(path: string, { json }: { json?: boolean }): Promise<void> {
-  const { train, test, owners } = await readSource(path);
-  const { shape, classes, labels } = train;
-  const classCounts = classes.map(() => 0);
-  for (const label of labels) classCounts[label]++;
-  const testExamples = test?.labels.length ?? 0;
+function featuresOf({ schema, train }: Splits): object[] {
+  if (schema?.kind === 'table')
+    return schema.columns.filter((column) => !isLabel(column) && column.type !== 'ignored');
+  return [{ name: schema?.kind === 'text' ? 'characters' : 'image', shape: train.shape }];
+}
+
+function detailOf(column: Column): string {
+  if ('mean' in column) return `mean ${column.mean}, spread ${column.spread}`;
+  if (column.type === 'category') return countOf(column.categories.length, 'value');
+  return column.type === 'class' ? 'the label' : '';
+}
+
+function headline({ schema, train, test, owners }: Splits): string {
+  const { labels, shape } = train;
+  if (schema?.kind === 'table') return `${countOf(labels.length, 'row')}, to predict ${labelOf(schema).name}`;
+  if (schema?.kind === 'text')
+    return `${countOf(labels.length, 'example')}, from ${countOf(owners?.names.length ?? 1, 'speaker or file')}`.replace(
+      /speaker or files$/,
+      'speakers or files',
+    );
+  const writers = owners ? `, by ${countOf(owners.names.length, 'writer')}` : '';
+  return `${formatCount(labels.length)} training and ${formatCount(test?.labels.length ?? 0)} test images of ${shape.join('×')}${writers}`;
+}
+
+export async function inspect(
+  path: string,
+  options: ReadOptions & { json?: boolean; label?: string },
+): Promise<void> {
+  const { label, json } = options;
+  const splits = await readSource(path, { ...(label !== undefined && { label }), ...readFlags(options) });
+  const { train, test, owners, schema, notes } = splits;
+  const { classes, labels } = train;
+  const classCounts = classCountsOf(train);
+  showNotes(notes);
   if (json) {
+    const writers = schema ? undefined : owners?.names.length;
     printJson({
       examples: labels.length,
-      testExamples,
+      testExamples: test?.labels.length ?? 0,
       classes,
       classCounts,
-      writers: owners?.names.length,
-      features: [{ name: 'image', shape }],
+      writers,
+      features: featuresOf(splits),
+      schema,
+      notes,
     });
     return;
   }
-  console.log(
-    `${formatCount(labels.length)} training and ${formatCount(testExamples)} test images of ${shape.join('×')}${owners ? `, by ${countOf(owners.names.length, 'writer')}` : ''}\n`,
-  );
-  console.log(
-    formatTable([
-      ['class', 'training'],
-      ...classes.map((name, label) => [name, formatCount(classCounts[label])]),
-    ]),
-  );
+  const columns =
+    schema?.kind === 'table'
+      ? schema.columns.map((column) => [column.name, column.type, detailOf(column)])
+      : [];
+  const counts = classes.map((name, label) => [
+    JSON.stringify(name).slice(1, -1),
+    formatCount(classCounts[label]),
+  ]);
+  const tables = [
+    [['column', 'type', ''], ...columns],
+    [['class', 'examples'], ...counts],
+  ].filter(({ length }) => length > 1);
+  console.log([headline(splits), ...tables.map(formatTable)].join('\n\n'));
 }

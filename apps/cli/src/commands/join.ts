@@ -1,4 +1,4 @@
-import { newSecret, Session, type SessionView } from '@tabflock/client';
+import { findRun, newSecret, Session, type SessionView } from '@tabflock/client';
 import {
   countOf,
   type Dataset,
@@ -6,17 +6,21 @@ import {
   formatShare,
   InputError,
   type OpenRun,
+  type Reading,
+  type ReadOptions,
   type Trainer,
   takeExamples,
 } from '@tabflock/core';
-import { partition, readSource } from '@tabflock/data';
+import { kindAt, partition, readSource } from '@tabflock/data';
 import { createTrainer } from '@tabflock/training';
-import { findRun } from '../find-run.ts';
 import { ProgressLine } from '../progress.ts';
 import { interrupted } from '../signals.ts';
+import { readFlags, showNotes } from '../sources.ts';
 
-async function shareOut(source: string, count: number): Promise<Dataset[]> {
-  const { train } = await readSource(source);
+async function shareOut(source: string, reading: Reading, count: number): Promise<Dataset[]> {
+  const { train, notes } = await readSource(source, reading);
+  showNotes(notes);
+  if (count === 1) return [train];
   if (count > train.labels.length) {
     throw new InputError(
       `--count is ${count}, but ${source} has only ${countOf(train.labels.length, 'example')}`,
@@ -44,9 +48,22 @@ function describe(views: SessionView[], run: OpenRun): string {
     .join(', ');
 }
 
-export async function join(link: string, { count, data }: { count: number; data?: string }): Promise<void> {
-  const shares = data === undefined ? [] : await shareOut(data, count);
+export async function join(
+  link: string,
+  options: ReadOptions & { count: number; data?: string },
+): Promise<void> {
+  const { count, data } = options;
   const { origin, run } = await findRun(link);
+  const { schema, own } = run.data;
+  if (data === undefined && own)
+    throw new InputError(`the run "${run.name}" serves no data; give your own with --data`);
+  const flags = readFlags(options);
+  if (data === undefined && flags.read)
+    throw new InputError('the options for reading files have no effect without --data');
+  const kind = data === undefined ? undefined : await kindAt(data);
+  if (kind && !schema)
+    throw new InputError(`the run "${run.name}" takes IDX or LEAF files, and ${data} holds none`);
+  const shares = data === undefined ? [] : await shareOut(data, { ...(kind && { schema }), ...flags }, count);
   console.error(`Joining "${run.name}" with ${countOf(count, 'participant')}.`);
 
   let trainer: Promise<Trainer> | undefined;

@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { type Coordinator, type CoordinatorOptions, startCoordinator } from '@tabflock/coordinator';
 import { hasEnded, InputError } from '@tabflock/core';
-import { readSource } from '@tabflock/data';
+import { kindAt, readSource } from '@tabflock/data';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
 
@@ -12,6 +12,10 @@ interface ServeOptions {
   state: string;
   run?: string;
   data?: string[];
+  allowOrigin?: string[];
+  https?: boolean;
+  cert?: string;
+  key?: string;
 }
 
 /** Keyed by what the file says, not where it lies or what the defaults are: an edited file is a new run. */
@@ -47,7 +51,12 @@ export async function serve(options: ServeOptions): Promise<void> {
   const run = options.run === undefined ? undefined : await runOf(options.run);
   const dataFolders = options.data?.map((folder) => resolve(folder));
   // Read once now, so that a wrong folder is reported here and not when somebody picks it.
-  for (const folder of dataFolders ?? []) await readSource(folder);
+  for (const folder of dataFolders ?? []) {
+    // A table cannot be read before its label is known.
+    if (!(await kindAt(folder))) await readSource(folder);
+  }
+  const { cert, key } = options;
+  if ((cert === undefined) !== (key === undefined)) throw new InputError('--cert and --key go together');
 
   const { host, port, state } = options;
   const coordinator = await startCoordinator({
@@ -56,11 +65,15 @@ export async function serve(options: ServeOptions): Promise<void> {
     stateFolder: state,
     token,
     dataFolders,
+    allowedOrigins: options.allowOrigin,
+    https: cert && key ? { files: { cert, key } } : options.https ? {} : undefined,
     run,
     log: console.error,
   });
   const stopping = interrupted();
   console.log(banner(coordinator, given ? undefined : token));
+  if (options.https && !cert)
+    console.log('The certificate is self-signed, so each browser warns once before it opens the page.\n');
   await stopping;
   await coordinator.close();
 }

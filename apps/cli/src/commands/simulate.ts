@@ -1,5 +1,7 @@
-import { formatBytes, formatShare, type RunResult } from '@tabflock/core';
+import { join } from 'node:path';
+import { type FileSet, formatBytes, formatShare, type RunResult } from '@tabflock/core';
 import { compareRuns, formatSaving, formatSeconds } from '@tabflock/report';
+import { writeFiles } from '@tabflock/setup';
 import { type SimulationOptions, simulateWithProgress } from '../experiment.ts';
 import { formatTable, printJson } from '../output.ts';
 import { readRunFile } from '../read-run-file.ts';
@@ -28,8 +30,14 @@ export async function simulateFile(
 ): Promise<void> {
   const { config } = await readRunFile(file, data);
   if (out !== undefined) await prepareFolder(out);
-  const run = await simulateWithProgress(config.method.name, config, { threads });
+  const model: FileSet = {};
+  const onModel = (files: FileSet): void => void Object.assign(model, files);
+  const run = await simulateWithProgress(config.method.name, config, {
+    threads,
+    ...(out !== undefined && { onModel }),
+  });
   if (out !== undefined) {
+    await writeFiles(join(out, 'model'), model);
     const runs = [{ ...run, variant: run.method }];
     await writeResults(
       out,

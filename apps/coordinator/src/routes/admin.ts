@@ -1,17 +1,22 @@
 import { BUILT_IN_MODELS, type Catalog, parseOrExplain } from '@tabflock/core';
 import { listMethods } from '@tabflock/methods';
+import { roundsCsv } from '@tabflock/setup';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { bearerOf, isToken } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import type { Registry } from '../runs/registry.ts';
 import type { Run } from '../runs/run.ts';
+import { runFileOf } from '../runs/run-file.ts';
 import { clientsOf, detailOf, summaryOf } from '../runs/run-views.ts';
+import { sendBytes } from './paced-bytes.ts';
 
 export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
 
-const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
-const headlessBody = z.strictObject({ count: z.int().min(1) });
+const MOST_MODEL_BYTES = 250e6;
+
+export const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
+export const headlessBody = z.strictObject({ count: z.int().min(1) });
 
 export function adminRoutes(app: FastifyInstance, registry: Registry, token: string): void {
   app.addHook('onRequest', async (request, reply) => {
@@ -32,7 +37,7 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
     (): Catalog => ({
       methods: listMethods(),
       models: [...BUILT_IN_MODELS],
-      sources: registry.sources.names,
+      sources: [...registry.sources.keys()],
     }),
   );
   app.get('/api/runs', () => registry.newestFirst().map(summaryOf));
@@ -46,6 +51,25 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
     const { last } = parseOrExplain(picturesQuery, request.query, 'the query');
     return registry.services.store.loadPictures(registry.get(request.params.id).definition.id, last);
   });
+  app.get('/api/runs/:id/export', async (request: RunRequest, reply) =>
+    sendBytes(reply, await registry.get(request.params.id).exported(), 'application/zip'),
+  );
+  app.get('/api/runs/:id/metrics.csv', (request: RunRequest, reply) =>
+    reply.type('text/csv').send(roundsCsv([registry.get(request.params.id).history])),
+  );
+  app.get('/api/runs/:id/run-file', (request: RunRequest, reply) =>
+    reply.type('application/yaml').send(runFileOf(registry.get(request.params.id).definition.config)),
+  );
+  app.addContentTypeParser(
+    'application/zip',
+    { parseAs: 'buffer', bodyLimit: MOST_MODEL_BYTES },
+    (_request, body, done) => done(null, body),
+  );
+  app.post('/api/models', async (request, reply) => {
+    if (!(request.body instanceof Uint8Array))
+      throw new HttpError(415, "send the model's files as one zip file, as application/zip");
+    return reply.code(201).send(await registry.services.data.offerModel(request.body));
+  });
   for (const action of ['start', 'pause', 'stop'] as const) {
     app.post(
       `/api/runs/:id/${action}`,
@@ -56,6 +80,7 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
     '/api/runs/:id/headless',
     changing((run, body) => {
       run.mustBeOpen();
+      run.mustServeShards();
       return run.headless.add(parseOrExplain(headlessBody, body, 'the body').count);
     }),
   );

@@ -33,9 +33,13 @@ async function* piecesOf(bytes: Uint8Array): AsyncGenerator<Buffer> {
   }
 }
 
-export function sendBytes(reply: FastifyReply, bytes: Uint8Array): FastifyReply {
+export function sendBytes(
+  reply: FastifyReply,
+  bytes: Uint8Array,
+  type = 'application/octet-stream',
+): FastifyReply {
   return reply
-    .type('application/octet-stream')
+    .type(type)
     .header('content-length', bytes.length)
     .send(Readable.from(piecesOf(bytes), { objectMode: false }));
 }

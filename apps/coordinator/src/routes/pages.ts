@@ -1,10 +1,13 @@
+import { readFile } from 'node:fs/promises';
 import fastifyStatic from '@fastify/static';
 import { builtFile } from '@tabflock/node';
+import { offeredPlugins } from '@tabflock/setup';
 import type { FastifyInstance } from 'fastify';
 
 const PAGES = {
   '/': 'index.html',
   '/join/:id': 'index.html',
+  '/try': 'try.html',
   '/admin': 'admin.html',
   '/admin/*': 'admin.html',
 };
@@ -14,8 +17,12 @@ export async function pageRoutes(app: FastifyInstance): Promise<void> {
     // An asset's name holds a hash of its contents. A page must be checked, since it names the assets.
     const isFixed = request.url.startsWith('/assets/') && reply.statusCode < 400;
     reply.header('cache-control', isFixed ? 'public, max-age=31536000, immutable' : 'no-cache');
-    reply.header('vary', 'accept-encoding');
+    reply.header('vary', 'accept-encoding, origin');
   });
   await app.register(fastifyStatic, { root: builtFile('web'), index: false, preCompressed: true });
   for (const [path, page] of Object.entries(PAGES)) app.get(path, (_request, reply) => reply.sendFile(page));
+  for (const [index, file] of offeredPlugins().entries()) {
+    const code = await readFile(file);
+    app.get(`/plugins/${index}.js`, (_request, reply) => reply.type('text/javascript').send(code));
+  }
 }

@@ -13,8 +13,8 @@ import type { RunRequest } from './admin.ts';
 import { receiveBytes, sendBytes } from './paced-bytes.ts';
 
 const whole = z.coerce.number().int().min(0);
-const downloadQuery = z.object({ round: whole, held: whole.optional() });
-const uploadQuery = z.object({ round: whole, attempt: whole });
+export const downloadQuery = z.object({ round: whole, held: whole.optional() });
+export const uploadQuery = z.object({ round: whole, attempt: whole });
 
 function driverOf(run: Run): RoundDriver {
   if (!run.driver) throw new HttpError(409, 'no round is open');
@@ -60,6 +60,7 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
   app.get('/api/join/:id/shard', async (request: RunRequest, reply) => {
     const { run, member } = identify(request);
     run.mustBeOpen();
+    run.mustServeShards();
     Meter.of(request.socket).account = (up, down) => {
       run.standing.dataBytes += up + down;
     };
@@ -69,6 +70,16 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
 
   app.get('/api/join/:id/model', { onRequest: countAsRoundTraffic }, async (request: RunRequest, reply) =>
     sendBytes(reply, encodeModel(await registry.services.store.loadModel(request.params.id))),
+  );
+
+  app.get('/api/join/:id/base', { onRequest: countAsRoundTraffic }, async (request: RunRequest, reply) => {
+    const base = await registry.get(request.params.id).base();
+    if (!base) throw new HttpError(404, "this run's model is built in");
+    return sendBytes(reply, base);
+  });
+
+  app.get('/api/join/:id/export', async (request: RunRequest, reply) =>
+    sendBytes(reply, await identify(request).run.exported(), 'application/zip'),
   );
 
   app.get(

@@ -1,54 +1,110 @@
+import { createHash } from 'node:crypto';
 import {
   type Checkpoint,
   type Evaluation,
   encodeShard,
+  type FileSet,
   firstCheckpoint,
   InputError,
   type Layout,
+  type ModelFacts,
   type ModelSpec,
+  needsOwnData,
+  parseRunConfigWith,
+  type Reading,
+  type RoundRecord,
   type RunConfig,
   type Trainer,
   takeExamples,
+  type VersionedModel,
 } from '@tabflock/core';
-import { countOwners, dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
+import { dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
+import { filesIn, inMemory } from '@tabflock/data/own';
 import { modelHash } from '@tabflock/node';
-import { createTrainer, describeModel } from '@tabflock/training';
+import { exportRun, factsFor, type Inputs, setUpRun } from '@tabflock/setup';
+import { createTrainer, OwnModel } from '@tabflock/training';
+import { zipSync } from 'fflate';
+import { LRUCache } from 'lru-cache';
 import type { RunDefinition } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
+import { pathOf, type SourcePaths } from './sources.ts';
 
-/** The runs' data and what is computed on it, in a thread that all runs share. */
+const MODELS_KEPT = 4;
+
+export interface Examined {
+  model: ModelSpec;
+  layout: Layout;
+  checkpoint: Checkpoint;
+  modelHash: string;
+  notes: string[];
+}
+
+/** Where participants bring their own data, all of a source is for testing. */
+function dealFor({ data, seed }: RunConfig, splits: Splits): RunData {
+  return needsOwnData(data)
+    ? { train: splits.train, test: splits.train, shards: [] }
+    : dealOut(splits, data, seed);
+}
+
+/** The runs' data and models, and what is computed on them, in a thread that all runs share. */
 export class DataKeeper {
   /** Weak, so that a source stays in memory only while a run uses it. */
   private readonly sources = new Map<string, WeakRef<Splits>>();
+  /** Uploads that wait for a run. A run keeps its own copy in the store. */
+  private readonly models = new LRUCache<string, OwnModel>({ max: MODELS_KEPT });
   private readonly runs = new Map<string, RunData & { splits: Splits; trainer: Trainer }>();
 
+  async offerModel(given: FileSet | Uint8Array): Promise<ModelFacts> {
+    const files = given instanceof Uint8Array ? await filesIn([inMemory('the upload.zip', given)]) : given;
+    const digest = Object.values(files).reduce((hash, bytes) => hash.update(bytes), createHash('sha256'));
+    const own = new OwnModel(`${digest.digest('hex').slice(0, 8)}/model.json`, files);
+    this.models.set(own.name, own);
+    return { model: own.name, inputShape: own.inputShape, hasWeights: own.hasWeights, classes: own.classes };
+  }
+
+  parse(runFile: unknown, paths: SourcePaths): Promise<RunConfig> {
+    return parseRunConfigWith(runFile, (file) => factsFor(file, this.inputs(paths)));
+  }
+
   /** Refuses a run whose data, partition and model do not go together. */
-  async examine(config: RunConfig, sourcePath: string): Promise<{ model: ModelSpec; layout: Layout }> {
-    const { shape, classes } = dealOut(await this.read(sourcePath), config.data, config.seed).train;
-    const model = { name: config.model, shape, classes };
-    return { model, layout: await describeModel(model) };
-  }
-
-  async countOwners(sourcePath: string): Promise<number> {
-    return countOwners(await this.read(sourcePath));
-  }
-
-  firstModel(definition: RunDefinition): { checkpoint: Checkpoint; modelHash: string } {
-    const checkpoint = firstCheckpoint(pipelineOf(definition), definition.layout, definition.config.seed);
-    return { checkpoint, modelHash: modelHash(checkpoint.weights) };
+  async examine(run: Pick<RunDefinition, 'config' | 'recipe'>, paths: SourcePaths): Promise<Examined> {
+    const { config } = run;
+    const { model, splits } = await setUpRun(config, this.inputs(paths));
+    if (splits) dealFor(config, splits);
+    const trainer = await createTrainer(model);
+    const { layout } = trainer;
+    const checkpoint = firstCheckpoint(
+      pipelineOf({ ...run, layout }),
+      layout,
+      config.seed,
+      trainer.firstWeights(config.seed),
+    );
+    trainer.dispose();
+    return {
+      model,
+      layout,
+      checkpoint,
+      modelHash: modelHash(checkpoint.weights),
+      notes: splits?.notes ?? [],
+    };
   }
 
   /** Returns the size of each shard. */
-  async open({ id, config, sourcePath, model }: RunDefinition): Promise<number[]> {
-    const splits = await this.read(sourcePath);
-    const data = dealOut(splits, config.data, config.seed);
+  async open({ id, config, sourcePath, model }: RunDefinition, base?: Uint8Array): Promise<number[]> {
+    if (sourcePath === null) return [];
+    const { read, owner } = config.data;
+    const splits = await this.read(
+      sourcePath,
+      model.schema ? { schema: model.schema, ...(read && { read }), ...(owner && { owner }) } : {},
+    );
+    const data = dealFor(config, splits);
     if (
       data.train.shape.join() !== model.shape.join() ||
       data.train.classes.join() !== model.classes.join()
     ) {
       throw new InputError(`${sourcePath} no longer has the shape and classes that the run was created with`);
     }
-    this.runs.set(id, { ...data, splits, trainer: await createTrainer(model) });
+    this.runs.set(id, { ...data, splits, trainer: await createTrainer({ ...model, base }) });
     return data.shards.map((shard) => shard.length);
   }
 
@@ -62,9 +118,35 @@ export class DataKeeper {
     return trainer.evaluate(weights, test);
   }
 
+  zipExport(
+    { config, model, layout }: RunDefinition,
+    latest: VersionedModel,
+    rounds: RoundRecord[],
+    base?: Uint8Array,
+  ): Uint8Array {
+    // Weights hardly compress.
+    return zipSync(exportRun({ name: config.name, model: { ...model, base }, layout }, latest, rounds), {
+      level: 0,
+    });
+  }
+
   close(runId: string): void {
     this.runs.get(runId)?.trainer.dispose();
     this.runs.delete(runId);
+  }
+
+  private inputs(paths: SourcePaths): Inputs {
+    return {
+      pathOf: (source) => pathOf(paths, source),
+      read: (path, reading) => this.read(path, reading),
+      model: async (name) => {
+        const own = this.models.get(name);
+        if (own) return own;
+        throw new InputError(
+          `the model ${name} has not been uploaded; send its files to POST /api/models, and use the name in the answer`,
+        );
+      },
+    };
   }
 
   private opened(runId: string): RunData & { trainer: Trainer } {
@@ -73,9 +155,10 @@ export class DataKeeper {
     return run;
   }
 
-  private async read(sourcePath: string): Promise<Splits> {
-    const splits = this.sources.get(sourcePath)?.deref() ?? (await readSource(sourcePath));
-    this.sources.set(sourcePath, new WeakRef(splits));
+  private async read(path: string, reading: Reading): Promise<Splits> {
+    const key = JSON.stringify([path, reading]);
+    const splits = this.sources.get(key)?.deref() ?? (await readSource(path, reading));
+    this.sources.set(key, new WeakRef(splits));
     return splits;
   }
 }

@@ -1,16 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import { InputError, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
+import { InputError, isBuiltInModel, messageOf, type RunConfig } from '@tabflock/core';
+import { readModelFiles } from '@tabflock/data';
 import { resolveMethod } from '@tabflock/methods';
 import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
 import { Run } from './run.ts';
 import type { Services } from './services.ts';
-import { Sources } from './sources.ts';
+import { builtInSources, offerSource, pathOf } from './sources.ts';
 
 /** All the runs of a coordinator. */
 export class Registry {
-  readonly sources = new Sources();
+  readonly sources = builtInSources();
   private readonly runs = new Map<string, Run>();
 
   constructor(readonly services: Services) {}
@@ -40,9 +41,7 @@ export class Registry {
   }
 
   parse(runFile: unknown): Promise<RunConfig> {
-    return parseRunConfigWith(runFile, (source) =>
-      this.services.data.countOwners(this.sources.pathOf(source)),
-    );
+    return this.services.data.parse(runFile, this.sources);
   }
 
   async create(config: RunConfig, fileKey: string | null = null): Promise<Run> {
@@ -53,20 +52,28 @@ export class Registry {
       );
     }
     const recipe = resolveMethod(config);
-    const sourcePath = this.sources.pathOf(config.data.source);
+    const { source } = config.data;
+    const {
+      model: { base, ...model },
+      layout,
+      checkpoint,
+      modelHash,
+      notes,
+    } = await data.examine({ config, recipe }, this.sources);
+    for (const note of notes) this.services.log(note);
     const definition: RunDefinition = {
       id: randomBytes(5).toString('hex'),
       createdAt: new Date().toISOString(),
       config,
       recipe,
-      ...(await data.examine(config, sourcePath)),
-      sourcePath,
+      model,
+      layout,
+      sourcePath: source === undefined ? null : pathOf(this.sources, source),
       fileKey,
     };
-    const { checkpoint, modelHash } = await data.firstModel(definition);
     const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
     const samplerState = pipelineOf(definition).sampler.initialState();
-    await store.createRun(definition, standing, { checkpoint, samplerState });
+    await store.createRun(definition, standing, { checkpoint, samplerState }, base);
     const run = new Run({ definition, standing, rounds: [], clients: [] }, this.services);
     this.runs.set(definition.id, run);
     run.announce();
@@ -75,10 +82,16 @@ export class Registry {
 
   /** Starts the run of a run file, unless an earlier start with this state folder has done so. */
   async adopt(config: RunConfig, fileKey: string): Promise<Run> {
-    const source = this.sources.offer(config.data.source);
+    const { data, model } = config;
+    const source = data.source && offerSource(this.sources, data.source);
+    const offer = async (): Promise<string> =>
+      (await this.services.data.offerModel(await readModelFiles(model))).model;
     const run =
       this.newestFirst().find(({ definition }) => definition.fileKey === fileKey) ??
-      (await this.create({ ...config, data: { ...config.data, source } }, fileKey));
+      (await this.create(
+        { ...config, data: { ...data, source }, model: isBuiltInModel(model) ? model : await offer() },
+        fileKey,
+      ));
     if (run.standing.status === 'created') await run.start();
     return run;
   }

@@ -3,7 +3,6 @@ import {
   type ClosedRound,
   type EngineEffect,
   type EngineEvent,
-  isEvaluated,
   messageOf,
   type Picture,
   RoundEngine,
@@ -15,6 +14,7 @@ import {
 import { startThread, type Thread } from '@tabflock/node';
 import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding, SavedState } from '../store/store.ts';
+import { Evaluator } from './evaluator.ts';
 import type { History } from './history.ts';
 import type { Members } from './members.ts';
 import type { ModelKeeper, ModelSetup } from './model-keeper.ts';
@@ -40,6 +40,7 @@ class AggregationError extends Error {}
 /** Carries out the engine's effects on real sockets, timers, threads and the store. */
 export class RoundDriver {
   readonly engine: RoundEngine;
+  readonly evaluator: Evaluator;
   private readonly model: Thread<ModelKeeper>;
   private readonly timers = new Set<NodeJS.Timeout>();
   private readonly downloads = new Map<string, Promise<Uint8Array | null>>();
@@ -53,6 +54,7 @@ export class RoundDriver {
     { checkpoint, samplerState }: SavedState,
   ) {
     const { definition, members, history } = host;
+    this.evaluator = new Evaluator(host);
     const counted = new Map<ClientId, number>();
     for (const { stored } of members.all) if (stored.counted) counted.set(stored.client, stored.counted);
     const state = { round: checkpoint.version, samplerState, counted };
@@ -61,11 +63,13 @@ export class RoundDriver {
     for (const { stored } of members.ready) this.dispatch({ type: 'joined', ...stored });
     // A restart can fall between a commit and its evaluation.
     const last = history.rounds.at(-1);
-    if (last?.accuracy === null) this.evaluating = this.guard(this.evaluate(last, checkpoint.weights));
+    if (last?.accuracy === null)
+      this.evaluating = this.guard(this.evaluator.evaluate(last, checkpoint.weights));
   }
 
   dispatch(event: EngineEvent): void {
     if (!this.active) return;
+    if (event.type === 'left') this.evaluator.sheet?.excuse(event.client);
     for (const effect of this.engine.handle(event)) this.perform(effect);
   }
 
@@ -98,6 +102,7 @@ export class RoundDriver {
     this.active = false;
     for (const timer of this.timers) clearTimeout(timer);
     await this.committing;
+    this.evaluator.cutShort();
     await this.evaluating;
     await this.model.stop();
   }
@@ -156,6 +161,7 @@ export class RoundDriver {
       });
     const { checkpoint, modelHash, trainLoss } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
+    this.evaluator.cutShort();
     await this.evaluating;
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;
@@ -177,20 +183,8 @@ export class RoundDriver {
       }),
     );
     this.host.onRound(record, pictures, modelHash);
-    this.evaluating = this.guard(this.evaluate(record, checkpoint.weights, pictures));
+    this.evaluating = this.guard(this.evaluator.evaluate(record, checkpoint.weights, pictures));
     this.dispatch({ type: 'committed' });
-  }
-
-  private async evaluate(
-    record: RoundRecord,
-    weights: Float32Array,
-    pictures: Picture[] = [],
-  ): Promise<void> {
-    const { definition, services } = this.host;
-    if (!isEvaluated(definition.config, record.round)) return;
-    const evaluated = { ...record, ...(await services.data.evaluate(definition.id, weights)) };
-    await services.store.updateRound(definition.id, evaluated);
-    this.host.onRound(evaluated, pictures);
   }
 
   private async guard(work: Promise<void>): Promise<void> {

@@ -1,5 +1,14 @@
-import type { ClientState, ClientView, OpenRun, RunDetail, RunSummary } from '@tabflock/core';
+import {
+  briefingFor,
+  type ClientState,
+  type ClientView,
+  needsOwnData,
+  type OpenRun,
+  type RunDetail,
+  type RunSummary,
+} from '@tabflock/core';
 import { describeRecipe } from '@tabflock/methods';
+import { offeredPlugins } from '@tabflock/setup';
 import type { History } from './history.ts';
 import type { Member } from './members.ts';
 import type { Run } from './run.ts';
@@ -19,6 +28,7 @@ export function summaryOf({ definition, standing, history, members, headless, se
     round: history.rounds.length,
     accuracy: history.accuracy,
     ...history.totals,
+    task: definition.model.classes.length > 0 ? 'classification' : 'regression',
     online: members.ready.size,
     headless: headless.count,
   };
@@ -44,7 +54,11 @@ export function openRunOf({ definition, standing, history, members }: Run): Open
       shards: config.data.clients,
       shape: model.shape,
       classes: model.classes,
+      schema: model.schema,
+      own: needsOwnData(config.data),
+      holdBack: briefingFor(definition).holdBack,
     },
+    plugins: offeredPlugins().map((_, index) => `/plugins/${index}.js`),
     round: history.rounds.length,
     rounds: config.rounds,
     online: members.ready.size,

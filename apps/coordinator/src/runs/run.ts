@@ -4,6 +4,7 @@ import {
   hasEnded,
   isEvaluated,
   messageOf,
+  needsOwnData,
   type Picture,
   type Progress,
   type RoundRecord,
@@ -54,11 +55,24 @@ export class Run implements DriverHost {
 
   /** Opens the run's data if need be, and gives the size of each shard. */
   openData(): Promise<number[]> {
-    this.shardSizes ??= this.services.data.open(this.definition).catch((error: unknown) => {
-      this.shardSizes = undefined;
-      throw error;
-    });
+    this.shardSizes ??= this.base()
+      .then((base) => this.services.data.open(this.definition, base))
+      .catch((error: unknown) => {
+        this.shardSizes = undefined;
+        throw error;
+      });
     return this.shardSizes;
+  }
+
+  base(): Promise<Uint8Array | undefined> {
+    return this.services.store.loadBase(this.definition.id);
+  }
+
+  /** The latest model and its metrics, as a zip file. */
+  async exported(): Promise<Uint8Array> {
+    const { store, data } = this.services;
+    const latest = await store.loadModel(this.definition.id);
+    return data.zipExport(this.definition, latest, this.history.rounds, await this.base());
   }
 
   start(): Promise<void> {
@@ -103,6 +117,11 @@ export class Run implements DriverHost {
     if (hasEnded(this.standing.status)) throw new HttpError(409, `the run has ${this.standing.status}`);
   }
 
+  mustServeShards(): void {
+    if (needsOwnData(this.definition.config.data))
+      throw new HttpError(400, 'this run serves no data: each participant brings its own files');
+  }
+
   saveMembers(): Promise<void> {
     return this.members.save((clients) => this.services.store.saveClients(this.definition.id, clients));
   }
@@ -121,7 +140,9 @@ export class Run implements DriverHost {
     if (this.standing.status === 'running') this.standing.problem = null;
     this.services.dashboard.round({ runId: this.definition.id, record, pictures });
     this.announce();
-    if (record.accuracy === null && isEvaluated(this.definition.config, record.round)) return;
+    // The coordinator's own evaluation follows at once, and the news can wait for it.
+    const { config, sourcePath } = this.definition;
+    if (record.accuracy === null && sourcePath !== null && isEvaluated(config, record.round)) return;
     for (const { socket } of this.members.watching) socket?.emit('progress', this.progress);
   }
 

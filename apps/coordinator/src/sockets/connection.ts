@@ -2,6 +2,8 @@ import {
   BACKENDS,
   briefingFor,
   InputError,
+  isPossible,
+  MOST_HELD_BACK,
   messageOf,
   type ParticipantMessages,
   parseOrExplain,
@@ -22,6 +24,16 @@ const readySchema = z.object({
 });
 const reportSchema = ticketSchema.extend({ report: z.record(z.string(), z.number()) });
 const declineSchema = ticketSchema.extend({ reason: z.string() });
+const scoreSchema = z.object({
+  version: z.int(),
+  totals: z
+    .object({
+      examples: z.int().min(1).max(MOST_HELD_BACK),
+      loss: z.number().min(0),
+      tallies: z.array(z.tuple([z.number(), z.number()])),
+    })
+    .nullable(),
+});
 
 /** One socket of one member: it turns what the client says into the engine's events. */
 export class Connection {
@@ -62,6 +74,12 @@ export class Connection {
       member.problem = reason.slice(0, MAX_REASON_LENGTH);
       run.driver?.dispatch({ type: 'declined', client, ticket });
     });
+    this.on('score', scoreSchema, ({ version, totals }) => {
+      if (totals && !isPossible(totals, run.definition.model.classes.length))
+        throw new InputError('the totals of the score do not add up');
+      const sheet = run.driver?.evaluator.sheet;
+      if (sheet?.version === version) sheet.add(client, totals);
+    });
     // Named listeners run a tick later, and so miss a "leave" that arrives together with the disconnection.
     socket.onAny((type, body) => void this.receive(String(type), body));
     socket.on('disconnect', () => {
@@ -100,6 +118,7 @@ export class Connection {
     const turn = ++this.turn;
     const shardSizes = await run.openData();
     if (turn !== this.turn || member.socket !== this.socket) return;
+    if (examples === undefined) run.mustServeShards();
     run.members.update(member, {
       backend,
       examples: examples ?? shardSizes[member.stored.client % shardSizes.length],

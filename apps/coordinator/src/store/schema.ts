@@ -16,6 +16,8 @@ export interface Tables {
   };
   /** Only a run's latest. */
   checkpoints: { run_id: string; round: number; weights: Blob; stages: Blob };
+  /** An imported model as it came, in the wire format. */
+  bases: { run_id: string; frame: Blob };
   rounds: { run_id: string; round: number; record: string; pictures: string };
   clients: { run_id: string; client: number; detail: string };
 }
@@ -55,6 +57,15 @@ const MIGRATIONS: Record<string, Migration> = {
         .addColumn('client', 'integer', (column) => column.notNull())
         .addColumn('detail', 'text', (column) => column.notNull())
         .addPrimaryKeyConstraint('clients_key', ['run_id', 'client'])
+        .execute();
+    },
+  },
+  '002-bases': {
+    async up({ schema }) {
+      await schema
+        .createTable('bases')
+        .addColumn('run_id', 'text', (column) => column.primaryKey().references('runs.id'))
+        .addColumn('frame', 'blob', (column) => column.notNull())
         .execute();
     },
   },

@@ -87,7 +87,12 @@ export class SqlStore implements Store {
     return runs;
   }
 
-  createRun(definition: RunDefinition, standing: RunStanding, first: SavedState): Promise<void> {
+  createRun(
+    definition: RunDefinition,
+    standing: RunStanding,
+    first: SavedState,
+    base?: Uint8Array,
+  ): Promise<void> {
     const { id, createdAt } = definition;
     const { status, problem, modelHash, dataBytes } = standing;
     const row = { id, created_at: createdAt, definition: JSON.stringify(definition), status, problem };
@@ -97,6 +102,11 @@ export class SqlStore implements Store {
         .values({ ...row, model_hash: modelHash, data_bytes: dataBytes })
         .execute();
       await db.insertInto('checkpoints').values(checkpointRow(id, first)).execute();
+      if (base)
+        await db
+          .insertInto('bases')
+          .values({ run_id: id, frame: Buffer.from(base) })
+          .execute();
     });
   }
 
@@ -151,6 +161,15 @@ export class SqlStore implements Store {
     const query = this.db.selectFrom('checkpoints').select(['round', 'weights']).where('run_id', '=', runId);
     const { round, weights } = await query.executeTakeFirstOrThrow();
     return { version: round, weights: new Float32Array(weights) };
+  }
+
+  async loadBase(runId: string): Promise<Uint8Array | undefined> {
+    const row = await this.db
+      .selectFrom('bases')
+      .select('frame')
+      .where('run_id', '=', runId)
+      .executeTakeFirst();
+    return row && new Uint8Array(row.frame);
   }
 
   async loadPictures(runId: string, last: number): Promise<RoundPictures[]> {

@@ -7,11 +7,13 @@ import { migrate, type Tables } from './schema.ts';
 import { SqlStore } from './sql-store.ts';
 import type { Store } from './store.ts';
 
+export const DATABASE_FILE = 'tabflock.db';
+
 export async function openSqliteStore(folder: string): Promise<Store> {
   let database: Database.Database | undefined;
   try {
     await mkdir(folder, { recursive: true });
-    database = new Database(join(folder, 'tabflock.db'));
+    database = new Database(join(folder, DATABASE_FILE));
     // The exclusive lock keeps a second coordinator out, and the system lifts it when this process dies.
     database.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
     database.exec('PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT');

@@ -19,10 +19,10 @@ export interface RunDefinition {
   createdAt: string;
   config: RunConfig;
   recipe: Recipe;
-  model: ModelSpec;
+  model: Omit<ModelSpec, 'base'>;
   layout: Layout;
-  /** The built-in name or the folder behind `config.data.source`. */
-  sourcePath: string;
+  /** The built-in name or the folder behind `config.data.source`, if there is one. */
+  sourcePath: string | null;
   /** Set where the run came from `--run`, so that a restart finds it again. */
   fileKey: string | null;
 }
@@ -74,7 +74,12 @@ export interface RoundCommit extends SavedState {
 export interface Store {
   /** Oldest first. */
   loadRuns(): Promise<StoredRun[]>;
-  createRun(definition: RunDefinition, standing: RunStanding, first: SavedState): Promise<void>;
+  createRun(
+    definition: RunDefinition,
+    standing: RunStanding,
+    first: SavedState,
+    base?: Uint8Array,
+  ): Promise<void>;
   updateRun(runId: string, change: Partial<RunStanding>): Promise<void>;
   saveClients(runId: string, clients: StoredClient[]): Promise<void>;
   /** Rejects unless the round follows the last one committed. */
@@ -82,6 +87,8 @@ export interface Store {
   updateRound(runId: string, record: RoundRecord): Promise<void>;
   loadState(runId: string): Promise<SavedState>;
   loadModel(runId: string): Promise<VersionedModel>;
+  /** Only a run with an imported model has one. */
+  loadBase(runId: string): Promise<Uint8Array | undefined>;
   loadPictures(runId: string, last: number): Promise<RoundPictures[]>;
   close(): Promise<void>;
 }

@@ -26,9 +26,9 @@ export const replayDownload = defineStage({
     setting.has('coded steps')
       ? undefined
       : `it sends the codes of past steps, and the ${setting.stages.serverStep.name} server step makes none`,
-  create: (_, { layout, seed, pipeline }): Download<Log> => ({
+  create: (_, { layout, seed, pipeline, firstWeights }): Download<Log> => ({
     incremental: true,
-    firstModel: () => initialWeights(layout, seed),
+    firstModel: firstWeights ?? (() => initialWeights(layout, seed)),
     initialState: () => [],
     record: (log, { code, after }) => (code ? trimmed([...log, code], after.byteLength) : []),
     patch(log, { weights, version, held }) {

@@ -1,0 +1,3 @@
+data: mnist
+method: { name: fedavg, upload: eight-bits }
+rounds: 20

@@ -1,0 +1,15 @@
+// The public interface in a page or a worker.
+
+import { type JoinOptions, joinWith, type Participant } from './join.ts';
+
+export { type Plugin, registerPlugin } from '@tabflock/methods';
+export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
+
+/** Takes part in the run at a join link. */
+export function join(link: string, options: JoinOptions = {}): Promise<Participant> {
+  return joinWith(
+    async (bytes) => (await import('@tabflock/data/own')).decodeInBrowser(bytes),
+    link,
+    options,
+  );
+}

@@ -1,0 +1,12 @@
+// The public interface in Node.
+
+import { decodePicture } from '@tabflock/data';
+import { type JoinOptions, joinWith, type Participant } from './join.ts';
+
+export { type Plugin, registerPlugin } from '@tabflock/methods';
+export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
+
+/** Takes part in the run at a join link. */
+export function join(link: string, options: JoinOptions = {}): Promise<Participant> {
+  return joinWith(decodePicture, link, options);
+}
