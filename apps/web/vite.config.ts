@@ -13,6 +13,6 @@ export default defineConfig({
     outDir: fromHere('../../dist/web'),
     emptyOutDir: true,
     reportCompressedSize: false,
-    rolldownOptions: { input: [fromHere('index.html'), fromHere('admin.html')] },
+    rolldownOptions: { input: ['index.html', 'admin.html', 'try.html'].map(fromHere) },
   },
 });

@@ -18,11 +18,12 @@ export const ENDLESS = {
 
 /** The coordinator also serves `stripes` and can be restarted, and an error in the page fails the test. */
 export const test = base.extend({
-  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
-  coordinator: async ({}, use) => {
+  /** Further arguments of `serve`. */
+  serveWith: [[], { option: true }],
+  coordinator: async ({ serveWith }, use) => {
     const scratch = scratchFolder();
     const options = {
-      args: ['--data', writeStripes(`${scratch.path}/stripes`)],
+      args: ['--data', writeStripes(`${scratch.path}/stripes`), ...serveWith],
       state: `${scratch.path}/state`,
     };
     const first = await serve(options);
@@ -74,4 +75,12 @@ export async function expectUsable(page) {
     const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
     expect(found, `${colorScheme} at ${width} px`).toEqual([]);
   }
+}
+
+/** Gives one file to the first chooser inside `place`. */
+export function giveFile(place, name, contents) {
+  return place
+    .locator('input[type=file]')
+    .first()
+    .setInputFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(contents) });
 }

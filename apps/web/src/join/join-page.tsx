@@ -1,5 +1,6 @@
 import type { OpenRun } from '@tabflock/core';
 import { type ReactElement, useState } from 'react';
+import { Frame } from './parts/frame.tsx';
 import { Loading, NoOpenRun, UnknownBackend, UnknownRun, Unreachable } from './screens/notices.tsx';
 import { RunChooser } from './screens/run-chooser.tsx';
 import { RunScreen } from './screens/run-screen.tsx';
@@ -34,17 +35,12 @@ function AnyRun({ address }: { address: Address }): ReactElement {
 export function JoinPage({ address }: { address: Address }): ReactElement {
   const Runs = address.run === null ? AnyRun : NamedRun;
   return (
-    <div className="page">
-      <header className="masthead">
-        <img src="/favicon.svg" alt="" width={28} height={28} />
-        <strong>Tabflock</strong>
-        <span className="muted">Federated learning in a browser tab</span>
-      </header>
+    <Frame>
       {address.unknownBackend === undefined ? (
         <Runs address={address} />
       ) : (
         <UnknownBackend name={address.unknownBackend} />
       )}
-    </div>
+    </Frame>
   );
 }

@@ -1,9 +1,5 @@
 import { createRoot } from 'react-dom/client';
-import '../shared/base.css';
-import './styles/page.css';
-import './styles/invitation.css';
-import './styles/session.css';
-import './styles/pad.css';
+import './styles/index.css';
 import { JoinPage } from './join-page.tsx';
 import { readAddress } from './state/address.ts';
 

@@ -17,7 +17,8 @@ export function faultsOf(error: Error | null): Map<string, string> {
   const faults = new Map<string, string>();
   for (const clause of error?.message.split('; ') ?? []) {
     const [, key, cause] = CLAUSE.exec(clause) ?? [];
-    if (!key) return new Map();
+    // No field stands for a key inside a schema, so its whole path has to show.
+    if (!key || /^data\.schema/i.test(clause)) return new Map();
     // The first key may have been capitalised as the start of a sentence.
     faults.set(key.charAt(0).toLowerCase() + key.slice(1), inPlainWords(cause));
   }

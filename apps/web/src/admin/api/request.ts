@@ -22,23 +22,34 @@ async function explanationOf(response: Response): Promise<string> {
     : `The coordinator answered ${response.status}.`;
 }
 
-export async function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
+async function send(path: string, options: RequestOptions): Promise<Response> {
   const { method = 'GET', body, signal, token = currentToken() } = options;
   const headers = new Headers();
   // A token that no header can carry is left out, and so refused like any other wrong one.
   if (token !== null && HEADER_SAFE.test(token)) headers.set('Authorization', `Bearer ${token}`);
-  if (body !== undefined) headers.set('Content-Type', 'application/json');
+  if (body !== undefined) headers.set('Content-Type', body instanceof Blob ? body.type : 'application/json');
 
-  const response = await fetch(`/api${path}`, { method, headers, signal, body: JSON.stringify(body) }).catch(
-    (cause: unknown) => {
-      throw new Error('The coordinator cannot be reached. Check that it is still running.', { cause });
-    },
-  );
-  if (response.ok) return response.json();
+  const response = await fetch(`/api${path}`, {
+    method,
+    headers,
+    signal,
+    body: body instanceof Blob ? body : JSON.stringify(body),
+  }).catch((cause: unknown) => {
+    throw new Error('The coordinator cannot be reached. Check that it is still running.', { cause });
+  });
+  if (response.ok) return response;
   if (response.status === 401) {
     dropRefusedToken(token);
     throw new Refusal(WRONG_TOKEN);
   }
   const explanation = await explanationOf(response);
   throw response.status < 500 ? new Refusal(explanation) : new Error(explanation);
+}
+
+export async function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
+  return (await send(path, options)).json();
+}
+
+export async function fetchFile(path: string): Promise<Blob> {
+  return (await send(path, {})).blob();
 }

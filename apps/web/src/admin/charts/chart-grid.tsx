@@ -12,7 +12,15 @@ export interface ChartedRun {
   rounds: RoundRecord[];
 }
 
-function Charts({ runs }: { runs: ChartedRun[] }): ReactElement {
+function Charts({
+  runs,
+  score,
+  heldBack,
+}: {
+  runs: ChartedRun[];
+  score: string;
+  heldBack: boolean;
+}): ReactElement {
   const curves = runs.map((run) => curvesOf(run.rounds));
   const seriesOf = (name: CurveName): Series[] =>
     runs.map(({ id, label }, place) => ({
@@ -42,14 +50,14 @@ function Charts({ runs }: { runs: ChartedRun[] }): ReactElement {
     <div className="chart-grid">
       <CurveChart
         {...accuracy}
-        title="Accuracy by round"
-        caption="On the test set"
+        title={`${score} by round`}
+        caption={heldBack ? 'On what participants held back' : 'On the test set'}
         series={seriesOf('accuracy')}
         x={rounds}
       />
       <CurveChart
         {...accuracy}
-        title="Accuracy against bytes"
+        title={`${score} against bytes`}
         caption="All traffic so far, log scale. Further left is cheaper"
         series={seriesOf('accuracyByBytes')}
         x={bytesAxis(valuesOf('x', 'accuracyByBytes'))}

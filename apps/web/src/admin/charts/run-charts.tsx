@@ -34,7 +34,11 @@ export function RunCharts({ run, runs }: { run: RunSummary; runs: RunSummary[] }
         </Notice>
       )}
       {queries[0].data ? (
-        <ChartGrid runs={charted} />
+        <ChartGrid
+          runs={charted}
+          score={run.task === 'regression' ? 'R²' : 'Accuracy'}
+          heldBack={!run.config.data.source}
+        />
       ) : (
         <PageNotLoaded query={queries[0]} what="the rounds" />
       )}

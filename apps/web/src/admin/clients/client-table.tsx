@@ -1,7 +1,7 @@
 import { type ClientView, formatCount } from '@tabflock/core';
 import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
-import { ScrollArea } from '../ui/scroll-area.tsx';
+import { ScrollArea } from '../../shared/scroll-area.tsx';
 import { COLUMNS, type Column, type Order, sortClients } from './columns.tsx';
 
 const PAGE_SIZE = 12;

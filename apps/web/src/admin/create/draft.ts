@@ -1,5 +1,17 @@
-import type { Catalog, MethodView, OptionView, RunConfig } from '@tabflock/core';
+import {
+  type Catalog,
+  type DataKind,
+  DEFAULT_MODELS,
+  isBuiltInModel,
+  type MethodView,
+  type ModelFacts,
+  type OptionView,
+  type RunConfig,
+} from '@tabflock/core';
+import { BLANK_SCHEMA, draftOf, type SchemaDraft, schemaOf } from './schema-draft.ts';
 import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, ROUND_KEYS } from './settings.ts';
+
+export const OWN_MODEL = 'own';
 
 /** What the form holds. Numbers stay text until they are sent, so that typing is never interfered with. */
 export interface Draft {
@@ -7,9 +19,13 @@ export interface Draft {
   method: string;
   /** By method, then by option, so that a look at another method loses nothing. */
   options: Record<string, Record<string, string>>;
+  kind: 'served' | DataKind;
+  schema: SchemaDraft;
   source: string;
+  label: string;
   partition: string;
   model: string;
+  uploaded?: ModelFacts;
   optimizer: string;
   numbers: Record<string, string>;
 }
@@ -24,15 +40,33 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
     name: '',
     method: (methods.find((method) => method.name !== like?.method.name) ?? methods[0]).name,
     options: {},
+    kind: (!like?.data.source && like?.data.schema?.kind) || 'served',
+    schema: { ...BLANK_SCHEMA, ...(like?.data.schema && draftOf(like.data.schema)) },
+    label: like?.data.label ?? '',
     source: sources.find((source) => source === like?.data.source) ?? sources[0],
     partition: like?.data.partition ?? 'iid',
-    model: like?.model ?? models[0],
+    model: like && !isBuiltInModel(like.model) ? OWN_MODEL : (like?.model ?? models[0]),
     optimizer: like?.local.optimizer ?? 'sgd',
     numbers: Object.fromEntries(numbers),
   };
 }
 
+/** People with their own files are few, so such a run starts with two unless the form says otherwise. */
+export function withKind({ model, numbers }: Draft, kind: Draft['kind']): Partial<Draft> {
+  const usual = kind === 'served' ? 'mlp' : DEFAULT_MODELS[kind];
+  const minClients = kind === 'served' ? numbers.minClients : numbers.minClients || '2';
+  return { kind, model: model === OWN_MODEL ? model : usual, numbers: { ...numbers, minClients } };
+}
+
+/** What has to be done before the run can be created. */
+export function obstacleTo({ kind, schema, model, uploaded }: Draft): string | undefined {
+  if (kind === 'table' && schema.columns.length === 0) return 'Drop a sample table first.';
+  return model === OWN_MODEL && !uploaded ? "Drop the model's files first." : undefined;
+}
+
 export function defaultName(draft: Draft, method: MethodView): string {
+  if (draft.kind !== 'served')
+    return `${method.title} on our ${draft.kind === 'table' ? 'tables' : draft.kind}`;
   return `${method.title} on ${draft.source.split(/[\\/]/).findLast(Boolean)}`;
 }
 
@@ -57,10 +91,19 @@ export function toRunFile(draft: Draft, method: MethodView): Record<string, unkn
     Object.fromEntries(
       keys.filter((key) => draft.numbers[key] !== '').map((key) => [key, Number(draft.numbers[key])]),
     );
+  const label = draft.source !== 'mnist' && draft.label.trim();
   return {
     name: draft.name.trim() || defaultName(draft, method),
-    data: { source: draft.source, partition: draft.partition, ...pick(...partitionKeys(draft)) },
-    model: draft.model,
+    data:
+      draft.kind === 'served'
+        ? {
+            source: draft.source,
+            partition: draft.partition,
+            ...pick(...partitionKeys(draft)),
+            ...(label && { label }),
+          }
+        : { schema: schemaOf(draft.kind, draft.schema) },
+    model: draft.uploaded && draft.model === OWN_MODEL ? draft.uploaded.model : draft.model,
     method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
     local: { optimizer: draft.optimizer, ...pick(...LOCAL_KEYS) },
     ...pick('rounds', 'clientsPerRound', 'minClients', ...ROUND_KEYS),

@@ -1,7 +1,8 @@
 import type { MethodView, OptionView } from '@tabflock/core';
-import { type ReactElement, useId, useState } from 'react';
+import { type ReactElement, useState } from 'react';
 import { asLabel } from '../format.ts';
 import { ChoiceInput, TextInput } from './inputs.tsx';
+import { RadioCards } from './radio-cards.tsx';
 
 interface MethodPickerProps {
   methods: MethodView[];
@@ -13,29 +14,11 @@ interface MethodPickerProps {
 const SHOWN_AT_FIRST = 6;
 
 export function MethodPicker({ methods, chosen, onChange }: MethodPickerProps): ReactElement {
-  const id = useId();
   const [showsAll, setShowsAll] = useState(false);
   const shown = methods.filter(({ name }, place) => showsAll || place < SHOWN_AT_FIRST || name === chosen);
   return (
     <>
-      <div className="method-picker" role="radiogroup" aria-label="Method">
-        {shown.map(({ name, title, summary }) => (
-          <label key={name}>
-            <input
-              type="radio"
-              name="method"
-              checked={name === chosen}
-              aria-labelledby={`${id}-${name}`}
-              aria-describedby={`${id}-${name}-summary`}
-              onChange={() => onChange(name)}
-            />
-            <strong id={`${id}-${name}`}>{title}</strong>
-            <span id={`${id}-${name}-summary`} className="muted">
-              {summary}
-            </span>
-          </label>
-        ))}
-      </div>
+      <RadioCards label="Method" choices={shown} chosen={chosen} onChange={onChange} />
       <button
         type="button"
         className="button quiet"

@@ -6,10 +6,12 @@ import { useCommand } from '../api/queries.ts';
 import { asLabel } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
-import { type Draft, defaultName, firstDraft, partitionKeys, toRunFile } from './draft.ts';
+import { DataPanel, type PanelProps } from './data-panel.tsx';
+import { defaultName, firstDraft, obstacleTo, toRunFile } from './draft.ts';
 import { ChoiceInput, TextInput } from './inputs.tsx';
 import { MethodPicker, OptionInput } from './method-fields.tsx';
-import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, PARTITION_HINTS, ROUND_KEYS } from './settings.ts';
+import { ModelPanel } from './model-panel.tsx';
+import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, ROUND_KEYS } from './settings.ts';
 
 interface RunFormProps {
   catalog: Catalog;
@@ -32,6 +34,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
   const method = catalog.methods.find(({ name }) => name === draft.method) ?? catalog.methods[0];
   const typedOptions = draft.options[method.name] ?? {};
   const faults = faultsOf(create.error);
+  const obstacle = obstacleTo(draft);
   const form = useRef<HTMLFormElement>(null);
 
   useEffect(() => {
@@ -41,8 +44,9 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
     wrong[0]?.focus();
   }, [create.error]);
 
-  const change = (part: Partial<Draft>): void => setDraft({ ...draft, ...part });
-  const bind = (key: 'name' | 'source' | 'partition' | 'model' | 'optimizer') => ({
+  const change: PanelProps['change'] = (part) =>
+    setDraft((now) => ({ ...now, ...(typeof part === 'function' ? part(now) : part) }));
+  const bind = (key: 'name' | 'optimizer') => ({
     value: draft[key],
     onChange: (value: string) => change({ [key]: value }),
   });
@@ -60,12 +64,14 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
 
   function submit(event: SyntheticEvent): void {
     event.preventDefault();
-    if (create.isPending) return;
+    if (create.isPending || obstacle) return;
     create.mutate({ path: '/runs', body: toRunFile(draft, method) }, { onSuccess: onCreated });
   }
 
   return (
     <form ref={form} className="run-form" onSubmit={submit} onInvalid={({ target }) => unfold(target)}>
+      <DataPanel catalog={catalog} draft={draft} change={change} numberInput={numberInput} />
+      <ModelPanel draft={draft} change={change} />
       <Panel title="Method" caption="It decides who trains, and what travels in each direction.">
         <MethodPicker
           methods={catalog.methods}
@@ -75,7 +81,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       </Panel>
       <Panel title="Training">
         <div className="fields">
-          <div className="wide">
+          <div className="whole">
             <TextInput
               type="text"
               label="Name"
@@ -84,22 +90,9 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
               {...bind('name')}
             />
           </div>
-          <ChoiceInput label="Model" choices={catalog.models} {...bind('model')} />
           {numberInput('rounds')}
           {numberInput('clientsPerRound')}
           {numberInput('minClients')}
-        </div>
-      </Panel>
-      <Panel title="Data">
-        <div className="fields">
-          <ChoiceInput label="Source" choices={catalog.sources} {...bind('source')} />
-          <ChoiceInput
-            label="Partition"
-            hint={PARTITION_HINTS[draft.partition]}
-            choices={Object.keys(PARTITION_HINTS)}
-            {...bind('partition')}
-          />
-          {partitionKeys(draft).map(numberInput)}
         </div>
       </Panel>
       {method.options.length > 0 && (
@@ -145,12 +138,19 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
           </Notice>
         )}
         <div className="row">
-          <button type="submit" className="button primary" aria-disabled={create.isPending}>
+          <button
+            type="submit"
+            className="button primary"
+            aria-disabled={create.isPending || obstacle !== undefined}
+          >
             {create.isPending ? 'Creating…' : 'Create run'}
           </button>
           <Link className="button quiet" href="/">
             Cancel
           </Link>
+          <span className="caption" role="status">
+            {obstacle}
+          </span>
         </div>
       </footer>
     </form>

@@ -1,12 +1,12 @@
 import '../charts/charts.css';
 import { barPlots, type Comparison, curvePlots, summaryRows } from '@tabflock/report';
 import type { ReactElement } from 'react';
+import { ScrollArea } from '../../shared/scroll-area.tsx';
 import { CurveChart } from '../charts/curve-chart.tsx';
 import { seriesColour } from '../charts/overlay.ts';
 import { asLabel } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
-import { ScrollArea } from '../ui/scroll-area.tsx';
 
 function SummaryTable({ comparison }: { comparison: Comparison }): ReactElement {
   const [[first, ...columns], ...rows] = summaryRows(comparison);

@@ -33,8 +33,12 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
   const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
   return (
     <dl className="card headline">
-      <Figure label="Accuracy" value={formatAccuracy(run.accuracy)}>
-        {typeof loss === 'number' ? `Test loss ${formatNumber(loss)}` : 'On the test set'}
+      <Figure label={run.task === 'regression' ? 'R²' : 'Accuracy'} value={formatAccuracy(run.accuracy)}>
+        {typeof loss === 'number'
+          ? `Test loss ${formatNumber(loss)}`
+          : run.config.data.source
+            ? 'On the test set'
+            : 'On held-back examples'}
       </Figure>
       <Figure
         label="Round"

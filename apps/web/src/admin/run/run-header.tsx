@@ -1,4 +1,11 @@
-import { countOf, type DataConfig, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import {
+  countOf,
+  type DataConfig,
+  formatCount,
+  hasEnded,
+  needsOwnData,
+  type RunSummary,
+} from '@tabflock/core';
 import { Pause, Play } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { runPath, useCommand, useMethodTitle } from '../api/queries.ts';
@@ -20,7 +27,9 @@ export function RunHeader({ run }: { run: RunSummary }): ReactElement {
   const facts = [
     useMethodTitle(run.method),
     `${model}, ${countOf(run.parameters, 'parameter')}`,
-    `${data.source} in ${countOf(data.clients, 'shard')}, ${describePartition(data)}`,
+    needsOwnData(data)
+      ? "participants' own data"
+      : `${data.source} in ${countOf(data.clients, 'shard')}, ${describePartition(data)}`,
     `${formatCount(clientsPerRound)} per round`,
   ];
   const running = run.status === 'running';

@@ -1,5 +1,5 @@
 import './run.css';
-import { hasEnded } from '@tabflock/core';
+import { hasEnded, needsOwnData } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import { SearchX } from 'lucide-react';
 import type { ReactElement } from 'react';
@@ -15,6 +15,7 @@ import { JoinPanel } from './join-panel.tsx';
 import { RunFile } from './run-file.tsx';
 import { RunHeader } from './run-header.tsx';
 import { RunNotices } from './run-notices.tsx';
+import { TakeHomePanel } from './take-home-panel.tsx';
 
 export function RunPage({ id }: { id: string }): ReactElement {
   const query = useQuery(runsQuery);
@@ -42,10 +43,11 @@ export function RunPage({ id }: { id: string }): ReactElement {
         {!hasEnded(run.status) && (
           <div className="run-side">
             <JoinPanel joinUrl={run.joinUrl} />
-            <HeadlessPanel run={run} />
+            {!needsOwnData(run.config.data) && <HeadlessPanel run={run} />}
           </div>
         )}
       </div>
+      <TakeHomePanel run={run} />
       <MethodPanel run={run} />
       <ClientPanel run={run} />
       <RunFile run={run} />

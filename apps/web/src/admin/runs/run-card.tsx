@@ -9,7 +9,7 @@ import { StatusBadge } from '../ui/status-badge.tsx';
 export function RunCard({ run }: { run: RunSummary }): ReactElement {
   const method = useMethodTitle(run.method);
   const figures = {
-    Accuracy: formatAccuracy(run.accuracy),
+    [run.task === 'regression' ? 'R²' : 'Accuracy']: formatAccuracy(run.accuracy),
     Traffic: formatBytes(run.bytesUp + run.bytesDown),
     Saving: formatSaving(savingOf(run)),
     Online: formatCount(run.online),

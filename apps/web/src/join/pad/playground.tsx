@@ -1,10 +1,10 @@
 import type { Dataset, OpenRun } from '@tabflock/core';
 import { Eraser, PenLine, Shuffle } from 'lucide-react';
 import { type ReactElement, useMemo, useState } from 'react';
+import { type Example, examplesOf, type ImageSize } from '../../shared/images.ts';
+import { Pixels } from '../../shared/pixels.tsx';
 import { asSentence } from '../state/status.ts';
 import { DrawingPad } from './drawing-pad.tsx';
-import { type Example, examplesOf, type ImageSize } from './images.ts';
-import { Pixels } from './pixels.tsx';
 import { Probabilities } from './probabilities.tsx';
 import { rasterize, type Stroke } from './rasterize.ts';
 import { type Answer, type Predict, usePrediction } from './use-prediction.ts';

@@ -2,7 +2,7 @@
 // proportions kept, and centred on its centre of mass. Working from the strokes rather than the pad's pixels
 // gives a small drawing the same weight of line as a large one.
 
-import type { ImageSize } from './images.ts';
+import type { ImageSize } from '../../shared/images.ts';
 
 export interface Point {
   x: number;

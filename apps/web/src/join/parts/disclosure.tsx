@@ -11,13 +11,17 @@ const ALWAYS_SENT = [
   'your network address, as with any site',
 ];
 
+const TOTALS =
+  'totals over the examples that it holds back: their loss, how many there are of each class and how many the model got right, or the sum of their targets and of their squares';
+
 const NEVER_SENT = [
   'the examples that this tab trains on',
-  'whatever you draw, and what the model makes of it',
-  'your files and your other tabs, which this page cannot read',
+  'whatever you draw or type, and what the model makes of it',
+  'any file or its name, and anything in your other tabs',
 ];
 
-export function Disclosure({ run }: { run: OpenRun }): ReactElement {
+export function Disclosure({ run, own }: { run: OpenRun; own: boolean }): ReactElement {
+  const totals = own && run.data.source === undefined ? [TOTALS] : [];
   return (
     <div className="disclosure">
       <section className="card">
@@ -25,7 +29,7 @@ export function Disclosure({ run }: { run: OpenRun }): ReactElement {
           <Send size={18} /> What leaves this device
         </h2>
         <ul>
-          {[...run.sends, ...ALWAYS_SENT].map((phrase) => (
+          {[...run.sends, ...totals, ...ALWAYS_SENT].map((phrase) => (
             <li key={phrase}>
               <ArrowUpRight size={16} /> {asSentence(phrase)}
             </li>
@@ -44,8 +48,9 @@ export function Disclosure({ run }: { run: OpenRun }): ReactElement {
           ))}
         </ul>
         <p className="aside small">
-          In this run each client is served its own shard of the coordinator's data. Nothing of yours is
-          trained on.
+          {own
+            ? 'Updates are worked out from your examples, and can reveal something about them to whoever runs the coordinator.'
+            : "In this run each client is served its own shard of the coordinator's data. Nothing of yours is trained on unless you choose it."}
         </p>
       </section>
     </div>

@@ -1,4 +1,4 @@
-import { countOf, formatBytes, formatShare } from '@tabflock/core';
+import { countOf, formatBytes, formatShare, type OpenRun } from '@tabflock/core';
 import type { ReactElement } from 'react';
 import type { Tally, TrendPoint } from '../state/tally.ts';
 import { Sparkline } from './sparkline.tsx';
@@ -23,15 +23,15 @@ function Figure({ term, value = '–', note, trend }: FigureProps): ReactElement
   );
 }
 
-export function Figures({ tally }: { tally: Tally }): ReactElement {
+export function Figures({ tally, data }: { tally: Tally; data: OpenRun['data'] }): ReactElement {
   const accuracy = tally.accuracies.at(-1);
   const loss = tally.losses.at(-1);
   return (
     <dl className="figures">
       <Figure
-        term="Shared accuracy"
+        term={data.classes.length > 0 ? 'Shared accuracy' : 'Shared R²'}
         value={accuracy && formatShare(accuracy.value)}
-        note={accuracy ? 'On the test set' : 'Not measured yet'}
+        note={accuracy ? (data.source ? 'On the test set' : 'On held-back examples') : 'Not measured yet'}
         trend={tally.accuracies}
       />
       <Figure
@@ -44,7 +44,7 @@ export function Figures({ tally }: { tally: Tally }): ReactElement {
       <Figure
         term="Received"
         value={formatBytes(tally.bytesDown)}
-        note={`Plus ${formatBytes(tally.dataBytes)} for the shard`}
+        note={tally.dataBytes > 0 ? `Plus ${formatBytes(tally.dataBytes)} for the shard` : 'The shared model'}
       />
     </dl>
   );

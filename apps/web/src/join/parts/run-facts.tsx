@@ -1,4 +1,4 @@
-import { countOf, type OpenRun } from '@tabflock/core';
+import { countOf, isBuiltInModel, type OpenRun } from '@tabflock/core';
 import type { ReactElement } from 'react';
 
 export function RunFacts({ run }: { run: OpenRun }): ReactElement {
@@ -7,13 +7,17 @@ export function RunFacts({ run }: { run: OpenRun }): ReactElement {
     { term: 'Method', value: method.title, note: method.summary },
     {
       term: 'Model',
-      value: run.model,
+      value: isBuiltInModel(run.model) ? run.model : "The organiser's own",
       note: `${countOf(run.parameters, 'parameter')}, trained for ${countOf(run.rounds, 'round')}.`,
     },
     {
       term: 'Data',
-      value: data.source === 'mnist' ? 'MNIST handwritten digits' : data.source,
-      note: `${data.classes.length} classes, split into ${countOf(data.shards, 'shard')}.`,
+      value: data.own
+        ? "Each participant's own"
+        : data.source === 'mnist'
+          ? 'MNIST handwritten digits'
+          : data.source,
+      note: `${data.classes.length > 0 ? `${data.classes.length} classes` : 'A number to predict'}${data.own ? '' : `, split into ${countOf(data.shards, 'shard')}`}.`,
     },
   ];
   return (

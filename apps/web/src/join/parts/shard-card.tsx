@@ -1,27 +1,31 @@
 import { countOf, type Dataset } from '@tabflock/core';
 import { Images } from 'lucide-react';
-import { type ReactElement, useMemo } from 'react';
-import { examplesOf, type ImageSize } from '../pad/images.ts';
-import { Pixels } from '../pad/pixels.tsx';
+import { type ReactElement, type ReactNode, useMemo } from 'react';
+import { examplesOf, type ImageSize } from '../../shared/images.ts';
+import { Pixels } from '../../shared/pixels.tsx';
 
 interface Props {
   sample: Dataset | null;
   examples: number | null;
   /** Null where the examples are not pictures. */
   size: ImageSize | null;
+  own: boolean;
+  children?: ReactNode;
 }
 
-export function ShardCard({ sample, examples, size }: Props): ReactElement {
+export function ShardCard({ sample, examples, size, own, children }: Props): ReactElement {
   const shown = useMemo(() => (sample ? examplesOf(sample) : []), [sample]);
   return (
-    <section className="card shard">
+    <section className="card shard stack">
       <h2>
-        <Images size={18} /> Your shard
+        <Images size={18} /> {own ? 'Your data' : 'Your shard'}
       </h2>
       <p className="muted small">
-        {examples === null
-          ? 'The coordinator serves each client a shard of its own.'
-          : `The coordinator served this tab ${countOf(examples, 'example')} to train on.`}
+        {own
+          ? `This tab trains on ${countOf(examples ?? 0, 'example')} from your files.`
+          : examples === null
+            ? 'The coordinator serves each client a shard of its own.'
+            : `The coordinator served this tab ${countOf(examples, 'example')} to train on.`}
       </p>
       {size && (
         <div className="thumbnails">
@@ -30,6 +34,7 @@ export function ShardCard({ sample, examples, size }: Props): ReactElement {
           ))}
         </div>
       )}
+      {children}
     </section>
   );
 }

@@ -5,11 +5,11 @@ import { type ReactElement, useState } from 'react';
 import { startWorker } from '../worker/start-worker.ts';
 import { BACKEND_NAMES } from './backend-card.tsx';
 
-function measure({ model, data: { shape, classes } }: OpenRun): Promise<Measurement[]> {
+function measure({ model, data: { shape, classes, schema } }: OpenRun): Promise<Measurement[]> {
   return new Promise((resolve, reject) => {
     const { thread, worker } = startWorker(reject);
     worker
-      .measureDevice({ name: model, shape, classes })
+      .measureDevice({ name: model, shape, classes, schema })
       .then(resolve, reject)
       .finally(() => thread.terminate());
   });

@@ -1,6 +1,9 @@
-import { countOf, hasEnded, type OpenRun } from '@tabflock/core';
+import { countOf, hasEnded, isBuiltInModel, type OpenRun } from '@tabflock/core';
 import { ArrowRight } from 'lucide-react';
 import type { ReactElement } from 'react';
+import type { Given } from '../../shared/files/picked.ts';
+import { OwnFilesCard } from '../own/own-files-card.tsx';
+import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
 import { Flock } from '../parts/flock.tsx';
 import { RunBadge } from '../parts/run-badge.tsx';
@@ -15,7 +18,7 @@ interface Props {
   first: OpenRun;
   /** What the tab did, if it has just left. */
   farewell?: Tally;
-  onJoin(): void;
+  onJoin(given?: Given): void;
 }
 
 export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
@@ -23,7 +26,13 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
     hasEnded(first.status) ? null : `/api/join/${first.id}`,
   );
   if (problem === 'not-found') return <UnknownRun />;
-  if (hasEnded(run.status)) return <EndedRun run={run} />;
+  if (hasEnded(run.status))
+    return (
+      <>
+        <EndedRun run={run} />
+        {run.data.schema && <RememberSwitch run={run.id} />}
+      </>
+    );
 
   return (
     <main data-phase={farewell && 'left'}>
@@ -46,19 +55,22 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
             Lend this tab to a model that many browsers train together. Each learns from its own examples, and
             sends back only what it learned.
           </p>
-          <button type="button" className="button primary join" onClick={onJoin}>
-            {farewell ? 'Join again' : 'Join this run'}
-            <ArrowRight size={18} />
-          </button>
+          {!run.data.own && (
+            <button type="button" className="button primary join" onClick={() => onJoin()}>
+              {farewell ? 'Join again' : 'Join this run'}
+              <ArrowRight size={18} />
+            </button>
+          )}
           <p className="muted small">
             Nothing to install. It uses this device's processor and network until you pause or leave.
           </p>
         </div>
         <Flock online={run.online} />
       </div>
-      <Disclosure run={run} />
+      {first.data.schema && <OwnFilesCard run={first} schema={first.data.schema} onJoin={onJoin} />}
+      <Disclosure run={run} own={run.data.own} />
       <RunFacts run={run} />
-      <SpeedCard run={run} />
+      {isBuiltInModel(run.model) && <SpeedCard run={run} />}
     </main>
   );
 }

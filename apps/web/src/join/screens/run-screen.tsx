@@ -1,5 +1,7 @@
 import { hasEnded, type OpenRun } from '@tabflock/core';
 import { type ReactElement, useCallback, useLayoutEffect, useState, useSyncExternalStore } from 'react';
+import type { Given } from '../../shared/files/picked.ts';
+import { recallFiles } from '../own/remembered.ts';
 import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
 import { Participation } from '../state/participation.ts';
@@ -11,7 +13,7 @@ interface JoinedProps {
   run: OpenRun;
   address: Address;
   participation: Participation;
-  onJoin(): void;
+  onJoin(given?: Given): void;
 }
 
 function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElement {
@@ -24,7 +26,14 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
 
   if (state.phase === 'left') return <Invitation first={run} farewell={state.tally} onJoin={onJoin} />;
   if (state.phase === 'failed') {
-    return <Failure state={state} forced={address.backend} onRetry={onJoin} onLeave={leave} />;
+    return (
+      <Failure
+        state={state}
+        forced={address.backend}
+        onRetry={() => onJoin(participation.given)}
+        onLeave={leave}
+      />
+    );
   }
   return <SessionScreen run={run} state={state} participation={participation} onLeave={leave} />;
 }
@@ -33,14 +42,21 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
 export function RunScreen({ first, address }: { first: OpenRun; address: Address }): ReactElement {
   const [participation, setParticipation] = useState<Participation>();
 
-  const join = useCallback((): void => {
-    // A reload must come back to this run, whichever others have opened since.
-    history.replaceState(null, '', linkTo(joinPath(first.id)));
-    setParticipation(new Participation(first.id, address.backend));
-  }, [first, address]);
+  const join = useCallback(
+    (given?: Given): void => {
+      // A reload must come back to this run, whichever others have opened since.
+      history.replaceState(null, '', linkTo(joinPath(first.id)));
+      setParticipation(new Participation(first, address.backend, given));
+    },
+    [first, address],
+  );
 
   useLayoutEffect(() => {
-    if (!hasEnded(first.status) && (address.auto || recallIdentity(first.id))) join();
+    if (hasEnded(first.status)) return;
+    const identity = recallIdentity(first.id);
+    // Files that were not remembered have to be given again. The tab is then the same client.
+    if (identity?.own) void recallFiles(first.id).then((given) => given && join(given));
+    else if ((address.auto || identity) && !first.data.own) join();
   }, [first, address, join]);
 
   if (!participation) return <Invitation first={first} onJoin={join} />;

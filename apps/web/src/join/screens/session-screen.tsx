@@ -1,7 +1,9 @@
 import type { OpenRun } from '@tabflock/core';
 import { LogOut, Pause, Play } from 'lucide-react';
-import type { ReactElement } from 'react';
-import { imageSizeOf } from '../pad/images.ts';
+import { lazy, type ReactElement, Suspense } from 'react';
+import { imageSizeOf } from '../../shared/images.ts';
+import { TakeHome } from '../lab/take-home.tsx';
+import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Playground } from '../pad/playground.tsx';
 import { BackendCard } from '../parts/backend-card.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
@@ -14,6 +16,8 @@ import type { Participation, ParticipationState } from '../state/participation.t
 import { useWakeLock } from '../state/use-wake-lock.ts';
 import { OpenRunsLink } from './notices.tsx';
 
+const LabCards = lazy(async () => ({ default: (await import('../lab/lab-cards.tsx')).LabCards }));
+
 interface Props {
   run: OpenRun;
   state: ParticipationState;
@@ -24,6 +28,8 @@ interface Props {
 export function SessionScreen({ run, state, participation, onLeave }: Props): ReactElement {
   const { phase, paused, view, sample } = state;
   const client = view?.client ?? null;
+  const { schema } = run.data;
+  const { given, lab } = participation;
   const size = imageSizeOf(run.data.shape);
   useWakeLock(phase !== 'ended' && !paused);
 
@@ -63,9 +69,14 @@ export function SessionScreen({ run, state, participation, onLeave }: Props): Re
         </p>
       )}
       <StatusCard run={run} state={state} />
-      <Figures tally={state.tally} />
+      <Figures tally={state.tally} data={run.data} />
       <div className="workbench">
-        {size && (
+        {schema && sample && (
+          <Suspense>
+            <LabCards data={run.data} lab={lab} heldBack={given !== undefined} />
+          </Suspense>
+        )}
+        {size && !schema && (
           <Playground
             data={run.data}
             size={size}
@@ -76,10 +87,13 @@ export function SessionScreen({ run, state, participation, onLeave }: Props): Re
         )}
         <div className="sidebar">
           <BackendCard choice={state.choice} />
-          <ShardCard sample={sample} examples={view?.examples ?? null} size={size} />
+          <ShardCard sample={sample} examples={view?.examples ?? null} size={size} own={given !== undefined}>
+            {given && <RememberSwitch run={run.id} given={given} />}
+          </ShardCard>
+          {sample && <TakeHome name={run.name} lab={lab} />}
         </div>
       </div>
-      <Disclosure run={run} />
+      <Disclosure run={run} own={given !== undefined} />
       <RunFacts run={run} />
     </main>
   );

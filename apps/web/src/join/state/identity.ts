@@ -5,6 +5,8 @@ import type { Tally } from './tally.ts';
 export interface Identity {
   secret: string;
   paused: boolean;
+  /** Whether it trains on files of its own. */
+  own?: boolean;
   tally: Tally;
 }
 

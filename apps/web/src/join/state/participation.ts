@@ -1,7 +1,8 @@
 import { newSecret, type SessionPhase, type SessionView } from '@tabflock/client';
-import { type Backend, type Dataset, messageOf } from '@tabflock/core';
+import { type Backend, type Dataset, messageOf, type OpenRun } from '@tabflock/core';
 import { proxy, type Remote } from 'comlink';
-import type { BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
+import type { Given } from '../../shared/files/picked.ts';
+import type { Admission, BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
 import { startWorker } from '../worker/start-worker.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
 import { advance, EMPTY_TALLY, type Tally } from './tally.ts';
@@ -26,15 +27,20 @@ export interface ParticipationState {
 /** This tab's part in one run, from the click until it leaves: the page's handle on the worker. */
 export class Participation {
   private readonly listeners = new Set<() => void>();
+  private readonly run: string;
+  private readonly setting: Pick<Admission, 'plugins' | 'own'>;
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
   private worker?: Remote<TrainingWorker>;
 
   constructor(
-    private readonly run: string,
+    { id: run, plugins, data }: OpenRun,
     forced?: Backend,
+    readonly given?: Given,
   ) {
+    this.run = run;
+    this.setting = { plugins, own: given && data.schema && { given, schema: data.schema } };
     const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
     this.secret = secret;
     const blank = { choice: null, view: null, sample: null, renewed: false, failure: null };
@@ -50,10 +56,12 @@ export class Participation {
     return () => this.listeners.delete(listener);
   };
 
-  readonly predict = async (features: Float32Array): Promise<Prediction> => {
+  readonly lab = (): Remote<TrainingWorker> => {
     if (!this.worker) throw new Error('This tab has left the run.');
-    return this.worker.predict(features);
+    return this.worker;
   };
+
+  readonly predict = async (features: Float32Array): Promise<Prediction> => this.lab().predict({ features });
 
   setPaused(paused: boolean): void {
     this.update({ paused });
@@ -83,7 +91,7 @@ export class Participation {
       if (this.worker && secret === this.secret) this.follow(view, backend);
     };
     this.worker
-      ?.join({ run, secret, backend, paused: this.state.paused }, proxy(onChange))
+      ?.join({ ...this.setting, run, secret, backend, paused: this.state.paused }, proxy(onChange))
       .catch((error: unknown) => this.fail(messageOf(error)));
   }
 
@@ -118,7 +126,10 @@ export class Participation {
     this.state = { ...this.state, ...change };
     const { phase, paused, tally } = this.state;
     const over = phase === 'left' || phase === 'ended';
-    keepIdentity(this.run, over ? null : { secret: this.secret, paused, tally });
+    keepIdentity(
+      this.run,
+      over ? null : { secret: this.secret, paused, tally, own: this.given !== undefined },
+    );
     for (const listener of this.listeners) listener();
   }
 }

@@ -104,7 +104,7 @@ export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull |
   const working = (detail: string): Status => status('working', 'Training with the flock', detail);
   switch (phase) {
     case 'loading':
-      return status('starting', 'Fetching your shard', 'The coordinator is serving this tab its examples.');
+      return status('starting', 'Getting ready', 'Preparing the examples and the model.');
     case 'downloading':
       return working('Downloading the shared model.');
     case 'training':

@@ -1,8 +1,9 @@
 // What the page and its worker say to each other.
 
-import type { SessionView } from '@tabflock/client';
-import type { Backend, Dataset, ModelSpec } from '@tabflock/core';
-import type { Measurement } from '@tabflock/training';
+import type { Contest, SessionView } from '@tabflock/client';
+import type { Backend, Dataset, Evaluation, ModelSpec, Schema } from '@tabflock/core';
+import type { Measurement, Preprocessing } from '@tabflock/training';
+import type { Given, PickedFile } from '../../shared/files/picked.ts';
 
 export interface BackendChoice {
   backend: Backend;
@@ -14,6 +15,8 @@ export interface Admission {
   secret: string;
   backend: Backend;
   paused: boolean;
+  plugins: string[];
+  own?: { given: Given; schema: Schema };
 }
 
 export interface Prediction {
@@ -22,14 +25,35 @@ export interface Prediction {
   version: number;
 }
 
-export interface TrainingWorker {
+/** Ready features, a row's cells or a text, or a picture. */
+export type Question = { features: Float32Array } | { typed: string[] } | { picture: Blob };
+
+export interface Assessment extends Evaluation {
+  examples: number;
+  /** How often the class of a row was taken for that of a column. */
+  confusion: number[][];
+  notes: string[];
+  version: number;
+}
+
+/** Trying a model out, all of it on this device. */
+export interface Lab {
+  predict(question: Question): Promise<Prediction>;
+  /** On some files, or else on the examples that were held back. */
+  assess(given?: Given): Promise<Assessment>;
+}
+
+export interface TrainingWorker extends Lab {
+  /** In place of joining: the lab then works on an exported model. */
+  openExport(files: PickedFile[]): Promise<Preprocessing>;
+  compareWithAlone(): Promise<Contest>;
+  exported(): Promise<Blob>;
   chooseBackend(forced?: Backend): Promise<BackendChoice>;
   measureDevice(model: ModelSpec): Promise<Measurement[]>;
   /** May be called again once the last session is over. */
-  join(admission: Admission, onChange: (view: SessionView) => void): void;
+  join(admission: Admission, onChange: (view: SessionView) => void): Promise<void>;
   setPaused(paused: boolean): void;
   /** Resolves once the coordinator has had time to hear of it, and the worker may be stopped. */
   leave(): Promise<void>;
-  predict(features: Float32Array): Promise<Prediction>;
   examples(count: number): Dataset | null;
 }

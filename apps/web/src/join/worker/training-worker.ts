@@ -1,25 +1,58 @@
 // All networking and training happen here, where a hidden tab's timers are not slowed down.
 
-import { Session } from '@tabflock/client';
-import type { Trainer } from '@tabflock/core';
-import { chooseBackend, createTrainer, measureDevice } from '@tabflock/training';
+import { compareWithAlone, Session } from '@tabflock/client';
+import { type Trainer, takeExamples } from '@tabflock/core';
+import { registerPlugin } from '@tabflock/methods';
+import { chooseBackend, createTrainer, measureDevice, OwnModel, readPreprocessing } from '@tabflock/training';
 import { expose } from 'comlink';
+import { inputFiles } from '../../shared/files/picked.ts';
 import { BrowserStore, pruneAbandoned } from './browser-store.ts';
 import type { TrainingWorker } from './contract.ts';
+import { labFor, type Subject } from './lab.ts';
 
 /** A WebSocket does not say when its last message has gone out. */
 const FAREWELL_MS = 1000;
 
 let session: Session | undefined;
+/** Both can change while files are being read, before there is a session to tell. */
+let wantsPause = false;
+let hasLeft = false;
 let store: BrowserStore | undefined;
 /** A worker serves one run, so a session under a new identity takes over the trainer. */
 let trainer: Promise<Trainer> | undefined;
 
+let opened: Subject | undefined;
+
+async function subject(): Promise<Subject> {
+  if (opened) return opened;
+  if (!session?.kit) throw new Error('The model is not ready yet.');
+  const { briefing, trainer, test } = session.kit;
+  return { spec: briefing.model, trainer, heldBack: test, ...(await session.sharedModel()) };
+}
+
 const worker: TrainingWorker = {
+  ...labFor(subject),
   chooseBackend,
   measureDevice,
 
-  join({ run, secret, backend, paused }, onChange) {
+  async openExport(picked) {
+    const files = await (await import('@tabflock/data/own')).filesIn(inputFiles(picked));
+    const preprocessing = readPreprocessing(files);
+    const { shape, classes, schema, round } = preprocessing;
+    const spec = await new OwnModel('model.json', files).specFor({ shape, classes, schema });
+    const own = await createTrainer(spec);
+    opened?.trainer.dispose();
+    opened = { spec, trainer: own, weights: own.firstWeights(0), version: round };
+    return preprocessing;
+  },
+
+  async join({ run, secret, backend, paused, plugins, own }, onChange) {
+    wantsPause = paused;
+    for (const path of plugins) registerPlugin((await import(/* @vite-ignore */ path)).default);
+    const read =
+      own &&
+      (await (await import('../../shared/files/read-given.ts')).readGiven(own.given, { schema: own.schema }));
+    if (hasLeft) return;
     const memory = new BrowserStore(run, secret);
     store = memory;
     session = new Session({
@@ -27,6 +60,7 @@ const worker: TrainingWorker = {
       run,
       secret,
       store: memory,
+      data: read?.train,
       watch: true,
       createTrainer: async (spec) => {
         trainer ??= Promise.resolve(createTrainer(spec, backend));
@@ -34,27 +68,38 @@ const worker: TrainingWorker = {
       },
       onChange: (view) => void onChange(view),
     });
-    if (paused) session.pause();
+    if (wantsPause) session.pause();
     void session.done.then(({ phase }) => (phase === 'ended' ? memory.discard() : undefined));
     void pruneAbandoned();
   },
 
   setPaused(paused) {
+    wantsPause = paused;
     if (paused) session?.pause();
     else session?.resume();
   },
 
   async leave() {
+    hasLeft = true;
     session?.leave();
     await Promise.all([store?.discard(), new Promise((resolve) => setTimeout(resolve, FAREWELL_MS))]);
   },
 
-  async predict(features) {
-    if (!session) throw new Error('The model is not ready yet.');
-    return session.predict(features);
+  async compareWithAlone() {
+    const { kit } = session ?? {};
+    if (!kit?.test) throw new Error('There were too few examples to hold any back.');
+    return compareWithAlone({ ...kit, test: kit.test }, await subject());
   },
 
-  examples: (count) => session?.examples(count) ?? null,
+  async exported() {
+    if (!session) throw new Error('The model is not ready yet.');
+    return new Blob([new Uint8Array(await session.exported())], { type: 'application/zip' });
+  },
+
+  examples(count) {
+    const data = session?.kit?.train;
+    return data ? takeExamples(data, [...data.labels.subarray(0, count).keys()]) : null;
+  },
 };
 
 expose(worker);

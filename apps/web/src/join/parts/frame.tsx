@@ -1,0 +1,14 @@
+import type { ReactElement, ReactNode } from 'react';
+
+export function Frame({ children }: { children: ReactNode }): ReactElement {
+  return (
+    <div className="page">
+      <header className="masthead">
+        <img src="/favicon.svg" alt="" width={28} height={28} />
+        <strong>Tabflock</strong>
+        <span className="muted">Federated learning in a browser tab</span>
+      </header>
+      {children}
+    </div>
+  );
+}
