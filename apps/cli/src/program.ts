@@ -28,6 +28,7 @@ function withReadOptions(command: Command): Command {
     )
     .option('--header', 'the first row names the columns (default: detected)')
     .option('--no-header', 'the first row is data')
+    .option('--by-order', 'take the columns by their order, whatever their names')
     .option('--encoding <name>', 'of a file that is not Unicode (default: windows-1252)')
     .option('--sheet <name>', 'of a workbook that has several');
 }

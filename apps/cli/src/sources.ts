@@ -18,8 +18,8 @@ export const inputs: Inputs = {
 };
 
 /** The flags that answer what a file does not say, as `data.read`. */
-export function readFlags({ decimal, dateOrder, header, encoding, sheet }: ReadOptions): Reading {
-  const given = Object.entries({ decimal, dateOrder, header, encoding, sheet }).filter(
+export function readFlags({ decimal, dateOrder, header, byOrder, encoding, sheet }: ReadOptions): Reading {
+  const given = Object.entries({ decimal, dateOrder, header, byOrder, encoding, sheet }).filter(
     ([, value]) => value !== undefined,
   );
   return given.length > 0 ? { read: Object.fromEntries(given) } : {};

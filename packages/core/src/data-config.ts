@@ -14,6 +14,7 @@ export const readOptionsSchema = z.strictObject({
   decimal: z.enum(['point', 'comma']).optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   header: z.boolean().optional(),
+  byOrder: z.boolean().optional(),
   encoding: oneLine.optional(),
   sheet: cellSchema.optional(),
 });

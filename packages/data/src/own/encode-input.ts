@@ -14,7 +14,7 @@ export function encodeInput(schema: SchemaOf<'table' | 'text'>, input: string[])
   schema.columns.forEach((described, index) => {
     if (featureCount(described) === 0) return;
     const column = { name: described.name, cells: [(input[index] ?? '').trim()], ids: Int32Array.of(0) };
-    const table = { file: '', hasHeader: true, columns: [column], rowNumbers: Int32Array.of(1) };
+    const table = { file: '', isNamed: true, columns: [column], rowNumbers: Int32Array.of(1) };
     try {
       featureWriter({ table, column, options: { decimal: 'point' }, notes: [] }, described)(0, features, at);
     } catch (error) {

@@ -144,7 +144,7 @@ function guessLabel(names: string[], partsAt: (index: number) => Parts): number 
 
 export function inferTable(tables: Table[], reading: Reading, notes: Notes): SchemaOf<'table'> {
   const options = reading.read ?? {};
-  const names = (tables.find(({ hasHeader }) => hasHeader) ?? tables[0]).columns.map(({ name }) => name);
+  const names = (tables.find(({ isNamed }) => isNamed) ?? tables[0]).columns.map(({ name }) => name);
   const matched = tables.map((table) => matchColumns(table, names, () => false, []));
   const partsAt = (index: number): Parts =>
     tables.flatMap((table, t) => (matched[t][index] ? { table, column: matched[t][index] } : []));

@@ -5,7 +5,7 @@ import type { Table, TableColumn } from './table.ts';
 
 /** The table's column for each of `names`: by name, or by place where either side has no names. */
 export function matchColumns(
-  { file, hasHeader, columns }: Table,
+  { file, isNamed, columns }: Table,
   names: string[],
   isNeeded: (index: number) => boolean,
   notes: Notes,
@@ -13,13 +13,13 @@ export function matchColumns(
   const byName = new Map(columns.map((column) => [nameKey(column.name), column]));
   const found = names.map((name) => byName.get(nameKey(name)));
   const namesAreMadeUp = names.every((name, index) => name === unnamed(index));
-  if (!hasHeader || (namesAreMadeUp && !found.every(Boolean))) {
+  if (!isNamed || (namesAreMadeUp && !found.every(Boolean))) {
     if (columns.length !== names.length) {
       throw new InputError(
         `${file} has ${countOf(columns.length, 'column')}, and ${names.length} are due in this order, since they cannot be told by name: ${listed(names, 30)}`,
       );
     }
-    if (hasHeader || !namesAreMadeUp)
+    if (isNamed || !namesAreMadeUp)
       notes.push(`${file}: its columns were taken by their order, as ${listed(names, 3)}.`);
     return columns;
   }
@@ -27,7 +27,9 @@ export function matchColumns(
   const extra = columns.filter((column) => !found.includes(column)).map(({ name }) => name);
   if (lacking.length > 0) {
     const offer = extra.length > 0 ? `; its other columns are ${listed(extra)}` : '';
-    throw new InputError(`${file} has no column ${listed(lacking)}${offer}`);
+    const cure =
+      columns.length === names.length ? '. Rename them, or have the columns taken by their order' : '';
+    throw new InputError(`${file} has no column ${listed(lacking)}${offer}${cure}`);
   }
   if (extra.length > 0) notes.push(`${file}: the run does not use ${listed(extra)}.`);
   return found;

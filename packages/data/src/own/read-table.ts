@@ -100,7 +100,7 @@ class TableBuilder {
     this.rowNumbers[this.count++] = row;
   }
 
-  finish({ usualDecimal }: Rows): Table {
+  finish({ usualDecimal }: Rows, { byOrder }: ReadOptions): Table {
     const { file, header, count } = this;
     if (count === 0) throw new InputError(`${file} has a header, but no rows`);
     const all = this.columns.map(({ ids, known }, index) => ({
@@ -117,7 +117,7 @@ class TableBuilder {
     if (twice) throw new InputError(`${file} has two columns named ${quoted(twice.name)}; rename one`);
     return {
       file,
-      hasHeader: Boolean(header),
+      isNamed: Boolean(header) && !byOrder,
       columns,
       rowNumbers: this.rowNumbers.subarray(0, count),
       usualDecimal,
@@ -163,5 +163,5 @@ export async function readTable(
     if (builder) builder.add({ cells, row });
     else if (head.push({ cells, row }) === HEAD_ROWS) builder = begin();
   });
-  return (builder ?? begin()).finish(rows);
+  return (builder ?? begin()).finish(rows, options);
 }

@@ -14,7 +14,8 @@ export interface TableColumn {
 
 export interface Table {
   file: string;
-  hasHeader: boolean;
+  /** Whether its columns are to be known by their names, and not by their order. */
+  isNamed: boolean;
   columns: TableColumn[];
   /** Each row's number as a spreadsheet shows it. */
   rowNumbers: Int32Array;

@@ -133,6 +133,7 @@ describe('what has two readings', () => {
     );
     expect(await costIn(contents, { decimal: 'comma' })).toBeCloseTo(1234, 3);
     expect(await costIn(contents, { decimal: 'point' })).toBeCloseTo(1.234, 3);
+    expect(await costIn(swap(['cost', 'price']), { byOrder: true })).toBeCloseTo(1234.5, 3);
     expect(await costIn(TWO_SHEETS, { sheet: 'costs' })).toBeCloseTo(1234.5, 3);
   });
 

@@ -29,6 +29,7 @@ const QUESTIONS: { key: keyof ReadOptions; label: string; answers?: Record<strin
   },
   { key: 'dateOrder', label: 'Date order', answers: { dmy: 'Day first', mdy: 'Month first' } },
   { key: 'header', label: 'First row', answers: { true: 'Names the columns', false: 'Is data' } },
+  { key: 'byOrder', label: 'Columns', answers: { true: 'By their order' } },
   { key: 'sheet', label: 'Sheet' },
 ];
 
@@ -46,7 +47,7 @@ export function DataPicker({ kind, prompt, given, troubled, onChange }: Props): 
   const id = useId();
   const { files = [], read = {} } = given ?? {};
   const answer = (key: keyof ReadOptions, text: string): void => {
-    const value = text === '' ? undefined : key === 'header' ? text === 'true' : text;
+    const value = text === '' ? undefined : key === 'header' || key === 'byOrder' ? text === 'true' : text;
     if (value !== read[key]) onChange({ files, read: { ...read, [key]: value } });
   };
   const chosen = files.length === 1 ? files[0].path : `${files.length} files`;
