@@ -24,7 +24,7 @@ test('what compare writes opens in the dashboard, and a wrong file loses nothing
   await expect(page.locator('.recharts-line-curve')).toHaveCount(10);
 
   await picker.setInputFiles(join(cwd, 'out/rounds.csv'));
-  await expect(page.getByRole('alert')).toContainText('rounds.csv: it is not JSON');
+  await expect(page.getByRole('alert')).toContainText('rounds.csv: it is not valid JSON');
   await expect(heading(page, 'Race')).toBeVisible();
   await expectUsable(page);
 });

@@ -13,10 +13,10 @@ export function valueKey(text: string): string {
   return /^[+-]?\d*[.,]\d{1,2}$/.test(key) ? String(Number(key.replace(',', '.'))) : key;
 }
 
-/** Spellings of one column's name: "Body mass (g)" and "body_mass_g". */
+/** Spellings of one column's name: "Body mass (g)", "body_mass_g" and "bodyMassG". */
 export function nameKey(name: string): string {
   const plain = name.normalize('NFKC').toLowerCase();
-  return plain.replace(/[^\p{L}\p{N}%#+<>]+/gu, ' ').trim() || plain.trim();
+  return plain.replace(/[^\p{L}\p{M}\p{N}%#+<>]+/gu, ' ').replace(/(?<!\d) | (?!\d)/g, '') || plain.trim();
 }
 
 function once<Item>(keysOf: (item: Item) => string[]) {

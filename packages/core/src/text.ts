@@ -1,4 +1,4 @@
-import { InputError } from './errors.ts';
+import { InputError, messageOf } from './errors.ts';
 
 /** In browsers and in Node, but not in the language's own types. */
 declare const TextDecoder: new (encoding: string) => { decode(bytes: Uint8Array): string };
@@ -20,6 +20,15 @@ export function decodeText(bytes: Uint8Array): string {
   throw new InputError(`line ${line} is not valid ${encoding.toUpperCase()}; save the file as UTF-8`);
 }
 
+export function parseJson(bytes: Uint8Array): unknown {
+  const text = decodeText(bytes);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`it is not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`);
+  }
+}
+
 /** What Windows-1252 has at 0x80 to 0x9F. Some versions of Node decode it as Latin-1, which has controls there. */
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
@@ -32,7 +41,14 @@ export function decodeLegacyText(bytes: Uint8Array, encoding?: string): { text: 
     // Valid Unicode is never anything else, so one answer for a folder does not spoil its other files.
     return { text: decodeText(bytes), guessed: false };
   } catch (error) {
-    const isUnicode = encodingOf(bytes) !== 'utf-8' || bytes[0] === 0xef;
+    // A code page seldom makes a valid sequence by chance, so a file with more of those than faults is damaged UTF-8.
+    const beyondAscii =
+      decode('utf-8')
+        .slice(0, 1e6)
+        .match(/[^\0-\x7f]/g) ?? [];
+    const faults = beyondAscii.filter((character) => character === '\ufffd').length;
+    const isUnicode =
+      encodingOf(bytes) !== 'utf-8' || (encoding === undefined && 2 * faults < beyondAscii.length);
     if (isUnicode || !(error instanceof InputError)) throw error;
   }
   if (encoding === undefined || /1252|^latin-?1$/i.test(encoding))

@@ -1,6 +1,6 @@
 // One file in LEAF's format: { "users": [name], "num_samples": [n], "user_data": { name: { "x": [...], "y": [...] } } }
 
-import { decodeText, InputError, messageOf, parseOrExplain } from '@tabflock/core';
+import { InputError, messageOf, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { readUnpacked } from './files.ts';
 
@@ -67,8 +67,8 @@ function readUser(name: string, { x, y }: { x: unknown[]; y: (string | number)[]
   return { name, shape, features, labels: y.map(String) };
 }
 
-function parseLeaf(text: string): LeafUser[] {
-  const parsed = parseOrExplain(leafSchema, JSON.parse(text), 'LEAF data');
+function parseLeaf(json: unknown): LeafUser[] {
+  const parsed = parseOrExplain(leafSchema, json, 'LEAF data');
   const data = new Map(Object.entries(parsed.user_data));
   const { users = [...data.keys()], num_samples: counts } = parsed;
   const listed = new Set(users);
@@ -93,12 +93,11 @@ function parseLeaf(text: string): LeafUser[] {
 export async function readLeafFile(file: string): Promise<LeafUser[]> {
   const bytes = await readUnpacked(file);
   try {
-    return parseLeaf(decodeText(bytes));
+    return parseLeaf(parseJson(bytes));
   } catch (error) {
     const tooLong = (error as NodeJS.ErrnoException).code === 'ERR_STRING_TOO_LONG';
-    const cause = error instanceof SyntaxError ? `it is not valid JSON: ${error.message}` : messageOf(error);
     throw new InputError(
-      `${file}: ${tooLong ? 'it unpacks to over 512 MB; split its users over several files' : cause}`,
+      `${file}: ${tooLong ? 'it unpacks to over 512 MB; split its users over several files' : messageOf(error)}`,
     );
   }
 }

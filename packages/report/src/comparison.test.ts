@@ -81,7 +81,7 @@ test('results in format 1 are read back whole', () => {
 });
 
 test.each([
-  ['round,accuracy', 'not JSON'],
+  ['round,accuracy', 'not valid JSON'],
   ['{"data":"mnist"}', 'not the result.json'],
   ['{"format":2,"runs":[]}', 'update Tabflock'],
   [JSON.stringify({ ...results, target: 90 }), 'target'],

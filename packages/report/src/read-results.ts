@@ -1,4 +1,4 @@
-import { decodeText, InputError, messageOf, parseOrExplain } from '@tabflock/core';
+import { InputError, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { COMPARISON_FORMAT, type Results } from './comparison.ts';
 import { METRICS } from './progress.ts';
@@ -30,15 +30,6 @@ const comparisonSchema = z.object({
 
 const singleSchema = runSchema.extend({ name: z.string(), method: z.string() });
 
-function parseJson(bytes: Uint8Array): unknown {
-  const text = decodeText(bytes);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`it is not JSON: ${messageOf(error)}`);
-  }
-}
-
 /** The result.json of `compare` or of `simulate`, or what `GET /api/runs/:id` gives. */
 export function readResults(bytes: Uint8Array): Results {
   const value = parseJson(bytes);
@@ -47,7 +38,7 @@ export function readResults(bytes: Uint8Array): Results {
   }
   if ('format' in value && value.format !== COMPARISON_FORMAT) {
     throw new InputError(
-      `it is in format ${value.format}, and this build reads ${COMPARISON_FORMAT}; update Tabflock`,
+      `it is in format ${JSON.stringify(value.format)}, and this build reads ${COMPARISON_FORMAT}; update Tabflock`,
     );
   }
   if ('runs' in value) return parseOrExplain(comparisonSchema, value, 'the results');

@@ -18,7 +18,9 @@ const PLAIN = {
 export function readNumber(cell: string, decimal: Decimal): number {
   if (/^-?\d+$/.test(cell)) return Number(cell);
   const text = cell
+    .normalize('NFKC')
     .replace(/[−–]/, '-')
+    .replace(/^([\d.,]+)-$/, '-$1')
     .replace(/^\((.*)\)$/, '-$1')
     .replace(/^([+-]?)\p{Sc}\s?|\s?(\p{Sc}|%)$/gu, '$1')
     .replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, '');

@@ -135,6 +135,11 @@ export function encodeTables(
       notes,
     );
     const sources = matched.map((column = table.columns[0]) => ({ table, column, options, notes }));
+    const empty = columns.filter(
+      (column, index) => featureCount(column) > 0 && matched[index]?.cells.every(isMissing),
+    );
+    if (empty.length > 0)
+      notes.push(`${table.file} has no values at all for ${listed(empty.map(({ name }) => name))}.`);
     const source = sources[columns.findIndex(isLabel)];
     const labels = labelsOf(source, labelOf(schema));
     noteCells(

@@ -93,7 +93,10 @@ function guessType(name: string, parts: Parts): { type: string; why?: string } {
   const distinct = distinctIn(parts, MOST_CATEGORIES);
   const rows = parts.reduce((sum, { column }) => sum + column.ids.length, 0);
   if (distinct.length === 0) return ignored('is empty');
-  const words = nameKey(name.replace(/(?<=[a-z])(?=I[Dd]$)/, ' '));
+  const words = name
+    .replace(/(?<=[a-z])(?=[A-Z])|[^\p{L}\p{N}]+/gu, ' ')
+    .trim()
+    .toLowerCase();
   if (
     /(^| )(id|uuid|guid)( |$)|^(row|sample|record|case|serial) (no|nr|number)$/.test(words) ||
     parts.every(({ column }) => countsRows(column))

@@ -5,7 +5,10 @@ import { encodeInput } from './encode-input.ts';
 const schema = { kind: 'text', alphabet: 'abé\n', length: 2 };
 
 test('each character is an example, after those before it', async () => {
-  const { train, notes } = await read({ 'a.txt': Buffer.from('\ufeffae\u0301?\r\n', 'utf16le') }, { schema });
+  const { train, notes } = await read(
+    { 'a.txt': Buffer.from('\ufeffae\u0301?\u00a0 \r\n', 'utf16le') },
+    { schema },
+  );
   expect([...train.labels]).toEqual([1, 3, 0, 4]);
   expect([...train.features]).toEqual([0, 0, 0, 1, 1, 3, 3, 0]);
   expect(notes.join()).toContain('lacks "?"');

@@ -14,14 +14,18 @@ const MOST_CHARACTERS = 200;
 const MOST_EXAMPLES = 200_000;
 
 /** A play is paragraphs that nearly all start with a line of the form "NAME:". */
-export function passagesOf(file: string, text: string, notes: Notes): Passage[] {
-  const paragraphs = text
+export function passagesOf(file: string, written: string, notes: Notes): Passage[] {
+  // Spaces that cannot be told from others, or seen, are not worth learning.
+  const text = written
     .normalize()
-    .split(/\n\s*\n/)
-    .filter((part) => part.trim());
+    .replace(/\p{Zs}/gu, ' ')
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .join('\n');
+  const paragraphs = text.split(/\n\s*\n/).filter((part) => part.trim());
   const names = paragraphs.map((part) => /^\s*(\p{Lu}[^\n:]{0,40}):[ \t]*(\n|$)/u.exec(part));
   if (paragraphs.length < 4 || names.filter(Boolean).length < 0.8 * paragraphs.length) {
-    return [{ owner: file, text: text.normalize() }];
+    return [{ owner: file, text }];
   }
   const speeches = new Map<string, string>();
   let speaker = file;

@@ -1,13 +1,6 @@
 // What a model's files say. Reading them needs no TensorFlow.js.
 
-import {
-  decodeText,
-  elementCount,
-  type FileSet,
-  InputError,
-  messageOf,
-  parseOrExplain,
-} from '@tabflock/core';
+import { elementCount, type FileSet, InputError, messageOf, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { everyLayer, inputShapeOf, isObject, type JsonObject, type LayerJson, layersIn } from './base.ts';
 import { freeze, topologyOf } from './topology.ts';
@@ -55,10 +48,10 @@ export interface ModelFiles {
 
 export function jsonIn(files: FileSet, name: string): JsonObject {
   try {
-    const value = JSON.parse(decodeText(files[name]));
+    const value = parseJson(files[name]);
     return isObject(value) ? value : {};
   } catch (error) {
-    throw new InputError(`${name} is not valid JSON: ${messageOf(error)}`);
+    throw new InputError(`${name}: ${messageOf(error)}`);
   }
 }
 
