@@ -6,7 +6,6 @@ clientsPerRound: 30
 local: { steps: 10, batchSize: 20, learningRate: 0.1 }
 evaluateEvery: 2
 compare:
-  seeds: [1, 2, 3]
   target: 0.82
   stopAtTarget: true
   variants:

@@ -122,6 +122,8 @@ export function topologyOf(json: JsonObject): LayerJson {
     mendConfig(layer);
     if (layer.config.trainable === false) freeze(layer);
     if (layer.config.output_layers) mendLinks(layer);
+    // Keras ignores an input shape on a later layer, and TensorFlow.js warns of it at every step.
+    else for (const later of layersIn(layer).slice(1)) delete later.config.batch_input_shape;
   }
   for (const side of ['input', 'output']) {
     const ends = model.config[`${side}_layers`];
