@@ -1,5 +1,5 @@
 import { decodeUpload } from '@tabflock/core';
-import { describeModel } from '@tabflock/training';
+import { planModel } from '../packages/training/src/models/built-in.ts';
 import { serve } from '../test-support/coordinator.ts';
 import { writeStripes } from '../test-support/idx.ts';
 import { scratchFolder } from '../test-support/scratch.ts';
@@ -17,7 +17,7 @@ test('a WebGPU tab trains beside a WebAssembly tab, and their gradients agree', 
       // One shard in one batch: each upload is the same gradient times the learning rate.
       const data = { source: 'stripes', clients: 1 };
       const run = await coordinator.startRun({ data, model, rounds: 1, clientsPerRound: 2 });
-      const layout = await describeModel({ name: model, shape: [8, 8, 1], classes: [...'0123'] });
+      const { layout } = planModel({ name: model, shape: [8, 8, 1], classes: [...'0123'] });
       const uploads = [];
       for (const [backend, title] of Object.entries({ webgpu: 'WebGPU', wasm: 'WebAssembly' })) {
         uploads.push(
