@@ -2,6 +2,7 @@
 
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
 import { PROTOCOL_VERSION } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
@@ -23,6 +24,9 @@ const WATCH_LOOP = `import { monitorEventLoopDelay } from 'node:perf_hooks';
   delays.enable();
   process.on('SIGUSR2', () => { console.error('held', delays.max / 1e6); delays.reset(); });`;
 
+/** Twice, as a real client would: the coordinator may just have closed an idle connection. */
+const send = (url, init) => fetch(url, init).catch(() => fetch(url, init));
+
 async function takePart({ origin, run, pipeline, layout, index }) {
   const secret = `benchmark-client-${index}`;
   const auth = { protocol: PROTOCOL_VERSION, run, secret, watch: false };
@@ -33,11 +37,11 @@ async function takePart({ origin, run, pipeline, layout, index }) {
   let download: Uint8Array;
   const upload = ({ round, attempt, assignment }) => {
     const body = madeUpUpload({ pipeline, layout, download, client, assignment });
-    return fetch(url('upload', { round, attempt }), { method: 'POST', headers, body });
+    return send(url('upload', { round, attempt }), { method: 'POST', headers, body });
   };
   socket.on('invite', async (invitation) => {
     const { round, attempt } = invitation;
-    download = new Uint8Array(await (await fetch(url('download', { round }), { headers })).arrayBuffer());
+    download = new Uint8Array(await (await send(url('download', { round }), { headers })).arrayBuffer());
     if (!pipeline.gate) return upload(invitation);
     const report = pipeline.gate.report({
       start: Float32Array.of(1),
@@ -65,6 +69,8 @@ export async function measureEventLoop(methods) {
   const { layout } = await createTrainer({ name: 'mlp', shape: [SIDE, SIDE, 1], classes: [...'0123456789'] });
   const env = { NODE_OPTIONS: `--import data:text/javascript,${encodeURIComponent(WATCH_LOOP)}` };
   const coordinator = await serve({ args: ['--data', folder], env });
+  // The clients stand for other machines, so they must not take the coordinator's turn on a core.
+  setPriority(constants.priority.PRIORITY_LOW);
   const longestHold = () => {
     coordinator.output.stderr = '';
     process.kill(coordinator.pid, 'SIGUSR2');

@@ -18,39 +18,46 @@ async function simulate(runFile, ...flags) {
   return { ...JSON.parse(stdout), peakBytes: Number(/peak (\d+)\s*$/.exec(stderr)[1]) * 1024 };
 }
 
-async function compareThreads() {
-  const hashes = new Set();
-  const sampler = (threads) => () =>
-    millisecondsOf(async () => {
-      hashes.add((await simulate({ data: 'mnist', rounds: 80 }, '--threads', threads)).modelHash);
-    });
-  const [one, two] = await interleaved(['1', '2'].map(sampler), 3, 0);
-  const header = ['1 thread, s', '2 threads, s', 'Ratio', 'Distinct hashes'];
-  const row = [...[one / 1000, two / 1000, one / two].map(figure), hashes.size];
-  printTable('80 rounds of FedAvg, `mlp` on MNIST, 10 of 100 clients a round', header, [row]);
-}
+const ROUNDS = { mlp: 80, cnn: 12 };
 
-async function measureMemory() {
+async function compareThreads(models) {
   const rows = [];
-  for (const clientsPerRound of [10, 100]) {
-    const data = { source: 'mnist', clients: 10_000 };
-    const { peakBytes } = await simulate({
-      data,
-      method: 'gluefl',
-      rounds: 200,
-      clientsPerRound,
-      evaluateEvery: 50,
-    });
-    rows.push([clientsPerRound, figure(peakBytes / 1e6)]);
+  for (const model of models) {
+    const hashes = new Set();
+    const runFile = { data: 'mnist', model, rounds: ROUNDS[model] };
+    const sampler = (threads) => () =>
+      millisecondsOf(async () => void hashes.add((await simulate(runFile, '--threads', threads)).modelHash));
+    const [one, two] = await interleaved(['1', '2'].map(sampler), 3, 0);
+    rows.push([
+      `\`${model}\`, ${ROUNDS[model]} rounds`,
+      ...[one / 1000, two / 1000, one / two].map(figure),
+      hashes.size,
+    ]);
   }
   printTable(
-    'GlueFL, `mlp`, 10,000 clients, 200 rounds',
-    ['Clients a round', 'Peak resident memory, MB'],
+    'FedAvg on MNIST, 10 of 100 clients a round',
+    ['Model', '1 thread, s', '2 threads, s', 'Ratio', 'Distinct hashes'],
     rows,
   );
 }
 
-export async function run([part]) {
-  if (part !== 'memory') await compareThreads();
+async function measureMemory() {
+  const data = { source: 'mnist', clients: 10_000 };
+  const { peakBytes } = await simulate({
+    data,
+    method: 'gluefl',
+    rounds: 200,
+    clientsPerRound: 30,
+    evaluateEvery: 50,
+  });
+  printTable(
+    'GlueFL, `mlp`, 30 of 10,000 clients a round, 200 rounds',
+    ['Peak resident memory, MB'],
+    [[figure(peakBytes / 1e6)]],
+  );
+}
+
+export async function run([part, model]) {
+  if (part !== 'memory') await compareThreads(model ? [model] : Object.keys(ROUNDS));
   if (part !== 'threads') await measureMemory();
 }

@@ -8,7 +8,6 @@ evaluateEvery: 4
 compare:
   variants:
     FedAvg IID: { method: fedavg, data: { partition: iid } }
-    FedAvg IID at 0.03: { data: { partition: iid }, local: { learningRate: 0.03 } }
     FedMRN IID: { method: fedmrn, data: { partition: iid } }
     FedMRNS IID: { method: fedmrns, data: { partition: iid } }
     FedAvg Dirichlet: { method: fedavg, data: { partition: dirichlet } }

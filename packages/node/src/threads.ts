@@ -32,6 +32,18 @@ const CHANNEL = {
   },
 } satisfies Partial<BirpcOptions>;
 
+const handedOver = new WeakSet<object>();
+
+/** Marks an argument of a call to be moved to the other thread, and not copied. It is empty here afterwards. */
+export function handOver(bytes: Uint8Array<ArrayBuffer>): Uint8Array {
+  handedOver.add(bytes);
+  return bytes;
+}
+
+function movedBy({ a: args = [] }: { a?: Uint8Array<ArrayBuffer>[] }): ArrayBuffer[] {
+  return args.filter((argument) => handedOver.has(argument)).map(({ buffer }) => buffer);
+}
+
 /** Starts the source file `<name>.thread.ts`, which must call `serveThread`. */
 export function startThread<Api extends object>(name: string, setup?: unknown): Thread<Api> {
   const worker = new Worker(builtFile(`${name}.thread.js`), { workerData: setup });
@@ -39,7 +51,7 @@ export function startThread<Api extends object>(name: string, setup?: unknown): 
     {},
     {
       ...CHANNEL,
-      post: (message) => worker.postMessage(message),
+      post: (message) => worker.postMessage(message, movedBy(message)),
       on: (take) => void worker.on('message', take),
     },
   );

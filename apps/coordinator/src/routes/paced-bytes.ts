@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../http-error.ts';
 
-const BYTES_PER_TURN = 1 << 20;
+const BYTES_PER_TURN = 1 << 19;
 const PIECE_BYTES = 1 << 17;
 
 const waiting: { bytes: number; admit(): void }[] = [];
@@ -57,7 +57,5 @@ export async function receiveBytes(request: FastifyRequest, body: Readable): Pro
   } catch {
     throw new HttpError(400, `the upload broke off after ${at} of ${bytes.length} bytes`);
   }
-  // Handing it to the model's thread copies it once more.
-  await turnFor(bytes.length);
   return bytes;
 }

@@ -102,7 +102,7 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     async (request: RunRequest, reply) => {
       const { run, member } = identify(request);
       const ticket = parseOrExplain(uploadQuery, request.query, 'the query');
-      const bytes = request.body instanceof Uint8Array ? request.body : new Uint8Array(0);
+      const bytes = (request.body as Uint8Array<ArrayBuffer> | undefined) ?? new Uint8Array(0);
       try {
         await driverOf(run).upload(member.stored.client, ticket, bytes);
       } catch (error) {

@@ -11,7 +11,7 @@ import {
   recordRound,
   type Ticket,
 } from '@tabflock/core';
-import { startThread, type Thread } from '@tabflock/node';
+import { handOver, startThread, type Thread } from '@tabflock/node';
 import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding, SavedState } from '../store/store.ts';
 import { Evaluator } from './evaluator.ts';
@@ -84,11 +84,11 @@ export class RoundDriver {
     return bytes;
   }
 
-  async upload(client: ClientId, ticket: Ticket, bytes: Uint8Array): Promise<void> {
+  async upload(client: ClientId, ticket: Ticket, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     let standing = this.engine.standingOf(client, ticket);
     if (standing.kind === 'wanted') {
       const sender = { client, attempt: ticket.attempt, assignment: standing.assignment };
-      await this.model.call.receive(ticket.round, sender, bytes);
+      await this.model.call.receive(ticket.round, sender, handOver(bytes));
       // The round may have filled up while this upload was being decoded.
       standing = this.engine.standingOf(client, ticket);
       this.dispatch({ type: 'upload', client, ticket });
