@@ -12,7 +12,7 @@ import { ChoiceInput } from './inputs.tsx';
 import type { SchemaDraft } from './schema-draft.ts';
 
 async function upload(picked: PickedFile[]): Promise<ModelFacts> {
-  const [{ filesIn }, { zipSync }] = await Promise.all([import('@tabflock/data/own'), import('fflate')]);
+  const [{ filesIn }, { zipSync }] = await Promise.all([import('@tabflock/data/gather'), import('fflate')]);
   const zip = zipSync(await filesIn(inputFiles(picked)), { level: 0 });
   return request('/models', {
     method: 'POST',
