@@ -94,9 +94,13 @@ export class Simulation {
     try {
       while (!this.finished && !this.stopped) {
         await this.clients.catchUp();
-        if (this.closed) await this.commit(this.closed);
+        if (this.closed) this.commit(this.closed);
         else if (!this.clock.advance()) throw new Error('the simulation has stalled');
       }
+    } catch (error) {
+      // Rounds run ahead of their evaluations, and those past the stop do not count.
+      await this.evaluating;
+      if (!this.stopped) throw error;
     } finally {
       this.memories.close();
     }
@@ -178,30 +182,29 @@ export class Simulation {
     this.dispatch({ type: 'upload', client, ticket });
   }
 
-  private async commit(closed: ClosedRound): Promise<void> {
+  private commit(closed: ClosedRound): void {
     const { config, layout, pool, onRound, stopWhen } = this.setup;
     const { trainLoss } = this.model.aggregate(closed);
     const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
     this.committedAt = this.clock.now;
     const record = recordRound(closed, layout.size, { ...this.clients.takeBytes(), trainLoss, seconds });
     const { weights } = this.model.checkpoint;
-    // The evaluation shares the threads with the next round.
-    await this.evaluating;
-    if (this.stopped) return;
-    const evaluation = isEvaluated(config, record.round)
-      ? pool.run((workshop) => workshop.evaluate(weights))
-      : null;
-    this.evaluating = Promise.resolve(evaluation).then((scores) => {
+    this.closed = undefined;
+    this.misses = 0;
+    this.clients.problem = undefined;
+    this.dispatch({ type: 'committed' });
+    // Queued behind the next round's training, where it fills the time in which threads would idle.
+    const evaluation = isEvaluated(config, record.round) ? pool.evaluate(weights) : null;
+    this.evaluating = Promise.all([evaluation, this.evaluating]).then(([scores]) => {
+      if (this.stopped) return;
       this.rounds.push(Object.assign(record, scores));
       this.weights = weights;
       this.stopped = stopWhen?.(this.rounds) ?? false;
       onRound?.(record);
     });
-    // If the next round fails first, nobody is left to await this.
-    this.evaluating.catch(() => {});
-    this.closed = undefined;
-    this.misses = 0;
-    this.clients.problem = undefined;
-    this.dispatch({ type: 'committed' });
+    // It is awaited only at the end, and must not count as unhandled until then.
+    this.evaluating.catch(() => {
+      this.stopped = true;
+    });
   }
 }

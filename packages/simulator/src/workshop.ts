@@ -3,7 +3,7 @@ import {
   type Briefing,
   type ClientId,
   type Dataset,
-  type Evaluation,
+  elementCount,
   type Invitation,
   type Layout,
   type Report,
@@ -82,9 +82,12 @@ export class Workshop {
     return deliver ? deliver(message) : {};
   }
 
-  evaluate(weights: Float32Array): Promise<Evaluation> {
+  /** For the test examples from `start` up to `end`. */
+  predict(weights: Float32Array, start: number, end: number): Promise<Float32Array> {
     const { trainer, test } = this.prepared();
-    return trainer.evaluate(weights, test);
+    const width = elementCount(test.shape);
+    // A copy, as shared memory is slow to read value by value.
+    return trainer.predict(weights, test.features.slice(start * width, end * width));
   }
 
   private prepared(): WorkshopSetup & { trainer: Trainer } {

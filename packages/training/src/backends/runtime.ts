@@ -7,6 +7,8 @@ export interface Runtime {
   readonly backend: Backend;
   /** A new vector of `size` values. `vectors` follow the formula's slots. */
   runFormula(formula: LoweredFormula, vectors: tf.Tensor[], args: FormulaArguments, size: number): tf.Tensor;
+  /** A new tensor, whose every value `fill` must write. It spares a copy where the device shares our memory. */
+  tensorFrom(shape: number[], fill: (values: Float32Array) => void): tf.Tensor;
   /** On a device that works in the background: waits until it has nearly caught up. */
   keepPace?(): Promise<void>;
   /** On a device that fails silently: runs `work`, and rejects if the device had an error meanwhile. */

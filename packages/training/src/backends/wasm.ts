@@ -46,6 +46,11 @@ export async function startWasm(): Promise<Runtime> {
 
   return {
     backend: 'wasm',
+    tensorFrom(shape, fill) {
+      const output = heap.output(shape);
+      fill(heap.floats(heap.address(output), tf.util.sizeFromShape(shape)));
+      return tf.engine().makeTensorFromTensorInfo(output);
+    },
     runFormula(formula, vectors, { scalars, keys }, size) {
       const run = compiled.get(formula.signature) ?? compile(formula);
       const output = heap.output([size]);

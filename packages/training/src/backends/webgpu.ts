@@ -48,6 +48,11 @@ export async function startWebGpu(): Promise<Runtime> {
     backend: 'webgpu',
     watch: watchForErrors(device),
 
+    tensorFrom(shape, fill) {
+      const values = new Float32Array(tf.util.sizeFromShape(shape));
+      fill(values);
+      return tf.tensor(values, shape);
+    },
     runFormula(formula, vectors, { scalars, keys }, size) {
       const { variableNames, uniforms, code } = toWgsl(formula);
       const program: Parameters<typeof backend.runWebGPUProgram>[0] = {

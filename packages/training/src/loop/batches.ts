@@ -1,19 +1,21 @@
 import { type Dataset, elementCount } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
+import type { Runtime } from '../backends/runtime.ts';
 
 /** The chosen examples as one tensor of shape `[indices.length, ...shape]`. */
 export function featureBatch(
+  runtime: Runtime,
   features: Dataset['features'],
   shape: number[],
   indices: Uint32Array,
 ): tf.Tensor {
   const width = elementCount(shape);
-  const values = new Float32Array(indices.length * width);
-  for (let row = 0; row < indices.length; row++) {
-    const from = indices[row] * width;
-    values.set(features.subarray(from, from + width), row * width);
-  }
-  const batch = tf.tensor(values, [indices.length, ...shape]);
+  const batch = runtime.tensorFrom([indices.length, ...shape], (values) => {
+    for (let row = 0; row < indices.length; row++) {
+      const from = indices[row] * width;
+      values.set(features.subarray(from, from + width), row * width);
+    }
+  });
   return features instanceof Float32Array ? batch : tf.div(batch, 255);
 }
 

@@ -104,7 +104,7 @@ export class NetworkTrainer implements Trainer {
           (_, i) => first + i,
         );
         const batch = compute(runtime, () =>
-          network.logits(featureBatch(features, inputShape, indices), { tensors }),
+          network.logits(featureBatch(runtime, features, inputShape, indices), { tensors }),
         );
         logits.set(await batch.data().finally(() => batch.dispose()), first * width);
       }

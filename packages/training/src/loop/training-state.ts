@@ -84,7 +84,7 @@ export class TrainingState {
   /** Also adds the batch to the loss and to the running statistics. */
   private gradientAt(point: tf.Tensor, indices: Uint32Array): tf.Tensor {
     const { network, job } = this;
-    const batch = featureBatch(job.data.features, network.inputShape, indices);
+    const batch = featureBatch(this.runtime, job.data.features, network.inputShape, indices);
     const targets = targetBatch(job.data.labels, network.classCount, indices);
     const observed: Record<string, tf.Tensor> = {};
     const observe = (name: string, value: tf.Tensor): void => {
