@@ -18,11 +18,17 @@ const ROUNDS = 2;
 /** Gives `mlp` a million weights. */
 const SIDE = 70;
 
-/** Loaded into the coordinator: on SIGUSR2 it prints the longest hold since the last time. */
-const WATCH_LOOP = `import { monitorEventLoopDelay } from 'node:perf_hooks';
-  const delays = monitorEventLoopDelay({ resolution: 1 });
-  delays.enable();
-  process.on('SIGUSR2', () => { console.error('held', delays.max / 1e6); delays.reset(); });`;
+/**
+ * Loaded into the coordinator: on SIGUSR2 it prints the longest hold since the last time, by the clock and by the
+ * processor time of the main thread. The first includes waiting for a core.
+ */
+const WATCH_LOOP = `import { readFileSync } from 'node:fs';
+  import { isMainThread } from 'node:worker_threads';
+  const read = () => [performance.now(), parseInt(readFileSync('/proc/thread-self/schedstat', 'utf8')) / 1e6];
+  let [last, longest] = [read(), [0, 0]];
+  const look = (now = read()) => { longest = now.map((time, i) => Math.max(longest[i], time - last[i])); last = now; };
+  if (isMainThread) setInterval(look, 1).unref();
+  process.on('SIGUSR2', () => { console.error('held', ...longest); longest = [0, 0]; });`;
 
 /** Twice, as a real client would: the coordinator may just have closed an idle connection. */
 const send = (url, init) => fetch(url, init).catch(() => fetch(url, init));
@@ -74,7 +80,9 @@ export async function measureEventLoop(methods) {
   const longestHold = () => {
     coordinator.output.stderr = '';
     process.kill(coordinator.pid, 'SIGUSR2');
-    return until('the figure', () => Number(/held (\S+)/.exec(coordinator.output.stderr)?.[1]));
+    return until('the figure', () =>
+      /held (\S+) (\S+)/.exec(coordinator.output.stderr)?.slice(1).map(Number),
+    );
   };
   const rows = [];
   try {
@@ -98,7 +106,7 @@ export async function measureEventLoop(methods) {
         Array.from({ length: CLIENTS }, (_, index) => takePart({ ...setup, index })),
       );
       await coordinator.untilRun(id, ({ status }) => status === 'finished', 300);
-      rows.push([`\`${method}\``, figure(await longestHold())]);
+      rows.push([`\`${method}\``, ...(await longestHold()).map(figure)]);
       for (const socket of sockets) socket.close();
     }
   } finally {
@@ -107,7 +115,7 @@ export async function measureEventLoop(methods) {
   }
   printTable(
     `${ROUNDS} live rounds of ${CLIENTS} clients and ${layout.size} weights`,
-    ['Method', 'Longest hold of the event loop, ms'],
+    ['Method', 'Longest hold of the event loop, ms', 'Longest in processor time, ms'],
     rows,
   );
 }

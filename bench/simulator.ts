@@ -18,7 +18,7 @@ async function simulate(runFile, ...flags) {
   return { ...JSON.parse(stdout), peakBytes: Number(/peak (\d+)\s*$/.exec(stderr)[1]) * 1024 };
 }
 
-const ROUNDS = { mlp: 80, cnn: 12 };
+const ROUNDS = { mlp: 150, cnn: 20 };
 
 async function compareThreads(models) {
   const rows = [];

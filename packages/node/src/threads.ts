@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from 'node:os';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { InputError, messageOf, WireError } from '@tabflock/core';
 import { type BirpcOptions, createBirpc } from 'birpc';
@@ -34,14 +35,19 @@ const CHANNEL = {
 
 const handedOver = new WeakSet<object>();
 
-/** Marks an argument of a call to be moved to the other thread, and not copied. It is empty here afterwards. */
-export function handOver(bytes: Uint8Array<ArrayBuffer>): Uint8Array {
-  handedOver.add(bytes);
-  return bytes;
+/** Marks an argument or a result, so that its typed arrays move to the other thread uncopied. They are empty here afterwards. */
+export function handOver<Value extends object>(value: Value): Value {
+  handedOver.add(value);
+  return value;
 }
 
-function movedBy({ a: args = [] }: { a?: Uint8Array<ArrayBuffer>[] }): ArrayBuffer[] {
-  return args.filter((argument) => handedOver.has(argument)).map(({ buffer }) => buffer);
+function buffersIn(value: unknown): ArrayBuffer[] {
+  if (ArrayBuffer.isView(value)) return [value.buffer as ArrayBuffer];
+  return value && typeof value === 'object' ? Object.values(value).flatMap(buffersIn) : [];
+}
+
+function movedBy({ a: args = [], r: result }: { a?: object[]; r?: object }): ArrayBuffer[] {
+  return [...new Set(buffersIn([...args, result].filter((part) => part && handedOver.has(part))))];
 }
 
 /** Starts the source file `<name>.thread.ts`, which must call `serveThread`. */
@@ -70,13 +76,15 @@ export function startThread<Api extends object>(name: string, setup?: unknown): 
 export function serveThread<Setup, Api extends object>(create: (setup: Setup) => Api | Promise<Api>): void {
   const port = parentPort;
   if (!port) throw new Error('serveThread belongs in a worker thread');
+  // The main thread answers the network and hands out work, so it goes first. Only Linux ranks single threads.
+  if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + 3));
   const ready = Promise.resolve(workerData as Setup).then(create);
   ready.catch(() => {});
   createBirpc(
     {},
     {
       ...CHANNEL,
-      post: (message) => port.postMessage(message),
+      post: (message) => port.postMessage(message, movedBy(message)),
       on: (take) => void port.on('message', take),
       resolver:
         (name) =>

@@ -9,6 +9,7 @@ import type { RoundDriver } from '../runs/round-driver.ts';
 import type { Run } from '../runs/run.ts';
 import { openRunOf } from '../runs/run-views.ts';
 import { Meter } from '../runs/traffic.ts';
+import { ERRAND, turnFor } from '../turns.ts';
 import type { RunRequest } from './admin.ts';
 import { receiveBytes, sendBytes } from './paced-bytes.ts';
 
@@ -46,6 +47,7 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
       throw new HttpError(413, `the upload has ${length} bytes; this run's limit is ${limit}`);
   };
 
+  app.addHook('onRequest', () => turnFor(ERRAND));
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/octet-stream', receiveBytes);
 

@@ -1,4 +1,5 @@
 import { type Evaluation, isEvaluated, type Picture, type RoundRecord } from '@tabflock/core';
+import { tell } from './members.ts';
 import type { DriverHost } from './round-driver.ts';
 import { ScoreSheet } from './score-sheet.ts';
 
@@ -35,7 +36,7 @@ export class Evaluator {
     if (version < rounds) {
       await sheet.waitUntilGivenUp();
     } else {
-      for (const { socket } of members.ready) socket?.emit('assess');
+      for (const member of members.ready) tell(member, 'assess');
       await sheet.waitFor(
         [...members.ready].map(({ stored }) => stored.client),
         deadlineSeconds,

@@ -2,6 +2,7 @@ import type { Aggregation, ClientId, CoordinatorMessages, ParticipantMessages } 
 import type { Socket } from 'socket.io';
 import { hashSecret } from '../auth.ts';
 import type { StoredClient } from '../store/store.ts';
+import { MESSAGE, turnFor } from '../turns.ts';
 import { type Account, Traffic } from './traffic.ts';
 
 export type ParticipantSocket = Socket<ParticipantMessages, CoordinatorMessages>;
@@ -11,6 +12,15 @@ export interface Member {
   presence: 'loading' | 'ready' | 'paused' | 'offline';
   socket?: ParticipantSocket;
   problem: string | null;
+}
+
+/** Messages to a crowd go out over several turns of the event loop, in the order of telling. */
+export function tell<Type extends keyof CoordinatorMessages>(
+  { socket }: Member,
+  type: Type,
+  ...body: Parameters<CoordinatorMessages[Type]>
+): void {
+  if (socket) void turnFor(MESSAGE).then(() => socket.emit(type, ...body));
 }
 
 /** Everybody who has ever joined one run, and the bytes that they have moved. */

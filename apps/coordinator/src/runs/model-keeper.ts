@@ -1,5 +1,5 @@
 import { type Aggregation, type Checkpoint, GlobalModel, type Picture, type Sender } from '@tabflock/core';
-import { modelHash } from '@tabflock/node';
+import { handOver, modelHash } from '@tabflock/node';
 import type { RunDefinition } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
 
@@ -10,6 +10,8 @@ export interface ModelSetup {
 
 export interface Aggregated {
   checkpoint: Checkpoint;
+  /** A second copy, for the evaluation. */
+  weights: Float32Array;
   modelHash: string;
   trainLoss: number;
   pictures: Picture[];
@@ -35,7 +37,9 @@ export class ModelKeeper {
   aggregate(aggregation: Aggregation): Aggregated {
     const result = this.model.aggregate(aggregation);
     const { checkpoint } = this.model;
-    return { ...result, checkpoint, modelHash: modelHash(checkpoint.weights) };
+    // Copied here, so that the main thread only passes them on.
+    const copies = { checkpoint: structuredClone(checkpoint), weights: checkpoint.weights.slice() };
+    return handOver({ ...result, ...copies, modelHash: modelHash(checkpoint.weights) });
   }
 
   private isOpen(round: number): boolean {

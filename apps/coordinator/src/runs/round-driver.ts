@@ -6,7 +6,6 @@ import {
   messageOf,
   type Picture,
   RoundEngine,
-  type RoundMessage,
   type RoundRecord,
   recordRound,
   type Ticket,
@@ -16,7 +15,7 @@ import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding, SavedState } from '../store/store.ts';
 import { Evaluator } from './evaluator.ts';
 import type { History } from './history.ts';
-import type { Members } from './members.ts';
+import { type Members, tell } from './members.ts';
 import type { ModelKeeper, ModelSetup } from './model-keeper.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
@@ -111,7 +110,7 @@ export class RoundDriver {
     const { host } = this;
     switch (effect.type) {
       case 'send':
-        this.send(effect.client, effect.message);
+        tell(host.members.get(effect.client), effect.message.type, effect.message.body);
         break;
       case 'timer':
         this.setTimer(effect.timer, effect.seconds);
@@ -128,19 +127,12 @@ export class RoundDriver {
         break;
       case 'refused':
         host.members.get(effect.client).problem = effect.reason;
-        host.members.get(effect.client).socket?.emit('refused', effect.reason);
+        tell(host.members.get(effect.client), 'refused', effect.reason);
         break;
       case 'finished':
         void this.evaluating.then(() => this.active && host.onFinished());
         break;
     }
-  }
-
-  private send(client: ClientId, { type, body }: RoundMessage): void {
-    const { socket } = this.host.members.get(client);
-    if (type === 'invite') socket?.emit(type, body);
-    else if (type === 'verdict') socket?.emit(type, body);
-    else socket?.emit(type, body);
   }
 
   private setTimer(timer: number, seconds: number): void {
@@ -159,7 +151,7 @@ export class RoundDriver {
       .catch((error: unknown) => {
         throw this.model.alive ? new AggregationError(messageOf(error)) : error;
       });
-    const { checkpoint, modelHash, trainLoss } = aggregated;
+    const { checkpoint, weights, modelHash, trainLoss } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
     this.evaluator.cutShort();
     await this.evaluating;
@@ -172,18 +164,21 @@ export class RoundDriver {
     });
     const pictures = [...closed.pictures, ...aggregated.pictures];
     await members.credit(round, counted, (clients) =>
-      services.store.commitRound(definition.id, {
-        checkpoint,
-        samplerState,
-        record,
-        pictures,
-        modelHash,
-        dataBytes: standing.dataBytes,
-        clients,
-      }),
+      services.store.commitRound(
+        definition.id,
+        handOver({
+          checkpoint,
+          samplerState: structuredClone(samplerState),
+          record,
+          pictures,
+          modelHash,
+          dataBytes: standing.dataBytes,
+          clients,
+        }),
+      ),
     );
     this.host.onRound(record, pictures, modelHash);
-    this.evaluating = this.guard(this.evaluator.evaluate(record, checkpoint.weights, pictures));
+    this.evaluating = this.guard(this.evaluator.evaluate(record, handOver(weights), pictures));
     this.dispatch({ type: 'committed' });
   }
 

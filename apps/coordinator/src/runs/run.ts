@@ -14,7 +14,7 @@ import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding, StoredRun } from '../store/store.ts';
 import { Headless } from './headless.ts';
 import { History } from './history.ts';
-import { Members } from './members.ts';
+import { Members, tell } from './members.ts';
 import { type DriverHost, RoundDriver } from './round-driver.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
@@ -143,7 +143,7 @@ export class Run implements DriverHost {
     // The coordinator's own evaluation follows at once, and the news can wait for it.
     const { config, sourcePath } = this.definition;
     if (record.accuracy === null && sourcePath !== null && isEvaluated(config, record.round)) return;
-    for (const { socket } of this.members.watching) socket?.emit('progress', this.progress);
+    for (const member of this.members.watching) tell(member, 'progress', this.progress);
   }
 
   onMissed(reason: string): void {
@@ -204,6 +204,6 @@ export class Run implements DriverHost {
     const score = accuracy === null ? '' : `, at ${formatShare(accuracy)}`;
     const progress = round > 0 ? ` after ${countOf(round, 'round')}${score}` : '';
     this.services.log(`${this.definition.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`);
-    for (const { socket } of this.members.all) socket?.emit('progress', this.progress);
+    for (const member of this.members.all) tell(member, 'progress', this.progress);
   }
 }

@@ -3,12 +3,14 @@ import type { Server } from 'socket.io';
 import { z } from 'zod';
 import type { ParticipantSocket } from '../runs/members.ts';
 import type { Registry } from '../runs/registry.ts';
+import { ERRAND, turnFor } from '../turns.ts';
 import { Connection } from './connection.ts';
 
 const versionSchema = z.object({ protocol: z.int() });
 const helloSchema = z.object({ run: z.string(), secret: z.string().min(16).max(200), watch: z.boolean() });
 
 async function admit(socket: ParticipantSocket, registry: Registry): Promise<Connection> {
+  await turnFor(ERRAND);
   const { auth } = socket.handshake;
   // The version first, as another one may have another handshake.
   const { protocol } = parseOrExplain(versionSchema, auth, 'the handshake');
@@ -26,6 +28,7 @@ async function admit(socket: ParticipantSocket, registry: Registry): Promise<Con
     member = run.members.enrol(hello.secret);
     // Stored before the client hears its number, so that a restart cannot give the number away.
     await run.saveMembers();
+    await turnFor(ERRAND);
   }
   return new Connection(socket, run, member, hello.watch);
 }
