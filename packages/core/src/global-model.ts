@@ -1,3 +1,4 @@
+import { WireError } from './errors.ts';
 import { initialWeights, type Layout } from './layout.ts';
 import type { Picture } from './pictures.ts';
 import type { Assignment, ClientId, Contribution, Pipeline, UploadRound } from './stages.ts';
@@ -40,6 +41,8 @@ export interface Aggregation {
   /** Clients online as the round closed. By default, only those counted. */
   online?: number;
 }
+
+const ROUNDING = 1e-6;
 
 type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
 
@@ -90,6 +93,7 @@ export class GlobalModel {
   receive(sender: Sender, bytes: Uint8Array): void {
     const expected = { round: this.state.version + 1, layout: this.layout };
     const upload = decodeUpload(bytes, expected, (payload) => this.uploadRound.decode(payload, sender));
+    this.checkVariances(upload.statistics);
     if (sender.attempt > this.attempt) {
       this.received.clear();
       this.attempt = sender.attempt;
@@ -107,8 +111,8 @@ export class GlobalModel {
       return { ...upload, client, weight };
     });
     const { aggregator, serverStep, download } = this.pipeline;
-    const { update, statistics } = aggregator.combine(contributions);
-    const participation = counted.length / Math.max(online, counted.length);
+    const { update, statistics, pictures = [], count = counted.length } = aggregator.combine(contributions);
+    const participation = count / Math.max(online, count);
     const { shared } = this.uploadRound;
     const stepped = serverStep.apply(this.state.serverStep, { update, shared, participation });
 
@@ -133,9 +137,20 @@ export class GlobalModel {
     this.downloads.clear();
     this.received.clear();
     return {
-      trainLoss: contributions.reduce((sum, { loss }) => sum + loss, 0) / contributions.length,
-      pictures: [...(closed.pictures ?? []), ...(stepped.pictures ?? [])],
+      trainLoss: contributions.reduce((sum, { loss }) => sum + loss, 0) / (contributions.length || 1),
+      pictures: [...(closed.pictures ?? []), ...pictures, ...(stepped.pictures ?? [])],
     };
+  }
+
+  /** A negative variance would turn every client's next step into NaN. */
+  private checkVariances(changes: Float32Array): void {
+    const { tensors, trainable } = this.layout;
+    for (const { role, offset, size, name } of tensors) {
+      for (let i = offset; role === 'variance' && i < offset + size; i++) {
+        if (this.state.weights[i] + changes[i - trainable] < -ROUNDING)
+          throw new WireError(`the upload makes ${name} negative`);
+      }
+    }
   }
 
   private openRound(): UploadRound {

@@ -4,7 +4,7 @@ import type { LocalConfig } from './local-config.ts';
 import type { ModelSpec } from './models.ts';
 import type { RunConfig } from './run-file.ts';
 import type { Totals } from './scores.ts';
-import type { Assignment, ClientId, Recipe, Report } from './stages.ts';
+import type { Assignment, ClientId, Privacy, Recipe, Report } from './stages.ts';
 import type { Backend } from './trainer.ts';
 
 export const PROTOCOL_VERSION = 1;
@@ -46,6 +46,8 @@ export interface Briefing {
   local: LocalConfig;
   seed: number;
   clientsPerRound: number;
+  /** Under differential privacy, a participant sends no loss and no scores. */
+  private?: boolean;
   /** The share of its own files that a participant does not train on. */
   holdBack?: number;
   /** Where the coordinator has no test set: which models a participant scores on what it held back. */
@@ -54,7 +56,10 @@ export interface Briefing {
 
 const USUAL_HOLD_BACK = 0.2;
 
-export function briefingFor(run: { config: RunConfig; recipe: Recipe; model: ModelSpec }): Briefing {
+export function briefingFor(
+  run: { config: RunConfig; recipe: Recipe; model: ModelSpec },
+  privacy?: Privacy,
+): Briefing {
   const { local, seed, clientsPerRound, data, evaluateEvery, rounds } = run.config;
   return {
     model: run.model,
@@ -63,7 +68,8 @@ export function briefingFor(run: { config: RunConfig; recipe: Recipe; model: Mod
     seed,
     clientsPerRound,
     ...(run.model.schema && { holdBack: data.holdBack ?? USUAL_HOLD_BACK }),
-    ...(data.source === undefined && { scoring: { evaluateEvery, rounds } }),
+    ...(privacy && { private: true }),
+    ...(data.source === undefined && !privacy && { scoring: { evaluateEvery, rounds } }),
   };
 }
 
@@ -72,6 +78,8 @@ export interface Progress {
   /** Rounds committed. */
   round: number;
   accuracy: number | null;
+  /** The privacy spent, where the run accounts for it. */
+  epsilon?: number;
 }
 
 export interface Welcome {
@@ -88,6 +96,18 @@ export interface Hello {
   secret: string;
   /** Asks for `progress` after every round, not only when the status changes. */
   watch: boolean;
+  /** The code of an invitation link. */
+  invite?: string;
+  /** From the coordinator's own pages: the script that the page was started with. */
+  build?: string;
+}
+
+/** The `data` of a refused handshake. */
+export interface Rejection {
+  /** The client is of another build, and a reload cures that. */
+  outdated?: boolean;
+  /** The cause will pass, so the client should keep trying. */
+  passing?: boolean;
 }
 
 export interface Readiness {
@@ -108,6 +128,8 @@ export interface CoordinatorMessages {
   refused(reason: string): void;
   /** Another connection showed the same secret. */
   replaced(): void;
+  /** It may no longer take part, and the connection ends. */
+  dismissed(reason: string): void;
 }
 
 export interface ParticipantMessages {

@@ -1,4 +1,5 @@
 import type { ClosedRound } from './engine/events.ts';
+import type { Privacy } from './stages.ts';
 import type { RoundRecord } from './views.ts';
 
 /** The record of a round that has not been evaluated yet. */
@@ -6,6 +7,7 @@ export function recordRound(
   closed: ClosedRound,
   parameters: number,
   measured: Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'trainLoss' | 'seconds'>,
+  privacy?: Privacy,
 ): RoundRecord {
   return {
     round: closed.round,
@@ -19,5 +21,6 @@ export function recordRound(
     invited: closed.invited,
     uploads: closed.counted.length,
     seconds: measured.seconds,
+    ...(privacy && { epsilon: privacy.epsilonAfter(closed.round) }),
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { completeData, type DataConfig, type DataKeys, dataKeysSchema } from './data-config.ts';
 import { devicesSchema } from './device-config.ts';
 import { InputError } from './errors.ts';
+import { countOf, formatCount } from './format.ts';
 import { completeLocal, type LocalConfig, localSchema } from './local-config.ts';
 import { BUILT_IN_MODELS, DEFAULT_MODELS, isBuiltInModel } from './models.ts';
 import type { DataKind } from './schema.ts';
@@ -15,6 +16,12 @@ const USUAL_CLIENTS = 100;
 const LEAST_SHARD = 50;
 /** An LSTM is slow, and hardly moves at the usual rate. */
 const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
+
+/** Virtual clients that send their update reversed and multiplied. */
+const attackSchema = z.strictObject({
+  share: z.number().positive().lt(1),
+  scale: z.number().positive().max(1000).default(10),
+});
 
 export const runFileSchema = z.strictObject({
   name: oneLine.max(100).optional(),
@@ -41,6 +48,9 @@ export const runFileSchema = z.strictObject({
   intervalSeconds: seconds.min(0).default(0),
   local: localSchema.prefault({}),
   devices: devicesSchema.optional(),
+  attack: attackSchema.optional(),
+  access: z.enum(['open', 'invite']).optional(),
+  maxExamples: count.optional(),
   evaluateEvery: count.default(1),
   seed: z.int().min(0).max(0xffffffff).default(1),
 });
@@ -115,4 +125,14 @@ export async function parseRunConfigWith(
 /** The last round is always evaluated. */
 export function isEvaluated(config: Pick<RunConfig, 'evaluateEvery' | 'rounds'>, round: number): boolean {
   return round % config.evaluateEvery === 0 || round === config.rounds;
+}
+
+const USUAL_MAX_EXAMPLES = 5_000_000;
+
+/** A client counts by the examples that it claims, so the claim needs a bound. */
+export function checkExamples({ maxExamples = USUAL_MAX_EXAMPLES }: RunConfig, examples: number): void {
+  if (examples <= maxExamples) return;
+  throw new InputError(
+    `a client has ${countOf(examples, 'example')}, and this run's maxExamples is ${formatCount(maxExamples)}`,
+  );
 }

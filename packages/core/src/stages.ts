@@ -60,6 +60,8 @@ export interface Sampler<State = unknown> {
 export interface Draw<State = unknown> {
   /** Stratum 0 holds the clients that the sampler favours, or all of them. */
   strata: Stratum[];
+  /** The round closes with whoever answers, even nobody: trying again would change each client's chance. */
+  unconditional?: boolean;
   /** Given who was counted in each stratum, their aggregation weights in the same arrangement. */
   close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
 }
@@ -158,6 +160,8 @@ export interface Upload<State = unknown, Memory = unknown, Decoded extends Updat
   /** On the client. Returns what to keep if this upload is counted. */
   encode(input: UploadInput<Memory>, out: ByteWriter): Memory | undefined;
   initialState(): State;
+  /** Where each upload spends privacy: how many different ones a client may ever send. */
+  readonly mostUploads?: number;
   /** One assignment for each of `clients`, which are in ascending order. */
   assign?(round: number, clients: ClientId[]): Assignment[];
   /** A round may be opened more than once, so opening leaves `state` unchanged. */
@@ -176,8 +180,14 @@ export interface UploadRound<State = unknown, Decoded extends Update = Update> {
 }
 
 export interface Aggregator {
-  /** `contributions` is in client order, so arrival order cannot change the sum, and is never empty. */
-  combine(contributions: Contribution[]): { update: Float32Array; statistics: Float32Array };
+  /** `contributions` is in client order, so arrival order cannot change the sum. Only an `unconditional` draw leaves it empty. */
+  combine(contributions: Contribution[]): {
+    update: Float32Array;
+    statistics: Float32Array;
+    pictures?: Picture[];
+    /** What later stages take for the number of uploads, where the true one must stay hidden. */
+    count?: number;
+  };
 }
 
 export interface ServerStep<State = unknown> {
@@ -226,4 +236,15 @@ export interface Recipe {
   stages: Record<StageKind, StageSetting>;
   /** Local rules that act after the first, in this order. */
   furtherRules?: StageSetting[];
+}
+
+/** The differential privacy that a run gives each client. */
+export interface Privacy {
+  noiseAddedBy: 'coordinator' | 'device';
+  /** The ε that the run will not exceed. */
+  budget: number;
+  delta: number;
+  /** The most rounds that the budget pays for. */
+  rounds: number;
+  epsilonAfter(rounds: number): number;
 }

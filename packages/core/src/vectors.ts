@@ -4,15 +4,30 @@ export function bitsOf(values: Float32Array): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, values.length);
 }
 
-export function allFinite(values: Float32Array): boolean {
+/** No sound weight or change comes near this, and sums of values below it cannot overflow. */
+export const VALUE_LIMIT = 2 ** 24;
+
+/** Whether every magnitude is below `limit`. NaN is below nothing. */
+export function allBelow(values: Float32Array, limit: number): boolean {
   const bits = bitsOf(values);
-  let overflow = 0;
-  // Only an exponent of all ones carries into the sign bit.
-  const carry = (i: number): number => (bits[i] & 0x7f800000) + 0x00800000;
+  const [limitBits] = bitsOf(Float32Array.of(limit));
+  // Magnitudes are ordered as their bits are, so each of these is negative for a value that is too large.
+  const room = (i: number): number => (limitBits - 1 - (bits[i] & 0x7fffffff)) | 0;
+  let signs = 0;
   let i = 0;
-  for (; i + 4 <= bits.length; i += 4) overflow |= carry(i) | carry(i + 1) | carry(i + 2) | carry(i + 3);
-  for (; i < bits.length; i++) overflow |= carry(i);
-  return overflow >= 0;
+  for (; i + 4 <= bits.length; i += 4) signs |= room(i) | room(i + 1) | room(i + 2) | room(i + 3);
+  for (; i < bits.length; i++) signs |= room(i);
+  return signs >= 0;
+}
+
+export function allFinite(values: Float32Array): boolean {
+  return allBelow(values, Number.POSITIVE_INFINITY);
+}
+
+export function norm(values: Float32Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  return Math.sqrt(sum);
 }
 
 export function difference(after: Float32Array, before: Float32Array): Float32Array {

@@ -5,7 +5,7 @@ import type { RunStatus } from './messages.ts';
 import type { Picture } from './pictures.ts';
 import type { RunConfig } from './run-file.ts';
 import type { Schema } from './schema.ts';
-import type { ClientId, Recipe, StageKind } from './stages.ts';
+import type { ClientId, Privacy, Recipe, StageKind } from './stages.ts';
 import type { Backend } from './trainer.ts';
 
 export interface RoundRecord {
@@ -25,6 +25,13 @@ export interface RoundRecord {
   uploads: number;
   /** How long the round took. In a simulation, the virtual time since the round before. */
   seconds: number;
+  /** The privacy spent by the end of the round, where the run accounts for it. */
+  epsilon?: number;
+}
+
+export interface PrivacyView extends Omit<Privacy, 'epsilonAfter'> {
+  /** Spent so far. */
+  epsilon: number;
 }
 
 export interface RunResult {
@@ -62,6 +69,9 @@ export interface RunSummary extends Omit<RunResult, 'rounds'> {
   headless: number;
   /** Why the run failed, or why its last attempt at a round did. */
   problem: string | null;
+  /** Uploads and messages that were refused as bad. */
+  refusals: number;
+  privacy?: PrivacyView;
 }
 
 /** `GET /api/runs/:id` */
@@ -82,8 +92,20 @@ export interface ClientView {
   uploads: number;
   bytesUp: number;
   bytesDown: number;
-  /** Why its last try at a round came to nothing. */
+  refusals: number;
+  /** Why its last try at a round came to nothing, or what was last refused. */
   problem: string | null;
+}
+
+/** An element of `GET /api/runs/:id/invites`. */
+export interface InviteView {
+  invite: number;
+  label: string;
+  url: string;
+  /** How many clients may join by it, or null for any number. */
+  seats: number | null;
+  joined: number;
+  revoked: boolean;
 }
 
 /** An element of `GET /api/runs/:id/pictures`. */
@@ -109,6 +131,7 @@ export interface OpenRun {
   rounds: number;
   online: number;
   minClients: number;
+  privacy?: PrivacyView;
 }
 
 export interface OptionView {
@@ -139,6 +162,8 @@ export interface Catalog {
 /** Sent on the `/admin` socket.io namespace. */
 export interface DashboardMessages {
   run(summary: RunSummary): void;
+  /** The page is of another build than the coordinator. */
+  outdated(): void;
   /** Sent when a round is committed, and again when its evaluation is in. */
   round(update: { runId: string; record: RoundRecord; pictures: Picture[] }): void;
 }

@@ -1,6 +1,14 @@
 // How a folder tells the registry about its stages and presets.
 
-import type { LocalConfig, Pipeline, Recipe, StageContext, StageKind } from '@tabflock/core';
+import type {
+  LocalConfig,
+  Pipeline,
+  Privacy,
+  Recipe,
+  RunConfig,
+  StageContext,
+  StageKind,
+} from '@tabflock/core';
 import type { z } from 'zod';
 
 export type Options = Record<string, unknown>;
@@ -14,7 +22,13 @@ export type Trait =
   /** An aggregator that honours `Update.span`. */
   | 'spans'
   /** A server step that gives a code, from which clients can make the step again. */
-  | 'coded steps';
+  | 'coded steps'
+  /** An upload that leaves most weights at 0. */
+  | 'mostly zeros'
+  /** A stage that counts every client the same, whatever weight the sampler gives it. */
+  | 'own weights'
+  /** An aggregator that hides who took part, and so can use a secret draw. */
+  | 'central noise';
 
 /** The run and the pipeline around a stage. */
 export interface Setting {
@@ -23,6 +37,10 @@ export interface Setting {
   local: LocalConfig;
   stages: Recipe['stages'];
   has(trait: Trait): boolean;
+}
+
+export interface RunShape extends Pick<RunConfig, 'clientsPerRound' | 'minClients'> {
+  stages: Recipe['stages'];
 }
 
 export interface PipelineContext extends StageContext {
@@ -48,6 +66,8 @@ export interface StageDefinition<
   unused?(options: Complete, setting: Setting): { [Key in keyof Complete]?: string | false };
   /** For a gate or an upload: what it makes a device send, in plain phrases. */
   sends?(options: Complete): string[];
+  /** For a stage that adds noise: the privacy that this gives. */
+  privacy?(options: Complete, run: RunShape): Privacy;
   /** Called in every thread and client, so it allocates nothing model-sized. */
   create(options: Complete, context: PipelineContext): Pipeline[Kind];
 }

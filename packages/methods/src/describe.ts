@@ -33,7 +33,7 @@ export function listMethods(): MethodView[] {
   });
 }
 
-/** The upload frame carries these whatever the stages are. */
+/** The upload frame carries these, except under differential privacy. */
 const ALWAYS_SENT = 'With each upload, the average training loss and any batch-norm statistics';
 
 export function describeRecipe({ name, stages, furtherRules = [] }: Recipe): {
@@ -44,7 +44,8 @@ export function describeRecipe({ name, stages, furtherRules = [] }: Recipe): {
   const preset = findPreset(name);
   const sends = STAGE_KINDS.flatMap(
     (kind) => findStage(kind, stages[kind].name).sends?.(stages[kind].options) ?? [],
-  ).concat(ALWAYS_SENT);
+  );
+  if (!STAGE_KINDS.some((kind) => findStage(kind, stages[kind].name).privacy)) sends.push(ALWAYS_SENT);
   const swapped = STAGE_KINDS.filter((kind) => stages[kind].name !== preset.stages[kind].stage.name).map(
     (kind) => (stages[kind].name === 'none' ? `no ${kind}` : labelOf({ kind, name: stages[kind].name })),
   );

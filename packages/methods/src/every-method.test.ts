@@ -8,7 +8,10 @@ import { Federation, kernelLayout, MIXED_LAYOUT } from './testing/federation.ts'
 import { range } from './testing/helpers.ts';
 
 const METHODS = [
-  ...PRESETS.map(({ name }) => name),
+  // Noise from a secure source neither repeats nor moves a model of one weight the right way.
+  ...PRESETS.filter(({ stages }) => !Object.values(stages).some(({ stage }) => stage.privacy)).map(
+    ({ name }) => name,
+  ),
   { name: 'gluefl', scope: 'tensor', gate: 'qualification' },
   { name: 'qsfl', sampler: 'sticky', download: 'changes', serverStep: 'top-k' },
   { name: 'fedmrns', adaptive: true, noise: 'gaussian', sampler: 'sticky' },

@@ -10,7 +10,9 @@ import { gluefl } from './gluefl/index.ts';
 import { ham } from './ham/index.ts';
 import { lean } from './lean/index.ts';
 import { lookahead } from './lookahead/index.ts';
+import { privacy } from './privacy/index.ts';
 import { qsfl } from './qsfl/index.ts';
+import { robust } from './robust/index.ts';
 import { signsgd } from './signsgd/index.ts';
 import { stc } from './stc/index.ts';
 import { terngrad } from './terngrad/index.ts';
@@ -22,6 +24,8 @@ const FAMILIES: Family[] = [
   gluefl,
   qsfl,
   fedmrn,
+  robust,
+  privacy,
   fedprox,
   fedopt,
   lookahead,

@@ -16,6 +16,7 @@ const ROUND_COLUMNS = [
   'uploads',
   'seconds',
   'classAccuracy',
+  'epsilon',
 ] as const satisfies (keyof RoundRecord)[];
 
 export const toCsv = (rows: unknown[][]): string =>

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import {
   briefingFor,
+  checkExamples,
   countOf,
   type FileSet,
   InputError,
@@ -10,7 +11,7 @@ import {
   type RunResult,
 } from '@tabflock/core';
 import { dealOut } from '@tabflock/data';
-import { resolveMethod } from '@tabflock/methods';
+import { privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
 import { modelHash } from '@tabflock/node';
 import { exportRun, type Inputs, inputsOnDisk, setUpRun } from '@tabflock/setup';
 import { devicesOf } from './devices/index.ts';
@@ -33,6 +34,7 @@ export interface SimulateOptions {
 export async function simulate(config: RunConfig, options: SimulateOptions = {}): Promise<RunResult> {
   const { inputs = inputsOnDisk(), onRound, stopWhen } = options;
   const recipe = resolveMethod(config);
+  const privacy = privacyOf({ config, recipe });
   const devices = await devicesOf(config);
   if (config.minClients > config.data.clients) {
     throw new InputError(
@@ -51,11 +53,13 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
         "a simulation needs data in place of the participants' files; give data.source, or --data",
       );
     const { train, test, shards } = dealOut(splits, config.data, config.seed);
-    const briefing = briefingFor({ config, recipe, model });
+    for (const shard of shards) checkExamples(config, shard.length);
+    const briefing = briefingFor({ config, recipe, model }, privacy);
     const first = await pool.prepare({ briefing, train, test });
     const { layout } = first;
     const simulation = new Simulation({
-      config,
+      config: withinBudget(config, privacy),
+      privacy,
       briefing,
       ...first,
       shards,

@@ -10,6 +10,7 @@ import {
   InputError,
   isEvaluated,
   type Layout,
+  type Privacy,
   type Readiness,
   RoundEngine,
   type RoundRecord,
@@ -17,8 +18,10 @@ import {
   recordRound,
   type Ticket,
   type Welcome,
+  WireError,
 } from '@tabflock/core';
 import { buildPipeline } from '@tabflock/methods';
+import { attackersOf } from './attack.ts';
 import { ClientMemories } from './client-memories.ts';
 import type { Device } from './devices/device.ts';
 import { VirtualClients } from './virtual-clients.ts';
@@ -38,6 +41,7 @@ export interface SimulationSetup {
   shards: Uint32Array[];
   devices: Device[];
   pool: WorkshopPool;
+  privacy?: Privacy;
   onRound?(record: RoundRecord): void;
   stopWhen?(rounds: RoundRecord[]): boolean;
 }
@@ -83,6 +87,7 @@ export class Simulation {
       shards,
       heldAtFirst: pipeline.download.firstModel ? 0 : null,
       local: config.local,
+      attackers: attackersOf(config),
       dispatch: (event) => this.dispatch(event),
       upload: (client, ticket, bytes) => this.receive(client, ticket, bytes),
     });
@@ -178,16 +183,28 @@ export class Simulation {
   private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
     const standing = this.engine.standingOf(client, ticket);
     if (standing.kind !== 'wanted') return;
-    this.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
+    try {
+      this.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
+    } catch (error) {
+      if (!(error instanceof WireError)) throw error;
+      this.clients.problem = `an upload was refused: ${error.message}`;
+      this.dispatch({ type: 'declined', client, ticket });
+      return;
+    }
     this.dispatch({ type: 'upload', client, ticket });
   }
 
   private commit(closed: ClosedRound): void {
-    const { config, layout, pool, onRound, stopWhen } = this.setup;
+    const { config, layout, pool, privacy, onRound, stopWhen } = this.setup;
     const { trainLoss } = this.model.aggregate(closed);
     const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
     this.committedAt = this.clock.now;
-    const record = recordRound(closed, layout.size, { ...this.clients.takeBytes(), trainLoss, seconds });
+    const record = recordRound(
+      closed,
+      layout.size,
+      { ...this.clients.takeBytes(), trainLoss, seconds },
+      privacy,
+    );
     const { weights } = this.model.checkpoint;
     this.closed = undefined;
     this.misses = 0;

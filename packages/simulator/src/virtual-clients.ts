@@ -26,6 +26,7 @@ export interface Surroundings {
   heldAtFirst: number | null;
   shards: Uint32Array[];
   local: LocalConfig;
+  attackers: Map<ClientId, number>;
   dispatch(event: EngineEvent): void;
   upload(client: ClientId, ticket: Ticket, bytes: Uint8Array): void;
 }
@@ -95,7 +96,7 @@ export class VirtualClients {
   }
 
   private invite(client: ClientId, invitation: Invitation, speeds: Speeds): void {
-    const { clock, pool, model, memories, shards, local, heldAtFirst } = this.around;
+    const { clock, pool, model, memories, shards, local, heldAtFirst, attackers } = this.around;
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
     // Three crossings: the invitation, the request for the download, and its first byte.
     const from = clock.now + (3 * speeds.latencyMs) / 1000;
@@ -111,7 +112,14 @@ export class VirtualClients {
     this.jobs.set(client, job);
     clock.at(until, () => this.endTransfer(job));
     const working = pool.run(async (workshop) => {
-      const visit = { client, invitation, download, shard: shards[client], memory: memories.load(client) };
+      const visit = {
+        client,
+        invitation,
+        download,
+        shard: shards[client],
+        memory: memories.load(client),
+        distortion: attackers.get(client),
+      };
       return { workshop, answer: await workshop.invite(job.id, visit) };
     });
     job.workshop = working.then(

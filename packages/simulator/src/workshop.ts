@@ -12,6 +12,7 @@ import {
   takeExamples,
 } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
+import { distorted } from './attack.ts';
 
 export interface WorkshopSetup {
   briefing: Briefing;
@@ -34,6 +35,8 @@ export interface Visit {
   shard: Uint32Array;
   memory: ClientMemory;
   download: Uint8Array;
+  /** What a bad client multiplies its update by. */
+  distortion?: number;
 }
 
 /** One thread's share of a simulation: it runs the real participant for whichever client it is handed. */
@@ -48,8 +51,12 @@ export class Workshop {
     return { layout: trainer.layout, firstWeights: trainer.firstWeights(setup.briefing.seed) };
   }
 
-  async invite(job: number, { client, invitation, shard, memory, download }: Visit): Promise<Answer> {
-    const { briefing, train, trainer } = this.prepared();
+  async invite(
+    job: number,
+    { client, invitation, shard, memory, download, distortion }: Visit,
+  ): Promise<Answer> {
+    const { briefing, train, trainer: honest } = this.prepared();
+    const trainer = distortion === undefined ? honest : distorted(honest, distortion);
     let answer: Answer;
     const note = (part: Answer): void => void Object.assign(answer, part);
     const transport: Transport = {

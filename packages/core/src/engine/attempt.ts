@@ -30,6 +30,10 @@ export class Attempt {
     if (!pipeline.gate) this.assign([...this.invitees.keys()]);
   }
 
+  get needsQuorum(): boolean {
+    return !this.draw.unconditional;
+  }
+
   is({ round, attempt }: Ticket): boolean {
     return round === this.ticket.round && attempt === this.ticket.attempt;
   }

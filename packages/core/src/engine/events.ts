@@ -11,8 +11,11 @@ export interface Protocol<Event, Effect> {
 export type EngineEvent =
   | { type: 'start' }
   | { type: 'halt' }
+  /** The open attempt goes on, and no other follows it. */
+  | { type: 'drain' }
   | { type: 'joined'; client: ClientId; examples: number }
-  | { type: 'left'; client: ClientId }
+  /** One that is `expectedBack` cannot be drawn, but the open attempt waits for it until a plain `left`. */
+  | { type: 'left'; client: ClientId; expectedBack?: boolean }
   | { type: 'report'; client: ClientId; ticket: Ticket; report: Report }
   /** Its upload has been decoded and is held by the global model. */
   | { type: 'upload'; client: ClientId; ticket: Ticket }

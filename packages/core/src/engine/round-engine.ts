@@ -13,6 +13,8 @@ export interface EngineState {
   samplerState: unknown;
   /** The last round in which each client was counted. */
   counted: Map<ClientId, number>;
+  /** Attempts are numbered from here on, so that no ticket from before a restart is valid after it. */
+  attempts?: number;
 }
 
 export type UploadStanding =
@@ -24,11 +26,12 @@ const MAX_DEADLINE_FACTOR = 8;
 
 export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
   private readonly roster = new OnlineRoster();
+  private readonly away = new Set<ClientId>();
   private readonly state: EngineState;
   private running = false;
   private attempt?: Attempt;
   private closing?: ClosedRound;
-  private attempts = 0;
+  private attempts: number;
   private misses = 0;
   private deadlineFactor = 1;
   private timers = 0;
@@ -43,10 +46,16 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
     state?: EngineState,
   ) {
     this.state = state ?? { round: 0, samplerState: pipeline.sampler.initialState(), counted: new Map() };
+    this.attempts = this.state.attempts ?? 0;
   }
 
   get online(): number {
     return this.roster.clients.length;
+  }
+
+  /** Whether a round is open, or waits to be committed. */
+  get busy(): boolean {
+    return Boolean(this.attempt ?? this.closing);
   }
 
   handle(event: EngineEvent): EngineEffect[] {
@@ -93,13 +102,19 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
         this.running = false;
         this.dropAttempt();
         break;
+      case 'drain':
+        this.running = false;
+        break;
       case 'joined':
         this.roster.add(event.client, event.examples);
+        this.away.delete(event.client);
         this.remind(event.client);
         break;
       case 'left':
         this.roster.remove(event.client);
-        this.attempt?.exchange.setPresent(event.client, false);
+        if (event.expectedBack) this.away.add(event.client);
+        else this.away.delete(event.client);
+        this.attempt?.exchange.setPresent(event.client, this.away.has(event.client));
         break;
       case 'report':
         this.takeReport(event.client, event.ticket, event.report);
@@ -171,7 +186,7 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
     const { answered, wanted } = attempt.exchange;
     // The margin keeps a product such as 0.7 × 10 from being rounded up to 8.
     const needed = Math.max(1, Math.ceil(this.config.quorum * wanted - 1e-9));
-    if (answered.size < needed) {
+    if (attempt.needsQuorum && answered.size < needed) {
       this.miss(`${answered.size} of the ${needed} ${attempt.awaiting} needed`, attempt.ticket, atDeadline);
     } else if (attempt.awaiting === 'reports') {
       this.judge(attempt);
@@ -186,7 +201,7 @@ export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
     this.cancel(attempt, attempt.exchange.busy);
     attempt.judge();
     for (const client of attempt.reports.keys()) {
-      attempt.exchange.setPresent(client, this.roster.has(client));
+      attempt.exchange.setPresent(client, this.roster.has(client) || this.away.has(client));
       this.send(client, attempt.verdict(client));
     }
     this.deadlineTimer = this.setTimer(this.config.deadlineSeconds * this.deadlineFactor);

@@ -1,11 +1,15 @@
 import { WireError } from '../errors.ts';
-import { allFinite } from '../vectors.ts';
+import { allBelow, allFinite } from '../vectors.ts';
 
 /** Reads what `ByteWriter` wrote. Whatever is short, malformed or not finite throws a `WireError`. */
 export class ByteReader {
   private offset = 0;
 
-  constructor(private readonly source: Uint8Array) {}
+  /** `limit` bounds the magnitude of every float. */
+  constructor(
+    private readonly source: Uint8Array,
+    private readonly limit = Number.POSITIVE_INFINITY,
+  ) {}
 
   /** A view, not a copy. */
   bytes(count: number): Uint8Array {
@@ -34,7 +38,7 @@ export class ByteReader {
   }
 
   float(): number {
-    return finite(new Float32Array(Uint8Array.from(this.bytes(4)).buffer))[0];
+    return this.checked(new Float32Array(Uint8Array.from(this.bytes(4)).buffer))[0];
   }
 
   block(): Uint8Array {
@@ -47,16 +51,18 @@ export class ByteReader {
     this.bytes(-this.offset & 3);
     const bytes = this.bytes(count * 4);
     const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
-    return finite(new Float32Array(aligned.buffer, aligned.byteOffset, count));
+    return this.checked(new Float32Array(aligned.buffer, aligned.byteOffset, count));
   }
 
   end(): void {
     const extra = this.source.length - this.offset;
     if (extra > 0) throw new WireError(`the message has ${extra} bytes too many`);
   }
-}
 
-function finite(values: Float32Array): Float32Array {
-  if (!allFinite(values)) throw new WireError('the message holds a value that is NaN or infinite');
-  return values;
+  private checked(values: Float32Array): Float32Array {
+    if (allBelow(values, this.limit)) return values;
+    throw new WireError(
+      `the message holds a value that is ${allFinite(values) ? `absurd: ±${this.limit} or beyond` : 'NaN or infinite'}`,
+    );
+  }
 }

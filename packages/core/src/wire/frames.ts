@@ -15,8 +15,8 @@ export function startFrame(kind: FrameKind): ByteWriter {
   return new ByteWriter().bytes(Uint8Array.of(...MAGIC, WIRE_VERSION, FRAME_KINDS.indexOf(kind)));
 }
 
-export function openFrame(kind: FrameKind, bytes: Uint8Array): ByteReader {
-  const reader = new ByteReader(bytes);
+export function openFrame(kind: FrameKind, bytes: Uint8Array, limit?: number): ByteReader {
+  const reader = new ByteReader(bytes, limit);
   if (!MAGIC.every((byte) => reader.byte() === byte)) throw new WireError('this is not a Tabflock message');
   const version = reader.byte();
   if (version !== WIRE_VERSION) {

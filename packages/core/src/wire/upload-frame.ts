@@ -1,5 +1,6 @@
 import { WireError } from '../errors.ts';
 import type { Layout } from '../layout.ts';
+import { VALUE_LIMIT } from '../vectors.ts';
 import type { ByteReader } from './byte-reader.ts';
 import type { ByteWriter } from './byte-writer.ts';
 import { openFrame, startFrame } from './frames.ts';
@@ -25,11 +26,12 @@ export function decodeUpload<Payload>(
   expected: { round: number; layout: Layout },
   readPayload: (from: ByteReader) => Payload,
 ): UploadEnvelope & { update: Payload } {
-  const reader = openFrame('upload', bytes);
+  const reader = openFrame('upload', bytes, VALUE_LIMIT);
   const round = reader.varint();
   if (round !== expected.round)
     throw new WireError(`the upload is for round ${round}, not ${expected.round}`);
   const loss = reader.float();
+  if (loss < 0) throw new WireError(`a loss of ${loss} cannot be`);
   const statistics = reader.floats(expected.layout.size - expected.layout.trainable);
   const update = readPayload(reader);
   reader.end();

@@ -12,6 +12,7 @@ import {
   streamKey,
   type Update,
   type Upload,
+  VALUE_LIMIT,
 } from '@tabflock/core';
 import { z } from 'zod';
 
@@ -37,7 +38,7 @@ function encode(codec: Codec, values: Float32Array, key: number): Uint8Array {
 }
 
 function decode(codec: Codec, code: Uint8Array, key: number): Decoded {
-  const reader = new ByteReader(code);
+  const reader = new ByteReader(code, VALUE_LIMIT);
   const decoded = codec.read(reader, key);
   reader.end();
   return decoded;

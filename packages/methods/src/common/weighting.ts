@@ -2,6 +2,7 @@
 
 import { addScaled, type Contribution } from '@tabflock/core';
 import { z } from 'zod';
+import type { Setting } from '../definition.ts';
 
 export const weightingOption = z
   .enum(['examples', 'equal'])
@@ -9,6 +10,13 @@ export const weightingOption = z
   .describe('Whether a client counts in proportion to its examples, or all count the same.');
 
 export type Weighting = z.output<typeof weightingOption>;
+
+export function whyUnweighted(setting: Setting): string | false {
+  return (
+    setting.has('own weights') &&
+    `the ${setting.stages.aggregator.name} aggregator counts every client the same`
+  );
+}
 
 export function massOf(weighting: Weighting, examples: number): number {
   return weighting === 'examples' ? examples : 1;

@@ -1,6 +1,6 @@
 import type { Sampler } from '@tabflock/core';
 import { z } from 'zod';
-import { invitationCount, massOf, normalised, weightingOption } from '../common/weighting.ts';
+import { invitationCount, massOf, normalised, weightingOption, whyUnweighted } from '../common/weighting.ts';
 import { defineStage } from '../definition.ts';
 
 /** Any K of the clients online. Client i gets the weight n_i / Σ n_j, the sum being over those counted. */
@@ -9,6 +9,7 @@ export const uniformSampler = defineStage({
   name: 'uniform',
   options: z.strictObject({ weighting: weightingOption }),
   traits: ({ weighting }) => (weighting === 'equal' ? ['equal weights'] : []),
+  unused: (_, setting) => ({ weighting: whyUnweighted(setting) }),
   create: ({ weighting }, { clientsPerRound }): Sampler<null> => ({
     initialState: () => null,
     draw(state, { roster, overCommit, random }) {

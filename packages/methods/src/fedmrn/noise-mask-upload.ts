@@ -141,6 +141,7 @@ export const noiseMaskUpload = defineStage({
   name: 'noise-mask',
   options,
   complete: (given): Settings => ({ ...given, scale: given.scale ?? (given.signed ? 0.005 : 0.01) }),
+  traits: ({ signed }) => (signed ? [] : ['mostly zeros']),
   sends: ({ adaptive }) => [
     'One bit for each weight, chosen by training, and the seed of the random noise that the bits apply to',
     "How much training changed the model's few biases and batch-norm weights",

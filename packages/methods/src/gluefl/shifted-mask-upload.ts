@@ -140,6 +140,7 @@ export const shiftedMaskUpload = defineStage({
     ...given,
     sharedDensity: given.sharedDensity ?? Number((0.8 * given.density).toPrecision(12)),
   }),
+  traits: ({ density }) => (density <= 0.5 ? ['mostly zeros'] : []),
   conflict: ({ density, sharedDensity }) =>
     sharedDensity >= density
       ? `sharedDensity (${sharedDensity}) must be below density (${density})`

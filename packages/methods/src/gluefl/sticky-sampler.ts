@@ -7,7 +7,7 @@
 
 import { type ClientId, type Invitee, type Picture, Random, type Sampler } from '@tabflock/core';
 import { z } from 'zod';
-import { invitationCount, massOf, total, weightingOption } from '../common/weighting.ts';
+import { invitationCount, massOf, total, weightingOption, whyUnweighted } from '../common/weighting.ts';
 import { defineStage } from '../definition.ts';
 import { drawOutsiders, fitGroup, planStrata, type Turnover, turnOver } from './sticky-group.ts';
 
@@ -74,10 +74,13 @@ export const stickySampler = defineStage({
       ? `groupSize (${groupSize}) must be at least fromGroup (${fromGroup})`
       : undefined;
   },
-  unused({ fromGroup }, { clientsPerRound, overCommit }) {
+  unused({ fromGroup }, setting) {
+    const { clientsPerRound, overCommit } = setting;
     const noGroup = fromGroup === 0 && 'fromGroup is 0, so there is no group';
     const noExtras = invitationCount(clientsPerRound, overCommit) === clientsPerRound;
     return {
+      weighting: whyUnweighted(setting),
+      unbiased: whyUnweighted(setting),
       groupSize: noGroup,
       extrasToGroup: noGroup || (noExtras && 'overCommit is 1, so there are no extra invitations'),
     };

@@ -12,8 +12,8 @@ import { normalised } from '../common/weighting.ts';
 import { defineStage } from '../definition.ts';
 
 const FIELDS = ['examples', 'loss', 'relevance'];
-/** No float32 is larger, and the bound keeps a sum of losses finite. */
-const MAX_LOSS = 3.5e38;
+/** Guessing among a million classes costs 14. */
+const MAX_LOSS = 10_000;
 
 /** The margin keeps 0.7 × 45 from being rounded down to 31. */
 export function acceptedOf(acceptShare: number, reports: number): number {

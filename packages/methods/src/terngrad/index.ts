@@ -33,6 +33,7 @@ const ternaryUpload = defineStage({
   kind: 'upload',
   name: 'ternary',
   options: z.strictObject({}),
+  traits: () => ['mostly zeros'],
   sends: () => [
     'The direction of some changes, drawn according to their size, and the largest change in each layer',
   ],

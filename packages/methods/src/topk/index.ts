@@ -10,6 +10,7 @@ export const topKUpload = defineStage({
   kind: 'upload',
   name: 'top-k',
   options: largestOptions.extend({ feedback: feedbackOption.default(true) }),
+  traits: ({ density }) => (density <= 0.5 ? ['mostly zeros'] : []),
   unused({ density, values }) {
     const lossless = density === 1 && values === 'float' && 'density is 1, so nothing is left out';
     return { scope: lossless, feedback: lossless };
