@@ -18,9 +18,12 @@ export async function until(what, probe, seconds = 50) {
 /** Runs `tabflock serve` on a free loopback port. Without `state` it gets a scratch folder of its own. */
 export async function serve({ args = [], state = undefined, port = 0, env = {} } = {}) {
   const scratch = state ? undefined : scratchFolder();
-  const command = startCommand(['serve', '--port', String(port), '--state', state ?? scratch.path, ...args], {
-    env: { TABFLOCK_ADMIN_TOKEN: TOKEN, ...env },
-  });
+  const command = startCommand(
+    ['serve', '--port', String(port), '--state', state ?? scratch.path, '--drain-seconds', '0', ...args],
+    {
+      env: { TABFLOCK_ADMIN_TOKEN: TOKEN, ...env },
+    },
+  );
   const origin = await until('the coordinator to listen', () => {
     if (command.child.exitCode !== null) throw new Error(`The coordinator exited: ${command.output.stderr}`);
     return /Dashboard: +(\S+)\/admin/.exec(command.output.stdout)?.[1];

@@ -27,7 +27,9 @@ export function listOf(parse: Parser<number>): Parser<number[]> {
 
 export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-export function origins(text: string, earlier: string[] = []): string[] {
-  if (/^https?:\/\//.test(text) && URL.canParse(text)) return [...earlier, new URL(text).origin];
+export const origins = (text: string, earlier: string[] = []): string[] => [...earlier, origin(text)];
+
+export function origin(text: string): string {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return new URL(text).origin;
   throw new InvalidArgumentError('It must be an address such as https://example.org.');
 }

@@ -1,19 +1,9 @@
 import { Command, Option } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
-import { listOf, origins, positive, repeatable, share, wholeNumber } from './option-parsers.ts';
+import { addServe, addUpkeep } from './coordinator-commands.ts';
+import { listOf, positive, share, wholeNumber } from './option-parsers.ts';
 import { printJson } from './output.ts';
-
-const examples = (...lines: string[]): string =>
-  `\nExamples:\n${lines.map((line) => `  tabflock ${line}`).join('\n')}`;
-
-function withPlugins(command: Command): Command {
-  return command
-    .option('--plugin <file>', 'a module with stages of your own; repeatable', repeatable)
-    .hook('preAction', async (own) => {
-      const { plugin } = own.opts();
-      if (plugin) await (await import('@tabflock/setup')).usePlugins(plugin);
-    });
-}
+import { examples, withPlugins } from './shared-options.ts';
 
 function withReadOptions(command: Command): Command {
   return command
@@ -62,20 +52,7 @@ export function buildProgram(): Command {
     .version(manifest.version)
     .showHelpAfterError('(add --help for the options)');
 
-  withPlugins(program.command('serve'))
-    .description('start the coordinator, with its join page and dashboard')
-    .option('--port <n>', 'port to listen on; 0 takes any free one', wholeNumber(0, 65535), 8080)
-    .option('--host <host>', 'address to listen on; 0.0.0.0 lets other devices join', '127.0.0.1')
-    .option('--state <dir>', 'folder in which runs are kept', '.tabflock')
-    .option('--run <file>', 'a run file to start at once, or to resume')
-    .option('--data <path>', 'data that new runs may serve or test on; repeatable', repeatable)
-    .option('--https', 'serve HTTPS, which phones need for WebGPU; self-signed without --cert')
-    .option('--cert <file>', 'a certificate in PEM, for HTTPS')
-    .option('--key <file>', 'its private key')
-    .option('--allow-origin <url>', 'let pages on this origin join through the SDK; repeatable', origins)
-    .addHelpText('after', '\nThe admin token is TABFLOCK_ADMIN_TOKEN, or else generated and printed.')
-    .addHelpText('after', examples('serve --run examples/demo.yaml', 'serve --host 0.0.0.0 --data ./fashion'))
-    .action(async (options) => (await import('./commands/serve.ts')).serve(options));
+  addServe(program);
 
   withReadOptions(withPlugins(program.command('join')))
     .description('take part in a run without a browser, until it ends')
@@ -155,5 +132,6 @@ export function buildProgram(): Command {
     .description('print the JSON Schema of run files')
     .action(async () => printJson((await import('@tabflock/coordinator')).runFileJsonSchema()));
 
+  addUpkeep(program);
   return program;
 }

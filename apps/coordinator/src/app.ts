@@ -1,86 +1,117 @@
-import { createServer } from 'node:https';
+import { createServer as createPlainServer } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import { InputError, WireError } from '@tabflock/core';
-import Fastify, {
-  type FastifyError,
-  type FastifyInstance,
-  type FastifyRequest,
-  type FastifyServerFactory,
-} from 'fastify';
+import { InputError, messageOf, WireError } from '@tabflock/core';
+import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Server } from 'socket.io';
 import type { Certificate } from './certificate.ts';
+import { HttpError } from './http-error.ts';
+import { Limits } from './limits.ts';
+import type { Log } from './log.ts';
+import { collectMetrics } from './metrics.ts';
+import { checkOrigin } from './origin-check.ts';
 import { adminRoutes } from './routes/admin.ts';
 import { openApiDocument } from './routes/openapi.ts';
+import { operationRoutes } from './routes/operations.ts';
 import { pageRoutes } from './routes/pages.ts';
 import { participantRoutes } from './routes/participant.ts';
 import { runFileJsonSchema } from './routes/run-file-schema.ts';
 import { Registry } from './runs/registry.ts';
 import type { Services } from './runs/services.ts';
 import { Meter } from './runs/traffic.ts';
+import type { Settings } from './settings.ts';
 import { serveDashboards } from './sockets/dashboards.ts';
 import { serveParticipants } from './sockets/participants.ts';
 
 const MAX_CONTROL_MESSAGE_BYTES = 16_000;
+const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 600_000, keepAliveTimeout: 72_000 };
+/** A browser keeps a few connections for pages and transfers beside its socket. */
+const CONNECTIONS_PER_CLIENT = 8;
+const PROBES = ['/healthz', '/readyz'];
 
 function statusOf(error: FastifyError): number {
   return error instanceof InputError || error instanceof WireError ? 400 : (error.statusCode ?? 500);
 }
 
-const secureServers =
-  (certificate: Certificate): FastifyServerFactory =>
-  (handler) =>
-    createServer(certificate, handler);
+// Only a route's pattern is logged or echoed, since a query may hold a token.
+function answerErrors(app: FastifyInstance, log: Log): void {
+  app.setErrorHandler((error: FastifyError, { method, routeOptions: { url } }, reply) => {
+    const status = statusOf(error);
+    if (error instanceof HttpError)
+      return reply.code(status).send({ error: error.message, ...error.details });
+    if (status < 500) return reply.code(status).send({ error: error.message });
+    log.error({ method, route: url }, `${method} ${url} failed: ${error.message}`);
+    return reply.code(status).send({ error: 'the coordinator failed; its log says why' });
+  });
+  app.setNotFoundHandler(({ method, url }, reply) =>
+    reply.code(404).send({ error: `there is no ${method} ${url.split('?')[0]}` }),
+  );
+  if (!log.isLevelEnabled('debug')) return;
+  app.addHook('onResponse', async ({ method, routeOptions: { url } }, { statusCode, elapsedTime }) => {
+    log.debug({ method, route: url, status: statusCode, ms: elapsedTime }, `${method} ${url}: ${statusCode}`);
+  });
+}
+
+function socketServer(app: FastifyInstance, settings: Settings, limits: Limits): Server {
+  return new Server(app.server, {
+    // Long-polling would multiply the control bytes.
+    transports: ['websocket'],
+    async allowRequest(request, answer) {
+      try {
+        checkOrigin(request.headers, settings);
+        await limits.admitSocket(request);
+      } catch (error) {
+        return answer(messageOf(error), false);
+      }
+      answer(null, true);
+    },
+    serveClient: false,
+    maxHttpBufferSize: MAX_CONTROL_MESSAGE_BYTES,
+    pingInterval: settings.heartbeatSeconds * 1000,
+    pingTimeout: settings.heartbeatSeconds * 1000,
+  });
+}
 
 export async function buildApp(
   services: Omit<Services, 'dashboard'>,
-  {
-    token,
-    certificate,
-    allowedOrigins = [],
-  }: { token: string; certificate?: Certificate; allowedOrigins?: string[] },
+  certificate?: Certificate,
 ): Promise<{ app: FastifyInstance; registry: Registry }> {
+  const { settings, log } = services;
   const app = Fastify({
-    serverFactory: certificate && secureServers(certificate),
+    serverFactory: (handler) =>
+      certificate
+        ? createSecureServer({ ...certificate, ...TIMEOUTS }, handler)
+        : createPlainServer(TIMEOUTS, handler),
     forceCloseConnections: true,
     routerOptions: { ignoreTrailingSlash: true },
   });
-  // WebSocket only: long-polling would multiply the control bytes.
-  const io = new Server(app.server, {
-    transports: ['websocket'],
-    // CORS does not cover WebSockets. Programs send no origin.
-    allowRequest: ({ headers: { origin, host } }, answer) =>
-      answer(null, !origin || origin.replace(/^https?:\/\//, '') === host || allowedOrigins.includes(origin)),
-    serveClient: false,
-    maxHttpBufferSize: MAX_CONTROL_MESSAGE_BYTES,
-  });
-  const registry = new Registry({ ...services, dashboard: serveDashboards(io, token) });
-  serveParticipants(io, registry);
+  app.server.maxConnections = 100 + CONNECTIONS_PER_CLIENT * settings.maxClients;
+  const limits = new Limits(settings);
+  const io = socketServer(app, settings, limits);
+  const registry = new Registry({ ...services, dashboard: serveDashboards(io, settings.token) });
+  serveParticipants(io, registry, limits);
+  const metrics = collectMetrics(app, registry);
 
-  app.addHook('onRequest', async (request, reply) => {
+  app.addHook('onRequest', async ({ raw, socket, url, headers }, reply) => {
     // A request counts nowhere until its route names an account.
-    const meter = Meter.of(request.socket);
+    const meter = Meter.of(socket);
     meter.account = undefined;
     reply.raw.once('finish', () => meter.settle());
-    if (request.url.startsWith('/api/')) reply.header('cache-control', 'no-store');
+    if (url.startsWith('/api/')) reply.header('cache-control', 'no-store');
+    if (PROBES.includes(url)) return;
+    checkOrigin(headers, settings);
+    await limits.requests.spend(limits.addressOf(raw));
+    if (headers['content-encoding']) throw new HttpError(415, 'a request may not be compressed');
   });
   // Closing the transports, not the sockets, makes clients try again until the coordinator is back.
   app.addHook('preClose', async () => void io.engine.close());
-  app.setErrorHandler((error: FastifyError, request, reply) => {
-    const status = statusOf(error);
-    if (status >= 500) services.log(`${request.method} ${request.routeOptions.url} failed: ${error.message}`);
-    return reply
-      .code(status)
-      .send({ error: status >= 500 ? 'the coordinator failed; its log says why' : error.message });
-  });
-  app.setNotFoundHandler((request, reply) =>
-    reply.code(404).send({ error: `there is no ${request.method} ${request.url}` }),
-  );
+  answerErrors(app, log);
 
-  if (allowedOrigins.length > 0) {
+  if (settings.allowedOrigins.length > 0) {
     const forGuests = /^\/(api\/join|sdk|plugins)\b/;
     await app.register(cors, {
       delegator: async ({ url }: FastifyRequest) => ({
-        origin: forGuests.test(url) && allowedOrigins,
+        origin: forGuests.test(url) && settings.allowedOrigins,
         maxAge: 7200,
       }),
     });
@@ -88,8 +119,8 @@ export async function buildApp(
 
   app.get('/api/openapi.json', openApiDocument);
   app.get('/api/run-file.schema.json', runFileJsonSchema);
-  app.get('/healthz', () => ({ status: 'ok' }));
-  await app.register(async (scope) => adminRoutes(scope, registry, token));
+  await app.register(async (scope) => operationRoutes(scope, registry, metrics));
+  await app.register(async (scope) => adminRoutes(scope, registry));
   await app.register(async (scope) => participantRoutes(scope, registry));
   await app.register(pageRoutes);
   return { app, registry };

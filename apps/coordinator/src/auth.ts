@@ -1,4 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { HttpError } from './http-error.ts';
+import type { Registry } from './runs/registry.ts';
 
 export function hashSecret(secret: string): string {
   return createHash('sha256').update(secret).digest('hex');
@@ -14,4 +17,13 @@ export function isToken(offered: unknown, token: string): boolean {
 
 export function bearerOf(authorization: string | undefined): string | undefined {
   return /^Bearer +(.+)$/i.exec(authorization ?? '')?.[1];
+}
+
+/** A hook for routes that need the admin token. */
+export function adminOnly({ services }: Registry) {
+  return async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
+    if (isToken(bearerOf(headers.authorization), services.settings.token)) return;
+    reply.header('www-authenticate', 'Bearer');
+    throw new HttpError(401, 'this needs the admin token, as "Authorization: Bearer TOKEN"');
+  };
 }

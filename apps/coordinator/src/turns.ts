@@ -25,3 +25,13 @@ export function turnFor(bytes: number): Promise<void> {
   if (waiting.length === 0) setImmediate(admitSome);
   return new Promise((admit) => waiting.push({ bytes, admit }));
 }
+
+/** A way to run tasks in the order of asking, each after the last has settled. */
+export function oneAtATime(): <Result>(task: () => Promise<Result>) => Promise<Result> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (task) => {
+    const result = last.then(task);
+    last = result.catch(() => {});
+    return result;
+  };
+}

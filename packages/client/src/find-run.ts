@@ -18,16 +18,25 @@ function parseAddress(text: string): URL {
 
 const isRun = (value?: Partial<OpenRun>): boolean => typeof value?.id === 'string' && 'minClients' in value;
 
-async function askForRuns(origin: string, path: string): Promise<OpenRun[]> {
-  const response = await fetch(origin + path, { signal: AbortSignal.timeout(15_000) }).catch(
-    (error: Error) => {
-      const cause = messageOf(error.cause ?? error) || 'no connection';
-      const advice = /self.signed/.test(cause)
-        ? "; set NODE_EXTRA_CA_CERTS to a copy of the coordinator's certificate.pem"
-        : '';
-      throw new InputError(`${origin} cannot be reached: ${cause}${advice}`);
-    },
-  );
+/** A fetch whose failure says what to do about it. */
+export function reach(
+  origin: string,
+  path: string,
+  bearer?: string,
+  signal?: AbortSignal,
+): Promise<Response> {
+  const headers = bearer ? { authorization: `Bearer ${bearer}` } : undefined;
+  return fetch(origin + path, { headers, signal }).catch((error: Error) => {
+    const cause = messageOf(error.cause ?? error) || 'no connection';
+    const advice = /self.signed/.test(cause)
+      ? "; set NODE_EXTRA_CA_CERTS to a copy of the coordinator's certificate.pem"
+      : '';
+    throw new InputError(`${origin} cannot be reached: ${cause}${advice}`);
+  });
+}
+
+async function askForRuns(origin: string, path: string, invite?: string): Promise<OpenRun[]> {
+  const response = await reach(origin, path, invite, AbortSignal.timeout(15_000));
   const body = await response.json().catch(() => undefined);
   if (response.ok && [body].flat().every(isRun)) return [body].flat();
   throw new InputError(
@@ -35,18 +44,23 @@ async function askForRuns(origin: string, path: string): Promise<OpenRun[]> {
   );
 }
 
-/** The run that a link names, or at a bare address the newest open one, if there is any. */
-export async function locateRun(link: string): Promise<{ origin: string; id?: string; run?: OpenRun }> {
-  const { origin, pathname } = parseAddress(link);
-  const id = /^\/(?:join|admin\/runs)\/([^/]+)/.exec(pathname)?.[1];
-  const [run] = await askForRuns(origin, id ? `/api/join/${id}` : '/api/join');
-  return { origin, id, run };
+/** What a join link or a dashboard link says. */
+export function readLink(link: string): { origin: string; id?: string; invite?: string; token?: string } {
+  const { origin, pathname, hash } = parseAddress(link);
+  const fragment = new URLSearchParams(hash.slice(1));
+  return {
+    origin,
+    id: /^\/(?:join|admin\/runs)\/([^/]+)/.exec(pathname)?.[1],
+    invite: /^[\w-]+/.exec(fragment.get('invite') ?? '')?.[0],
+    token: fragment.get('token') ?? undefined,
+  };
 }
 
-/** A run that can be joined. */
-export async function findRun(link: string): Promise<{ origin: string; run: OpenRun }> {
-  const { origin, run } = await locateRun(link);
+/** The run that a link names, or at a bare address the newest open one. */
+export async function findRun(link: string): Promise<{ origin: string; run: OpenRun; invite?: string }> {
+  const { origin, id, invite } = readLink(link);
+  const [run] = await askForRuns(origin, id ? `/api/join/${id}` : '/api/join', invite);
   if (!run) throw new InputError(`${origin} has no open run; create one in its dashboard`);
   if (hasEnded(run.status)) throw new InputError(`the run "${run.name}" has ${run.status}`);
-  return { origin, run };
+  return { origin, run, invite };
 }

@@ -1,8 +1,9 @@
-import { type DataSchema, type Dataset, decodeShard, messageOf, type Ticket } from '@tabflock/core';
+import { type DataSchema, type Dataset, decodeShard, type Ticket } from '@tabflock/core';
+import { Incoming, Patience, watchForStall } from './resuming.ts';
 import { RoundClosedError } from './transport.ts';
 
-/** Long enough in all for a coordinator to restart or a phone to change networks. */
-const RETRY_SECONDS = [0.2, 1, 2, 4, 8];
+/** An upload goes in pieces, so that a broken connection costs one of them. They shrink on a bad link. */
+const PIECE_BYTES = { most: 1 << 20, least: 1 << 15 };
 
 export interface Identity {
   /** Such as `http://localhost:8080`. */
@@ -13,15 +14,23 @@ export interface Identity {
 
 type Counter = (kind: 'bytesUp' | 'bytesDown' | 'dataBytes', bytes: number) => void;
 
-function reasonIn(body: Uint8Array, status: number): string {
-  try {
-    return String(JSON.parse(new TextDecoder().decode(body)).error);
-  } catch {
-    return `the coordinator answered with status ${status}`;
-  }
+/** The coordinator's word, which asking again would not change. */
+class Refusal extends Error {}
+
+/** Throws unless the answer is a success, or says that an earlier try was one. */
+async function mustSucceed(response: Response): Promise<void> {
+  if (response.ok) return;
+  const { status } = response;
+  const body = await response.json().catch(() => undefined);
+  if (body?.received) return;
+  const reason = String(body?.error ?? `the coordinator answered with status ${status}`);
+  if (status === 409) throw new RoundClosedError(reason);
+  throw status < 429 ? new Refusal(reason) : new Error(reason);
 }
 
-/** A participant's model-sized transfers. Each is idempotent, so a broken one is simply made again. */
+const isFinal = (error: unknown): boolean => error instanceof Refusal || error instanceof RoundClosedError;
+
+/** A participant's model-sized transfers. A broken one is taken up where it broke. */
 export class HttpLink {
   constructor(
     private readonly identity: Identity,
@@ -29,9 +38,7 @@ export class HttpLink {
   ) {}
 
   async shard(schema: DataSchema, signal: AbortSignal): Promise<Dataset> {
-    const bytes = await this.request('shard', signal);
-    this.count('dataBytes', bytes.length);
-    return decodeShard(bytes, schema);
+    return decodeShard(await this.receive('shard', signal, 'dataBytes'), schema);
   }
 
   download(round: number, held: number | null, signal: AbortSignal): Promise<Uint8Array> {
@@ -56,54 +63,78 @@ export class HttpLink {
     bytes: Uint8Array<ArrayBuffer>,
     signal: AbortSignal,
   ): Promise<void> {
-    await this.request(`upload?round=${round}&attempt=${attempt}`, signal, bytes);
-  }
-
-  private async receive(path: string, signal?: AbortSignal): Promise<Uint8Array> {
-    const bytes = await this.request(path, signal);
-    this.count('bytesDown', bytes.length);
-    return bytes;
-  }
-
-  private async request(
-    path: string,
-    signal?: AbortSignal,
-    body?: Uint8Array<ArrayBuffer>,
-  ): Promise<Uint8Array> {
-    for (let tries = 0; ; tries++) {
-      const answer = await this.exchange(path, signal, body).catch((error: unknown) => messageOf(error));
-      if (typeof answer !== 'string' && answer.status < 300) return answer.body;
-      signal?.throwIfAborted();
-      const reason =
-        typeof answer === 'string'
-          ? `the coordinator cannot be reached (${answer})`
-          : reasonIn(answer.body, answer.status);
-      if (typeof answer !== 'string' && answer.status < 500) {
-        throw answer.status === 409 ? new RoundClosedError(reason) : new Error(reason);
+    const patience = new Patience(signal, isFinal);
+    for (let offset = 0, size = PIECE_BYTES.most; offset < bytes.length; ) {
+      const body = bytes.subarray(offset, offset + size);
+      const place = body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
+      const watch = watchForStall(signal);
+      try {
+        const headers = { 'content-type': 'application/octet-stream' };
+        const response = await this.fetch(
+          `upload?round=${round}&attempt=${attempt}${place}`,
+          headers,
+          watch.signal,
+          body,
+        );
+        this.count('bytesUp', body.length);
+        await mustSucceed(response);
+        if (response.status !== 202) return;
+        await response.arrayBuffer();
+        offset += body.length;
+        patience.restore();
+      } catch (error) {
+        size = Math.max(PIECE_BYTES.least, size / 2);
+        await patience.bear(error);
+      } finally {
+        watch.end();
       }
-      if (tries === RETRY_SECONDS.length) throw new Error(reason);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_SECONDS[tries] * 1000));
     }
   }
 
-  private async exchange(
+  private async receive(
     path: string,
     signal?: AbortSignal,
+    kind: 'bytesDown' | 'dataBytes' = 'bytesDown',
+  ): Promise<Uint8Array> {
+    const patience = new Patience(signal, isFinal);
+    const incoming = new Incoming();
+    // The latest model may be another one by the next try.
+    const isFixed = path !== 'model' && path !== 'export';
+    for (;;) {
+      const watch = watchForStall(signal);
+      try {
+        const headers: Record<string, string> =
+          isFixed && incoming.length > 0 ? { range: `bytes=${incoming.length}-` } : {};
+        const response = await this.fetch(path, headers, watch.signal);
+        await mustSucceed(response);
+        const bytes = await incoming.read(response, () => {
+          watch.moved();
+          if (isFixed) patience.restore();
+        });
+        this.count(kind, bytes.length);
+        return bytes;
+      } catch (error) {
+        await patience.bear(error);
+      } finally {
+        watch.end();
+      }
+    }
+  }
+
+  private fetch(
+    path: string,
+    headers: Record<string, string>,
+    signal: AbortSignal,
     body?: Uint8Array<ArrayBuffer>,
-  ): Promise<{ status: number; body: Uint8Array }> {
+  ): Promise<Response> {
     const { origin, run, secret } = this.identity;
-    const response = await fetch(`${origin}/api/join/${encodeURIComponent(run)}/${path}`, {
+    return fetch(`${origin}/api/join/${encodeURIComponent(run)}/${path}`, {
       method: body ? 'POST' : 'GET',
-      headers: {
-        authorization: `Bearer ${secret}`,
-        ...(body && { 'content-type': 'application/octet-stream' }),
-      },
+      headers: { authorization: `Bearer ${secret}`, ...headers },
       body,
       signal,
       // Headers weigh on a small upload, and nobody reads this one.
       referrerPolicy: 'no-referrer',
     });
-    this.count('bytesUp', body?.length ?? 0);
-    return { status: response.status, body: new Uint8Array(await response.arrayBuffer()) };
   }
 }

@@ -1,5 +1,5 @@
 export type { Kit } from './equip.ts';
-export { findRun, locateRun } from './find-run.ts';
+export { findRun, reach, readLink } from './find-run.ts';
 export type { ClientMemory, ClientStore } from './memory.ts';
 export { Participant } from './participant.ts';
 export { newSecret } from './secret.ts';

@@ -12,6 +12,8 @@ export interface ClientMemory {
   kept?: Kept;
   /** What becomes `kept` if the last upload turns out to have been counted. */
   pending?: Kept;
+  /** Where uploads spend privacy: how many have left this device, and the last of them. */
+  spent?: { uploads: number; round: number; bytes: Uint8Array<ArrayBuffer> };
 }
 
 export interface ClientStore {
@@ -20,6 +22,9 @@ export interface ClientStore {
 }
 
 /** Only the coordinator knows which upload went into the model, and it says so in each invitation. */
-export function reconcile({ model, kept, pending }: ClientMemory, counted: number | undefined): ClientMemory {
-  return { model, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
+export function reconcile(
+  { kept, pending, ...rest }: ClientMemory,
+  counted: number | undefined,
+): ClientMemory {
+  return { ...rest, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
 }

@@ -33,6 +33,8 @@ export class Participant {
   private readonly work: RoundWork;
   private readonly transport: Transport;
   private job?: Job;
+  /** Training whose upload did not arrive. Another attempt at that round would only repeat it. */
+  private unsent?: Trained;
 
   constructor(
     equipment: Equipment,
@@ -89,6 +91,9 @@ export class Participant {
 
   private async train(job: Job): Promise<Trained> {
     const { signal } = job.abort;
+    if (this.unsent?.round.round !== job.ticket.round) this.unsent = undefined;
+    job.loss = this.unsent?.loss ?? null;
+    if (this.unsent) return this.unsent;
     this.show(job, 'downloading');
     const downloaded = await this.work.download(job.invitation, signal);
     this.observer.onModel?.(downloaded);
@@ -96,6 +101,7 @@ export class Participant {
     const onProgress = (share: number): void => this.show(job, 'training', share);
     const trained = await this.work.train(downloaded, { signal, onProgress });
     job.loss = trained.loss;
+    this.unsent = trained;
     return trained;
   }
 
@@ -130,6 +136,7 @@ export class Participant {
     if (job.over) return;
     job.over = true;
     job.abort.abort();
+    if (outcome !== 'late' && this.job === job) this.unsent = undefined;
     this.observer.onOutcome?.({ round: job.ticket.round, outcome, loss: job.loss }, problem);
     if (this.job !== job) return;
     this.job = undefined;

@@ -1,6 +1,6 @@
 import {
   type Assignment,
-  allFinite,
+  allBelow,
   type Briefing,
   type ClientId,
   type ClientRound,
@@ -14,6 +14,7 @@ import {
   seededModel,
   streamKey,
   type Trainer,
+  VALUE_LIMIT,
   type VersionedModel,
   WireError,
 } from '@tabflock/core';
@@ -98,7 +99,8 @@ export class RoundWork {
       }),
       ...watch,
     });
-    if (!Number.isFinite(result.loss) || !allFinite(result.weights)) {
+    // Half the limit, so that the change stays within it too.
+    if (!(result.loss < VALUE_LIMIT) || !allBelow(result.weights, VALUE_LIMIT / 2)) {
       throw new Error(
         `training diverged; the run needs a learning rate below ${briefing.local.learningRate}`,
       );
@@ -122,13 +124,23 @@ export class RoundWork {
     { weight, stratum }: Invitation,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
-    const previous = this.memory?.kept?.memory;
+    const { kept, spent } = this.memory ?? {};
+    const { mostUploads } = this.pipeline.upload;
+    // Fresh noise over the same update would spend the round's privacy a second time.
+    if (spent?.round === round.round) return spent.bytes;
+    const uploads = (spent?.uploads ?? 0) + 1;
+    if (mostUploads !== undefined && uploads > mostUploads)
+      throw new Error('this device has spent its privacy budget');
+
+    const previous = kept?.memory;
+    const envelope = { round: round.round, loss: this.equipment.briefing.private ? 0 : loss, statistics };
     let memory: unknown;
-    const bytes = encodeUpload({ round: round.round, loss, statistics }, (out) => {
+    const bytes = encodeUpload(envelope, (out) => {
       memory = this.pipeline.upload.encode({ ...round, trained, assignment, stratum, weight, previous }, out);
     });
     // Stored before the upload leaves, so that a reload cannot lose the memory of a counted upload.
     if (memory !== undefined) await this.remember({ pending: { round: round.round, memory } });
+    if (mostUploads !== undefined) await this.remember({ spent: { uploads, round: round.round, bytes } });
     return bytes;
   }
 

@@ -47,6 +47,8 @@ export interface SessionView {
   dataBytes: number;
   /** Why the session failed, or why its last round did. */
   problem: string | null;
+  /** It failed because it is of another build than the coordinator. */
+  outdated?: boolean;
 }
 
 export const FIRST_VIEW: SessionView = {

@@ -9,6 +9,7 @@ import {
   type ParticipantMessages,
   PROTOCOL_VERSION,
   type Progress,
+  type Rejection,
   type Totals,
   totalsOf,
   type VersionedModel,
@@ -22,12 +23,14 @@ import { Participant } from './participant.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
 import type { Transport } from './transport.ts';
 
-export interface SessionOptions extends Identity, EquipOptions {
+export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;
   /** Whether somebody is looking: it then follows every round, and keeps the model. */
   watch?: boolean;
   onChange?(view: SessionView): void;
 }
+
+const RETRY_MS = 1500;
 
 interface Prepared extends Kit {
   participant: Participant;
@@ -45,6 +48,7 @@ export class Session {
   private activity: SessionPhase = 'waiting';
   private ending?: SessionPhase;
   private paused = false;
+  private retry?: ReturnType<typeof setTimeout>;
   private preparing?: Promise<void>;
   private prepared?: Prepared;
   private model?: VersionedModel;
@@ -54,8 +58,8 @@ export class Session {
       this.finish = resolve;
     });
     this.http = new HttpLink(options, (kind, bytes) => this.update({ [kind]: this.state[kind] + bytes }));
-    const { origin, run, secret, watch = false } = options;
-    const auth: Hello = { protocol: PROTOCOL_VERSION, run, secret, watch };
+    const { origin, run, secret, watch = false, invite, build } = options;
+    const auth: Hello = { protocol: PROTOCOL_VERSION, run, secret, watch, invite, build };
     this.socket = io(origin, { auth, transports: ['websocket'], forceNew: true });
     this.listen();
   }
@@ -108,9 +112,8 @@ export class Session {
       this.update({ bytesUp: this.state.bytesUp + controlBytes(type, ...body) }),
     );
     socket.on('connect_error', (error) => {
-      // An inactive socket was turned away, and will not try again.
-      if (!socket.active) this.end('failed', error.message);
-      else this.update({ problem: 'the coordinator cannot be reached' });
+      if (socket.active) this.update({ problem: 'the coordinator cannot be reached' });
+      else this.turnedAway(error);
     });
     socket.on('disconnect', () => {
       if (socket.active) this.update({});
@@ -120,11 +123,24 @@ export class Session {
     socket.on('progress', (progress) => this.follow(progress));
     socket.on('assess', () => void this.score());
     socket.on('refused', (problem) => this.update({ problem }));
+    socket.on('dismissed', (reason) => this.end('failed', reason));
     socket.on('replaced', () => this.end('replaced'));
     const working = (): Participant | undefined => (this.paused ? undefined : this.prepared?.participant);
     socket.on('invite', (body) => void working()?.receive({ type: 'invite', body }));
     socket.on('verdict', (body) => void working()?.receive({ type: 'verdict', body }));
     socket.on('cancel', (body) => void working()?.receive({ type: 'cancel', body }));
+  }
+
+  /** socket.io does not try again by itself after a refusal. */
+  private turnedAway({ message, data }: Error & { data?: Rejection }): void {
+    if (data?.outdated) this.state = { ...this.state, outdated: true };
+    if (!data?.passing) {
+      this.end('failed', message);
+      return;
+    }
+    this.socket.disconnect();
+    this.retry = setTimeout(() => this.socket.connect(), RETRY_MS * (1 + Math.random()));
+    this.update({ problem: message });
   }
 
   private async welcome(welcome: Welcome): Promise<void> {
@@ -226,6 +242,7 @@ export class Session {
     // Only now, as sending calls `onChange`, which may itself ask to leave.
     if (ending === 'left' && this.socket.connected) this.socket.emit('leave');
     this.stopWork();
+    clearTimeout(this.retry);
     this.lifetime.abort();
     this.socket.disconnect();
     this.update({ problem });

@@ -56,7 +56,7 @@ export async function joinWith(
   link: string,
   options: JoinOptions,
 ): Promise<Participant> {
-  const { origin, run } = await findRun(link);
+  const { origin, run, invite } = await findRun(link);
   const { schema, own } = run.data;
   const { files, read, secret = newSecret(), onChange } = options;
   if (files ? !schema : own)
@@ -76,6 +76,7 @@ export async function joinWith(
     origin,
     run: run.id,
     secret,
+    invite,
     data: loaded.train,
     watch: onChange !== undefined,
     createTrainer: (model) => createTrainer(model, backend),

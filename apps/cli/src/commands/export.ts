@@ -1,21 +1,13 @@
-import { locateRun } from '@tabflock/client';
 import { exportStored } from '@tabflock/coordinator';
 import { type FileSet, InputError, type RunSummary } from '@tabflock/core';
 import { filesIn, inMemory } from '@tabflock/data/own';
 import { writeFiles } from '@tabflock/setup';
 import { readPreprocessing } from '@tabflock/training';
+import { adminLink } from '../admin-link.ts';
 import { prepareFolder } from '../results.ts';
 
 async function fetchExport(link: string): Promise<FileSet> {
-  const [address, fragment] = link.split('#');
-  const token = new URLSearchParams(fragment).get('token') ?? process.env.TABFLOCK_ADMIN_TOKEN?.trim();
-  if (!token) throw new InputError('set TABFLOCK_ADMIN_TOKEN, or give the dashboard link with its token');
-  const { origin, id } = await locateRun(address);
-  const ask = async (path: string): Promise<Response> => {
-    const response = await fetch(origin + path, { headers: { authorization: `Bearer ${token}` } });
-    if (!response.ok) throw new InputError((await response.json()).error);
-    return response;
-  };
+  const { origin, id, ask } = adminLink(link);
   const newest = async (): Promise<string> => {
     const [run]: RunSummary[] = await (await ask('/api/runs')).json();
     if (!run) throw new InputError(`${origin} has no run`);

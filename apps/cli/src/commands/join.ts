@@ -34,11 +34,16 @@ async function shareOut(source: string, reading: Reading, count: number): Promis
 function describe(views: SessionView[], run: OpenRun): string {
   const total = (key: 'uploads' | 'bytesUp' | 'bytesDown'): number =>
     views.reduce((sum, view) => sum + view[key], 0);
-  const { round, accuracy, status } = views[0].run ?? { ...run, accuracy: null };
+  const { round, accuracy, status, epsilon } = views[0].run ?? {
+    ...run,
+    accuracy: null,
+    epsilon: run.privacy?.epsilon,
+  };
   const problem = views.find((view) => view.problem)?.problem;
   return [
     `${status}, round ${round} of ${run.rounds}`,
     accuracy !== null && `accuracy ${formatShare(accuracy)}`,
+    epsilon !== undefined && `ε ${epsilon.toFixed(2)} of ${run.privacy?.budget}`,
     countOf(total('uploads'), 'upload'),
     `${formatBytes(total('bytesUp'))} up`,
     `${formatBytes(total('bytesDown'))} down`,
@@ -53,7 +58,7 @@ export async function join(
   options: ReadOptions & { count: number; data?: string },
 ): Promise<void> {
   const { count, data } = options;
-  const { origin, run } = await findRun(link);
+  const { origin, run, invite } = await findRun(link);
   const { schema, own } = run.data;
   if (data === undefined && own)
     throw new InputError(`the run "${run.name}" serves no data; give your own with --data`);
@@ -74,6 +79,7 @@ export async function join(
         origin,
         run: run.id,
         secret: newSecret(),
+        invite,
         data: shares[index],
         watch: index === 0,
         createTrainer: (model) => (trainer ??= createTrainer(model)),

@@ -1,14 +1,20 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
-import { type Coordinator, type CoordinatorOptions, startCoordinator } from '@tabflock/coordinator';
+import {
+  type Coordinator,
+  type CoordinatorOptions,
+  createLog,
+  startCoordinator,
+} from '@tabflock/coordinator';
 import { hasEnded, InputError } from '@tabflock/core';
 import { kindAt, readSource } from '@tabflock/data';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
 
-interface ServeOptions {
+type Settings = CoordinatorOptions['settings'];
+
+interface ServeOptions extends Omit<Settings, 'token' | 'allowedOrigins'> {
   port: number;
-  host: string;
   state: string;
   run?: string;
   data?: string[];
@@ -16,6 +22,9 @@ interface ServeOptions {
   https?: boolean;
   cert?: string;
   key?: string;
+  drainSeconds: number;
+  logFormat?: 'json' | 'text';
+  logLevel: 'debug' | 'info' | 'warn' | 'error';
 }
 
 /** Keyed by what the file says, not where it lies or what the defaults are: an edited file is a new run. */
@@ -58,22 +67,22 @@ export async function serve(options: ServeOptions): Promise<void> {
   const { cert, key } = options;
   if ((cert === undefined) !== (key === undefined)) throw new InputError('--cert and --key go together');
 
-  const { host, port, state } = options;
+  const log = createLog(options.logFormat ?? (process.stderr.isTTY ? 'text' : 'json'), options.logLevel);
   const coordinator = await startCoordinator({
-    host,
-    port,
-    stateFolder: state,
-    token,
+    settings: { ...options, token, allowedOrigins: options.allowOrigin ?? [] },
+    port: options.port,
+    stateFolder: options.state,
     dataFolders,
-    allowedOrigins: options.allowOrigin,
     https: cert && key ? { files: { cert, key } } : options.https ? {} : undefined,
     run,
-    log: console.error,
+    log,
   });
   const stopping = interrupted();
   console.log(banner(coordinator, given ? undefined : token));
   if (options.https && !cert)
     console.log('The certificate is self-signed, so each browser warns once before it opens the page.\n');
-  await stopping;
-  await coordinator.close();
+  // Somebody who presses Ctrl-C does not want to wait.
+  const signal = await stopping;
+  log.info({ signal }, 'Shutting down.');
+  await coordinator.close(signal === 'SIGTERM' ? options.drainSeconds : 0);
 }

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type FileSet, formatBytes, formatShare, type RunResult } from '@tabflock/core';
+import { countOf, type FileSet, formatBytes, formatShare, type RunResult } from '@tabflock/core';
 import { compareRuns, formatSaving, formatSeconds } from '@tabflock/report';
 import { writeFiles } from '@tabflock/setup';
 import { type SimulationOptions, simulateWithProgress } from '../experiment.ts';
@@ -47,4 +47,8 @@ export async function simulateFile(
   }
   if (json) printJson(run);
   else console.log(resultTable(run));
+  const epsilon = run.rounds.at(-1)?.epsilon;
+  const ending = run.status === 'stopped' ? ', and another would overspend the budget' : '';
+  if (epsilon !== undefined)
+    console.error(`${countOf(run.rounds.length, 'round')} spent ε = ${epsilon.toFixed(2)}${ending}.`);
 }

@@ -1,14 +1,14 @@
-import { BUILT_IN_MODELS, type Catalog, parseOrExplain } from '@tabflock/core';
+import { BUILT_IN_MODELS, type Catalog, oneLine, parseOrExplain } from '@tabflock/core';
 import { listMethods } from '@tabflock/methods';
 import { roundsCsv } from '@tabflock/setup';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { bearerOf, isToken } from '../auth.ts';
+import { adminOnly } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import type { Registry } from '../runs/registry.ts';
 import type { Run } from '../runs/run.ts';
 import { runFileOf } from '../runs/run-file.ts';
-import { clientsOf, detailOf, summaryOf } from '../runs/run-views.ts';
+import { clientsOf, detailOf, invitesOf, summaryOf } from '../runs/run-views.ts';
 import { sendBytes } from './paced-bytes.ts';
 
 export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
@@ -17,13 +17,10 @@ const MOST_MODEL_BYTES = 250e6;
 
 export const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
 export const headlessBody = z.strictObject({ count: z.int().min(1) });
+export const inviteBody = z.strictObject({ label: oneLine.max(100), seats: z.int().min(1).optional() });
 
-export function adminRoutes(app: FastifyInstance, registry: Registry, token: string): void {
-  app.addHook('onRequest', async (request, reply) => {
-    if (isToken(bearerOf(request.headers.authorization), token)) return;
-    reply.header('www-authenticate', 'Bearer');
-    throw new HttpError(401, 'this needs the admin token, as "Authorization: Bearer TOKEN"');
-  });
+export function adminRoutes(app: FastifyInstance, registry: Registry): void {
+  app.addHook('onRequest', adminOnly(registry));
 
   const changing = (change: (run: Run, body: unknown) => Promise<void>) => async (request: RunRequest) => {
     const run = registry.get(request.params.id);
@@ -52,7 +49,9 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
     return registry.services.store.loadPictures(registry.get(request.params.id).definition.id, last);
   });
   app.get('/api/runs/:id/export', async (request: RunRequest, reply) =>
-    sendBytes(reply, await registry.get(request.params.id).exported(), 'application/zip'),
+    sendBytes(reply, await registry.get(request.params.id).exported('organiser'), {
+      type: 'application/zip',
+    }),
   );
   app.get('/api/runs/:id/metrics.csv', (request: RunRequest, reply) =>
     reply.type('text/csv').send(roundsCsv([registry.get(request.params.id).history])),
@@ -70,6 +69,20 @@ export function adminRoutes(app: FastifyInstance, registry: Registry, token: str
       throw new HttpError(415, "send the model's files as one zip file, as application/zip");
     return reply.code(201).send(await registry.services.data.offerModel(request.body));
   });
+  app.get('/api/runs/:id/invites', (request: RunRequest) => invitesOf(registry.get(request.params.id)));
+  app.post('/api/runs/:id/invites', async (request: RunRequest, reply) => {
+    const run = registry.get(request.params.id);
+    const invite = await run.invites.issue(parseOrExplain(inviteBody, request.body, 'the body'));
+    return reply.code(201).send(invitesOf(run)[invite]);
+  });
+  app.delete<{ Params: { id: string; invite: string } }>(
+    '/api/runs/:id/invites/:invite',
+    async ({ params }) => {
+      const run = registry.get(params.id);
+      await run.invites.revoke(Number(params.invite));
+      return invitesOf(run)[Number(params.invite)];
+    },
+  );
   for (const action of ['start', 'pause', 'stop'] as const) {
     app.post(
       `/api/runs/:id/${action}`,

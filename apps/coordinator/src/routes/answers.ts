@@ -4,8 +4,10 @@ import {
   BACKENDS,
   type Catalog,
   type ClientView,
+  type InviteView,
   type ModelFacts,
   type OpenRun,
+  type PrivacyView,
   type RoundRecord,
   type RunSummary,
   schemaSchema,
@@ -31,7 +33,27 @@ const Round = z.object({
   invited: count,
   uploads: count,
   seconds: number,
+  epsilon: number.optional(),
 } satisfies ShapeOf<RoundRecord>);
+
+const privacy = z
+  .object({
+    noiseAddedBy: text,
+    budget: number,
+    delta: number,
+    rounds: count,
+    epsilon: number,
+  } satisfies ShapeOf<PrivacyView>)
+  .optional();
+
+const Invite = z.object({
+  invite: count,
+  label: text,
+  url: text,
+  seats: count.nullable(),
+  joined: count,
+  revoked: z.boolean(),
+} satisfies ShapeOf<InviteView>);
 
 const Summary = z.object({
   ...common,
@@ -47,6 +69,8 @@ const Summary = z.object({
   denseBytes: count,
   task: z.enum(['classification', 'regression']),
   headless: count,
+  refusals: count,
+  privacy,
   problem: text.nullable(),
 } satisfies ShapeOf<RunSummary>);
 
@@ -58,6 +82,7 @@ const Client = z.object({
   staleness: count.nullable(),
   uploads: count,
   ...bytes,
+  refusals: count,
   problem: text.nullable(),
 } satisfies ShapeOf<ClientView>);
 
@@ -78,6 +103,7 @@ const Invitation = z.object({
   plugins: z.array(text),
   rounds: count,
   minClients: count,
+  privacy,
 } satisfies ShapeOf<OpenRun>);
 
 export const ANSWERS = {
@@ -93,6 +119,8 @@ export const ANSWERS = {
   RunSummaries: z.array(Summary),
   Run: Summary.extend({ rounds: z.array(Round) }),
   Clients: z.array(Client),
+  Invite,
+  Invites: z.array(Invite),
   Pictures: z.array(z.object({ round: count, pictures: z.array(object) })),
   OpenRun: Invitation,
   OpenRuns: z.array(Invitation),

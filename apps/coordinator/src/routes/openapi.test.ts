@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../../../test-support/coordinator.ts';
 import { adminRoutes } from './admin.ts';
 import { openApiDocument } from './openapi.ts';
+import { operationRoutes } from './operations.ts';
 import { participantRoutes } from './participant.ts';
 
 const document = openApiDocument();
@@ -14,12 +15,16 @@ const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
 test('every admin and participant route is described', () => {
   const app = Fastify({ exposeHeadRoutes: false });
   const routes = [];
-  app.addHook('onRoute', ({ method, url }) => void routes.push(`${method} ${url.replace(':id', '{id}')}`));
-  adminRoutes(app, {}, 'token');
+  app.addHook(
+    'onRoute',
+    ({ method, url }) => void routes.push(`${method} ${url.replace(/:(\w+)/g, '{$1}')}`),
+  );
+  adminRoutes(app, {});
+  operationRoutes(app, {});
   participantRoutes(app, {});
   const described = operations
     .map(({ method, path }) => `${method} ${path}`)
-    .filter((route) => !/healthz|\.json$/.test(route));
+    .filter((route) => !/\.json$/.test(route));
   expect(described.toSorted()).toEqual(routes.toSorted());
 });
 

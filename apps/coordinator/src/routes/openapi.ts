@@ -1,12 +1,12 @@
 import { PROTOCOL_VERSION } from '@tabflock/core';
 import { z } from 'zod';
-import { headlessBody, picturesQuery } from './admin.ts';
+import { headlessBody, inviteBody, picturesQuery } from './admin.ts';
 import { ANSWERS } from './answers.ts';
 import { downloadQuery, uploadQuery } from './participant.ts';
 import { runFileJsonSchema } from './run-file-schema.ts';
 
 /** The name of a JSON shape, or a media type. */
-type Body = keyof typeof ANSWERS | 'RunFile' | 'Headless' | `${string}/${string}`;
+type Body = keyof typeof ANSWERS | 'RunFile' | 'Headless' | 'NewInvite' | `${string}/${string}`;
 type Route = [
   summary: string,
   answer: Body | null,
@@ -18,12 +18,18 @@ const FRAME = 'application/octet-stream';
 const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
   anybody: {
     'get /healthz': ['Says that the coordinator is up', 'Health'],
+    'get /readyz': ['Says that it can take work', 'Health'],
     'get /api/openapi.json': ['This document', 'Document'],
     'get /api/run-file.schema.json': ['The JSON Schema of a run file', 'Document'],
-    'get /api/join': ['Runs that have not ended, newest first', 'OpenRuns'],
-    'get /api/join/{id}': ['What a participant is told of a run', 'OpenRun'],
+    'get /api/join': ['Open runs that have not ended, newest first', 'OpenRuns'],
+    'get /api/join/{id}': [
+      "What a participant is told of a run. One by invitation needs the link's code as the bearer token",
+      'OpenRun',
+    ],
   },
   admin: {
+    'get /metrics': ['Metrics for Prometheus', 'text/plain'],
+    'get /api/backup': ['A consistent copy of the state', 'application/vnd.sqlite3'],
     'get /api/catalog': ['Methods, models and sources for a new run', 'Catalog'],
     'post /api/models': [
       'Takes the files of a layers model, for a run to name',
@@ -37,6 +43,9 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
     'post /api/runs/{id}/pause': ['Calls off the open round', 'RunSummary'],
     'post /api/runs/{id}/stop': ['Ends it for good', 'RunSummary'],
     'get /api/runs/{id}/clients': ['Everybody who has joined', 'Clients'],
+    'get /api/runs/{id}/invites': ['Its invitation links', 'Invites'],
+    'post /api/runs/{id}/invites': ['Makes another', 'Invite', { body: 'NewInvite', status: 201 }],
+    'delete /api/runs/{id}/invites/{invite}': ['Revokes one, and sends away those who came by it', 'Invite'],
     'get /api/runs/{id}/pictures': [
       "The method's pictures of the last rounds",
       'Pictures',
@@ -63,7 +72,7 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
       { query: downloadQuery },
     ],
     'post /api/join/{id}/upload': [
-      'Takes its update',
+      'Takes its update, or with status 202 a piece of it',
       null,
       { body: FRAME, query: uploadQuery, status: 204 },
     ],
@@ -86,9 +95,12 @@ function operation(
     tags: [who],
     security: who === 'anybody' ? [] : [{ [who]: [] }],
     parameters: [
-      ...(path.includes('{id}')
-        ? [{ name: 'id', in: 'path', required: true, schema: { type: 'string' } }]
-        : []),
+      ...[...path.matchAll(/{(\w+)}/g)].map(([, name]) => ({
+        name,
+        in: 'path',
+        required: true,
+        schema: { type: 'string' },
+      })),
       ...Object.entries(properties).map(([name, schema]) => ({
         name,
         in: 'query',
@@ -112,10 +124,9 @@ export function openApiDocument(): object {
       paths[path] = { ...paths[path], [method]: operation(who, path, route) };
     }
   }
-  const schemas = Object.entries({ ...ANSWERS, Headless: headlessBody }).map(([name, schema]) => [
-    name,
-    z.toJSONSchema(schema, { io: 'input' }),
-  ]);
+  const schemas = Object.entries({ ...ANSWERS, Headless: headlessBody, NewInvite: inviteBody }).map(
+    ([name, schema]) => [name, z.toJSONSchema(schema, { io: 'input' })],
+  );
   const bearer = (description: string): object => ({ type: 'http', scheme: 'bearer', description });
   return {
     openapi: '3.1.0',

@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import helmet from '@fastify/helmet';
 import fastifyStatic from '@fastify/static';
 import { builtFile } from '@tabflock/node';
 import { offeredPlugins } from '@tabflock/setup';
@@ -12,7 +13,30 @@ const PAGES = {
   '/admin/*': 'admin.html',
 };
 
+const [SELF, NONE] = ["'self'", "'none'"];
+
+// Workers take their policy from their own script, so assets carry it as well as pages.
+const POLICY = {
+  defaultSrc: [NONE],
+  scriptSrc: [SELF, "'wasm-unsafe-eval'"],
+  styleSrc: [SELF],
+  fontSrc: [SELF, 'data:'],
+  imgSrc: [SELF, 'blob:', 'data:'],
+  connectSrc: [SELF],
+  workerSrc: [SELF],
+  baseUri: [NONE],
+  formAction: [NONE],
+  frameAncestors: [NONE],
+};
+
 export async function pageRoutes(app: FastifyInstance): Promise<void> {
+  await app.register(helmet, {
+    contentSecurityPolicy: { useDefaults: false, directives: POLICY },
+    // These would lock browsers out of a self-signed coordinator, or warn on plain HTTP.
+    strictTransportSecurity: false,
+    crossOriginOpenerPolicy: false,
+    originAgentCluster: false,
+  });
   app.addHook('onSend', async (request, reply) => {
     // An asset's name holds a hash of its contents. A page must be checked, since it names the assets.
     const isFixed = request.url.startsWith('/assets/') && reply.statusCode < 400;

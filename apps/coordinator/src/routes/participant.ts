@@ -1,117 +1,151 @@
-import { encodeModel, hasEnded, parseOrExplain, uploadLimit, WireError } from '@tabflock/core';
+import type { Readable } from 'node:stream';
+import {
+  encodeModel,
+  hasEnded,
+  InputError,
+  messageOf,
+  parseOrExplain,
+  uploadLimit,
+  WireError,
+} from '@tabflock/core';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { bearerOf } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
+import { Rate } from '../limits.ts';
 import type { Member } from '../runs/members.ts';
 import type { Registry } from '../runs/registry.ts';
-import type { RoundDriver } from '../runs/round-driver.ts';
 import type { Run } from '../runs/run.ts';
 import { openRunOf } from '../runs/run-views.ts';
 import { Meter } from '../runs/traffic.ts';
+import type { Transfers } from '../runs/transfers.ts';
 import { ERRAND, turnFor } from '../turns.ts';
 import type { RunRequest } from './admin.ts';
-import { receiveBytes, sendBytes } from './paced-bytes.ts';
+import { sendBytes } from './paced-bytes.ts';
 
 const whole = z.coerce.number().int().min(0);
 export const downloadQuery = z.object({ round: whole, held: whole.optional() });
-export const uploadQuery = z.object({ round: whole, attempt: whole });
+export const uploadQuery = z.object({
+  round: whole,
+  attempt: whole,
+  offset: whole.default(0),
+  total: whole.optional(),
+});
 
-function driverOf(run: Run): RoundDriver {
+interface Caller {
+  run: Run;
+  member: Member;
+}
+
+function transfersOf(run: Run): Transfers {
   if (!run.driver) throw new HttpError(409, 'no round is open');
-  return run.driver;
+  return run.driver.transfers;
+}
+
+const noteTransfer = (member: Member) => (): void => {
+  member.transferredAt = performance.now();
+};
+
+function countAsRoundTraffic({ run, member }: Caller, reply: FastifyReply): void {
+  if (hasEnded(run.standing.status)) return;
+  const meter = Meter.of(reply.request.socket);
+  meter.account = run.members.accountOf(member);
+  reply.raw.once('close', run.members.traffic.follow(meter));
+}
+
+/** False while pieces are missing. */
+function takeUpload({ run, member }: Caller, { query, headers, body }: RunRequest): Promise<boolean> {
+  const length = Number(headers['content-length']);
+  if (Number.isNaN(length)) throw new HttpError(411, 'an upload needs a Content-Length');
+  const { offset, total = length, ...ticket } = parseOrExplain(uploadQuery, query, 'the query');
+  const limit = uploadLimit(run.definition.layout);
+  if (total > limit) throw new HttpError(413, `the upload has ${total} bytes; this run's limit is ${limit}`);
+  if (offset + length > total) throw new HttpError(400, `the piece ends beyond the upload's ${total} bytes`);
+  if (!body) throw new HttpError(415, 'an upload is sent as application/octet-stream');
+  const piece = { body: body as Readable, offset, total, onBytes: noteTransfer(member) };
+  return transfersOf(run).upload(member.stored.client, ticket, piece);
 }
 
 export function participantRoutes(app: FastifyInstance, registry: Registry): void {
-  const identify = (request: RunRequest): { run: Run; member: Member } => {
-    const run = registry.get(request.params.id);
-    const member = run.members.find(bearerOf(request.headers.authorization) ?? '');
+  const identify = ({ params, headers }: RunRequest): Caller => {
+    const run = registry.get(params.id);
+    const member = run.members.find(bearerOf(headers.authorization) ?? '');
     if (!member) throw new HttpError(401, 'this needs the secret of a client that has joined the run');
+    run.invites.mustAdmit(member);
     return { run, member };
   };
 
-  const countAsRoundTraffic = async (request: RunRequest, reply: FastifyReply): Promise<void> => {
-    const { run, member } = identify(request);
-    if (hasEnded(run.standing.status)) return;
-    const meter = Meter.of(request.socket);
-    meter.account = run.members.accountOf(member);
-    reply.raw.once('close', run.members.traffic.follow(meter));
-  };
-
-  // Checked before the body is read, because the limit depends on the run.
-  const limitUpload = async (request: RunRequest): Promise<void> => {
-    const length = request.headers['content-length'];
-    const limit = uploadLimit(identify(request).run.definition.layout);
-    if (length === undefined) throw new HttpError(411, 'an upload needs a Content-Length');
-    if (Number(length) > limit)
-      throw new HttpError(413, `the upload has ${length} bytes; this run's limit is ${limit}`);
+  // These need no invitation to a round, and each costs a copy of the model or of a shard.
+  const fetches = new Rate(120, 60, 'files fetched by this client');
+  const offer = (
+    name: string,
+    load: (caller: Caller, reply: FastifyReply) => Promise<Uint8Array>,
+    type?: string,
+  ): void => {
+    app.get(`/api/join/:id/${name}`, async (request: RunRequest, reply) => {
+      const caller = identify(request);
+      await fetches.spend(caller.member.stored.secretHash);
+      return sendBytes(reply, await load(caller, reply), { type });
+    });
   };
 
   app.addHook('onRequest', () => turnFor(ERRAND));
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/octet-stream', receiveBytes);
+  // The route reads the body itself, once it knows that the upload is wanted.
+  app.addContentTypeParser('application/octet-stream', (_request, body, done) => done(null, body));
 
   app.get('/api/join', () =>
     registry
       .newestFirst()
-      .filter((run) => !hasEnded(run.standing.status))
+      .filter((run) => !hasEnded(run.standing.status) && !run.invites.needed)
       .map(openRunOf),
   );
-  app.get('/api/join/:id', (request: RunRequest) => openRunOf(registry.get(request.params.id)));
+  app.get('/api/join/:id', ({ params, headers }: RunRequest) => {
+    const run = registry.get(params.id);
+    run.invites.check(bearerOf(headers.authorization));
+    return openRunOf(run);
+  });
 
-  app.get('/api/join/:id/shard', async (request: RunRequest, reply) => {
-    const { run, member } = identify(request);
+  offer('shard', async ({ run, member }, reply) => {
     run.mustBeOpen();
     run.mustServeShards();
-    Meter.of(request.socket).account = (up, down) => {
+    Meter.of(reply.request.socket).account = (up, down) => {
       run.standing.dataBytes += up + down;
     };
     const { length } = await run.openData();
-    return sendBytes(reply, await run.services.data.shard(run.definition.id, member.stored.client % length));
+    return run.services.data.shard(run.definition.id, member.stored.client % length);
   });
-
-  app.get('/api/join/:id/model', { onRequest: countAsRoundTraffic }, async (request: RunRequest, reply) =>
-    sendBytes(reply, encodeModel(await registry.services.store.loadModel(request.params.id))),
-  );
-
-  app.get('/api/join/:id/base', { onRequest: countAsRoundTraffic }, async (request: RunRequest, reply) => {
-    const base = await registry.get(request.params.id).base();
+  offer('model', async (caller, reply) => {
+    countAsRoundTraffic(caller, reply);
+    return encodeModel(await registry.services.store.loadModel(caller.run.definition.id));
+  });
+  offer('base', async (caller, reply) => {
+    countAsRoundTraffic(caller, reply);
+    const base = await caller.run.base();
     if (!base) throw new HttpError(404, "this run's model is built in");
-    return sendBytes(reply, base);
+    return base;
+  });
+  offer('export', ({ run }) => run.exported('participant'), 'application/zip');
+
+  app.get('/api/join/:id/download', async (request: RunRequest, reply) => {
+    const { run, member } = identify(request);
+    countAsRoundTraffic({ run, member }, reply);
+    const { round, held = null } = parseOrExplain(downloadQuery, request.query, 'the query');
+    const bytes = await transfersOf(run).download(member.stored.client, round, held);
+    run.members.update(member, { held: round - 1 });
+    return sendBytes(reply, bytes, { onPiece: noteTransfer(member) });
   });
 
-  app.get('/api/join/:id/export', async (request: RunRequest, reply) =>
-    sendBytes(reply, await identify(request).run.exported(), 'application/zip'),
-  );
-
-  app.get(
-    '/api/join/:id/download',
-    { onRequest: countAsRoundTraffic },
-    async (request: RunRequest, reply) => {
-      const { run, member } = identify(request);
-      const { round, held = null } = parseOrExplain(downloadQuery, request.query, 'the query');
-      // Each `held` gets a cached copy of its own, so all that cannot be true must come to the same one.
-      const base = held !== null && held < round ? held : null;
-      const bytes = await driverOf(run).download(member.stored.client, round, base);
-      run.members.update(member, { held: round - 1 });
-      return sendBytes(reply, bytes);
-    },
-  );
-
-  app.post(
-    '/api/join/:id/upload',
-    { onRequest: [countAsRoundTraffic, limitUpload] },
-    async (request: RunRequest, reply) => {
-      const { run, member } = identify(request);
-      const ticket = parseOrExplain(uploadQuery, request.query, 'the query');
-      const bytes = (request.body as Uint8Array<ArrayBuffer> | undefined) ?? new Uint8Array(0);
-      try {
-        await driverOf(run).upload(member.stored.client, ticket, bytes);
-      } catch (error) {
-        if (error instanceof WireError) member.problem = `upload refused: ${error.message}`;
-        throw error;
-      }
-      return reply.code(204).send();
-    },
-  );
+  app.post('/api/join/:id/upload', async (request: RunRequest, reply) => {
+    const caller = identify(request);
+    countAsRoundTraffic(caller, reply);
+    try {
+      return reply.code((await takeUpload(caller, request)) ? 204 : 202).send();
+    } catch (error) {
+      const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
+      if (isRefusal && !request.raw.readableAborted)
+        caller.run.onRefused(caller.member, `upload refused: ${messageOf(error)}`);
+      throw error;
+    }
+  });
 }

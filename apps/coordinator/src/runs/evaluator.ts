@@ -11,14 +11,15 @@ export class Evaluator {
   constructor(private readonly host: DriverHost) {}
 
   async evaluate(record: RoundRecord, weights: Float32Array, pictures: Picture[] = []): Promise<void> {
-    const { definition, services } = this.host;
-    if (!isEvaluated(definition.config, record.round)) return;
+    const { definition, config, privacy, lease, services } = this.host;
+    // Clients' scores carry no noise, so a private run asks for none.
+    if (!isEvaluated(config, record.round) || (privacy && definition.sourcePath === null)) return;
     const scores = await (definition.sourcePath === null
       ? this.collect(record.round)
       : services.data.evaluate(definition.id, weights));
     if (!scores) return;
     const evaluated = { ...record, ...scores };
-    await services.store.updateRound(definition.id, evaluated);
+    await services.store.updateRound(lease, evaluated);
     this.host.onRound(evaluated, pictures);
   }
 
@@ -29,18 +30,17 @@ export class Evaluator {
 
   /** A round's clients score the model that they download anyway. Only the last has to be fetched for it. */
   private async collect(version: number): Promise<Evaluation | undefined> {
-    const { definition, members } = this.host;
-    const { rounds, deadlineSeconds } = definition.config;
+    const { config, members } = this.host;
+    const { rounds, deadlineSeconds } = config;
     const sheet = new ScoreSheet(version);
     this.sheet = sheet;
     if (version < rounds) {
-      await sheet.waitUntilGivenUp();
+      await sheet.waitFor();
     } else {
       for (const member of members.ready) tell(member, 'assess');
-      await sheet.waitFor(
-        [...members.ready].map(({ stored }) => stored.client),
-        deadlineSeconds,
-      );
+      const timer = setTimeout(() => sheet.giveUp(), deadlineSeconds * 1000);
+      await sheet.waitFor([...members.ready].map(({ stored }) => stored.client));
+      clearTimeout(timer);
     }
     return sheet.evaluation;
   }

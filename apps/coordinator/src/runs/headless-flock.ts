@@ -5,6 +5,7 @@ import { createTrainer } from '@tabflock/training';
 export interface HeadlessSetup {
   origin: string;
   run: string;
+  invite: string;
 }
 
 /** Participants that the coordinator hosts. They come in through its sockets like any other, and take turns to train. */

@@ -12,7 +12,7 @@ export class Headless {
   private hosted = 0;
 
   constructor(
-    private readonly runId: string,
+    private readonly admission: Omit<HeadlessSetup, 'origin'>,
     private readonly services: Services,
   ) {}
 
@@ -30,7 +30,7 @@ export class Headless {
     }
     this.hosted = this.count + count;
     if (!this.thread?.alive) {
-      const setup: HeadlessSetup = { origin: this.services.origins.local, run: this.runId };
+      const setup: HeadlessSetup = { origin: this.services.origins.local, ...this.admission };
       this.thread = startThread('headless', setup);
     }
     await this.thread.call.add(count);

@@ -1,26 +1,30 @@
-import type { Aggregation, ClientId, CoordinatorMessages, ParticipantMessages } from '@tabflock/core';
-import type { Socket } from 'socket.io';
+import type { Aggregation, ClientId, CoordinatorMessages } from '@tabflock/core';
 import { hashSecret } from '../auth.ts';
+import type { Link } from '../sockets/link.ts';
 import type { StoredClient } from '../store/store.ts';
-import { MESSAGE, turnFor } from '../turns.ts';
+import { MESSAGE, oneAtATime, turnFor } from '../turns.ts';
 import { type Account, Traffic } from './traffic.ts';
 
-export type ParticipantSocket = Socket<ParticipantMessages, CoordinatorMessages>;
+const MAX_PROBLEM_LENGTH = 300;
 
 export interface Member {
   readonly stored: StoredClient;
   presence: 'loading' | 'ready' | 'paused' | 'offline';
-  socket?: ParticipantSocket;
+  link?: Link;
+  /** When a download or an upload of its last moved, by `performance.now`. */
+  transferredAt: number;
+  /** Whether the store has it. Until then a restart could give its number away. */
+  known: boolean;
   problem: string | null;
 }
 
 /** Messages to a crowd go out over several turns of the event loop, in the order of telling. */
 export function tell<Type extends keyof CoordinatorMessages>(
-  { socket }: Member,
+  { link }: Member,
   type: Type,
   ...body: Parameters<CoordinatorMessages[Type]>
 ): void {
-  if (socket) void turnFor(MESSAGE).then(() => socket.emit(type, ...body));
+  if (link) void turnFor(MESSAGE).then(() => link.send(type, ...body));
 }
 
 /** Everybody who has ever joined one run, and the bytes that they have moved. */
@@ -30,11 +34,16 @@ export class Members {
   /** Those with somebody looking at them. */
   readonly watching = new Set<Member>();
   readonly all: Member[] = [];
+  refusals = 0;
+  private readonly inTurn = oneAtATime();
   private readonly bySecret = new Map<string, Member>();
   private readonly changed = new Set<Member>();
 
   constructor(clients: StoredClient[]) {
-    for (const stored of clients) this.add(stored);
+    for (const stored of clients) {
+      this.add(stored).known = true;
+      this.refusals += stored.refusals ?? 0;
+    }
   }
 
   get(client: ClientId): Member {
@@ -45,7 +54,7 @@ export class Members {
     return this.bySecret.get(hashSecret(secret));
   }
 
-  enrol(secret: string): Member {
+  enrol(secret: string, invite?: number): Member {
     const member = this.add({
       client: this.all.length,
       secretHash: hashSecret(secret),
@@ -57,6 +66,8 @@ export class Members {
       bytesUp: 0,
       bytesDown: 0,
       left: false,
+      present: true,
+      invite,
     });
     this.changed.add(member);
     return member;
@@ -67,48 +78,68 @@ export class Members {
     this.changed.add(member);
   }
 
+  note(member: Member, problem: string): void {
+    member.problem = problem.slice(0, MAX_PROBLEM_LENGTH);
+  }
+
+  refuse(member: Member, reason: string): void {
+    this.note(member, reason);
+    this.update(member, { refusals: (member.stored.refusals ?? 0) + 1 });
+    this.refusals++;
+  }
+
+  /** Heartbeats alone do not make a client worth a write, or a round would cost as much as there are clients. */
   accountOf(member: Member): Account {
     return (up, down) => {
       this.traffic.add(up, down);
-      this.update(member, { bytesUp: member.stored.bytesUp + up, bytesDown: member.stored.bytesDown + down });
+      member.stored.bytesUp += up;
+      member.stored.bytesDown += down;
     };
   }
 
   /** Hands `write` the clients that the store is behind on. If it fails, they are offered again next time. */
-  async save(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
+  save(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
+    // In turn, so that a crowd that joins at once shares a few transactions.
+    return this.inTurn(async () => {
+      if (this.changed.size > 0) await this.flush(write);
+    });
+  }
+
+  /** Like `save`, with a round's uploads counted. They stay counted only if `write` succeeds. */
+  credit(
+    round: number,
+    counted: Aggregation['counted'],
+    write: (clients: StoredClient[]) => Promise<void>,
+  ): Promise<void> {
+    return this.inTurn(async () => {
+      const before = counted.map(({ client }) => {
+        const member = this.get(client);
+        const { counted, uploads } = member.stored;
+        this.update(member, { counted: round, uploads: uploads + 1 });
+        member.problem = null;
+        return { member, counted, uploads };
+      });
+      await this.flush(write).catch((error: unknown) => {
+        for (const { member, ...earlier } of before) this.update(member, earlier);
+        throw error;
+      });
+    });
+  }
+
+  private async flush(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
     const members = [...this.changed];
     this.changed.clear();
     try {
-      await write(members.map(({ stored }) => stored));
+      await write(members.map(({ stored }) => ({ ...stored })));
+      for (const member of members) member.known = true;
     } catch (error) {
       for (const member of members) this.changed.add(member);
       throw error;
     }
   }
 
-  /** Like `save`, with a round's uploads counted. They stay counted only if `write` succeeds. */
-  async credit(
-    round: number,
-    counted: Aggregation['counted'],
-    write: (clients: StoredClient[]) => Promise<void>,
-  ): Promise<void> {
-    const before = counted.map(({ client }) => {
-      const member = this.get(client);
-      const { counted, uploads } = member.stored;
-      this.update(member, { counted: round, uploads: uploads + 1 });
-      member.problem = null;
-      return { member, counted, uploads };
-    });
-    try {
-      await this.save(write);
-    } catch (error) {
-      for (const { member, ...earlier } of before) this.update(member, earlier);
-      throw error;
-    }
-  }
-
   private add(stored: StoredClient): Member {
-    const member: Member = { stored, presence: 'offline', problem: null };
+    const member: Member = { stored, presence: 'offline', problem: null, transferredAt: 0, known: false };
     this.all[stored.client] = member;
     this.bySecret.set(stored.secretHash, member);
     return member;

@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { InputError, isBuiltInModel, messageOf, type RunConfig } from '@tabflock/core';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hasEnded, InputError, isBuiltInModel, messageOf, type RunConfig } from '@tabflock/core';
 import { readModelFiles } from '@tabflock/data';
-import { resolveMethod } from '@tabflock/methods';
+import { privacyOf, resolveMethod } from '@tabflock/methods';
 import { HttpError } from '../http-error.ts';
 import type { RunDefinition, RunStanding } from '../store/store.ts';
+import { newCode } from './invites.ts';
 import { pipelineOf } from './pipeline.ts';
 import { Run } from './run.ts';
 import type { Services } from './services.ts';
@@ -13,13 +15,21 @@ import { builtInSources, offerSource, pathOf } from './sources.ts';
 export class Registry {
   readonly sources = builtInSources();
   private readonly runs = new Map<string, Run>();
+  private draining = false;
 
   constructor(readonly services: Services) {}
 
   async load(): Promise<void> {
-    for (const stored of await this.services.store.loadRuns()) {
-      this.runs.set(stored.definition.id, new Run(stored, this.services));
+    const { store } = this.services;
+    for (const { id, status } of await store.listRuns()) {
+      if (!hasEnded(status)) await store.claim(id);
+      this.runs.set(id, new Run(await store.loadRun(id), this.services));
     }
+  }
+
+  async whyNotReady(): Promise<string | undefined> {
+    if (this.draining) return 'the coordinator is shutting down';
+    return this.services.store.fault().catch(messageOf);
   }
 
   /** Goes on with the runs that were running. One that cannot is paused, and holds up no other. */
@@ -46,12 +56,14 @@ export class Registry {
 
   async create(config: RunConfig, fileKey: string | null = null): Promise<Run> {
     const { store, data } = this.services;
-    if (config.devices) {
+    const virtual = (['devices', 'attack'] as const).find((key) => config[key]);
+    if (virtual)
       throw new InputError(
-        '"devices" describes virtual clients, and a live run has real ones; remove the key',
+        `"${virtual}" describes virtual clients, and a live run has real ones; remove the key`,
       );
-    }
     const recipe = resolveMethod(config);
+    // Refuses a budget that pays for no round.
+    privacyOf({ config, recipe });
     const { source } = config.data;
     const {
       model: { base, ...model },
@@ -60,7 +72,7 @@ export class Registry {
       modelHash,
       notes,
     } = await data.examine({ config, recipe }, this.sources);
-    for (const note of notes) this.services.log(note);
+    for (const note of notes) this.services.log.info(note);
     const definition: RunDefinition = {
       id: randomBytes(5).toString('hex'),
       createdAt: new Date().toISOString(),
@@ -73,8 +85,13 @@ export class Registry {
     };
     const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
     const samplerState = pipelineOf(definition).sampler.initialState();
-    await store.createRun(definition, standing, { checkpoint, samplerState }, base);
-    const run = new Run({ definition, standing, rounds: [], clients: [] }, this.services);
+    const invites =
+      config.access === 'invite'
+        ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
+        : [];
+    const stored = { definition, epoch: 0, standing, rounds: [], clients: [], invites };
+    await store.createRun(stored, { checkpoint, samplerState }, base);
+    const run = new Run(stored, this.services);
     this.runs.set(definition.id, run);
     run.announce();
     return run;
@@ -96,9 +113,16 @@ export class Registry {
     return run;
   }
 
-  /** Comes before the sockets close, or open rounds would take that for dropouts and end without them. */
-  halt(): void {
-    for (const run of this.runs.values()) run.driver?.dispatch({ type: 'halt' });
+  /** Lets the open rounds finish, for at most `seconds`. */
+  async drain(seconds: number): Promise<void> {
+    this.draining = true;
+    const runs = this.newestFirst();
+    for (const run of runs) run.attendance.onceReturned(undefined);
+    await Promise.race([
+      Promise.all(runs.map((run) => run.driver?.drain())),
+      sleep(seconds * 1000, null, { ref: false }),
+    ]);
+    for (const run of runs) run.halt();
   }
 
   async close(): Promise<void> {

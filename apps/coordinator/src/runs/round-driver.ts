@@ -5,23 +5,30 @@ import {
   type EngineEvent,
   messageOf,
   type Picture,
+  type Privacy,
   RoundEngine,
   type RoundRecord,
+  type RunConfig,
   recordRound,
-  type Ticket,
 } from '@tabflock/core';
 import { handOver, startThread, type Thread } from '@tabflock/node';
-import { HttpError } from '../http-error.ts';
-import type { RunDefinition, RunStanding, SavedState } from '../store/store.ts';
+import type { Lease, RunDefinition, RunStanding, SavedState } from '../store/store.ts';
 import { Evaluator } from './evaluator.ts';
 import type { History } from './history.ts';
-import { type Members, tell } from './members.ts';
+import { type Member, type Members, tell } from './members.ts';
 import type { ModelKeeper, ModelSetup } from './model-keeper.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
+import { Transfers } from './transfers.ts';
 
 export interface DriverHost {
   definition: RunDefinition;
+  lease: Lease;
+  /** With no more rounds than its privacy budget pays for. */
+  config: RunConfig;
+  privacy?: Privacy;
+  /** The number of the last attempt. */
+  attempts: number;
   standing: RunStanding;
   members: Members;
   history: History;
@@ -29,6 +36,7 @@ export interface DriverHost {
   /** A round is in the store, or its evaluation is. */
   onRound(record: RoundRecord, pictures: Picture[], modelHash?: string): void;
   onMissed(reason: string): void;
+  onRefused(member: Member, reason: string): void;
   onFinished(): void;
   /** The driver is of no more use. `fatal` says that a new one would fail in the same way. */
   onBroken(reason: string, fatal: boolean): void;
@@ -40,9 +48,10 @@ class AggregationError extends Error {}
 export class RoundDriver {
   readonly engine: RoundEngine;
   readonly evaluator: Evaluator;
+  readonly transfers: Transfers;
   private readonly model: Thread<ModelKeeper>;
   private readonly timers = new Set<NodeJS.Timeout>();
-  private readonly downloads = new Map<string, Promise<Uint8Array | null>>();
+  private onDrained?: () => void;
   private openedAt = 0;
   private committing: Promise<void> = Promise.resolve();
   private evaluating: Promise<void> = Promise.resolve();
@@ -56,9 +65,12 @@ export class RoundDriver {
     this.evaluator = new Evaluator(host);
     const counted = new Map<ClientId, number>();
     for (const { stored } of members.all) if (stored.counted) counted.set(stored.client, stored.counted);
-    const state = { round: checkpoint.version, samplerState, counted };
-    this.engine = new RoundEngine(definition.config, pipelineOf(definition), state);
+    const state = { round: checkpoint.version, samplerState, counted, attempts: host.attempts };
+    this.engine = new RoundEngine(host.config, pipelineOf(definition), state);
     this.model = startThread('model', { definition, checkpoint } satisfies ModelSetup);
+    this.transfers = new Transfers(this.engine, this.model.call, (client, ticket) =>
+      this.dispatch({ type: 'upload', client, ticket }),
+    );
     for (const { stored } of members.ready) this.dispatch({ type: 'joined', ...stored });
     // A restart can fall between a commit and its evaluation.
     const last = history.rounds.at(-1);
@@ -68,31 +80,18 @@ export class RoundDriver {
 
   dispatch(event: EngineEvent): void {
     if (!this.active) return;
-    if (event.type === 'left') this.evaluator.sheet?.excuse(event.client);
+    if (event.type === 'left' && !event.expectedBack) this.evaluator.sheet?.excuse(event.client);
     for (const effect of this.engine.handle(event)) this.perform(effect);
+    if (!this.engine.busy) this.onDrained?.();
   }
 
-  async download(client: ClientId, round: number, held: number | null): Promise<Uint8Array> {
-    const key = `${round} ${held}`;
-    const task = this.engine.taskOf(client);
-    if (task && task !== 'done' && !this.downloads.has(key)) {
-      this.downloads.set(key, this.model.call.download(round, held));
-    }
-    const bytes = task && task !== 'done' && (await this.downloads.get(key));
-    if (!bytes) throw new HttpError(409, `round ${round} has nothing for client ${client} to download`);
-    return bytes;
-  }
-
-  async upload(client: ClientId, ticket: Ticket, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
-    let standing = this.engine.standingOf(client, ticket);
-    if (standing.kind === 'wanted') {
-      const sender = { client, attempt: ticket.attempt, assignment: standing.assignment };
-      await this.model.call.receive(ticket.round, sender, handOver(bytes));
-      // The round may have filled up while this upload was being decoded.
-      standing = this.engine.standingOf(client, ticket);
-      this.dispatch({ type: 'upload', client, ticket });
-    }
-    if (standing.kind === 'unwanted') throw new HttpError(409, standing.reason);
+  /** Resolves when the open round, if there is one, has been committed or given up. No other follows. */
+  drain(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onDrained = resolve;
+      this.dispatch({ type: 'drain' });
+      if (!this.active) resolve();
+    });
   }
 
   /** Lets a round that has closed be committed and evaluated first. */
@@ -117,7 +116,8 @@ export class RoundDriver {
         break;
       case 'opened':
         this.openedAt = performance.now();
-        this.downloads.clear();
+        host.attempts = effect.ticket.attempt;
+        this.transfers.open(effect.ticket);
         break;
       case 'close':
         this.committing = this.guard(this.commit(effect.round));
@@ -126,7 +126,7 @@ export class RoundDriver {
         host.onMissed(effect.reason);
         break;
       case 'refused':
-        host.members.get(effect.client).problem = effect.reason;
+        host.onRefused(host.members.get(effect.client), effect.reason);
         tell(host.members.get(effect.client), 'refused', effect.reason);
         break;
       case 'finished':
@@ -144,7 +144,7 @@ export class RoundDriver {
   }
 
   private async commit(closed: ClosedRound): Promise<void> {
-    const { definition, standing, members, services } = this.host;
+    const { definition, lease, privacy, standing, members, services } = this.host;
     const { attempt, counted, online, round, samplerState } = closed;
     const aggregated = await this.model.call
       .aggregate({ attempt, counted, online })
@@ -157,15 +157,20 @@ export class RoundDriver {
     await this.evaluating;
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;
-    const record = recordRound(closed, definition.layout.size, {
-      ...members.traffic.take(),
-      trainLoss,
-      seconds,
-    });
+    const record = recordRound(
+      closed,
+      definition.layout.size,
+      {
+        ...members.traffic.take(),
+        trainLoss,
+        seconds,
+      },
+      privacy,
+    );
     const pictures = [...closed.pictures, ...aggregated.pictures];
     await members.credit(round, counted, (clients) =>
       services.store.commitRound(
-        definition.id,
+        lease,
         handOver({
           checkpoint,
           samplerState: structuredClone(samplerState),
@@ -188,6 +193,7 @@ export class RoundDriver {
     } catch (error) {
       this.dispatch({ type: 'halt' });
       this.active = false;
+      this.onDrained?.();
       this.host.onBroken(messageOf(error), error instanceof AggregationError);
     }
   }

@@ -1,19 +1,40 @@
 import {
-  briefingFor,
   type ClientState,
   type ClientView,
+  type InviteView,
   needsOwnData,
   type OpenRun,
+  type PrivacyView,
   type RunDetail,
   type RunSummary,
 } from '@tabflock/core';
 import { describeRecipe } from '@tabflock/methods';
 import { offeredPlugins } from '@tabflock/setup';
+import type { StoredInvite } from '../store/store.ts';
 import type { History } from './history.ts';
 import type { Member } from './members.ts';
 import type { Run } from './run.ts';
 
-export function summaryOf({ definition, standing, history, members, headless, services }: Run): RunSummary {
+function linkTo({ services, definition }: Run, invite?: StoredInvite): string {
+  // In the fragment, which browsers send to no server, and so to no log.
+  return `${services.origins.public}/join/${definition.id}${invite ? `#invite=${invite.code}` : ''}`;
+}
+
+function privacyViewOf({ privacy, progress }: Run): PrivacyView | undefined {
+  if (!privacy) return undefined;
+  const { noiseAddedBy, budget, delta, rounds } = privacy;
+  return { noiseAddedBy, budget, delta, rounds, epsilon: progress.epsilon ?? 0 };
+}
+
+export function invitesOf(run: Run): InviteView[] {
+  return run.invites.all.map((stored) => {
+    const { invite, label, seats, revoked } = stored;
+    return { invite, label, url: linkTo(run, stored), seats, joined: run.invites.joinedBy(stored), revoked };
+  });
+}
+
+export function summaryOf(run: Run): RunSummary {
+  const { definition, standing, history, members, headless, invites } = run;
   const { id, config, recipe, layout, createdAt } = definition;
   return {
     id,
@@ -23,7 +44,10 @@ export function summaryOf({ definition, standing, history, members, headless, se
     parameters: layout.size,
     config,
     recipe,
-    joinUrl: `${services.origins.public}/join/${id}`,
+    joinUrl: linkTo(
+      run,
+      invites.all.find(({ revoked }) => !revoked),
+    ),
     createdAt,
     round: history.rounds.length,
     accuracy: history.accuracy,
@@ -31,6 +55,8 @@ export function summaryOf({ definition, standing, history, members, headless, se
     task: definition.model.classes.length > 0 ? 'classification' : 'regression',
     online: members.ready.size,
     headless: headless.count,
+    refusals: members.refusals,
+    privacy: privacyViewOf(run),
   };
 }
 
@@ -38,7 +64,8 @@ export function detailOf(run: Run): RunDetail {
   return { ...summaryOf(run), rounds: run.history.rounds };
 }
 
-export function openRunOf({ definition, standing, history, members }: Run): OpenRun {
+export function openRunOf(run: Run): OpenRun {
+  const { definition, standing, history, members } = run;
   const { id, config, recipe, layout, model } = definition;
   const { title, summary, sends } = describeRecipe(recipe);
   return {
@@ -56,13 +83,14 @@ export function openRunOf({ definition, standing, history, members }: Run): Open
       classes: model.classes,
       schema: model.schema,
       own: needsOwnData(config.data),
-      holdBack: briefingFor(definition).holdBack,
+      holdBack: run.briefing.holdBack,
     },
     plugins: offeredPlugins().map((_, index) => `/plugins/${index}.js`),
     round: history.rounds.length,
-    rounds: config.rounds,
+    rounds: run.config.rounds,
     online: members.ready.size,
     minClients: config.minClients,
+    privacy: privacyViewOf(run),
   };
 }
 
@@ -88,6 +116,7 @@ export function clientsOf(run: Run): ClientView[] {
       uploads,
       bytesUp,
       bytesDown,
+      refusals: member.stored.refusals ?? 0,
       problem: member.problem,
     };
   });

@@ -1,4 +1,6 @@
 import {
+  type Briefing,
+  briefingFor,
   countOf,
   formatShare,
   hasEnded,
@@ -6,43 +8,65 @@ import {
   messageOf,
   needsOwnData,
   type Picture,
+  type Privacy,
   type Progress,
   type RoundRecord,
+  type RunConfig,
   type RunStatus,
 } from '@tabflock/core';
+import { privacyOf, withinBudget } from '@tabflock/methods';
 import { HttpError } from '../http-error.ts';
-import type { RunDefinition, RunStanding, StoredRun } from '../store/store.ts';
+import type { Lease, RunDefinition, RunStanding, StoredRun } from '../store/store.ts';
+import { oneAtATime } from '../turns.ts';
+import { Attendance } from './attendance.ts';
 import { Headless } from './headless.ts';
 import { History } from './history.ts';
-import { Members, tell } from './members.ts';
+import { Invites } from './invites.ts';
+import { type Member, Members, tell } from './members.ts';
 import { type DriverHost, RoundDriver } from './round-driver.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
 
 const ANNOUNCE_DELAY_MS = 100;
+/** Keeps the tickets of one epoch apart from those of the next. */
+const ATTEMPTS_PER_EPOCH = 1e6;
 
 /** One run through its life: created, running, paused, over. */
 export class Run implements DriverHost {
   readonly definition: RunDefinition;
+  readonly lease: Lease;
+  readonly config: RunConfig;
+  readonly privacy?: Privacy;
+  readonly briefing: Briefing;
   readonly standing: RunStanding;
   readonly history: History;
   readonly members: Members;
+  readonly attendance: Attendance;
+  readonly invites: Invites;
   readonly headless: Headless;
+  attempts: number;
   /** There from the first start until the run ends or breaks. */
   driver?: RoundDriver;
   private shardSizes?: Promise<number[]>;
-  private transitions: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = oneAtATime();
   private announcement?: NodeJS.Timeout;
 
   constructor(
-    { definition, standing, rounds, clients }: StoredRun,
+    { definition, epoch, standing, rounds, clients, invites }: StoredRun,
     readonly services: Services,
   ) {
     this.definition = definition;
+    this.lease = { id: definition.id, epoch };
+    this.attempts = epoch * ATTEMPTS_PER_EPOCH;
+    this.privacy = privacyOf(definition);
+    this.config = withinBudget(definition.config, this.privacy);
+    this.briefing = briefingFor(definition, this.privacy);
     this.standing = standing;
     this.history = new History(rounds);
     this.members = new Members(clients);
-    this.headless = new Headless(definition.id, services);
+    this.attendance = new Attendance(this);
+    this.invites = new Invites(this, invites);
+    this.headless = new Headless({ run: definition.id, invite: this.invites.ownCode }, services);
   }
 
   get progress(): Progress {
@@ -50,11 +74,13 @@ export class Run implements DriverHost {
       status: this.standing.status,
       round: this.history.rounds.length,
       accuracy: this.history.accuracy,
+      epsilon: this.privacy && (this.history.rounds.at(-1)?.epsilon ?? 0),
     };
   }
 
   /** Opens the run's data if need be, and gives the size of each shard. */
   openData(): Promise<number[]> {
+    if (this.definition.sourcePath === null) return Promise.resolve([]);
     this.shardSizes ??= this.base()
       .then((base) => this.services.data.open(this.definition, base))
       .catch((error: unknown) => {
@@ -69,10 +95,12 @@ export class Run implements DriverHost {
   }
 
   /** The latest model and its metrics, as a zip file. */
-  async exported(): Promise<Uint8Array> {
+  async exported(reader: 'organiser' | 'participant'): Promise<Uint8Array> {
     const { store, data } = this.services;
     const latest = await store.loadModel(this.definition.id);
-    return data.zipExport(this.definition, latest, this.history.rounds, await this.base());
+    // A round's record tells how many took part, which the accounting takes to be secret.
+    const rounds = this.privacy && reader === 'participant' ? [] : this.history.rounds;
+    return data.zipExport(this.definition, latest, rounds, await this.base());
   }
 
   start(): Promise<void> {
@@ -81,7 +109,7 @@ export class Run implements DriverHost {
       await this.openData();
       this.driver ??= new RoundDriver(this, await this.services.store.loadState(this.definition.id));
       await this.setStatus('running');
-      this.driver.dispatch({ type: 'start' });
+      this.attendance.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
     });
   }
 
@@ -90,6 +118,7 @@ export class Run implements DriverHost {
       this.mustBeOpen();
       if (this.standing.status !== 'running') return;
       await this.setStatus('paused');
+      this.attendance.onceReturned(undefined);
       this.driver?.dispatch({ type: 'halt' });
     });
   }
@@ -102,14 +131,21 @@ export class Run implements DriverHost {
     });
   }
 
+  /** Comes before the sockets close, or an open round would take that for dropouts and end without them. */
+  halt(): void {
+    this.attendance.freeze();
+    this.driver?.dispatch({ type: 'halt' });
+  }
+
   /** For a shutdown. The status stays as it is, so that a restart goes on from here. */
   close(): Promise<void> {
     return this.inTurn(async () => {
       await this.dropDriver();
       await this.headless.dismiss();
       clearTimeout(this.announcement);
-      await this.saveMembers();
-      await this.services.store.updateRun(this.definition.id, { dataBytes: this.standing.dataBytes });
+      if (hasEnded(this.standing.status)) return;
+      await this.saveEverybody();
+      await this.services.store.updateRun(this.lease, { dataBytes: this.standing.dataBytes });
     });
   }
 
@@ -123,7 +159,7 @@ export class Run implements DriverHost {
   }
 
   saveMembers(): Promise<void> {
-    return this.members.save((clients) => this.services.store.saveClients(this.definition.id, clients));
+    return this.members.save((clients) => this.services.store.saveClients(this.lease, clients));
   }
 
   /** Tells the dashboards of a change, once for a burst of them. */
@@ -136,24 +172,51 @@ export class Run implements DriverHost {
 
   onRound(record: RoundRecord, pictures: Picture[], modelHash = this.standing.modelHash): void {
     this.history.put(record);
+    this.services.log.debug(
+      { run: this.definition.id, ...record },
+      `${this.config.name}: round ${record.round}`,
+    );
     this.standing.modelHash = modelHash;
     if (this.standing.status === 'running') this.standing.problem = null;
     this.services.dashboard.round({ runId: this.definition.id, record, pictures });
     this.announce();
     // The coordinator's own evaluation follows at once, and the news can wait for it.
-    const { config, sourcePath } = this.definition;
-    if (record.accuracy === null && sourcePath !== null && isEvaluated(config, record.round)) return;
+    if (
+      record.accuracy === null &&
+      this.definition.sourcePath !== null &&
+      isEvaluated(this.config, record.round)
+    )
+      return;
     for (const member of this.members.watching) tell(member, 'progress', this.progress);
   }
 
   onMissed(reason: string): void {
     this.standing.problem = reason;
+    this.services.log.warn({ run: this.definition.id }, `${this.config.name}: ${reason}`);
+    this.announce();
+  }
+
+  onRefused(member: Member, reason: string): void {
+    const { client, refusals = 0 } = member.stored;
+    this.members.refuse(member, reason);
+    // Only a client's first is a warning, so that it cannot fill the log.
+    const fields = { run: this.definition.id, client };
+    this.services.log[refusals === 0 ? 'warn' : 'debug'](
+      fields,
+      `client ${client}: ${JSON.stringify(member.problem)}`,
+    );
     this.announce();
   }
 
   onFinished(): void {
     this.inTurn(async () => {
-      if (!hasEnded(this.standing.status)) await this.end('finished');
+      if (hasEnded(this.standing.status)) return;
+      if (this.config.rounds === this.definition.config.rounds) await this.end('finished');
+      else
+        await this.end(
+          'stopped',
+          `another round would overspend the privacy budget of ε = ${this.privacy?.budget}`,
+        );
     }).catch((error: unknown) => this.onBroken(messageOf(error), false));
   }
 
@@ -166,20 +229,21 @@ export class Run implements DriverHost {
     }).catch(() => this.showStatus('paused', reason));
   }
 
-  private inTurn(transition: () => Promise<void>): Promise<void> {
-    const result = this.transitions.then(transition);
-    this.transitions = result.catch(() => {});
-    return result;
+  /** With the bytes that idle clients have moved. */
+  private saveEverybody(): Promise<void> {
+    for (const member of this.members.all) this.members.update(member, {});
+    return this.saveMembers();
   }
 
   private async dropDriver(): Promise<void> {
+    this.attendance.onceReturned(undefined);
     await this.driver?.close();
     this.driver = undefined;
   }
 
   private async end(status: RunStatus, problem: string | null = null): Promise<void> {
     await this.dropDriver();
-    await this.saveMembers();
+    await this.saveEverybody();
     await this.setStatus(status, problem);
     await this.headless.dismiss();
     await this.shardSizes?.catch(() => {});
@@ -187,7 +251,7 @@ export class Run implements DriverHost {
   }
 
   private async setStatus(status: RunStatus, problem: string | null = null): Promise<void> {
-    await this.services.store.updateRun(this.definition.id, {
+    await this.services.store.updateRun(this.lease, {
       status,
       problem,
       dataBytes: this.standing.dataBytes,
@@ -203,7 +267,10 @@ export class Run implements DriverHost {
     const { round, accuracy } = this.progress;
     const score = accuracy === null ? '' : `, at ${formatShare(accuracy)}`;
     const progress = round > 0 ? ` after ${countOf(round, 'round')}${score}` : '';
-    this.services.log(`${this.definition.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`);
+    this.services.log[problem ? 'warn' : 'info'](
+      { run: this.definition.id, status, round, accuracy },
+      `${this.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`,
+    );
     for (const member of this.members.all) tell(member, 'progress', this.progress);
   }
 }

@@ -18,19 +18,14 @@ export class ScoreSheet {
     if (this.awaited?.clients?.size === 0) this.awaited.done();
   }
 
-  /** Resolves once each has reported or been excused, or after `seconds`, or on `giveUp`. */
-  waitFor(clients: ClientId[], seconds: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, seconds * 1000);
-      const done = (): void => resolve(clearTimeout(timer));
-      this.awaited = { clients: new Set(clients.filter((client) => !this.reports.has(client))), done };
-      if (this.awaited.clients?.size === 0) done();
-    });
-  }
-
-  waitUntilGivenUp(): Promise<void> {
+  /** Resolves on `giveUp`, or once each of `clients` has reported or been excused. */
+  waitFor(clients?: ClientId[]): Promise<void> {
     return new Promise((done) => {
-      this.awaited = { done };
+      this.awaited = {
+        clients: clients && new Set(clients.filter((client) => !this.reports.has(client))),
+        done,
+      };
+      if (this.awaited.clients?.size === 0) done();
     });
   }
 

@@ -1,5 +1,7 @@
 import type { DashboardMessages } from '@tabflock/core';
 import type { Remote } from '@tabflock/node';
+import type { Log } from '../log.ts';
+import type { Settings } from '../settings.ts';
 import type { Store } from '../store/store.ts';
 import type { DataKeeper } from './data-keeper.ts';
 
@@ -7,9 +9,9 @@ import type { DataKeeper } from './data-keeper.ts';
 export interface Services {
   store: Store;
   data: Remote<DataKeeper>;
-  dashboard: DashboardMessages;
+  dashboard: Omit<DashboardMessages, 'outdated'>;
+  settings: Settings;
   /** Known once the coordinator listens: where others reach it, and where it reaches itself. */
   origins: { public: string; local: string };
-  /** One line for whoever runs the coordinator. */
-  log(line: string): void;
+  log: Log;
 }

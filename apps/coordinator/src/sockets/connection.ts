@@ -1,6 +1,6 @@
 import {
   BACKENDS,
-  briefingFor,
+  checkExamples,
   InputError,
   isPossible,
   MOST_HELD_BACK,
@@ -10,17 +10,14 @@ import {
   type Readiness,
 } from '@tabflock/core';
 import { z } from 'zod';
-import type { Member, ParticipantSocket } from '../runs/members.ts';
+import type { Member } from '../runs/members.ts';
 import type { Run } from '../runs/run.ts';
-import { Meter } from '../runs/traffic.ts';
-
-const MAX_EXAMPLES = 100_000_000;
-const MAX_REASON_LENGTH = 300;
+import type { Link } from './link.ts';
 
 const ticketSchema = z.object({ round: z.int(), attempt: z.int() });
 const readySchema = z.object({
   backend: z.enum(BACKENDS),
-  examples: z.int().min(1).max(MAX_EXAMPLES).optional(),
+  examples: z.int().min(1).optional(),
 });
 const reportSchema = ticketSchema.extend({ report: z.record(z.string(), z.number()) });
 const declineSchema = ticketSchema.extend({ reason: z.string() });
@@ -35,113 +32,105 @@ const scoreSchema = z.object({
     .nullable(),
 });
 
-/** One socket of one member: it turns what the client says into the engine's events. */
+const MESSAGES = {
+  ready: readySchema,
+  pause: z.unknown(),
+  leave: z.unknown(),
+  report: reportSchema,
+  decline: declineSchema,
+  score: scoreSchema,
+} satisfies Record<keyof ParticipantMessages, z.ZodType>;
+
+type Bodies = { [Type in keyof typeof MESSAGES]: z.output<(typeof MESSAGES)[Type]> };
+
+/** One link of one member: it turns what the client says into the engine's events. */
 export class Connection {
   /** Counts changes of presence, so that a slow one cannot undo a later one. */
   private turn = 0;
-  private readonly handlers = new Map<string, (body: unknown) => void | Promise<void>>();
 
   constructor(
-    private readonly socket: ParticipantSocket,
+    private readonly link: Link,
     private readonly run: Run,
     private readonly member: Member,
-    private readonly watch: boolean,
   ) {}
 
-  open(): void {
-    const { socket, run, member } = this;
-    const { client } = member.stored;
-    const earlier = member.socket;
-    member.socket = socket;
-    earlier?.emit('replaced');
-    earlier?.disconnect();
+  open(watch: boolean): void {
+    const { link, run, member } = this;
+    const earlier = member.link;
+    member.link = link;
+    earlier?.send('replaced');
+    earlier?.close('for good');
     run.members.update(member, { left: false });
-    if (this.watch) run.members.watching.add(member);
+    if (watch) run.members.watching.add(member);
     else run.members.watching.delete(member);
-    this.setPresence('loading');
-    this.meter();
-
-    this.on('ready', readySchema, (readiness) => this.ready(readiness));
-    this.on('pause', z.unknown(), () => this.setPresence('paused'));
-    this.on('leave', z.unknown(), () => {
-      run.members.update(member, { left: true });
-      this.setPresence('offline');
+    this.setPresence('loading', true);
+    link.listen({
+      onMessage: (type, body) => void this.receive(type, body),
+      onTraffic: run.members.accountOf(member),
+      onClose: (onPurpose) => {
+        if (member.link !== link) return;
+        member.link = undefined;
+        run.members.watching.delete(member);
+        this.setPresence('offline', !onPurpose);
+      },
     });
-    this.on('report', reportSchema, ({ report, ...ticket }) => {
-      run.driver?.dispatch({ type: 'report', client, ticket, report });
-    });
-    this.on('decline', declineSchema, ({ reason, ...ticket }) => {
-      member.problem = reason.slice(0, MAX_REASON_LENGTH);
-      run.driver?.dispatch({ type: 'declined', client, ticket });
-    });
-    this.on('score', scoreSchema, ({ version, totals }) => {
-      if (totals && !isPossible(totals, run.definition.model.classes.length))
-        throw new InputError('the totals of the score do not add up');
-      const sheet = run.driver?.evaluator.sheet;
-      if (sheet?.version === version) sheet.add(client, totals);
-    });
-    // Named listeners run a tick later, and so miss a "leave" that arrives together with the disconnection.
-    socket.onAny((type, body) => void this.receive(String(type), body));
-    socket.on('disconnect', () => {
-      if (member.socket !== socket) return;
-      member.socket = undefined;
-      run.members.watching.delete(member);
-      this.setPresence('offline');
-    });
-    socket.emit('welcome', { client, briefing: briefingFor(run.definition), progress: run.progress });
+    link.send('welcome', { client: member.stored.client, briefing: run.briefing, progress: run.progress });
   }
 
-  private on<Schema extends z.ZodType>(
-    type: keyof ParticipantMessages,
-    schema: Schema,
-    handle: (body: z.output<Schema>) => void | Promise<void>,
-  ): void {
-    this.handlers.set(type, (body) => handle(parseOrExplain(schema, body, `the "${type}" message`)));
-  }
-
-  private async receive(type: string, body: unknown): Promise<void> {
-    const { socket, member } = this;
-    if (member.socket !== socket) return;
-    try {
-      const handle = this.handlers.get(type);
-      if (!handle) throw new InputError(`there is no message "${type}"`);
-      await handle(body);
-    } catch (error) {
-      member.problem = messageOf(error).slice(0, MAX_REASON_LENGTH);
-      socket.emit('refused', member.problem);
-    }
-  }
-
-  private async ready({ backend, examples }: Readiness): Promise<void> {
+  async ready({ backend, examples }: Readiness): Promise<void> {
     const { run, member } = this;
     run.mustBeOpen();
     const turn = ++this.turn;
     const shardSizes = await run.openData();
-    if (turn !== this.turn || member.socket !== this.socket) return;
+    if (turn !== this.turn || member.link !== this.link) return;
     if (examples === undefined) run.mustServeShards();
-    run.members.update(member, {
-      backend,
-      examples: examples ?? shardSizes[member.stored.client % shardSizes.length],
-    });
+    const count = examples ?? shardSizes[member.stored.client % shardSizes.length];
+    checkExamples(run.config, count);
+    run.members.update(member, { backend, examples: count });
     this.setPresence('ready');
   }
 
-  private setPresence(presence: Member['presence']): void {
-    const { run, member } = this;
-    const { client, examples } = member.stored;
-    this.turn++;
-    member.presence = presence;
-    if (presence === 'ready') run.members.ready.add(member);
-    else run.members.ready.delete(member);
-    run.driver?.dispatch(
-      presence === 'ready' ? { type: 'joined', client, examples } : { type: 'left', client },
-    );
-    run.announce();
+  pause(): void {
+    this.setPresence('paused');
   }
 
-  private meter(): void {
-    const meter = Meter.of(this.socket.request.socket);
-    meter.account = this.run.members.accountOf(this.member);
-    for (const event of ['packet', 'drain']) this.socket.conn.on(event, () => meter.settle());
+  leave(): void {
+    this.run.members.update(this.member, { left: true });
+    this.setPresence('offline');
+  }
+
+  report({ report, ...ticket }: Bodies['report']): void {
+    this.run.driver?.dispatch({ type: 'report', client: this.member.stored.client, ticket, report });
+  }
+
+  decline({ reason, ...ticket }: Bodies['decline']): void {
+    this.run.members.note(this.member, reason);
+    this.run.driver?.dispatch({ type: 'declined', client: this.member.stored.client, ticket });
+  }
+
+  score({ version, totals }: Bodies['score']): void {
+    const { run, member } = this;
+    if (totals && !isPossible(totals, run.definition.model.classes.length))
+      throw new InputError('the totals of the score do not add up');
+    const sheet = run.driver?.evaluator.sheet;
+    if (sheet?.version === version) sheet.add(member.stored.client, totals);
+  }
+
+  private async receive(name: string, given: unknown): Promise<void> {
+    const { link, run, member } = this;
+    if (member.link !== link) return;
+    try {
+      if (!Object.hasOwn(MESSAGES, name)) throw new InputError(`there is no message "${name}"`);
+      const type = name as keyof Bodies;
+      await Reflect.apply(this[type], this, [parseOrExplain(MESSAGES[type], given, `the "${type}" message`)]);
+    } catch (error) {
+      run.onRefused(member, messageOf(error));
+      link.send('refused', member.problem ?? '');
+    }
+  }
+
+  private setPresence(presence: Member['presence'], expectedBack = false): void {
+    this.turn++;
+    this.run.attendance.set(this.member, presence, expectedBack);
   }
 }

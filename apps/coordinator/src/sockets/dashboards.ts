@@ -1,12 +1,16 @@
 import type { DashboardMessages } from '@tabflock/core';
 import type { Namespace, Server } from 'socket.io';
 import { isToken } from '../auth.ts';
+import { isOtherBuild } from '../page-build.ts';
 
 /** Returns the way to tell every signed-in dashboard something. */
-export function serveDashboards(io: Server, token: string): DashboardMessages {
+export function serveDashboards(io: Server, token: string): Omit<DashboardMessages, 'outdated'> {
   const dashboards: Namespace<Record<never, never>, DashboardMessages> = io.of('/admin');
   dashboards.use((socket, next) => {
     next(isToken(socket.handshake.auth.token, token) ? undefined : new Error('this needs the admin token'));
+  });
+  dashboards.on('connection', (socket) => {
+    if (isOtherBuild(socket.handshake.auth.build)) socket.emit('outdated');
   });
   return {
     run: (summary) => dashboards.emit('run', summary),

@@ -1,15 +1,11 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { type FileSet, InputError } from '@tabflock/core';
 import { exportRun } from '@tabflock/setup';
-import { DATABASE_FILE, openSqliteStore } from './sqlite.ts';
+import { withStateFolder } from './sqlite.ts';
 
 /** From a state folder that no coordinator has open. Without `runId`, the newest run. */
-export async function exportStored(folder: string, runId?: string): Promise<FileSet> {
-  if (!existsSync(join(folder, DATABASE_FILE))) throw new InputError(`${folder} is not a state folder`);
-  const store = await openSqliteStore(folder);
-  try {
-    const runs = await store.loadRuns();
+export function exportStored(folder: string, runId?: string): Promise<FileSet> {
+  return withStateFolder(folder, async (store) => {
+    const runs = await Promise.all((await store.listRuns()).map(({ id }) => store.loadRun(id)));
     const run = runs.findLast(({ definition }) => runId === undefined || definition.id === runId);
     if (!run) {
       const known = runs.map(({ definition }) => `${definition.id} (${definition.config.name})`).join(', ');
@@ -21,7 +17,5 @@ export async function exportStored(folder: string, runId?: string): Promise<File
       await store.loadModel(id),
       run.rounds,
     );
-  } finally {
-    await store.close();
-  }
+  });
 }

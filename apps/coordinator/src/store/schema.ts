@@ -13,6 +13,7 @@ export interface Tables {
     problem: string | null;
     model_hash: string;
     data_bytes: number;
+    epoch: number;
   };
   /** Only a run's latest. */
   checkpoints: { run_id: string; round: number; weights: Blob; stages: Blob };
@@ -20,6 +21,7 @@ export interface Tables {
   bases: { run_id: string; frame: Blob };
   rounds: { run_id: string; round: number; record: string; pictures: string };
   clients: { run_id: string; client: number; detail: string };
+  invites: { run_id: string; invite: number; detail: string };
 }
 
 /** In the order of their names. One that has been released never changes. */
@@ -66,6 +68,21 @@ const MIGRATIONS: Record<string, Migration> = {
         .createTable('bases')
         .addColumn('run_id', 'text', (column) => column.primaryKey().references('runs.id'))
         .addColumn('frame', 'blob', (column) => column.notNull())
+        .execute();
+    },
+  },
+  '003-invites': {
+    async up({ schema }) {
+      await schema
+        .alterTable('runs')
+        .addColumn('epoch', 'integer', (column) => column.notNull().defaultTo(0))
+        .execute();
+      await schema
+        .createTable('invites')
+        .addColumn('run_id', 'text', (column) => column.notNull().references('runs.id'))
+        .addColumn('invite', 'integer', (column) => column.notNull())
+        .addColumn('detail', 'text', (column) => column.notNull())
+        .addPrimaryKeyConstraint('invites_key', ['run_id', 'invite'])
         .execute();
     },
   },

@@ -1,166 +1,140 @@
-import type { RoundPictures, RoundRecord, VersionedModel } from '@tabflock/core';
-import { Encoder } from 'cbor-x';
-import type { Insertable, Kysely } from 'kysely';
+import type { RoundPictures, RoundRecord, RunStatus, VersionedModel } from '@tabflock/core';
+import type { Kysely } from 'kysely';
+import { checkpointRow, floatsOf, standingColumns, stateOf, writeClients, writeInvite } from './rows.ts';
 import type { Tables } from './schema.ts';
 import type {
+  Lease,
   RoundCommit,
-  RunDefinition,
   RunStanding,
   SavedState,
   Store,
   StoredClient,
+  StoredInvite,
   StoredRun,
 } from './store.ts';
 
-// Plain CBOR, with RFC 8746 typed arrays, so that the stored format does not hang on one library.
-const cbor = new Encoder({ useRecords: false, tagUint8Array: true });
+export type Work = (db: Kysely<Tables>) => Promise<unknown>;
 
-function checkpointRow(
-  runId: string,
-  { checkpoint, samplerState }: SavedState,
-): Insertable<Tables['checkpoints']> {
-  const { version, weights, ...stages } = checkpoint;
-  return {
-    run_id: runId,
-    round: version,
-    weights: Buffer.from(weights.buffer, weights.byteOffset, weights.byteLength),
-    stages: cbor.encode({ ...stages, sampler: samplerState }),
-  };
-}
+export abstract class SqlStore implements Store {
+  constructor(protected readonly db: Kysely<Tables>) {}
 
-function standingColumns({
-  status,
-  problem,
-  modelHash,
-  dataBytes,
-}: Partial<RunStanding>): Partial<Tables['runs']> {
-  return { status, problem, model_hash: modelHash, data_bytes: dataBytes };
-}
+  abstract fault(): Promise<string | undefined>;
+  abstract snapshot(): Promise<string>;
 
-async function writeClients(db: Kysely<Tables>, runId: string, clients: StoredClient[]): Promise<void> {
-  // In batches, as a statement can bind only so many values.
-  for (let start = 0; start < clients.length; start += 500) {
-    const rows = clients
-      .slice(start, start + 500)
-      .map((client) => ({ run_id: runId, client: client.client, detail: JSON.stringify(client) }));
-    await db
-      .insertInto('clients')
-      .values(rows)
-      .onConflict((key) =>
-        key.columns(['run_id', 'client']).doUpdateSet((row) => ({ detail: row.ref('excluded.detail') })),
-      )
-      .execute();
+  listRuns(): Promise<{ id: string; status: RunStatus }[]> {
+    return this.db.selectFrom('runs').select(['id', 'status']).orderBy('created_at').execute();
   }
-}
 
-export class SqlStore implements Store {
-  constructor(private readonly db: Kysely<Tables>) {}
-
-  async loadRuns(): Promise<StoredRun[]> {
+  async loadRun(runId: string): Promise<StoredRun> {
     const { db } = this;
-    const runs: StoredRun[] = [];
-    for (const row of await db.selectFrom('runs').selectAll().orderBy('created_at').execute()) {
-      const rounds = await db
-        .selectFrom('rounds')
-        .select('record')
-        .where('run_id', '=', row.id)
-        .orderBy('round')
-        .execute();
-      const clients = await db
-        .selectFrom('clients')
-        .select('detail')
-        .where('run_id', '=', row.id)
-        .orderBy('client')
-        .execute();
-      runs.push({
-        definition: JSON.parse(row.definition),
-        standing: {
-          status: row.status,
-          problem: row.problem,
-          modelHash: row.model_hash,
-          dataBytes: row.data_bytes,
-        },
-        rounds: rounds.map(({ record }) => JSON.parse(record)),
-        clients: clients.map(({ detail }) => JSON.parse(detail)),
-      });
-    }
-    return runs;
+    const row = await db.selectFrom('runs').selectAll().where('id', '=', runId).executeTakeFirstOrThrow();
+    const [rounds, clients, invites] = await Promise.all([
+      db.selectFrom('rounds').select('record').where('run_id', '=', runId).orderBy('round').execute(),
+      db.selectFrom('clients').select('detail').where('run_id', '=', runId).orderBy('client').execute(),
+      db.selectFrom('invites').select('detail').where('run_id', '=', runId).orderBy('invite').execute(),
+    ]);
+    return {
+      definition: JSON.parse(row.definition),
+      epoch: row.epoch,
+      standing: {
+        status: row.status,
+        problem: row.problem,
+        modelHash: row.model_hash,
+        dataBytes: Number(row.data_bytes),
+      },
+      rounds: rounds.map(({ record }) => JSON.parse(record)),
+      clients: clients.map(({ detail }) => JSON.parse(detail)),
+      invites: invites.map(({ detail }) => JSON.parse(detail)),
+    };
   }
 
   createRun(
-    definition: RunDefinition,
-    standing: RunStanding,
-    first: SavedState,
+    { definition, epoch, standing, invites }: StoredRun,
+    state: SavedState,
     base?: Uint8Array,
   ): Promise<void> {
     const { id, createdAt } = definition;
     const { status, problem, modelHash, dataBytes } = standing;
-    const row = { id, created_at: createdAt, definition: JSON.stringify(definition), status, problem };
-    return this.db.transaction().execute(async (db) => {
+    const row = { id, created_at: createdAt, definition: JSON.stringify(definition), epoch, status, problem };
+    return this.transact(async (db) => {
       await db
         .insertInto('runs')
         .values({ ...row, model_hash: modelHash, data_bytes: dataBytes })
         .execute();
-      await db.insertInto('checkpoints').values(checkpointRow(id, first)).execute();
+      await db.insertInto('checkpoints').values(checkpointRow(id, state)).execute();
       if (base)
         await db
           .insertInto('bases')
           .values({ run_id: id, frame: Buffer.from(base) })
           .execute();
+      for (const invite of invites) await writeInvite(db, id, invite);
     });
   }
 
-  async updateRun(runId: string, change: Partial<RunStanding>): Promise<void> {
-    await this.db.updateTable('runs').set(standingColumns(change)).where('id', '=', runId).execute();
+  claim(runId: string): Promise<void> {
+    return this.transact((db) =>
+      db
+        .updateTable('runs')
+        .set((row) => ({ epoch: row('epoch', '+', 1) }))
+        .where('id', '=', runId)
+        .execute(),
+    );
   }
 
-  saveClients(runId: string, clients: StoredClient[]): Promise<void> {
-    return this.db.transaction().execute((db) => writeClients(db, runId, clients));
+  updateRun(lease: Lease, change: Partial<RunStanding>): Promise<void> {
+    return this.write(lease, change);
   }
 
-  commitRound(runId: string, commit: RoundCommit): Promise<void> {
+  saveClients(lease: Lease, clients: StoredClient[]): Promise<void> {
+    return this.write(lease, {}, (db) => writeClients(db, lease.id, clients));
+  }
+
+  saveInvite(lease: Lease, invite: StoredInvite): Promise<void> {
+    return this.write(lease, {}, (db) => writeInvite(db, lease.id, invite));
+  }
+
+  commitRound(lease: Lease, commit: RoundCommit): Promise<void> {
+    const { id } = lease;
     const { round } = commit.record;
     const [record, pictures] = [commit.record, commit.pictures].map((value) => JSON.stringify(value));
-    return this.db.transaction().execute(async (db) => {
+    return this.write(lease, commit, async (db) => {
       const { numUpdatedRows } = await db
         .updateTable('checkpoints')
-        .set(checkpointRow(runId, commit))
-        .where('run_id', '=', runId)
+        .set(checkpointRow(id, commit))
+        .where('run_id', '=', id)
         .where('round', '=', round - 1)
         .executeTakeFirstOrThrow();
       if (numUpdatedRows !== 1n) throw new Error(`round ${round} does not follow the last round committed`);
-      await db.insertInto('rounds').values({ run_id: runId, round, record, pictures }).execute();
-      await db.updateTable('runs').set(standingColumns(commit)).where('id', '=', runId).execute();
-      await writeClients(db, runId, commit.clients);
+      await db.insertInto('rounds').values({ run_id: id, round, record, pictures }).execute();
+      await writeClients(db, id, commit.clients);
     });
   }
 
-  async updateRound(runId: string, record: RoundRecord): Promise<void> {
-    await this.db
-      .updateTable('rounds')
-      .set({ record: JSON.stringify(record) })
-      .where('run_id', '=', runId)
-      .where('round', '=', record.round)
-      .execute();
+  updateRound(lease: Lease, record: RoundRecord): Promise<void> {
+    return this.write(lease, {}, (db) =>
+      db
+        .updateTable('rounds')
+        .set({ record: JSON.stringify(record) })
+        .where('run_id', '=', lease.id)
+        .where('round', '=', record.round)
+        .execute(),
+    );
   }
 
   async loadState(runId: string): Promise<SavedState> {
-    const row = await this.db
-      .selectFrom('checkpoints')
-      .selectAll()
-      .where('run_id', '=', runId)
-      .executeTakeFirstOrThrow();
-    const { sampler, ...stages } = cbor.decode(new Uint8Array(row.stages));
-    return {
-      checkpoint: { ...stages, version: row.round, weights: new Float32Array(row.weights) },
-      samplerState: sampler,
-    };
+    return stateOf(
+      await this.db
+        .selectFrom('checkpoints')
+        .selectAll()
+        .where('run_id', '=', runId)
+        .executeTakeFirstOrThrow(),
+    );
   }
 
   async loadModel(runId: string): Promise<VersionedModel> {
     const query = this.db.selectFrom('checkpoints').select(['round', 'weights']).where('run_id', '=', runId);
     const { round, weights } = await query.executeTakeFirstOrThrow();
-    return { version: round, weights: new Float32Array(weights) };
+    return { version: round, weights: floatsOf(weights) };
   }
 
   async loadBase(runId: string): Promise<Uint8Array | undefined> {
@@ -180,5 +154,23 @@ export class SqlStore implements Store {
 
   close(): Promise<void> {
     return this.db.destroy();
+  }
+
+  protected async transact(work: Work): Promise<void> {
+    await this.db.transaction().execute(work);
+  }
+
+  /** The first statement locks the run's row, so a claim comes wholly before this transaction or after it. */
+  private write({ id, epoch }: Lease, change: Partial<RunStanding>, work?: Work): Promise<void> {
+    return this.transact(async (db) => {
+      const { numUpdatedRows } = await db
+        .updateTable('runs')
+        .set({ ...standingColumns(change), epoch })
+        .where('id', '=', id)
+        .where('epoch', '=', epoch)
+        .executeTakeFirstOrThrow();
+      if (numUpdatedRows !== 1n) throw new Error('another coordinator has taken the run over');
+      await work?.(db);
+    });
   }
 }

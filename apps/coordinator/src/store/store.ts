@@ -47,13 +47,34 @@ export interface StoredClient {
   bytesUp: number;
   bytesDown: number;
   left: boolean;
+  /** Whether it was connected and not paused. After a restart, the next round waits for these. */
+  present?: boolean;
+  refusals?: number;
+  /** The invitation by which it came. */
+  invite?: number;
+}
+
+export interface StoredInvite {
+  invite: number;
+  label: string;
+  code: string;
+  seats: number | null;
+  revoked: boolean;
+}
+
+/** The right to write to a run. It lapses when the run is claimed again, which begins a new epoch. */
+export interface Lease {
+  id: string;
+  epoch: number;
 }
 
 export interface StoredRun {
   definition: RunDefinition;
+  epoch: number;
   standing: RunStanding;
   rounds: RoundRecord[];
   clients: StoredClient[];
+  invites: StoredInvite[];
 }
 
 export interface SavedState {
@@ -73,22 +94,24 @@ export interface RoundCommit extends SavedState {
 /** Each method is one transaction. */
 export interface Store {
   /** Oldest first. */
-  loadRuns(): Promise<StoredRun[]>;
-  createRun(
-    definition: RunDefinition,
-    standing: RunStanding,
-    first: SavedState,
-    base?: Uint8Array,
-  ): Promise<void>;
-  updateRun(runId: string, change: Partial<RunStanding>): Promise<void>;
-  saveClients(runId: string, clients: StoredClient[]): Promise<void>;
-  /** Rejects unless the round follows the last one committed. */
-  commitRound(runId: string, commit: RoundCommit): Promise<void>;
-  updateRound(runId: string, record: RoundRecord): Promise<void>;
+  listRuns(): Promise<{ id: string; status: RunStatus }[]>;
+  loadRun(runId: string): Promise<StoredRun>;
+  createRun(run: StoredRun, state: SavedState, base?: Uint8Array): Promise<void>;
+  claim(runId: string): Promise<void>;
+  updateRun(lease: Lease, change: Partial<RunStanding>): Promise<void>;
+  saveClients(lease: Lease, clients: StoredClient[]): Promise<void>;
+  saveInvite(lease: Lease, invite: StoredInvite): Promise<void>;
+  /** Rejects unless the round follows the last one committed. Its checkpoint takes the place of that one's. */
+  commitRound(lease: Lease, commit: RoundCommit): Promise<void>;
+  updateRound(lease: Lease, record: RoundRecord): Promise<void>;
   loadState(runId: string): Promise<SavedState>;
   loadModel(runId: string): Promise<VersionedModel>;
   /** Only a run with an imported model has one. */
   loadBase(runId: string): Promise<Uint8Array | undefined>;
   loadPictures(runId: string, last: number): Promise<RoundPictures[]>;
+  /** Why it cannot be written to just now, if it cannot. */
+  fault(): Promise<string | undefined>;
+  /** Writes a consistent copy of everything to a new file, which the caller removes. */
+  snapshot(): Promise<string>;
   close(): Promise<void>;
 }

@@ -3,4 +3,4 @@
 import { serveThread } from '@tabflock/node';
 import { openSqliteStore } from '../store/sqlite.ts';
 
-serveThread(openSqliteStore);
+serveThread((folder: string) => openSqliteStore(folder));

@@ -1,0 +1,64 @@
+import { type Command, Option } from 'commander';
+import { origin, origins, repeatable, wholeNumber } from './option-parsers.ts';
+import { examples, withPlugins } from './shared-options.ts';
+
+export function addServe(program: Command): void {
+  withPlugins(program.command('serve'))
+    .description('start the coordinator, with its join page and dashboard')
+    .option('--port <n>', 'port to listen on; 0 takes any free one', wholeNumber(0, 65535), 8080)
+    .option('--host <host>', 'address to listen on; 0.0.0.0 lets other devices join', '127.0.0.1')
+    .option('--state <dir>', 'folder in which runs are kept', '.tabflock')
+    .option('--run <file>', 'a run file to start at once, or to resume')
+    .option('--data <path>', 'data that new runs may serve or test on; repeatable', repeatable)
+    .option('--https', 'serve HTTPS, which phones need for WebGPU; self-signed without --cert')
+    .option('--cert <file>', 'a certificate in PEM, for HTTPS')
+    .option('--key <file>', 'its private key')
+    .option('--allow-origin <url>', 'let pages on this origin join through the SDK; repeatable', origins)
+    .option('--public-url <url>', 'the address at which others reach it, where that is a proxy', origin)
+    .option('--trust-proxy', "take a request's address from X-Forwarded-For", false)
+    .option('--max-clients <n>', 'connections in all', wholeNumber(1, 1_000_000), 20_000)
+    .option(
+      '--max-per-address <n>',
+      'connections from one address; its rates follow from this',
+      wholeNumber(1, 1_000_000),
+      1000,
+    )
+    .option('--heartbeat-seconds <n>', 'between pings, and for the answer to one', wholeNumber(1, 3600), 25)
+    .option(
+      '--grace-seconds <n>',
+      'how long a round waits for a client whose connection broke',
+      wholeNumber(0, 3600),
+      5,
+    )
+    .option('--drain-seconds <n>', 'how long open rounds may go on after SIGTERM', wholeNumber(0, 3600), 8)
+    .addOption(
+      new Option('--log-format <format>', 'default: text on a terminal, else json').choices(['text', 'json']),
+    )
+    .addOption(
+      new Option('--log-level <level>', 'debug adds rounds and requests')
+        .choices(['debug', 'info', 'warn', 'error'])
+        .default('info'),
+    )
+    .addHelpText('after', '\nThe admin token is TABFLOCK_ADMIN_TOKEN, or else generated and printed.')
+    .addHelpText('after', examples('serve --run examples/demo.yaml', 'serve --host 0.0.0.0 --data ./fashion'))
+    .action(async (options) => (await import('./commands/serve.ts')).serve(options));
+}
+
+/** The commands that look after a coordinator's state. */
+export function addUpkeep(program: Command): void {
+  program
+    .command('backup')
+    .description("copy a coordinator's whole state into one file, even while it runs")
+    .argument('[url]', "a running coordinator's address; it needs TABFLOCK_ADMIN_TOKEN")
+    .requiredOption('--out <file>', 'a file that does not exist yet')
+    .option('--state <dir>', 'read the state folder of a coordinator that is not running')
+    .addHelpText('after', examples('backup http://127.0.0.1:8080 --out monday.db'))
+    .action(async (url, options) => (await import('./commands/backup.ts')).backup(url, options));
+
+  program
+    .command('restore')
+    .description('make a state folder from a backup')
+    .argument('<file>', 'what backup wrote')
+    .option('--state <dir>', 'a folder that holds no state yet', '.tabflock')
+    .action(async (file, options) => (await import('./commands/backup.ts')).restore(file, options));
+}

@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import { repeatable } from './option-parsers.ts';
+
+export const examples = (...lines: string[]): string =>
+  `\nExamples:\n${lines.map((line) => `  tabflock ${line}`).join('\n')}`;
+
+export function withPlugins(command: Command): Command {
+  return command
+    .option('--plugin <file>', 'a module with stages of your own; repeatable', repeatable)
+    .hook('preAction', async (own) => {
+      const { plugin } = own.opts();
+      if (plugin) await (await import('@tabflock/setup')).usePlugins(plugin);
+    });
+}

@@ -1,0 +1,53 @@
+import { type Hello, PROTOCOL_VERSION, parseOrExplain } from '@tabflock/core';
+import { z } from 'zod';
+import { HttpError } from '../http-error.ts';
+import type { Rate } from '../limits.ts';
+import { isOtherBuild } from '../page-build.ts';
+import type { Run } from '../runs/run.ts';
+import { ERRAND, turnFor } from '../turns.ts';
+import { Connection } from './connection.ts';
+import type { Link } from './link.ts';
+
+const versionSchema = z.object({ protocol: z.int(), build: z.string().optional() });
+const helloSchema = versionSchema.extend({
+  run: z.string().max(100),
+  secret: z.string().min(16).max(200),
+  watch: z.boolean(),
+  invite: z.string().max(200).optional(),
+});
+
+export function readHello(auth: unknown): Hello {
+  // The version first, as another one may have another handshake.
+  const { protocol, build } = parseOrExplain(versionSchema, auth, 'the handshake');
+  const outdated = (cause: string): HttpError => new HttpError(409, cause, { outdated: true });
+  if (protocol !== PROTOCOL_VERSION) {
+    throw outdated(
+      `this client speaks protocol ${protocol} and the coordinator ${PROTOCOL_VERSION}; ` +
+        'reload the page, or use the same version of tabflock',
+    );
+  }
+  if (isOtherBuild(build))
+    throw outdated('the coordinator has been updated since this page was opened; reload it');
+  return parseOrExplain(helloSchema, auth, 'the handshake');
+}
+
+/** Finds or enrols the client, and returns the way to connect it. */
+export async function admit(
+  run: Run,
+  hello: Hello,
+  from: { address: string; newClients: Rate },
+): Promise<(link: Link) => void> {
+  const { members, invites } = run;
+  if (!members.find(hello.secret)) {
+    run.mustBeOpen();
+    await from.newClients.spend(from.address);
+  }
+  const member = members.find(hello.secret) ?? members.enrol(hello.secret, invites.seatFor(hello.invite));
+  if (!invites.admits(member)) members.update(member, { invite: invites.seatFor(hello.invite) });
+  if (!member.known) {
+    await run.saveMembers();
+    await turnFor(ERRAND);
+  }
+  invites.mustAdmit(member);
+  return (link) => new Connection(link, run, member).open(hello.watch);
+}

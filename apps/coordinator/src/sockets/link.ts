@@ -1,0 +1,61 @@
+import type { CoordinatorMessages } from '@tabflock/core';
+import type { Socket } from 'socket.io';
+import { type Account, Meter } from '../runs/traffic.ts';
+
+/** Far above what the fastest rounds need. */
+const MOST_MESSAGES = 2000;
+const WINDOW_SECONDS = 10;
+
+export interface LinkListener {
+  onMessage(type: string, body: unknown): void;
+  onTraffic: Account;
+  /** A client that did not close it on purpose will try to come back. */
+  onClose(onPurpose: boolean): void;
+}
+
+/** A participant's control connection. */
+export interface Link {
+  listen(listener: LinkListener): void;
+  send<Type extends keyof CoordinatorMessages>(
+    type: Type,
+    ...body: Parameters<CoordinatorMessages[Type]>
+  ): void;
+  /** After `for good` the client stays away. After `for now` it connects again. */
+  close(how: 'for good' | 'for now'): void;
+}
+
+export class SocketLink implements Link {
+  private windowEnd = 0;
+  private messages = 0;
+
+  constructor(private readonly socket: Socket) {}
+
+  listen({ onMessage, onTraffic, onClose }: LinkListener): void {
+    const { socket } = this;
+    const meter = Meter.of(socket.request.socket);
+    meter.account = onTraffic;
+    for (const event of ['packet', 'drain']) socket.conn.on(event, () => meter.settle());
+    // Named listeners run a tick later, and so miss a "leave" that arrives together with the disconnection.
+    socket.onAny((type, body) => this.isWithinRate() && onMessage(String(type), body));
+    socket.on('disconnect', (reason) => onClose(reason.endsWith('namespace disconnect')));
+  }
+
+  send(type: string, ...body: unknown[]): void {
+    this.socket.emit(type, ...body);
+  }
+
+  close(how: 'for good' | 'for now'): void {
+    if (how === 'for good') this.socket.disconnect(true);
+    else this.socket.conn.close();
+  }
+
+  private isWithinRate(): boolean {
+    const now = performance.now();
+    if (now > this.windowEnd) [this.windowEnd, this.messages] = [now + WINDOW_SECONDS * 1000, 0];
+    if (++this.messages === MOST_MESSAGES + 1) {
+      this.send('dismissed', `too many messages: the limit is ${MOST_MESSAGES} in ${WINDOW_SECONDS} seconds`);
+      this.close('for good');
+    }
+    return this.messages <= MOST_MESSAGES;
+  }
+}
