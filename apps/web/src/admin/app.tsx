@@ -31,7 +31,7 @@ export function App(): ReactElement {
 /** Owns the cache, so that nothing fetched outlives a sign-out. */
 function SignedIn({ token }: { token: string }): ReactElement {
   const [cache] = useState(createQueryClient);
-  const connection = useLiveFeed(cache, token);
+  const { connection, outdated } = useLiveFeed(cache, token);
   return (
     <QueryClientProvider client={cache}>
       <TopBar>
@@ -41,6 +41,11 @@ function SignedIn({ token }: { token: string }): ReactElement {
         {connection === 'down' && (
           <Notice tone="warning" title="The connection to the coordinator is down">
             What you see may be out of date. The dashboard keeps trying, and catches up by itself.
+          </Notice>
+        )}
+        {outdated && (
+          <Notice tone="warning" title="This page is out of date">
+            The coordinator has been updated. Reload the page to use the new dashboard.
           </Notice>
         )}
         <ConnectionContext value={connection}>

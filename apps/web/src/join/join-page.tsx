@@ -1,7 +1,14 @@
 import type { OpenRun } from '@tabflock/core';
 import { type ReactElement, useState } from 'react';
 import { Frame } from './parts/frame.tsx';
-import { Loading, NoOpenRun, UnknownBackend, UnknownRun, Unreachable } from './screens/notices.tsx';
+import {
+  Loading,
+  NoOpenRun,
+  NotInvited,
+  UnknownBackend,
+  UnknownRun,
+  Unreachable,
+} from './screens/notices.tsx';
 import { RunChooser } from './screens/run-chooser.tsx';
 import { RunScreen } from './screens/run-screen.tsx';
 import type { Address } from './state/address.ts';
@@ -9,10 +16,11 @@ import { usePolled } from './state/use-polled.ts';
 
 function NamedRun({ address }: { address: Address }): ReactElement {
   const [run, setRun] = useState<OpenRun>();
-  const { value, problem } = usePolled<OpenRun>(run ? null : `/api/join/${address.run}`);
+  const { value, problem, reason } = usePolled<OpenRun>(run ? null : `/api/join/${address.run}`);
   if (value && !run) setRun(value);
 
   if (run) return <RunScreen first={run} address={address} />;
+  if (reason) return <NotInvited reason={reason} />;
   if (problem) return problem === 'not-found' ? <UnknownRun /> : <Unreachable />;
   return <Loading />;
 }

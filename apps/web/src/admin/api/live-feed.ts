@@ -2,6 +2,7 @@ import type { DashboardMessages } from '@tabflock/core';
 import type { QueryClient } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
 import { io, type Socket } from 'socket.io-client';
+import { pageBuild } from '../../shared/page-build.ts';
 import type { Connection } from './connection.ts';
 import { runsQuery } from './queries.ts';
 import { UpdateBatch } from './update-batch.ts';
@@ -10,14 +11,18 @@ const FLUSH_MS = 500;
 const RETRY_MS = 3000;
 
 /** Keeps `cache` up to date with every run for as long as the caller is mounted. */
-export function useLiveFeed(cache: QueryClient, token: string): Connection {
+export function useLiveFeed(
+  cache: QueryClient,
+  token: string,
+): { connection: Connection; outdated: boolean } {
   const [connection, setConnection] = useState<Connection>('connecting');
+  const [outdated, setOutdated] = useState(false);
 
   useEffect(() => {
     const batch = new UpdateBatch(cache);
     const socket: Socket<DashboardMessages> = io('/admin', {
       transports: ['websocket'],
-      auth: { token },
+      auth: { token, build: pageBuild() },
       reconnectionDelayMax: RETRY_MS,
       forceNew: true,
     });
@@ -40,6 +45,7 @@ export function useLiveFeed(cache: QueryClient, token: string): Connection {
     }
 
     socket.on('connect', catchUp).on('disconnect', lost).on('connect_error', lost);
+    socket.on('outdated', () => setOutdated(true));
     socket.on('run', (summary) => batch.addRun(summary));
     socket.on('round', ({ runId, record, pictures }) => batch.addRound(runId, record, pictures));
     const flushing = setInterval(() => batch.flush(), FLUSH_MS);
@@ -51,5 +57,5 @@ export function useLiveFeed(cache: QueryClient, token: string): Connection {
     };
   }, [cache, token]);
 
-  return connection;
+  return { connection, outdated };
 }

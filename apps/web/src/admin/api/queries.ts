@@ -1,4 +1,4 @@
-import type { Catalog, ClientView, RoundPictures, RunDetail, RunSummary } from '@tabflock/core';
+import type { Catalog, ClientView, InviteView, RoundPictures, RunDetail, RunSummary } from '@tabflock/core';
 import {
   QueryClient,
   queryOptions,
@@ -9,7 +9,7 @@ import {
 } from '@tanstack/react-query';
 import { useContext, useEffect, useEffectEvent } from 'react';
 import { ConnectionContext } from './connection.ts';
-import { Refusal, request } from './request.ts';
+import { fetchFile, Refusal, request } from './request.ts';
 
 /** How many recent rounds of pictures are kept, and so how tall a heat map gets. */
 export const PICTURE_ROUNDS = 48;
@@ -62,6 +62,19 @@ export const clientsQuery = (id: string) =>
     queryFn: ({ signal }) => request<ClientView[]>(`${runPath(id)}/clients`, { signal }),
     staleTime: 0,
     refetchInterval: 1000,
+  });
+
+export const invitesQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['invites', id],
+    queryFn: ({ signal }) => request<InviteView[]>(`${runPath(id)}/invites`, { signal }),
+    refetchInterval: 3000,
+  });
+
+export const runFileQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['run file', id],
+    queryFn: async () => (await fetchFile(`${runPath(id)}/run-file`)).text(),
   });
 
 export interface Command {

@@ -38,7 +38,7 @@ const BACKEND_NAMES: Partial<Record<Backend, string>> = { webgpu: 'WebGPU', wasm
 
 function numberColumn(
   label: string,
-  key: 'examples' | 'staleness' | 'uploads' | 'bytesUp' | 'bytesDown',
+  key: 'examples' | 'staleness' | 'uploads' | 'refusals' | 'bytesUp' | 'bytesDown',
   format: (value: number) => string,
 ): Column {
   return {
@@ -71,6 +71,7 @@ export const COLUMNS: Column[] = [
   numberColumn('Uploads', 'uploads', formatCount),
   numberColumn('Bytes up', 'bytesUp', formatBytes),
   numberColumn('Bytes down', 'bytesDown', formatBytes),
+  numberColumn('Refused', 'refusals', formatCount),
   {
     label: 'Problem',
     sortBy: ({ problem }) => problem,

@@ -27,6 +27,7 @@ export interface Draft {
   model: string;
   uploaded?: ModelFacts;
   optimizer: string;
+  access: string;
   numbers: Record<string, string>;
 }
 
@@ -47,6 +48,7 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
     partition: like?.data.partition ?? 'iid',
     model: like && !isBuiltInModel(like.model) ? OWN_MODEL : (like?.model ?? models[0]),
     optimizer: like?.local.optimizer ?? 'sgd',
+    access: like?.access ?? 'open',
     numbers: Object.fromEntries(numbers),
   };
 }
@@ -106,6 +108,7 @@ export function toRunFile(draft: Draft, method: MethodView): Record<string, unkn
     model: draft.uploaded && draft.model === OWN_MODEL ? draft.uploaded.model : draft.model,
     method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
     local: { optimizer: draft.optimizer, ...pick(...LOCAL_KEYS) },
+    ...(draft.access !== 'open' && { access: draft.access }),
     ...pick('rounds', 'clientsPerRound', 'minClients', ...ROUND_KEYS),
   };
 }

@@ -46,7 +46,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
 
   const change: PanelProps['change'] = (part) =>
     setDraft((now) => ({ ...now, ...(typeof part === 'function' ? part(now) : part) }));
-  const bind = (key: 'name' | 'optimizer') => ({
+  const bind = (key: 'name' | 'optimizer' | 'access') => ({
     value: draft[key],
     onChange: (value: string) => change({ [key]: value }),
   });
@@ -93,6 +93,13 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
           {numberInput('rounds')}
           {numberInput('clientsPerRound')}
           {numberInput('minClients')}
+          <ChoiceInput
+            label="Who may join"
+            hint="An open run is listed on the join page. Invitation links can be revoked."
+            choices={['open', 'invite']}
+            names={{ open: 'Anybody', invite: 'By invitation' }}
+            {...bind('access')}
+          />
         </div>
       </Panel>
       {method.options.length > 0 && (

@@ -120,6 +120,12 @@ export const NUMBER_SETTINGS = {
     initial: 1,
     of: (run) => run.evaluateEvery,
   },
+  maxExamples: {
+    label: 'Most examples',
+    hint: 'A client that claims more is refused. Left blank, five million.',
+    initial: '',
+    of: (run) => run.maxExamples,
+  },
   seed: { label: 'Seed', hint: 'Fixes the first model and every draw.', initial: 1, of: (run) => run.seed },
 } satisfies Record<string, NumberSetting>;
 
@@ -142,6 +148,7 @@ export const ROUND_KEYS: NumberKey[] = [
   'deadlineSeconds',
   'intervalSeconds',
   'evaluateEvery',
+  'maxExamples',
   'seed',
 ];
 

@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import { countOf, formatBytes, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { roundsQuery } from '../api/queries.ts';
@@ -56,6 +56,18 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
       <Figure label="Traffic" value={formatBytes(run.bytesUp + run.bytesDown)}>
         {formatBytes(run.bytesUp)} up · {formatBytes(run.bytesDown)} down
       </Figure>
+      {run.privacy && (
+        <Figure
+          label="Privacy spent"
+          value={
+            <>
+              ε {run.privacy.epsilon.toFixed(2)} <small>of {run.privacy.budget}</small>
+            </>
+          }
+        >
+          δ = {run.privacy.delta} · enough for {countOf(run.privacy.rounds, 'round')}
+        </Figure>
+      )}
       <Figure label="Saving" value={formatSaving(savingOf(run))}>
         {run.denseBytes > 0
           ? `Dense FedAvg would move ${formatBytes(run.denseBytes)}`

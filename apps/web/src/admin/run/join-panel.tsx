@@ -7,7 +7,7 @@ const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/;
 
 export function JoinPanel({ joinUrl }: { joinUrl: string }): ReactElement {
   const link = useRef<HTMLAnchorElement>(null);
-  const { origin, hostname, pathname } = new URL(joinUrl, location.href);
+  const { origin, hostname, pathname, hash } = new URL(joinUrl, location.href);
   const loopbackOnly = LOOPBACK.test(hostname);
   return (
     <Panel title="Join link" className="join">
@@ -23,6 +23,7 @@ export function JoinPanel({ joinUrl }: { joinUrl: string }): ReactElement {
         {origin}
         <wbr />
         {pathname}
+        {hash}
       </a>
       <CopyButton label="Copy link" source={link} />
       {loopbackOnly && (

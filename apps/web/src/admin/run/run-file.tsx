@@ -1,11 +1,12 @@
 import type { RunSummary } from '@tabflock/core';
-import { type ReactElement, useMemo, useRef } from 'react';
-import { stringify } from 'yaml';
+import { useQuery } from '@tanstack/react-query';
+import { type ReactElement, useRef } from 'react';
+import { runFileQuery } from '../api/queries.ts';
 import { CopyButton } from '../ui/copy-button.tsx';
 
 export function RunFile({ run }: { run: RunSummary }): ReactElement {
   const source = useRef<HTMLPreElement>(null);
-  const yaml = useMemo(() => stringify(run.config), [run.config]);
+  const yaml = useQuery(runFileQuery(run.id));
   return (
     <details className="card fold run-file">
       <summary>
@@ -15,7 +16,7 @@ export function RunFile({ run }: { run: RunSummary }): ReactElement {
         </span>
       </summary>
       <div>
-        <pre ref={source}>{yaml}</pre>
+        <pre ref={source}>{yaml.data ?? yaml.error?.message}</pre>
         <CopyButton label="Copy run file" source={source} />
       </div>
     </details>

@@ -1,4 +1,4 @@
-import { countOf, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import { countOf, formatCount, type RunSummary } from '@tabflock/core';
 import type { ReactElement } from 'react';
 import { asSentence } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
@@ -26,9 +26,22 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
           {asSentence(problem)}
         </Notice>
       )}
-      {problem && !hasEnded(status) && (
-        <Notice tone="warning" title={`Round ${formatCount(run.round + 1)} has to be tried again`}>
+      {problem && status !== 'failed' && (
+        <Notice
+          tone="warning"
+          title={
+            status === 'running'
+              ? `Round ${formatCount(run.round + 1)} has to be tried again`
+              : `The run has ${status}`
+          }
+        >
           {asSentence(problem)}
+        </Notice>
+      )}
+      {run.refusals > 0 && (
+        <Notice tone="info" title={countOf(run.refusals, 'refusal')}>
+          Uploads or messages that were malformed, late or not asked for. None touched the model; the table of
+          clients says whose they were.
         </Notice>
       )}
     </>

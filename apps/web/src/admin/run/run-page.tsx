@@ -11,6 +11,7 @@ import { MethodPanel } from '../pictures/method-panel.tsx';
 import { EmptyPage, PageNotLoaded } from '../ui/placeholders.tsx';
 import { HeadlessPanel } from './headless-panel.tsx';
 import { HeadlineFigures } from './headline-figures.tsx';
+import { InvitePanel } from './invite-panel.tsx';
 import { JoinPanel } from './join-panel.tsx';
 import { RunFile } from './run-file.tsx';
 import { RunHeader } from './run-header.tsx';
@@ -47,6 +48,7 @@ export function RunPage({ id }: { id: string }): ReactElement {
           </div>
         )}
       </div>
+      {run.config.access === 'invite' && !hasEnded(run.status) && <InvitePanel run={run} />}
       <TakeHomePanel run={run} />
       <MethodPanel run={run} />
       <ClientPanel run={run} />

@@ -21,7 +21,7 @@ const NEVER_SENT = [
 ];
 
 export function Disclosure({ run, own }: { run: OpenRun; own: boolean }): ReactElement {
-  const totals = own && run.data.source === undefined ? [TOTALS] : [];
+  const totals = own && run.data.source === undefined && !run.privacy ? [TOTALS] : [];
   return (
     <div className="disclosure">
       <section className="card">

@@ -1,5 +1,5 @@
 import type { Backend } from '@tabflock/core';
-import { TriangleAlert } from 'lucide-react';
+import { RefreshCw, TriangleAlert } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
@@ -14,6 +14,20 @@ interface Props {
 }
 
 export function Failure({ state, forced, onRetry, onLeave }: Props): ReactElement {
+  if (state.view?.outdated) {
+    const reload = (
+      <button type="button" className="button primary" onClick={() => location.reload()}>
+        Reload
+      </button>
+    );
+    return (
+      <main data-phase={state.phase}>
+        <Notice icon={RefreshCw} tone="waiting" title="This page is out of date" actions={reload}>
+          The coordinator has been updated. Reload to go on; this tab keeps its place in the run.
+        </Notice>
+      </main>
+    );
+  }
   const actions = (
     <>
       <button type="button" className="button primary" onClick={onRetry}>

@@ -6,13 +6,14 @@ import { OwnFilesCard } from '../own/own-files-card.tsx';
 import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
 import { Flock } from '../parts/flock.tsx';
+import { PrivacyCard } from '../parts/privacy-card.tsx';
 import { RunBadge } from '../parts/run-badge.tsx';
 import { RunFacts } from '../parts/run-facts.tsx';
 import { SpeedCard } from '../parts/speed-card.tsx';
 import { Title } from '../parts/title.tsx';
 import type { Tally } from '../state/tally.ts';
 import { usePolled } from '../state/use-polled.ts';
-import { EndedRun, UnknownRun } from './notices.tsx';
+import { EndedRun, NotInvited, UnknownRun } from './notices.tsx';
 
 interface Props {
   first: OpenRun;
@@ -22,9 +23,12 @@ interface Props {
 }
 
 export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
-  const { value: run = first, problem } = usePolled<OpenRun>(
-    hasEnded(first.status) ? null : `/api/join/${first.id}`,
-  );
+  const {
+    value: run = first,
+    problem,
+    reason,
+  } = usePolled<OpenRun>(hasEnded(first.status) ? null : `/api/join/${first.id}`);
+  if (reason) return <NotInvited reason={reason} />;
   if (problem === 'not-found') return <UnknownRun />;
   if (hasEnded(run.status))
     return (
@@ -68,6 +72,7 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
         <Flock online={run.online} />
       </div>
       {first.data.schema && <OwnFilesCard run={first} schema={first.data.schema} onJoin={onJoin} />}
+      {run.privacy && <PrivacyCard privacy={run.privacy} />}
       <Disclosure run={run} own={run.data.own} />
       <RunFacts run={run} />
       {isBuiltInModel(run.model) && <SpeedCard run={run} />}

@@ -1,9 +1,9 @@
 import { BACKENDS, countOf, formatCount, type OpenRun } from '@tabflock/core';
-import { Bird, CloudOff, Cpu, Flag, LoaderCircle, SearchX } from 'lucide-react';
+import { Bird, CloudOff, Cpu, Flag, LoaderCircle, Lock, SearchX } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
-import { endingOf } from '../state/status.ts';
+import { asSentence, endingOf } from '../state/status.ts';
 
 export function OpenRunsLink(): ReactElement {
   return (
@@ -43,6 +43,16 @@ export function UnknownRun(): ReactElement {
     <main>
       <Notice icon={SearchX} tone="trouble" title="There is no such run" actions={<OpenRunsLink />}>
         This coordinator does not know the run in the link. Check that the link was copied whole.
+      </Notice>
+    </main>
+  );
+}
+
+export function NotInvited({ reason }: { reason: string }): ReactElement {
+  return (
+    <main>
+      <Notice icon={Lock} tone="trouble" title="This link does not let you in" actions={<OpenRunsLink />}>
+        {asSentence(reason)} The organiser can send you a new link.
       </Notice>
     </main>
   );

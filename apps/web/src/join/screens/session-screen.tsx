@@ -8,6 +8,7 @@ import { Playground } from '../pad/playground.tsx';
 import { BackendCard } from '../parts/backend-card.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
 import { Figures } from '../parts/figures.tsx';
+import { PrivacyCard } from '../parts/privacy-card.tsx';
 import { RunFacts } from '../parts/run-facts.tsx';
 import { ShardCard } from '../parts/shard-card.tsx';
 import { StatusCard } from '../parts/status-card.tsx';
@@ -93,6 +94,9 @@ export function SessionScreen({ run, state, participation, onLeave }: Props): Re
           {sample && <TakeHome name={run.name} lab={lab} />}
         </div>
       </div>
+      {run.privacy && (
+        <PrivacyCard privacy={{ ...run.privacy, epsilon: view?.run?.epsilon ?? run.privacy.epsilon }} />
+      )}
       <Disclosure run={run} own={given !== undefined} />
       <RunFacts run={run} />
     </main>

@@ -29,7 +29,10 @@ export function linkTo(path: string, changes: Record<string, string | null> = {}
     if (value === null) url.searchParams.delete(name);
     else url.searchParams.set(name, value);
   }
-  return url.pathname + url.search;
+  return url.pathname + url.search + url.hash;
 }
+
+/** The code of an invitation link. It stays in the address, so that a reload has it too. */
+export const inviteCode = (): string | undefined => /^#invite=([\w-]+)/.exec(location.hash)?.[1];
 
 export const joinPath = (run: string): string => `/join/${run}`;

@@ -2,8 +2,10 @@ import { newSecret, type SessionPhase, type SessionView } from '@tabflock/client
 import { type Backend, type Dataset, messageOf, type OpenRun } from '@tabflock/core';
 import { proxy, type Remote } from 'comlink';
 import type { Given } from '../../shared/files/picked.ts';
+import { pageBuild } from '../../shared/page-build.ts';
 import type { Admission, BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
 import { startWorker } from '../worker/start-worker.ts';
+import { inviteCode } from './address.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
 import { advance, EMPTY_TALLY, type Tally } from './tally.ts';
 
@@ -28,7 +30,7 @@ export interface ParticipationState {
 export class Participation {
   private readonly listeners = new Set<() => void>();
   private readonly run: string;
-  private readonly setting: Pick<Admission, 'plugins' | 'own'>;
+  private readonly setting: Pick<Admission, 'plugins' | 'own' | 'invite' | 'build'>;
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
@@ -40,7 +42,12 @@ export class Participation {
     readonly given?: Given,
   ) {
     this.run = run;
-    this.setting = { plugins, own: given && data.schema && { given, schema: data.schema } };
+    this.setting = {
+      plugins,
+      invite: inviteCode(),
+      build: pageBuild(),
+      own: given && data.schema && { given, schema: data.schema },
+    };
     const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
     this.secret = secret;
     const blank = { choice: null, view: null, sample: null, renewed: false, failure: null };

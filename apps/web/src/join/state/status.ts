@@ -98,7 +98,7 @@ export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull |
     return status('starting', 'Checking this device', 'Loading the trainer and testing its arithmetic.');
   if (!view || phase === 'connecting') {
     return view?.problem
-      ? status('trouble', 'The coordinator cannot be reached', 'This tab keeps trying by itself.')
+      ? status('trouble', asSentence(view.problem).slice(0, -1), 'This tab keeps trying by itself.')
       : status('starting', 'Connecting', 'Taking a place in the run.');
   }
   const working = (detail: string): Status => status('working', 'Training with the flock', detail);

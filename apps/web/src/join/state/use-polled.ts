@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'react';
+import { inviteCode } from './address.ts';
 
 const POLL_MS = 2000;
 const PATIENCE_MS = 10_000;
@@ -7,13 +8,22 @@ export interface Polled<T> {
   /** The last good answer. */
   value?: T;
   /** What was wrong with the latest one. */
-  problem?: 'not-found' | 'unreachable';
+  problem?: 'not-found' | 'not-invited' | 'unreachable';
+  /** The coordinator's reason, where the tab is not invited. */
+  reason?: string;
 }
 
 async function ask<T>(path: string): Promise<Polled<T>> {
   try {
-    const response = await fetch(path, { cache: 'no-store', signal: AbortSignal.timeout(PATIENCE_MS) });
+    const code = inviteCode();
+    const headers = code ? { authorization: `Bearer ${code}` } : undefined;
+    const response = await fetch(path, {
+      headers,
+      cache: 'no-store',
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
     if (response.ok) return { value: await response.json() };
+    if (response.status === 403) return { problem: 'not-invited', reason: (await response.json()).error };
     return { problem: response.status === 404 || response.status === 400 ? 'not-found' : 'unreachable' };
   } catch {
     return { problem: 'unreachable' };

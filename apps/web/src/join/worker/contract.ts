@@ -13,6 +13,8 @@ export interface BackendChoice {
 export interface Admission {
   run: string;
   secret: string;
+  invite?: string;
+  build?: string;
   backend: Backend;
   paused: boolean;
   plugins: string[];

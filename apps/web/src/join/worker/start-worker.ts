@@ -8,7 +8,9 @@ export function startWorker(onFailure: (reason: string) => void): {
   const thread = new Worker(new URL('./training-worker.ts', import.meta.url), { type: 'module' });
   thread.addEventListener('error', (event) =>
     // A script that could not be fetched gives an event without a message.
-    onFailure(event.message || 'The training code could not be loaded. Check the connection'),
+    onFailure(
+      event.message || 'The training code could not be loaded. Check the connection, and reload the page',
+    ),
   );
   return { thread, worker: wrap<TrainingWorker>(thread) };
 }

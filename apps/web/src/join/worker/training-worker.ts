@@ -46,7 +46,7 @@ const worker: TrainingWorker = {
     return preprocessing;
   },
 
-  async join({ run, secret, backend, paused, plugins, own }, onChange) {
+  async join({ run, secret, invite, build, backend, paused, plugins, own }, onChange) {
     wantsPause = paused;
     for (const path of plugins) registerPlugin((await import(/* @vite-ignore */ path)).default);
     const read =
@@ -59,6 +59,8 @@ const worker: TrainingWorker = {
       origin: location.origin,
       run,
       secret,
+      invite,
+      build,
       store: memory,
       data: read?.train,
       watch: true,
