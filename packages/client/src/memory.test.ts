@@ -11,10 +11,14 @@ test.each([
   ['another copy of this client was counted since', 7, undefined],
   ['no upload was ever counted', undefined, undefined],
 ])('memory follows the coordinator when %s', (_, counted, expected) => {
-  expect(reconcile({ model, kept, pending }, counted)).toEqual({ model, kept: expected });
+  expect(reconcile({ model, kept, pending }, { round: 9, counted })).toEqual({ model, kept: expected });
 });
 
 test('the same invitation twice loses nothing', () => {
-  const counted = 5;
-  expect(reconcile(reconcile({ kept, pending }, counted), counted).kept).toBe(pending);
+  const invitation = { round: 9, counted: 5 };
+  expect(reconcile(reconcile({ kept, pending }, invitation), invitation).kept).toBe(pending);
+});
+
+test('an invitation that is older than the last upload loses nothing', () => {
+  expect(reconcile({ kept, pending }, { round: 5, counted: 2 })).toEqual({ kept, pending });
 });

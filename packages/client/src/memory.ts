@@ -1,7 +1,8 @@
-import type { VersionedModel } from '@tabflock/core';
+import type { Invitation, VersionedModel } from '@tabflock/core';
 
 interface Kept {
   round: number;
+  attempt: number;
   memory: unknown;
 }
 
@@ -24,7 +25,9 @@ export interface ClientStore {
 /** Only the coordinator knows which upload went into the model, and it says so in each invitation. */
 export function reconcile(
   { kept, pending, ...rest }: ClientMemory,
-  counted: number | undefined,
+  { round, counted }: Pick<Invitation, 'round' | 'counted'>,
 ): ClientMemory {
+  // An invitation can come late, or again while the upload is under way. It knows nothing of what followed it.
+  if ([kept, pending].some((entry) => entry && entry.round >= round)) return { ...rest, kept, pending };
   return { ...rest, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
 }

@@ -24,6 +24,8 @@ interface Job {
   loss: number | null;
   /** Counts the coordinator's messages about this job. Only the latest is acted on. */
   turn: number;
+  upload?: Promise<void>;
+  /** Its upload has begun to leave. */
   uploading: boolean;
   over: boolean;
 }
@@ -122,9 +124,12 @@ export class Participant {
 
   private async upload(job: Job, trained: Trained, assignment: Assignment = []): Promise<void> {
     this.show(job, 'uploading');
-    const bytes = await this.work.encode(trained, job.invitation, assignment);
-    job.uploading = true;
-    await this.transport.upload(job.ticket, bytes, job.abort.signal);
+    // A message that comes again must not begin a long upload afresh.
+    job.upload ??= this.work.encode(trained, job.invitation, assignment).then((bytes) => {
+      job.uploading = true;
+      return this.transport.upload(job.ticket, bytes, job.abort.signal);
+    });
+    await job.upload;
     this.end(job, 'uploaded');
   }
 

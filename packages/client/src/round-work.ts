@@ -21,7 +21,7 @@ import {
 import { buildPipeline } from '@tabflock/methods';
 import { drawBatches, stepProgram } from './local-training.ts';
 import { type ClientMemory, type ClientStore, reconcile } from './memory.ts';
-import type { Transport } from './transport.ts';
+import { RoundClosedError, type Transport } from './transport.ts';
 
 export interface Equipment {
   client: ClientId;
@@ -57,15 +57,15 @@ export class RoundWork {
     });
   }
 
-  async download({ round, counted }: Invitation, signal: AbortSignal): Promise<Downloaded> {
+  async download(invitation: Invitation, signal: AbortSignal): Promise<Downloaded> {
     const { transport, trainer, store } = this.equipment;
     const stage = this.pipeline.download;
     const stored = this.memory ?? (await store?.load());
     signal.throwIfAborted();
-    this.memory = reconcile(stored ?? {}, counted);
+    this.memory = reconcile(stored ?? {}, invitation);
 
     const fetchFrom = async (held?: VersionedModel): Promise<Downloaded> => {
-      const bytes = await transport.download(round, held?.version ?? null, signal);
+      const bytes = await transport.download(invitation.round, held?.version ?? null, signal);
       return decodeDownload(bytes, { size: trainer.layout.size, stage, held: held?.weights });
     };
     const model = this.memory.model ?? seededModel(stage);
@@ -121,16 +121,19 @@ export class RoundWork {
 
   async encode(
     { round, trained, statistics, loss }: Trained,
-    { weight, stratum }: Invitation,
+    { attempt, weight, stratum }: Invitation,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
-    const { kept, spent } = this.memory ?? {};
+    const { kept, pending, spent } = this.memory ?? {};
     const { mostUploads } = this.pipeline.upload;
     // Fresh noise over the same update would spend the round's privacy a second time.
     if (spent?.round === round.round) return spent.bytes;
     const uploads = (spent?.uploads ?? 0) + 1;
     if (mostUploads !== undefined && uploads > mostUploads)
       throw new Error('this device has spent its privacy budget');
+
+    if (pending?.round === round.round && pending.attempt > attempt)
+      throw new RoundClosedError(`round ${round.round} has been tried again since`);
 
     const previous = kept?.memory;
     const envelope = { round: round.round, loss: this.equipment.briefing.private ? 0 : loss, statistics };
@@ -139,7 +142,7 @@ export class RoundWork {
       memory = this.pipeline.upload.encode({ ...round, trained, assignment, stratum, weight, previous }, out);
     });
     // Stored before the upload leaves, so that a reload cannot lose the memory of a counted upload.
-    if (memory !== undefined) await this.remember({ pending: { round: round.round, memory } });
+    if (memory !== undefined) await this.remember({ pending: { round: round.round, attempt, memory } });
     if (mostUploads !== undefined) await this.remember({ spent: { uploads, round: round.round, bytes } });
     return bytes;
   }

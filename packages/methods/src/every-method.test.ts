@@ -1,8 +1,9 @@
 // What must hold for every preset in the registry, and for pipelines that mix their stages.
 
-import { GlobalModel, Random, uploadLimit, WireError } from '@tabflock/core';
+import { ByteWriter, decodeDownload, GlobalModel, Random, uploadLimit, WireError } from '@tabflock/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { fuzz } from '../../../test-support/fuzz.ts';
 import { PRESETS } from './registry.ts';
 import { Federation, kernelLayout, MIXED_LAYOUT } from './testing/federation.ts';
 import { range } from './testing/helpers.ts';
@@ -75,6 +76,23 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
       (picture) => picture.values ?? picture.bars?.map(({ value }) => value) ?? [],
     );
     expect(values.filter((value) => !/^(0|1|0\.\d{1,3})$/.test(value))).toEqual([]);
+  });
+
+  test('takes a damaged download for the right model or refuses it, and so with its brief', async () => {
+    const federation = new Federation({ method, examples: examplesOf(3) });
+    const { before, uploads } = range(2).map(() => federation.play())[1];
+    const { download, localRule, upload } = federation.pipeline;
+    const { weights } = federation.model.checkpoint;
+    const read = (bytes) => {
+      const got = decodeDownload(bytes, { size: weights.length, stage: download, held: before });
+      expect(got.weights.every((weight, i) => weight === weights[i])).toBe(true);
+      const start = weights.subarray(0, MIXED_LAYOUT.trainable);
+      const [[client, { assignment }]] = uploads;
+      const round = { round: 3, client, start, brief: got.brief };
+      localRule.plan(round);
+      upload.encode({ ...round, trained: start, assignment, stratum: 0, weight: 1 }, new ByteWriter());
+    };
+    await fuzz(federation.model.download(1), read, WireError, 100);
   });
 
   test('refuses a cut or lengthened upload, and refuses a garbled one or adds finite values', () => {

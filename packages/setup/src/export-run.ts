@@ -19,8 +19,11 @@ const ROUND_COLUMNS = [
   'epsilon',
 ] as const satisfies (keyof RoundRecord)[];
 
+// The library's own pattern misses a formula of several lines.
+const FORMULA = /^[=+\-@\t\r]/;
+
 export const toCsv = (rows: unknown[][]): string =>
-  `${Papa.unparse(rows, { newline: '\n', escapeFormulae: true })}\n`;
+  `${Papa.unparse(rows, { newline: '\n', escapeFormulae: FORMULA })}\n`;
 
 /** A run's `labels` come first in each of its rows. */
 export function roundsCsv(runs: { labels?: Record<string, unknown>; rounds: RoundRecord[] }[]): string {

@@ -23,7 +23,7 @@ export const privacy: Family = {
       stages: {
         ...FEDAVG_STAGES,
         sampler: choose(uniformSampler, { weighting: 'equal' }),
-        upload: choose(privateUpload),
+        upload: choose(privateUpload, { clipNorm: 0.01 }),
       },
     },
   ],

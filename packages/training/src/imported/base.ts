@@ -1,6 +1,15 @@
 // A layers model as it is stored and sent: its layers, and every weight that it came with.
 
-import { elementCount, openFrame, startFrame } from '@tabflock/core';
+import {
+  elementCount,
+  messageOf,
+  openFrame,
+  parseJson,
+  parseOrExplain,
+  startFrame,
+  WireError,
+} from '@tabflock/core';
+import { z } from 'zod';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 export type JsonObject = { [key: string]: Json };
@@ -34,12 +43,30 @@ export function encodeBase({ weights, ...rest }: Base): Uint8Array {
   return out.finish();
 }
 
+const headerSchema = z.object({
+  topology: z.custom<LayerJson>((value) => isLayer(value)),
+  pixelRange: z.tuple([z.number(), z.number()]),
+  endsInProbabilities: z.boolean(),
+  weights: z.array(z.object({ name: z.string(), shape: z.array(z.int().min(0)) })),
+});
+
+function readHeader(bytes: Uint8Array): z.output<typeof headerSchema> {
+  try {
+    return parseOrExplain(headerSchema, parseJson(bytes), 'its header');
+  } catch (error) {
+    throw new WireError(`the model is damaged: ${messageOf(error)}`);
+  }
+}
+
 export function decodeBase(bytes: Uint8Array): Base {
   const reader = openFrame('base', bytes);
-  const base: Base = JSON.parse(new TextDecoder().decode(reader.block()));
-  for (const entry of base.weights) entry.values = reader.floats(elementCount(entry.shape));
+  const header = readHeader(reader.block());
+  const weights = header.weights.map((entry) => ({
+    ...entry,
+    values: reader.floats(elementCount(entry.shape)),
+  }));
   reader.end();
-  return base;
+  return { ...header, weights };
 }
 
 export const isObject = (value: unknown): value is JsonObject =>

@@ -1,0 +1,93 @@
+import assert from 'node:assert';
+import {
+  type Assignment,
+  type ClientId,
+  type ClosedRound,
+  checksum,
+  decodeDownload,
+  difference,
+  encodeUpload,
+  type GlobalModel,
+  type Invitation,
+  type Layout,
+  type Pipeline,
+  unitAt,
+} from '@tabflock/core';
+
+/** What training makes of a model. It differs for every client and every model. */
+export function trainedBy(client: ClientId, weights: Float32Array): { weights: Float32Array; loss: number } {
+  const key = checksum(weights) + client;
+  return {
+    weights: weights.map((weight, i) => weight + (unitAt(key, i) - 0.5) / 50),
+    loss: unitAt(key, 999),
+  };
+}
+
+export interface Counted {
+  invitation: Invitation;
+  assignment: Assignment;
+  bytes: Uint8Array;
+}
+
+/** Plays each committed round again with clients to whom nothing ever goes wrong, and demands the same bytes. */
+export class FaultAudit {
+  readonly models: Float32Array[];
+  private readonly memories = new Map<ClientId, unknown>();
+  private readonly lastCounted = new Map<ClientId, number>();
+  /** The round in which a client last lost its storage. */
+  private readonly wiped = new Map<ClientId, number>();
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly layout: Layout,
+    private readonly ideal: GlobalModel,
+  ) {
+    this.models = [ideal.checkpoint.weights];
+  }
+
+  noteWipe(client: ClientId): void {
+    this.wiped.set(client, this.models.length);
+  }
+
+  check(closed: ClosedRound, uploads: Map<ClientId, Counted>, result: Float32Array): void {
+    const { round, attempt, counted } = closed;
+    assert.equal(round, this.models.length, 'a round was skipped or repeated');
+    assert.equal(new Set(counted.map(({ client }) => client)).size, counted.length, 'a client counted twice');
+    for (const { client } of counted) {
+      const upload = uploads.get(client);
+      assert.ok(upload?.invitation.attempt === attempt, 'an upload of another attempt was counted');
+      const mayHaveForgotten = (this.wiped.get(client) ?? -1) >= (this.lastCounted.get(client) ?? 0);
+      const match = [this.memories.get(client), ...(mayHaveForgotten ? [undefined] : [])]
+        .map((previous) => this.encode(client, upload, previous))
+        .find(({ bytes }) => Buffer.compare(bytes, upload.bytes) === 0);
+      assert.ok(match, `client ${client} had the wrong model or residual in round ${round}`);
+      this.memories.set(client, match.memory);
+      this.lastCounted.set(client, round);
+      this.ideal.receive({ client, attempt, assignment: upload.assignment }, match.bytes);
+    }
+    this.ideal.aggregate(closed);
+    assert.equal(checksum(result), checksum(this.ideal.checkpoint.weights), 'the model differs');
+    this.models.push(result);
+  }
+
+  private encode(
+    client: ClientId,
+    { invitation, assignment }: Counted,
+    previous: unknown,
+  ): { bytes: Uint8Array; memory: unknown } {
+    const { size, trainable } = this.layout;
+    const { brief, weights } = decodeDownload(this.ideal.download(null), {
+      size,
+      stage: this.pipeline.download,
+    });
+    const { weights: after, loss } = trainedBy(client, weights);
+    const statistics = difference(after, weights).subarray(trainable);
+    const [start, trained] = [weights, after].map((values) => values.subarray(0, trainable));
+    let memory: unknown;
+    const bytes = encodeUpload({ round: invitation.round, loss, statistics }, (out) => {
+      const input = { ...invitation, client, brief, start, trained, assignment, previous };
+      memory = this.pipeline.upload.encode(input, out);
+    });
+    return { bytes, memory };
+  }
+}
