@@ -133,9 +133,13 @@ test('an unknown run leads to a choice of the open ones', async ({ coordinator, 
   await expect(button(page, 'Join this run')).toBeVisible();
 });
 
-test('a hidden page trains without animation frames or timers', async ({ coordinator, page }) => {
-  // Playwright keeps every page visible, so what a browser does to a hidden one is done by hand.
-  await page.addInitScript(`
+test.describe(() => {
+  // The policy forbids the blobs from which this test starts its workers.
+  test.use({ bypassCSP: true });
+
+  test('a hidden page trains without animation frames or timers', async ({ coordinator, page }) => {
+    // Playwright keeps every page visible, so what a browser does to a hidden one is done by hand.
+    await page.addInitScript(`
     Object.defineProperties(document, { hidden: { value: true }, visibilityState: { value: 'hidden' } });
     for (const name of ['requestAnimationFrame', 'requestIdleCallback', 'setTimeout', 'setInterval']) {
       window[name] = () => 0;
@@ -152,9 +156,10 @@ test('a hidden page trains without animation frames or timers', async ({ coordin
       }
     };
   `);
-  const { id, joinUrl } = await coordinator.startRun({ ...ENDLESS, rounds: 4 });
-  await page.goto(`${joinUrl}?auto=1`);
-  const { rounds } = await coordinator.untilRun(id, ({ status }) => status === 'finished');
-  expect(rounds[3].trainLoss).toBeLessThan(rounds[0].trainLoss);
-  expect(await page.workers()[0].evaluate('requestAnimationFrame(() => {})')).toBe(0);
+    const { id, joinUrl } = await coordinator.startRun({ ...ENDLESS, rounds: 4 });
+    await page.goto(`${joinUrl}?auto=1`);
+    const { rounds } = await coordinator.untilRun(id, ({ status }) => status === 'finished');
+    expect(rounds[3].trainLoss).toBeLessThan(rounds[0].trainLoss);
+    expect(await page.workers()[0].evaluate('requestAnimationFrame(() => {})')).toBe(0);
+  });
 });

@@ -20,9 +20,9 @@ test('a client that comes back keeps its number and its task, and counts once', 
   const again = await joinScripted(origin, run, first.secret);
   expect(again.client).toBe(first.client);
   expect(await again.next('invite')).toEqual(invitation);
-  for (const change of [1, 100]) {
-    expect((await again.upload(invitation, denseUpload(run, 1, change))).status).toBe(204);
-  }
+  expect((await again.upload(invitation, denseUpload(run, 1, 1))).status).toBe(204);
+  const replayed = await again.upload(invitation, denseUpload(run, 1, 100));
+  expect([replayed.status, await replayed.json()]).toMatchObject([409, { received: true }]);
   await other.upload(invitation, denseUpload(run, 1, 3));
   await untilRun(run.id, isFinished);
   expect((await clients(run.id)).map(({ uploads }) => uploads)).toEqual([1, 1]);
@@ -39,6 +39,17 @@ test('a second connection with the same secret takes over from the first', async
   await until('the second to be ready', () => second.view.phase === 'waiting');
   await untilRun(run.id, ({ online }) => online === 1);
   expect(await clients(run.id)).toMatchObject([{ client: 0, state: 'idle' }]);
+});
+
+test('ten reloads are one client, and two tabs are two', async () => {
+  const run = await startRun(stripesRun(3));
+  const secret = newSecret();
+  for (let reload = 0; reload < 10; reload++)
+    (await joinScripted(origin, run, secret)).socket.io.engine.close();
+  await joinScripted(origin, run, secret);
+  await joinScripted(origin, run);
+  await untilRun(run.id, ({ online }) => online === 2);
+  expect(await clients(run.id)).toMatchObject([{ state: 'idle' }, { state: 'idle' }]);
 });
 
 test('a session gets over a broken connection by itself', async () => {

@@ -1,16 +1,18 @@
 import { newSecret } from '@tabflock/client';
 import { PROTOCOL_VERSION } from '@tabflock/core';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { until } from '../../../test-support/coordinator.ts';
 import { denseUpload, joinScripted, openSocket } from '../../../test-support/participants.ts';
-import { isFinished, serveStripes, stripesRun } from '../../../test-support/stripes-coordinator.ts';
+import {
+  expectRefusal,
+  isFinished,
+  serveStripes,
+  stripesRun,
+} from '../../../test-support/stripes-coordinator.ts';
 
 const coordinator = await serveStripes();
 const { origin, startRun } = coordinator;
-
-async function expectRefusal(answer, status, cause) {
-  const response = await answer;
-  expect([response.status, (await response.json()).error]).toEqual([status, expect.stringContaining(cause)]);
-}
 
 test('a bad upload is refused with its cause, and leaves no mark on the model', async () => {
   const run = await startRun(stripesRun(1, { rounds: 1 }));
@@ -27,14 +29,17 @@ test('a bad upload is refused with its cause, and leaves no mark on the model', 
     [Buffer.concat([sound, Buffer.alloc(3)]), 400, '3 bytes too many'],
     [denseUpload(run, 2, 9), 400, 'for round 2, not 1'],
     [denseUpload(run, 1, Number.NaN), 400, 'NaN or infinite'],
+    [denseUpload(run, 1, 1e30), 400, 'absurd'],
     [Buffer.concat([sound, sound]), 413, 'limit'],
   ]) {
     await expectRefusal(client.upload(ticket, bytes), status, cause);
   }
   await expectRefusal(client.upload({ round: 1, attempt: 7 }, sound), 409, 'not open');
   await expectRefusal(client.request('upload?round=1', sound), 400, 'attempt');
-  expect((await coordinator.clients(run.id))[0].problem).toContain('upload refused');
-  expect(await coordinator.run(run.id)).toMatchObject({ round: 0, modelHash: run.modelHash });
+  expect(await coordinator.clients(run.id)).toMatchObject([
+    { refusals: 12, problem: expect.stringContaining('upload refused') },
+  ]);
+  expect(await coordinator.run(run.id)).toMatchObject({ round: 0, modelHash: run.modelHash, refusals: 12 });
 
   await client.upload(ticket);
   await coordinator.untilRun(run.id, isFinished);
@@ -78,6 +83,7 @@ test('a bad message is refused with its cause, and the connection lives on', asy
   for (const [type, body, cause] of [
     ['ready', { backend: 'abacus' }, 'backend'],
     ['ready', { backend: 'wasm', examples: -1 }, 'examples'],
+    ['ready', { backend: 'wasm', examples: 1e12 }, 'maxExamples'],
     ['report', null, 'expected object'],
     ['report', { round, attempt, report: { loss: 'low' } }, 'report.loss'],
     ['decline', { round, attempt }, 'reason'],
@@ -112,4 +118,43 @@ test('a client that claims a version from the future gets the whole model', asyn
   const whole = await download('');
   expect(await download('&held=5')).toBe(whole);
   expect((await download('&held=0')).length).toBeLessThan(100);
+});
+
+test('a qualification report that cannot be true is refused', async () => {
+  for (const report of [{ loss: 1e9 }, { loss: -1 }, { relevance: 2 }]) {
+    const client = await joinScripted(origin, await startRun(stripesRun(1, { method: 'qsfl' })));
+    const { round, attempt } = await client.next('invite');
+    client.socket.emit('report', {
+      round,
+      attempt,
+      report: { examples: 240, loss: 1, relevance: 1, ...report },
+    });
+    expect(await client.next('refused')).toContain(Object.keys(report)[0]);
+  }
+});
+
+test('no message, whatever it holds, harms the coordinator or the model', async () => {
+  const run = await startRun(stripesRun(2, { method: 'qsfl' }));
+  const client = await joinScripted(origin, run);
+  const type = fc.constantFrom('ready', 'report', 'decline', 'score', 'pause', 'constructor', '__proto__', 7);
+  const key = fc.constantFrom(
+    'round',
+    'attempt',
+    'report',
+    'reason',
+    'version',
+    'totals',
+    'backend',
+    'examples',
+  );
+  const body = fc.oneof(
+    fc.jsonValue(),
+    fc.uint8Array(),
+    fc.dictionary(key, fc.oneof(fc.integer(), fc.jsonValue())),
+  );
+  for (const message of fc.sample(fc.tuple(type, body), 500)) client.socket.emit(...message);
+  client.socket.emit('the end');
+  await until('the last answer', () => client.inbox.some(({ body }) => String(body).includes('"the end"')));
+  expect(await coordinator.run(run.id)).toMatchObject({ status: 'running', modelHash: run.modelHash });
+  expect(coordinator.output.stderr).not.toContain('"level":"error"');
 });

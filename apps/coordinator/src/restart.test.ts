@@ -1,27 +1,18 @@
 import { EventEmitter, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseRunConfig, Random } from '@tabflock/core';
+import { simulate } from '@tabflock/simulator';
+import { expect, test } from 'vitest';
 import { runCommand } from '../../../test-support/command.ts';
-import { serve } from '../../../test-support/coordinator.ts';
-import { writeStripes } from '../../../test-support/idx.ts';
-import { joinScripted, joinSession } from '../../../test-support/participants.ts';
-import { scratchFolder } from '../../../test-support/scratch.ts';
-import { isFinished, stripesRun } from '../../../test-support/stripes-coordinator.ts';
+import { joinScripted, joinSession, joinSessions } from '../../../test-support/participants.ts';
+import { isFinished, restartableStripes, stripesRun } from '../../../test-support/stripes-coordinator.ts';
 
-const scratch = scratchFolder();
-afterAll(scratch.remove);
-const stripes = writeStripes(join(scratch.path, 'stripes'));
-
-async function serveOn(name, args, earlier = undefined) {
-  const port = earlier ? Number(new URL(earlier.origin).port) : 0;
-  const coordinator = await serve({ state: join(scratch.path, name), args, port });
-  onTestFinished(() => coordinator.stop());
-  return coordinator;
-}
+const { folder, stripes, serveOn } = restartableStripes();
 
 test('a killed coordinator resumes its --run, and ends with the model of an unbroken run', async () => {
-  const file = join(scratch.path, 'run.json');
+  const file = join(folder, 'run.json');
   const keys = { method: 'gluefl', rounds: 6, clientsPerRound: 2, minClients: 3, quorum: 1 };
   writeFileSync(file, JSON.stringify(stripesRun(3, keys)));
   const first = await serveOn('killed', ['--run', file]);
@@ -55,7 +46,7 @@ test('a killed coordinator resumes its --run, and ends with the model of an unbr
 });
 
 test('a shutdown keeps every status and identity, and does not close a round early', async () => {
-  const first = await serveOn('shut', ['--data', stripes]);
+  const first = await serveOn('shut');
   await first.api('POST', '/api/runs', stripesRun(2));
   for (const action of ['pause', 'stop']) {
     await first.api('POST', `/api/runs/${(await first.startRun(stripesRun(2))).id}/${action}`);
@@ -66,10 +57,52 @@ test('a shutdown keeps every status and identity, and does not close a round ear
   await quick.upload(await quick.next('invite'));
   expect((await first.stop()).code).toBe(0);
 
-  const second = await serveOn('shut', []);
+  const second = await serveOn('shut');
   expect(await second.api('GET', '/api/runs')).toMatchObject(
     ['running', 'stopped', 'paused', 'created'].map((status) => ({ status, round: 0 })),
   );
   expect((await joinScripted(second.origin, run, quick.secret)).client).toBe(1);
   expect((await joinScripted(second.origin, run)).client).toBe(2);
+});
+
+const KILLS = Number(process.env.KILLS ?? 2);
+
+test(`${KILLS} kills at random moments change no method's model`, { timeout: 60_000 * KILLS }, async () => {
+  const random = new Random(KILLS);
+  const methods = ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns', 'lean', 'fedadam', 'stc'];
+  const rounds = 6 * KILLS + 4;
+  let coordinator = await serveOn('kills');
+  const runs = [];
+  for (const method of methods) {
+    // minClients is below the 4 who come, so only a restart that waits for them all repeats the draw.
+    const keys = stripesRun(4, { method, rounds, clientsPerRound: 2, quorum: 1, intervalSeconds: 0.15 });
+    const run = await coordinator.api('POST', '/api/runs', keys);
+    joinSessions(coordinator.origin, run, 4);
+    await coordinator.untilRun(run.id, ({ online }) => online === 4);
+    runs.push({ ...run, keys });
+  }
+  for (const { id } of runs) await coordinator.api('POST', `/api/runs/${id}/start`);
+
+  for (let kill = 0; kill < KILLS; kill++) {
+    const { id } = runs[kill % runs.length];
+    const { round } = await coordinator.run(id);
+    await coordinator.untilRun(id, (run) => run.round > round || isFinished(run));
+    await sleep(random.below(200));
+    await coordinator.stop('SIGKILL');
+    coordinator = await serveOn('kills', [], coordinator);
+  }
+
+  for (const { id, keys } of runs) {
+    const run = await coordinator.untilRun(id, isFinished, 60 * KILLS);
+    const unbroken = await simulate(parseRunConfig({ ...keys, data: { source: stripes, clients: 4 } }), {
+      threads: 1,
+    });
+    expect(run.modelHash, keys.method).toBe(unbroken.modelHash);
+    expect(run.rounds.map(({ accuracy }) => accuracy)).toEqual(
+      unbroken.rounds.map(({ accuracy }) => accuracy),
+    );
+    const uploads = (rows) => rows.reduce((sum, row) => sum + row.uploads, 0);
+    const clients = await coordinator.clients(id);
+    expect([clients.length, uploads(clients)]).toEqual([4, uploads(unbroken.rounds)]);
+  }
 });

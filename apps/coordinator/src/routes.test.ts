@@ -2,28 +2,21 @@ import { expect, test } from 'vitest';
 import { TOKEN } from '../../../test-support/coordinator.ts';
 import { joinSessions, openSocket } from '../../../test-support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../../../test-support/stripes-coordinator.ts';
+import { openApiDocument } from './routes/openapi.ts';
 
 const coordinator = await serveStripes();
 const { origin, api, request } = coordinator;
 
 test('every admin route needs the token', async () => {
   const { id } = await api('POST', '/api/runs', stripesRun(2));
-  const ofRun = [
-    'GET ',
-    'GET /clients',
-    'GET /pictures',
-    'POST /start',
-    'POST /pause',
-    'POST /stop',
-    'POST /headless',
-    'DELETE /headless',
-  ];
-  const routes = [
-    'GET /api/catalog',
-    'GET /api/runs',
-    'POST /api/runs',
-    ...ofRun.map((route) => route.replace(' ', ` /api/runs/${id}`)),
-  ];
+  const routes = Object.entries(openApiDocument().paths).flatMap(([path, methods]) =>
+    Object.keys(methods)
+      .filter((method) => methods[method].tags[0] === 'admin')
+      .map((method) => `${method.toUpperCase()} ${path.replace('{id}', id).replace('{invite}', 0)}`),
+  );
+  expect(routes).toEqual(
+    expect.arrayContaining(['GET /metrics', 'POST /api/runs', `POST /api/runs/${id}/stop`]),
+  );
   for (const route of routes) {
     const [method, path] = route.split(' ');
     for (const headers of [{}, { authorization: 'Bearer wrong' }, { authorization: TOKEN }]) {

@@ -11,7 +11,7 @@ test('transfers that break off cost nothing but themselves', async () => {
   const client = await joinScripted(coordinator.origin, run);
   const ticket = await client.next('invite');
   const head = (line) =>
-    `${line.replace(' ', ` /api/join/${run.id}/`)} HTTP/1.1\r\nhost: x\r\nauthorization: Bearer ${client.secret}\r\n`;
+    `${line.replace(' ', ` /api/join/${run.id}/`)} HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${client.secret}\r\n`;
   const requests = [
     `${head('GET download?round=1')}\r\n`,
     `${head(`POST upload?round=1&attempt=${ticket.attempt}`)}content-type: application/octet-stream\r\ncontent-length: 700000\r\n\r\n${'x'.repeat(300_000)}`,
