@@ -15,20 +15,8 @@ export async function until(what, probe, seconds = 50) {
   }
 }
 
-/** Runs `tabflock serve` on a free loopback port. Without `state` it gets a scratch folder of its own. */
-export async function serve({ args = [], state = undefined, port = 0, env = {} } = {}) {
-  const scratch = state ? undefined : scratchFolder();
-  const command = startCommand(
-    ['serve', '--port', String(port), '--state', state ?? scratch.path, '--drain-seconds', '0', ...args],
-    {
-      env: { TABFLOCK_ADMIN_TOKEN: TOKEN, ...env },
-    },
-  );
-  const origin = await until('the coordinator to listen', () => {
-    if (command.child.exitCode !== null) throw new Error(`The coordinator exited: ${command.output.stderr}`);
-    return /Dashboard: +(\S+)\/admin/.exec(command.output.stdout)?.[1];
-  });
-
+/** The admin routes at an address. */
+export function adminOf(origin) {
   const request = (method, path, body = undefined) =>
     fetch(origin + path, {
       method,
@@ -47,8 +35,6 @@ export async function serve({ args = [], state = undefined, port = 0, env = {} }
   return {
     origin,
     dashboardUrl: `${origin}/admin#token=${TOKEN}`,
-    pid: command.child.pid,
-    output: command.output,
     request,
     api,
     run,
@@ -61,6 +47,25 @@ export async function serve({ args = [], state = undefined, port = 0, env = {} }
     /** Resolves with the run once `test` holds for it. */
     untilRun: (id, test, seconds = undefined) =>
       until(`run ${id} to satisfy ${test}`, () => run(id).then((detail) => test(detail) && detail), seconds),
+  };
+}
+
+/** Runs `tabflock serve` on a free loopback port. Without `state` it gets a scratch folder of its own. */
+export async function serve({ args = [], state = undefined, port = 0, env = {} } = {}) {
+  const scratch = state ? undefined : scratchFolder();
+  const place = args.includes('--database-url') ? [] : ['--state', state ?? scratch.path];
+  const command = startCommand(['serve', '--port', String(port), ...place, '--drain-seconds', '0', ...args], {
+    env: { TABFLOCK_ADMIN_TOKEN: TOKEN, ...env },
+  });
+  const origin = await until('the coordinator to listen', () => {
+    if (command.child.exitCode !== null) throw new Error(`The coordinator exited: ${command.output.stderr}`);
+    return /Dashboard: +(\S+)\/admin/.exec(command.output.stdout)?.[1];
+  });
+
+  return {
+    ...adminOf(origin),
+    pid: command.child.pid,
+    output: command.output,
     async stop(signal = 'SIGTERM') {
       const result = await command.stop(signal);
       scratch?.remove();

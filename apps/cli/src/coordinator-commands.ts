@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { origin, origins, repeatable, wholeNumber } from './option-parsers.ts';
-import { examples, withPlugins } from './shared-options.ts';
+import { databaseOption, examples, redisOption, withPlugins } from './shared-options.ts';
 
 export function addServe(program: Command): void {
   withPlugins(program.command('serve'))
@@ -14,6 +14,13 @@ export function addServe(program: Command): void {
     .option('--cert <file>', 'a certificate in PEM, for HTTPS')
     .option('--key <file>', 'its private key')
     .option('--allow-origin <url>', 'let pages on this origin join through the SDK; repeatable', origins)
+    .addOption(databaseOption().conflicts(['state', 'https', 'cert', 'key']))
+    .addOption(redisOption())
+    .option(
+      '--node-url <url>',
+      'with those two: where the other nodes reach this one (default: its own address)',
+      origin,
+    )
     .option('--public-url <url>', 'the address at which others reach it, where that is a proxy', origin)
     .option('--trust-proxy', "take a request's address from X-Forwarded-For", false)
     .option('--max-clients <n>', 'connections in all', wholeNumber(1, 1_000_000), 20_000)
@@ -61,4 +68,11 @@ export function addUpkeep(program: Command): void {
     .argument('<file>', 'what backup wrote')
     .option('--state <dir>', 'a folder that holds no state yet', '.tabflock')
     .action(async (file, options) => (await import('./commands/backup.ts')).restore(file, options));
+
+  program
+    .command('move')
+    .description("copy a stopped coordinator's runs into PostgreSQL")
+    .option('--state <dir>', 'its state folder', '.tabflock')
+    .addOption(databaseOption().makeOptionMandatory())
+    .action(async (options) => (await import('./commands/backup.ts')).move(options));
 }

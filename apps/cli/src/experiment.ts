@@ -1,32 +1,16 @@
-// Runs simulations one after another, with progress, and saves what there is after each.
+// Runs an experiment's simulations, and saves what there is after each.
 
-import {
-  formatBytes,
-  formatShare,
-  InputError,
-  messageOf,
-  type RunConfig,
-  type RunResult,
-} from '@tabflock/core';
-import {
-  type Comparison,
-  compareRuns,
-  firstAt,
-  type Goal,
-  milestonesOf,
-  type Results,
-  WINDOW,
-} from '@tabflock/report';
-import { type SimulateOptions, simulate } from '@tabflock/simulator';
-import { ProgressLine } from './progress.ts';
+import { InputError, type RunConfig, type RunResult } from '@tabflock/core';
+import { type Comparison, compareRuns, type Goal, type Results, WINDOW } from '@tabflock/report';
+import { onThisMachine } from './job.ts';
 import { prepareFolder, type VariantRun, writeResults } from './results.ts';
-import { inputs } from './sources.ts';
 
 export interface SimulationOptions {
   json?: boolean;
   out?: string;
   threads?: number;
   data?: string;
+  redisUrl?: string;
 }
 
 export interface Variant {
@@ -39,33 +23,6 @@ export interface Experiment extends Goal {
   variants: Variant[];
   seeds: number[];
   stopAtTarget: boolean;
-}
-
-export async function simulateWithProgress(
-  label: string,
-  config: RunConfig,
-  options: SimulateOptions,
-): Promise<RunResult> {
-  const line = new ProgressLine();
-  const started = performance.now();
-  let bytes = 0;
-  let score = '';
-  try {
-    return await simulate(config, {
-      ...options,
-      inputs,
-      onRound({ round, accuracy, bytesUp, bytesDown }) {
-        bytes += bytesUp + bytesDown;
-        if (accuracy !== null) score = `, accuracy ${formatShare(accuracy)}`;
-        const left = Math.ceil(((performance.now() - started) / round / 1000) * (config.rounds - round));
-        line.show(
-          `${label}: round ${round} of ${config.rounds}${score}, ${formatBytes(bytes)}, ${left} s left`,
-        );
-      },
-    });
-  } finally {
-    line.clear();
-  }
 }
 
 function check({ variants, target, stopAtTarget }: Experiment): void {
@@ -82,28 +39,37 @@ function check({ variants, target, stopAtTarget }: Experiment): void {
 /** A run that fails is recorded, and the others go on. If all fail, the first failure is thrown. */
 export async function runExperiment(
   experiment: Experiment,
-  { out, threads }: SimulationOptions,
+  { out, threads, redisUrl }: SimulationOptions,
 ): Promise<Comparison<VariantRun>> {
   const { name, metric, target, variants, seeds, stopAtTarget } = experiment;
   check(experiment);
   if (out !== undefined) await prepareFolder(out);
-  const stopWhen: SimulateOptions['stopWhen'] = (rounds) =>
-    stopAtTarget && target !== null && firstAt(milestonesOf(rounds, metric), target) !== undefined;
-  const results: Results<VariantRun> = { name, metric, target, runs: [], failures: [] };
   // Seed by seed, so that an interrupted experiment still has every variant.
-  const jobs = seeds.flatMap((seed) => variants.map((variant) => ({ ...variant, seed })));
-  for (const [index, { label, config, seed }] of jobs.entries()) {
-    const title = `[${index + 1}/${jobs.length}] ${label}${seeds.length > 1 ? `, seed ${seed}` : ''}`;
-    try {
-      const run = await simulateWithProgress(title, { ...config, seed }, { threads, stopWhen });
-      results.runs.push({ variant: label, ...run });
-    } catch (error) {
-      results.failures.push({ variant: label, seed, problem: messageOf(error) });
-      if (results.failures.length === jobs.length) throw new InputError(results.failures[0].problem);
-      console.error(`${title} failed: ${messageOf(error)}`);
-    }
+  const planned = seeds.flatMap((seed) => variants.map((variant) => ({ ...variant, seed })));
+  const jobs = planned.map(({ label, config, seed }, index) => ({
+    title: `[${index + 1}/${planned.length}] ${label}${seeds.length > 1 ? `, seed ${seed}` : ''}`,
+    config: { ...config, seed },
+    stopAt: stopAtTarget && target !== null ? { metric, target } : undefined,
+  }));
+  const outcomes: (RunResult | string)[] = [];
+  const soFar = (): Results<VariantRun> => {
+    const results: Results<VariantRun> = { name, metric, target, runs: [], failures: [] };
+    outcomes.forEach((outcome, index) => {
+      const { label: variant, seed } = planned[index];
+      if (typeof outcome === 'string') results.failures.push({ variant, seed, problem: outcome });
+      else results.runs.push({ variant, ...outcome });
+    });
+    return results;
+  };
+  const run =
+    redisUrl === undefined ? onThisMachine(threads) : (await import('./job-queue.ts')).onWorkers(redisUrl);
+  for await (const { index, outcome } of run(jobs)) {
+    outcomes[index] = outcome;
+    const results = soFar();
+    if (results.failures.length === jobs.length) throw new InputError(results.failures[0].problem);
+    if (typeof outcome === 'string') console.error(`${jobs[index].title} failed: ${outcome}`);
     const comparison = compareRuns(results);
     if (out !== undefined && results.runs.length > 0) await writeResults(out, comparison, comparison);
   }
-  return compareRuns(results);
+  return compareRuns(soFar());
 }

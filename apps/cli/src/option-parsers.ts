@@ -1,3 +1,4 @@
+import { InputError } from '@tabflock/core';
 import { InvalidArgumentError } from 'commander';
 
 type Parser<Value> = (text: string) => Value;
@@ -32,4 +33,14 @@ export const origins = (text: string, earlier: string[] = []): string[] => [...e
 export function origin(text: string): string {
   if (/^https?:\/\//.test(text) && URL.canParse(text)) return new URL(text).origin;
   throw new InvalidArgumentError('It must be an address such as https://example.org.');
+}
+
+/** Commander would echo a wrong value, and these may hold a password. So they are checked where they are used. */
+export function serverUrl(flag: '--database-url' | '--redis-url', text: string): string {
+  const [scheme, example] =
+    flag === '--redis-url'
+      ? [/^rediss?:/, 'redis://host:6379']
+      : [/^postgres(ql)?:/, 'postgres://user@host/database'];
+  if (scheme.test(text) && URL.canParse(text)) return text;
+  throw new InputError(`${flag} must be an address such as ${example}`);
 }

@@ -3,7 +3,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { addServe, addUpkeep } from './coordinator-commands.ts';
 import { listOf, positive, share, wholeNumber } from './option-parsers.ts';
 import { printJson } from './output.ts';
-import { examples, withPlugins } from './shared-options.ts';
+import { examples, redisOption, withPlugins } from './shared-options.ts';
 
 function withReadOptions(command: Command): Command {
   return command
@@ -23,13 +23,18 @@ function withReadOptions(command: Command): Command {
     .option('--sheet <name>', 'of a workbook that has several');
 }
 
+const threadsOption = (): Option =>
+  new Option('--threads <n>', 'threads to train on (default: one for each core)').argParser(
+    wholeNumber(1, 256),
+  );
+
 function withSimulationOptions(command: Command): Command {
   return withPlugins(command)
     .argument('<file>', 'a run file, in YAML or JSON')
     .option('--json', 'print the result as one JSON value')
     .option('--out <dir>', 'write the results into this folder, as JSON, CSV and an HTML report')
     .option('--data <path>', "use this data in place of the file's data.source")
-    .option('--threads <n>', 'threads to train on (default: one for each core)', wholeNumber(1, 256));
+    .addOption(threadsOption());
 }
 
 function withExperimentOptions(command: Command): Command {
@@ -73,6 +78,11 @@ export function buildProgram(): Command {
       '--methods <a,b,c>',
       "methods, or variants that the file names (default: all its variants); the file's own method keeps its options",
     )
+    .addOption(
+      new Option('--redis-url <url>', 'hand the runs to "tabflock worker" processes on this Redis').conflicts(
+        ['threads'],
+      ),
+    )
     .option('--rates <a,b,c>', 'try each at these learning rates', listOf(positive))
     .addHelpText(
       'after',
@@ -82,6 +92,12 @@ export function buildProgram(): Command {
       ),
     )
     .action(async (file, options) => (await import('./commands/compare.ts')).compare(file, options));
+
+  withPlugins(program.command('worker'))
+    .description('simulate the runs that "compare --redis-url" hands out, until it is stopped')
+    .addOption(redisOption().makeOptionMandatory())
+    .addOption(threadsOption())
+    .action(async (options) => (await import('./commands/worker.ts')).work(options));
 
   withExperimentOptions(program.command('tune'))
     .description('search for the settings of qsfl that upload least, by short simulations')

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { repeatable } from './option-parsers.ts';
 
 export const examples = (...lines: string[]): string =>
@@ -12,3 +12,11 @@ export function withPlugins(command: Command): Command {
       if (plugin) await (await import('@tabflock/setup')).usePlugins(plugin);
     });
 }
+
+export const databaseOption = (): Option =>
+  new Option('--database-url <url>', 'PostgreSQL, as postgres://user@host/database').env(
+    'TABFLOCK_DATABASE_URL',
+  );
+
+export const redisOption = (): Option =>
+  new Option('--redis-url <url>', 'Redis, as redis://host:6379').env('TABFLOCK_REDIS_URL');

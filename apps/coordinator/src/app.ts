@@ -5,6 +5,7 @@ import { InputError, messageOf, WireError } from '@tabflock/core';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Server } from 'socket.io';
 import type { Certificate } from './certificate.ts';
+import type { Cluster, SharedServers } from './cluster/cluster.ts';
 import { HttpError } from './http-error.ts';
 import { Limits } from './limits.ts';
 import type { Log } from './log.ts';
@@ -22,6 +23,7 @@ import { Meter } from './runs/traffic.ts';
 import type { Settings } from './settings.ts';
 import { serveDashboards } from './sockets/dashboards.ts';
 import { serveParticipants } from './sockets/participants.ts';
+import { LEASE_LOST } from './store/store.ts';
 
 const MAX_CONTROL_MESSAGE_BYTES = 16_000;
 const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 600_000, keepAliveTimeout: 72_000 };
@@ -30,6 +32,7 @@ const CONNECTIONS_PER_CLIENT = 8;
 const PROBES = ['/healthz', '/readyz'];
 
 function statusOf(error: FastifyError): number {
+  if (error.name === LEASE_LOST) return 503;
   return error instanceof InputError || error instanceof WireError ? 400 : (error.statusCode ?? 500);
 }
 
@@ -74,8 +77,8 @@ function socketServer(app: FastifyInstance, settings: Settings, limits: Limits):
 
 export async function buildApp(
   services: Omit<Services, 'dashboard'>,
-  certificate?: Certificate,
-): Promise<{ app: FastifyInstance; registry: Registry }> {
+  { certificate, shared }: { certificate?: Certificate; shared?: SharedServers },
+): Promise<{ app: FastifyInstance; registry: Registry; cluster?: Cluster }> {
   const { settings, log } = services;
   const app = Fastify({
     serverFactory: (handler) =>
@@ -89,20 +92,26 @@ export async function buildApp(
   const limits = new Limits(settings);
   const io = socketServer(app, settings, limits);
   const registry = new Registry({ ...services, dashboard: serveDashboards(io, settings.token) });
-  serveParticipants(io, registry, limits);
+  const cluster =
+    shared &&
+    (await (await import('./cluster/cluster.ts')).Cluster.join(registry, { app, io, limits }, shared));
+  serveParticipants(io, registry, limits, cluster);
   const metrics = collectMetrics(app, registry);
 
-  app.addHook('onRequest', async ({ raw, socket, url, headers }, reply) => {
+  app.addHook('onRequest', async (request, reply) => {
+    const { raw, socket, url, headers } = request;
     // A request counts nowhere until its route names an account.
     const meter = Meter.of(socket);
     meter.account = undefined;
     reply.raw.once('finish', () => meter.settle());
     if (url.startsWith('/api/')) reply.header('cache-control', 'no-store');
-    if (PROBES.includes(url)) return;
+    // The node that a request came to has checked it.
+    if (PROBES.includes(url) || cluster?.isPeer(request)) return;
     checkOrigin(headers, settings);
     await limits.requests.spend(limits.addressOf(raw));
     if (headers['content-encoding']) throw new HttpError(415, 'a request may not be compressed');
   });
+  if (cluster) app.addHook('onRequest', (request, reply) => cluster.route(request, reply));
   // Closing the transports, not the sockets, makes clients try again until the coordinator is back.
   app.addHook('preClose', async () => void io.engine.close());
   answerErrors(app, log);
@@ -123,5 +132,5 @@ export async function buildApp(
   await app.register(async (scope) => adminRoutes(scope, registry));
   await app.register(async (scope) => participantRoutes(scope, registry));
   await app.register(pageRoutes);
-  return { app, registry };
+  return { app, registry, cluster };
 }

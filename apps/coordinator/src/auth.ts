@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from './http-error.ts';
 import type { Registry } from './runs/registry.ts';
@@ -13,6 +13,11 @@ export function isToken(offered: unknown, token: string): boolean {
     typeof offered === 'string' &&
     timingSafeEqual(Buffer.from(hashSecret(offered)), Buffer.from(hashSecret(token)))
   );
+}
+
+/** What only a holder of the token can work out, and what tells nothing of the token. */
+export function sign(token: string, ...words: (string | number)[]): string {
+  return createHmac('sha256', token).update(words.join(' ')).digest('base64url').slice(0, 22);
 }
 
 export function bearerOf(authorization: string | undefined): string | undefined {

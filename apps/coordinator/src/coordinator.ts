@@ -4,19 +4,21 @@ import { startThread } from '@tabflock/node';
 import type { FastifyInstance } from 'fastify';
 import { buildApp } from './app.ts';
 import { ownCertificate, readCertificate } from './certificate.ts';
+import type { SharedServers } from './cluster/cluster.ts';
 import type { Log } from './log.ts';
 import { originsOf } from './origins.ts';
 import type { DataKeeper } from './runs/data-keeper.ts';
-import { summaryOf } from './runs/run-views.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
 import { openSideDoor } from './side-door.ts';
-import type { Store } from './store/store.ts';
+import type { Store, StorePlace } from './store/store.ts';
 
 export interface CoordinatorOptions {
   settings: Settings;
   port: number;
   stateFolder: string;
+  /** With these it is one node of a cluster, and has no state folder. */
+  shared?: SharedServers;
   /** Files and folders that runs created over HTTP may use, under their names. */
   dataFolders?: string[];
   /** Without files, it makes a certificate of its own. */
@@ -50,19 +52,24 @@ async function listen(app: FastifyInstance, host: string, port: number): Promise
 }
 
 export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
-  const { https, stateFolder, settings, log } = options;
+  const { https, stateFolder, shared, settings, log } = options;
   const { host, publicUrl } = settings;
   const certificate =
     https &&
     (await (https.files
       ? readCertificate(https.files.cert, https.files.key)
       : ownCertificate(stateFolder, host)));
-  const store = startThread<Store>('store', options.stateFolder);
+  const place: StorePlace = shared ? { databaseUrl: shared.databaseUrl } : { folder: stateFolder };
+  const store = startThread<Store>('store', place);
   const data = startThread<DataKeeper>('data');
+  const stopThreads = (): Promise<unknown> => Promise.all([store.stop(), data.stop()]);
   const origins = { public: '', local: '' };
-  const { app, registry } = await buildApp(
-    { store: store.call, data: data.call, origins, settings, log },
-    certificate,
+  const services = { store: store.call, data: data.call, origins, settings, log };
+  const { app, registry, cluster } = await buildApp(services, { certificate, shared }).catch(
+    async (error: unknown) => {
+      await stopThreads();
+      throw error;
+    },
   );
   const door = certificate && (await openSideDoor(app.server));
 
@@ -74,25 +81,28 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       await registry.close();
       await store.call.close();
     } finally {
-      await Promise.all([store.stop(), data.stop()]);
+      await Promise.all([cluster?.close(), stopThreads()]);
     }
   };
+  const adopt = async (): Promise<string | undefined> =>
+    options.run && registry.adopt(options.run.config, options.run.key);
 
   try {
-    await registry.load();
+    const entries = await store.call.listRuns();
     for (const folder of options.dataFolders ?? []) offerSource(registry.sources, folder);
-    // Before listening, so that whoever finds the coordinator healthy finds its run too.
-    const run = options.run && (await registry.adopt(options.run.config, options.run.key));
-    await registry.resume();
+    // Alone, it takes its runs before it listens, so that whoever finds it healthy finds them too.
+    for (const entry of cluster ? [] : entries) await registry.take(entry);
+    let runId = cluster ? undefined : await adopt();
     // "localhost" would make Fastify open a second server, which socket.io is not attached to.
     const address = await listen(app, host === 'localhost' ? '127.0.0.1' : host, options.port);
-    Object.assign(
-      origins,
-      originsOf(host, address, https ? 'https' : 'http'),
-      door && { local: door.origin },
-      publicUrl && { public: publicUrl },
-    );
-    return { origin: origins.public, run: run && summaryOf(run), close };
+    const own = originsOf(host, address, https ? 'https' : 'http');
+    Object.assign(origins, own, door && { local: door.origin }, publicUrl && { public: publicUrl });
+    if (cluster) {
+      await cluster.start(shared?.nodeUrl ?? own.public);
+      runId = await adopt();
+    }
+    const run = runId && (await registry.views()).find(({ summary }) => summary.id === runId);
+    return { origin: origins.public, run: run ? run.summary : undefined, close };
   } catch (error) {
     await close(0).catch(() => {});
     throw error;

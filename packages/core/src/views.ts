@@ -77,8 +77,19 @@ export interface RunSummary extends Omit<RunResult, 'rounds'> {
 /** `GET /api/runs/:id` */
 export interface RunDetail extends RunSummary, RunResult {}
 
-export type ClientState =
-  'loading' | 'idle' | 'training' | 'uploading' | 'done' | 'paused' | 'offline' | 'left';
+/** Busiest first. */
+export const CLIENT_STATES = [
+  'training',
+  'uploading',
+  'done',
+  'idle',
+  'loading',
+  'paused',
+  'offline',
+  'left',
+] as const;
+
+export type ClientState = (typeof CLIENT_STATES)[number];
 
 /** An element of `GET /api/runs/:id/clients`. */
 export interface ClientView {
@@ -95,6 +106,14 @@ export interface ClientView {
   refusals: number;
   /** Why its last try at a round came to nothing, or what was last refused. */
   problem: string | null;
+}
+
+/** `GET /api/runs/:id/clients/window`: a stretch of the sorted clients, and counts over all of them. */
+export interface ClientWindow {
+  total: number;
+  states: Partial<Record<ClientState, number>>;
+  offset: number;
+  clients: ClientView[];
 }
 
 /** An element of `GET /api/runs/:id/invites`. */

@@ -1,3 +1,4 @@
 export * from './built-files.ts';
 export * from './model-hash.ts';
+export * from './redis.ts';
 export * from './threads.ts';

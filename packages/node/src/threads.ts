@@ -29,6 +29,7 @@ const CHANNEL = {
     message.e instanceof Error ? { ...message, errorName: message.e.name } : message,
   deserialize(message: Envelope): Envelope {
     const Known = [InputError, WireError].find((kind) => new kind().name === message.errorName);
+    if (message.e instanceof Error && message.errorName) message.e.name = message.errorName;
     return Known ? { ...message, e: new Known(messageOf(message.e)) } : message;
   },
 } satisfies Partial<BirpcOptions>;

@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
-import { backUpFolder, restoreFolder, saveBackup } from '@tabflock/coordinator';
+import { backUpFolder, moveToPostgres, restoreFolder, saveBackup } from '@tabflock/coordinator';
 import { countOf, InputError } from '@tabflock/core';
 import { adminLink } from '../admin-link.ts';
+import { serverUrl } from '../option-parsers.ts';
 
 async function backUpRunning(link: string, file: string): Promise<number> {
   const { body } = await adminLink(link).ask('/api/backup');
@@ -23,4 +24,9 @@ export async function backup(
 
 export async function restore(file: string, { state }: { state: string }): Promise<void> {
   console.error(`Restored ${countOf(await restoreFolder(file, state), 'run')} into ${state}.`);
+}
+
+export async function move({ state, databaseUrl }: { state: string; databaseUrl: string }): Promise<void> {
+  const runs = await moveToPostgres(state, serverUrl('--database-url', databaseUrl));
+  console.error(`Copied ${countOf(runs, 'run')} into PostgreSQL. ${state} still has its own copy.`);
 }

@@ -8,6 +8,7 @@ import {
 } from '@tabflock/coordinator';
 import { hasEnded, InputError } from '@tabflock/core';
 import { kindAt, readSource } from '@tabflock/data';
+import { serverUrl } from '../option-parsers.ts';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
 
@@ -22,6 +23,9 @@ interface ServeOptions extends Omit<Settings, 'token' | 'allowedOrigins'> {
   https?: boolean;
   cert?: string;
   key?: string;
+  databaseUrl?: string;
+  redisUrl?: string;
+  nodeUrl?: string;
   drainSeconds: number;
   logFormat?: 'json' | 'text';
   logLevel: 'debug' | 'info' | 'warn' | 'error';
@@ -39,6 +43,26 @@ function givenToken(): string | undefined {
     throw new InputError('TABFLOCK_ADMIN_TOKEN travels in a header, so it can hold only printable ASCII');
   }
   return token;
+}
+
+function sharedServers(
+  { databaseUrl, redisUrl, nodeUrl }: ServeOptions,
+  hasToken: boolean,
+): CoordinatorOptions['shared'] {
+  if (!databaseUrl && !redisUrl && !nodeUrl) return undefined;
+  if (!databaseUrl || !redisUrl)
+    throw new InputError('a node of a cluster needs both --database-url and --redis-url');
+  if (!hasToken)
+    throw new InputError(
+      'the nodes of a cluster know each other by the admin token; set TABFLOCK_ADMIN_TOKEN',
+    );
+  if (nodeUrl?.startsWith('https:'))
+    throw new InputError('--node-url must be plain HTTP, on a private network');
+  return {
+    databaseUrl: serverUrl('--database-url', databaseUrl),
+    redisUrl: serverUrl('--redis-url', redisUrl),
+    nodeUrl,
+  };
 }
 
 function banner({ origin, run }: Coordinator, generatedToken: string | undefined): string {
@@ -72,6 +96,7 @@ export async function serve(options: ServeOptions): Promise<void> {
     settings: { ...options, token, allowedOrigins: options.allowOrigin ?? [] },
     port: options.port,
     stateFolder: options.state,
+    shared: sharedServers(options, given !== undefined),
     dataFolders,
     https: cert && key ? { files: { cert, key } } : options.https ? {} : undefined,
     run,

@@ -5,10 +5,12 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { adminOnly } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
+import { clientsOf, windowOf } from '../runs/client-views.ts';
 import type { Registry } from '../runs/registry.ts';
 import type { Run } from '../runs/run.ts';
 import { runFileOf } from '../runs/run-file.ts';
-import { clientsOf, detailOf, invitesOf, summaryOf } from '../runs/run-views.ts';
+import { detailOf, invitesOf, summaryOf } from '../runs/run-views.ts';
+import { Client } from './answers.ts';
 import { sendBytes } from './paced-bytes.ts';
 
 export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
@@ -16,6 +18,12 @@ export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
 const MOST_MODEL_BYTES = 250e6;
 
 export const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
+export const windowQuery = z.strictObject({
+  sort: Client.keyof().default('client'),
+  order: z.enum(['asc', 'desc']).default('asc'),
+  offset: z.coerce.number().int().min(0).default(0),
+  limit: z.coerce.number().int().min(1).max(1000).default(100),
+});
 export const headlessBody = z.strictObject({ count: z.int().min(1) });
 export const inviteBody = z.strictObject({ label: oneLine.max(100), seats: z.int().min(1).optional() });
 
@@ -37,13 +45,16 @@ export function adminRoutes(app: FastifyInstance, registry: Registry): void {
       sources: [...registry.sources.keys()],
     }),
   );
-  app.get('/api/runs', () => registry.newestFirst().map(summaryOf));
+  app.get('/api/runs', async () => (await registry.views()).map(({ summary }) => summary));
   app.post('/api/runs', async (request, reply) => {
     const run = await registry.create(await registry.parse(request.body));
-    return reply.code(201).send(detailOf(run));
+    return reply.code(201).send(run && detailOf(run));
   });
   app.get('/api/runs/:id', (request: RunRequest) => detailOf(registry.get(request.params.id)));
   app.get('/api/runs/:id/clients', (request: RunRequest) => clientsOf(registry.get(request.params.id)));
+  app.get('/api/runs/:id/clients/window', ({ params, query }: RunRequest) =>
+    windowOf(registry.get(params.id), parseOrExplain(windowQuery, query, 'the query')),
+  );
   app.get('/api/runs/:id/pictures', (request: RunRequest) => {
     const { last } = parseOrExplain(picturesQuery, request.query, 'the query');
     return registry.services.store.loadPictures(registry.get(request.params.id).definition.id, last);
@@ -67,7 +78,9 @@ export function adminRoutes(app: FastifyInstance, registry: Registry): void {
   app.post('/api/models', async (request, reply) => {
     if (!(request.body instanceof Uint8Array))
       throw new HttpError(415, "send the model's files as one zip file, as application/zip");
-    return reply.code(201).send(await registry.services.data.offerModel(request.body));
+    const facts = await registry.services.data.offerModel(request.body);
+    await registry.services.store.saveUpload(facts.model, request.body);
+    return reply.code(201).send(facts);
   });
   app.get('/api/runs/:id/invites', (request: RunRequest) => invitesOf(registry.get(request.params.id)));
   app.post('/api/runs/:id/invites', async (request: RunRequest, reply) => {

@@ -4,6 +4,7 @@ import {
   BACKENDS,
   type Catalog,
   type ClientView,
+  type ClientWindow,
   type InviteView,
   type ModelFacts,
   type OpenRun,
@@ -74,7 +75,7 @@ const Summary = z.object({
   problem: text.nullable(),
 } satisfies ShapeOf<RunSummary>);
 
-const Client = z.object({
+export const Client = z.object({
   client: count,
   backend: z.enum(BACKENDS).nullable(),
   state: text,
@@ -119,6 +120,12 @@ export const ANSWERS = {
   RunSummaries: z.array(Summary),
   Run: Summary.extend({ rounds: z.array(Round) }),
   Clients: z.array(Client),
+  ClientWindow: z.object({
+    total: count,
+    states: z.record(text, count),
+    offset: count,
+    clients: z.array(Client),
+  } satisfies ShapeOf<ClientWindow>),
   Invite,
   Invites: z.array(Invite),
   Pictures: z.array(z.object({ round: count, pictures: z.array(object) })),

@@ -1,6 +1,6 @@
 import { PROTOCOL_VERSION } from '@tabflock/core';
 import { z } from 'zod';
-import { headlessBody, inviteBody, picturesQuery } from './admin.ts';
+import { headlessBody, inviteBody, picturesQuery, windowQuery } from './admin.ts';
 import { ANSWERS } from './answers.ts';
 import { downloadQuery, uploadQuery } from './participant.ts';
 import { runFileJsonSchema } from './run-file-schema.ts';
@@ -43,6 +43,11 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
     'post /api/runs/{id}/pause': ['Calls off the open round', 'RunSummary'],
     'post /api/runs/{id}/stop': ['Ends it for good', 'RunSummary'],
     'get /api/runs/{id}/clients': ['Everybody who has joined', 'Clients'],
+    'get /api/runs/{id}/clients/window': [
+      'A stretch of them, sorted',
+      'ClientWindow',
+      { query: windowQuery },
+    ],
     'get /api/runs/{id}/invites': ['Its invitation links', 'Invites'],
     'post /api/runs/{id}/invites': ['Makes another', 'Invite', { body: 'NewInvite', status: 201 }],
     'delete /api/runs/{id}/invites/{invite}': ['Revokes one, and sends away those who came by it', 'Invite'],
@@ -70,6 +75,10 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
       'The model for a round to which the client is invited',
       FRAME,
       { query: downloadQuery },
+    ],
+    'get /api/join/{id}/frames/{round}/{held}/{key}': [
+      'Where a cluster redirects a download. The address stands in for the secret, and its contents never change',
+      FRAME,
     ],
     'post /api/join/{id}/upload': [
       'Takes its update, or with status 202 a piece of it',

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../http-error.ts';
 import { turnFor } from '../turns.ts';
 
@@ -14,13 +14,17 @@ async function* piecesOf(bytes: Uint8Array, onPiece?: () => void): AsyncGenerato
   }
 }
 
-/** Honours `Range: bytes=N-`, with which a client takes up a broken transfer. */
+/** The N of `Range: bytes=N-`, with which a client takes up a broken transfer. */
+export function rangeStart({ headers }: FastifyRequest): number {
+  return Number(/^bytes=(\d+)-$/.exec(headers.range ?? '')?.[1] ?? 0);
+}
+
 export function sendBytes(
   reply: FastifyReply,
   bytes: Uint8Array,
   { type = 'application/octet-stream', onPiece }: { type?: string; onPiece?(): void } = {},
 ): FastifyReply {
-  const from = Number(/^bytes=(\d+)-$/.exec(reply.request.headers.range ?? '')?.[1] ?? 0);
+  const from = rangeStart(reply.request);
   if (from >= bytes.length) throw new HttpError(416, `there are only ${bytes.length} bytes`);
   if (from > 0) reply.code(206).header('content-range', `bytes ${from}-${bytes.length - 1}/${bytes.length}`);
   return reply

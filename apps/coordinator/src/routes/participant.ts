@@ -10,7 +10,7 @@ import {
 } from '@tabflock/core';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { bearerOf } from '../auth.ts';
+import { bearerOf, isToken, sign } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import { Rate } from '../limits.ts';
 import type { Member } from '../runs/members.ts';
@@ -21,7 +21,7 @@ import { Meter } from '../runs/traffic.ts';
 import type { Transfers } from '../runs/transfers.ts';
 import { ERRAND, turnFor } from '../turns.ts';
 import type { RunRequest } from './admin.ts';
-import { sendBytes } from './paced-bytes.ts';
+import { rangeStart, sendBytes } from './paced-bytes.ts';
 
 const whole = z.coerce.number().int().min(0);
 export const downloadQuery = z.object({ round: whole, held: whole.optional() });
@@ -41,6 +41,10 @@ function transfersOf(run: Run): Transfers {
   if (!run.driver) throw new HttpError(409, 'no round is open');
   return run.driver.transfers;
 }
+
+/** With the model's hash in it, an address cannot come to mean other bytes, not even after a restore. */
+const frameKey = ({ services, definition, standing }: Run, ...place: (string | number)[]): string =>
+  sign(services.settings.token, 'frame', definition.id, standing.modelHash, ...place);
 
 const noteTransfer = (member: Member) => (): void => {
   member.transferredAt = performance.now();
@@ -94,11 +98,10 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
   // The route reads the body itself, once it knows that the upload is wanted.
   app.addContentTypeParser('application/octet-stream', (_request, body, done) => done(null, body));
 
-  app.get('/api/join', () =>
-    registry
-      .newestFirst()
-      .filter((run) => !hasEnded(run.standing.status) && !run.invites.needed)
-      .map(openRunOf),
+  app.get('/api/join', async () =>
+    (await registry.views({ mayBeStale: true }))
+      .filter(({ summary }) => !hasEnded(summary.status) && summary.config.access !== 'invite')
+      .map(({ open }) => open),
   );
   app.get('/api/join/:id', ({ params, headers }: RunRequest) => {
     const run = registry.get(params.id);
@@ -133,8 +136,24 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     const { round, held = null } = parseOrExplain(downloadQuery, request.query, 'the query');
     const bytes = await transfersOf(run).download(member.stored.client, round, held);
     run.members.update(member, { held: round - 1 });
-    return sendBytes(reply, bytes, { onPiece: noteTransfer(member) });
+    if (!run.services.peers) return sendBytes(reply, bytes, { onPiece: noteTransfer(member) });
+    // Counted here, since a cache may answer in place of the route below.
+    run.members.accountOf(member)(0, Math.max(0, bytes.length - rangeStart(request)));
+    const base = transfersOf(run).baseFor(member.stored.client, held) ?? 'none';
+    return reply.redirect(`frames/${round}/${base}/${frameKey(run, round, base)}`, 307);
   });
+
+  app.get<{ Params: Record<'id' | 'round' | 'held' | 'key', string> }>(
+    '/api/join/:id/frames/:round/:held/:key',
+    async ({ params: { id, round, held, key } }, reply) => {
+      const run = registry.get(id);
+      const bytes =
+        isToken(key, frameKey(run, round, held)) &&
+        (await transfersOf(run).encodedAlready(Number(round), held === 'none' ? null : Number(held)));
+      if (!bytes) throw new HttpError(409, 'no open round has this download');
+      return sendBytes(reply.header('cache-control', 'public, max-age=3600, immutable'), bytes);
+    },
+  );
 
   app.post('/api/join/:id/upload', async (request: RunRequest, reply) => {
     const caller = identify(request);

@@ -15,18 +15,21 @@ export class Invites {
   /** For the participants that the coordinator hosts. It is never stored or shown. */
   readonly ownCode = newCode();
   private readonly inTurn = oneAtATime();
+  private readonly byDigest: Map<string, StoredInvite>;
 
   constructor(
     private readonly run: Run,
     readonly all: StoredInvite[],
-  ) {}
+  ) {
+    this.byDigest = new Map(all.map((invite) => [hashSecret(invite.code), invite]));
+  }
 
   get needed(): boolean {
     return this.run.config.access === 'invite';
   }
 
   joinedBy({ invite }: StoredInvite): number {
-    return this.run.members.all.filter(({ stored }) => stored.invite === invite).length;
+    return this.run.members.invited.get(invite) ?? 0;
   }
 
   /** Resolves with the new link's number. */
@@ -64,7 +67,7 @@ export class Invites {
   check(code = ''): StoredInvite | undefined {
     const digest = hashSecret(code);
     if (!this.needed || digest === hashSecret(this.ownCode)) return undefined;
-    const found = this.all.find((invite) => hashSecret(invite.code) === digest);
+    const found = this.byDigest.get(digest);
     if (!found)
       throw new HttpError(403, 'this run is by invitation; open the whole link that you were given');
     if (found.revoked) throw new HttpError(403, REVOKED);
@@ -82,6 +85,7 @@ export class Invites {
   private async put(invite: StoredInvite): Promise<void> {
     await this.run.services.store.saveInvite(this.run.lease, invite);
     this.all[invite.invite] = invite;
+    this.byDigest.set(hashSecret(invite.code), invite);
     this.run.announce();
   }
 }

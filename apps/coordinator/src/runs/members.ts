@@ -31,8 +31,8 @@ export function tell<Type extends keyof CoordinatorMessages>(
 export class Members {
   readonly traffic = new Traffic();
   readonly ready = new Set<Member>();
-  /** Those with somebody looking at them. */
-  readonly watching = new Set<Member>();
+  /** How many came by each invitation. */
+  readonly invited = new Map<number | undefined, number>();
   readonly all: Member[] = [];
   refusals = 0;
   private readonly inTurn = oneAtATime();
@@ -74,7 +74,9 @@ export class Members {
   }
 
   update(member: Member, change: Partial<StoredClient>): void {
+    this.countInvited(member, -1);
     Object.assign(member.stored, change);
+    this.countInvited(member, 1);
     this.changed.add(member);
   }
 
@@ -142,6 +144,11 @@ export class Members {
     const member: Member = { stored, presence: 'offline', problem: null, transferredAt: 0, known: false };
     this.all[stored.client] = member;
     this.bySecret.set(stored.secretHash, member);
+    this.countInvited(member, 1);
     return member;
+  }
+
+  private countInvited({ stored: { invite } }: Member, change: number): void {
+    this.invited.set(invite, (this.invited.get(invite) ?? 0) + change);
   }
 }

@@ -1,43 +1,53 @@
-import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasEnded, InputError, isBuiltInModel, messageOf, type RunConfig } from '@tabflock/core';
+import { hasEnded, isBuiltInModel, messageOf, oneLine, type RunConfig } from '@tabflock/core';
 import { readModelFiles } from '@tabflock/data';
-import { privacyOf, resolveMethod } from '@tabflock/methods';
+import { z } from 'zod';
 import { HttpError } from '../http-error.ts';
-import type { RunDefinition, RunStanding } from '../store/store.ts';
-import { newCode } from './invites.ts';
-import { pipelineOf } from './pipeline.ts';
+import type { RunEntry } from '../store/store.ts';
+import { defineRun } from './define-run.ts';
 import { Run } from './run.ts';
-import type { Services } from './services.ts';
-import { builtInSources, offerSource, pathOf } from './sources.ts';
+import { viewsOf } from './run-views.ts';
+import type { RunViews, Services } from './services.ts';
+import { builtInSources, offerSource } from './sources.ts';
 
-/** All the runs of a coordinator. */
+/** The runs that this process owns. */
 export class Registry {
   readonly sources = builtInSources();
   private readonly runs = new Map<string, Run>();
-  private draining = false;
+  draining = false;
 
   constructor(readonly services: Services) {}
 
-  async load(): Promise<void> {
+  /** Becomes the run's owner, and goes on with it if it was running. One that cannot is paused. */
+  async take({ id, status }: RunEntry): Promise<void> {
     const { store } = this.services;
-    for (const { id, status } of await store.listRuns()) {
-      if (!hasEnded(status)) await store.claim(id);
-      this.runs.set(id, new Run(await store.loadRun(id), this.services));
-    }
+    if (!hasEnded(status)) await store.claim(id);
+    const run = new Run(await store.loadRun(id), this.services);
+    this.runs.set(id, run);
+    await this.startIfDue(run);
+  }
+
+  async drop(id: string): Promise<void> {
+    const run = this.runs.get(id);
+    this.runs.delete(id);
+    await run?.abandon();
   }
 
   async whyNotReady(): Promise<string | undefined> {
     if (this.draining) return 'the coordinator is shutting down';
-    return this.services.store.fault().catch(messageOf);
+    return this.services.peers?.whyNotReady() ?? this.services.store.fault().catch(messageOf);
   }
 
-  /** Goes on with the runs that were running. One that cannot is paused, and holds up no other. */
-  async resume(): Promise<void> {
-    const running = this.newestFirst().filter((run) => run.standing.status === 'running');
-    await Promise.all(
-      running.map((run) => run.start().catch((error) => run.onBroken(messageOf(error), false))),
+  /** Of every run, on whichever node, newest first. */
+  async views({ mayBeStale = false } = {}): Promise<RunViews[]> {
+    const elsewhere = (await this.services.peers?.viewsElsewhere(mayBeStale)) ?? [];
+    return [...this.newestFirst().map(viewsOf), ...elsewhere.filter(({ open }) => !this.has(open.id))].sort(
+      (a, b) => b.summary.createdAt.localeCompare(a.summary.createdAt),
     );
+  }
+
+  has(id: string): boolean {
+    return this.runs.has(id);
   }
 
   newestFirst(): Run[] {
@@ -50,67 +60,45 @@ export class Registry {
     return run;
   }
 
-  parse(runFile: unknown): Promise<RunConfig> {
-    return this.services.data.parse(runFile, this.sources);
-  }
-
-  async create(config: RunConfig, fileKey: string | null = null): Promise<Run> {
+  async parse(runFile: unknown): Promise<RunConfig> {
     const { store, data } = this.services;
-    const virtual = (['devices', 'attack'] as const).find((key) => config[key]);
-    if (virtual)
-      throw new InputError(
-        `"${virtual}" describes virtual clients, and a live run has real ones; remove the key`,
-      );
-    const recipe = resolveMethod(config);
-    // Refuses a budget that pays for no round.
-    privacyOf({ config, recipe });
-    const { source } = config.data;
-    const {
-      model: { base, ...model },
-      layout,
-      checkpoint,
-      modelHash,
-      notes,
-    } = await data.examine({ config, recipe }, this.sources);
-    for (const note of notes) this.services.log.info(note);
-    const definition: RunDefinition = {
-      id: randomBytes(5).toString('hex'),
-      createdAt: new Date().toISOString(),
-      config,
-      recipe,
-      model,
-      layout,
-      sourcePath: source === undefined ? null : pathOf(this.sources, source),
-      fileKey,
-    };
-    const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
-    const samplerState = pipelineOf(definition).sampler.initialState();
-    const invites =
-      config.access === 'invite'
-        ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
-        : [];
-    const stored = { definition, epoch: 0, standing, rounds: [], clients: [], invites };
-    await store.createRun(stored, { checkpoint, samplerState }, base);
-    const run = new Run(stored, this.services);
-    this.runs.set(definition.id, run);
-    run.announce();
+    // The model may have been uploaded to another node, or before a restart.
+    const named = z.object({ model: oneLine }).safeParse(runFile).data?.model;
+    const zip = named && (await store.loadUpload(named));
+    if (zip) await data.offerModel(zip);
+    return data.parse(runFile, this.sources);
+  }
+
+  /** Nothing if another node has just created the run of this `fileKey`. */
+  async create(config: RunConfig, fileKey: string | null = null): Promise<Run | undefined> {
+    const { store, peers } = this.services;
+    const { stored, state, base } = await defineRun(config, fileKey, this.sources, this.services);
+    const { id } = stored.definition;
+    await peers?.reserve(id);
+    let run: Run | undefined;
+    try {
+      if (await store.createRun(stored, state, base)) run = new Run(stored, this.services);
+    } finally {
+      if (run) this.runs.set(id, run);
+      else peers?.release(id);
+    }
+    run?.announce();
     return run;
   }
 
-  /** Starts the run of a run file, unless an earlier start with this state folder has done so. */
-  async adopt(config: RunConfig, fileKey: string): Promise<Run> {
-    const { data, model } = config;
-    const source = data.source && offerSource(this.sources, data.source);
-    const offer = async (): Promise<string> =>
-      (await this.services.data.offerModel(await readModelFiles(model))).model;
-    const run =
-      this.newestFirst().find(({ definition }) => definition.fileKey === fileKey) ??
-      (await this.create(
-        { ...config, data: { ...data, source }, model: isBuiltInModel(model) ? model : await offer() },
-        fileKey,
-      ));
-    if (run.standing.status === 'created') await run.start();
-    return run;
+  /** Starts the run of a run file, unless an earlier start with this store has done so. Resolves with its id. */
+  async adopt(config: RunConfig, fileKey: string): Promise<string | undefined> {
+    const { store, data } = this.services;
+    const source = config.data.source && offerSource(this.sources, config.data.source);
+    const find = async (): Promise<string | undefined> =>
+      (await store.listRuns()).find((entry) => entry.fileKey === fileKey)?.id;
+    if (!(await find())) {
+      const model = isBuiltInModel(config.model)
+        ? config.model
+        : (await data.offerModel(await readModelFiles(config.model))).model;
+      await (await this.create({ ...config, data: { ...config.data, source }, model }, fileKey))?.start();
+    }
+    return find();
   }
 
   /** Lets the open rounds finish, for at most `seconds`. */
@@ -127,5 +115,11 @@ export class Registry {
 
   async close(): Promise<void> {
     await Promise.all(this.newestFirst().map((run) => run.close()));
+  }
+
+  private async startIfDue(run: Run): Promise<void> {
+    const { status } = run.standing;
+    if (status === 'running' || (status === 'created' && run.definition.fileKey))
+      await run.start().catch((error: unknown) => run.onBroken(error));
   }
 }

@@ -39,7 +39,7 @@ export interface DriverHost {
   onRefused(member: Member, reason: string): void;
   onFinished(): void;
   /** The driver is of no more use. `fatal` says that a new one would fail in the same way. */
-  onBroken(reason: string, fatal: boolean): void;
+  onBroken(error: unknown, fatal?: boolean): void;
 }
 
 class AggregationError extends Error {}
@@ -194,7 +194,7 @@ export class RoundDriver {
       this.dispatch({ type: 'halt' });
       this.active = false;
       this.onDrained?.();
-      this.host.onBroken(messageOf(error), error instanceof AggregationError);
+      this.host.onBroken(error, error instanceof AggregationError);
     }
   }
 }

@@ -1,6 +1,4 @@
 import {
-  type ClientState,
-  type ClientView,
   type InviteView,
   needsOwnData,
   type OpenRun,
@@ -11,9 +9,8 @@ import {
 import { describeRecipe } from '@tabflock/methods';
 import { offeredPlugins } from '@tabflock/setup';
 import type { StoredInvite } from '../store/store.ts';
-import type { History } from './history.ts';
-import type { Member } from './members.ts';
 import type { Run } from './run.ts';
+import type { RunViews } from './services.ts';
 
 function linkTo({ services, definition }: Run, invite?: StoredInvite): string {
   // In the fragment, which browsers send to no server, and so to no log.
@@ -94,30 +91,4 @@ export function openRunOf(run: Run): OpenRun {
   };
 }
 
-function stateOf({ driver }: Run, { stored, presence }: Member): ClientState {
-  if (stored.left) return 'left';
-  return presence === 'ready' ? (driver?.engine.taskOf(stored.client) ?? 'idle') : presence;
-}
-
-function stalenessOf({ rounds }: History, held: number | null): number | null {
-  return held === null ? null : rounds.length - held;
-}
-
-export function clientsOf(run: Run): ClientView[] {
-  return run.members.all.map((member) => {
-    const { client, backend, examples, held, uploads, bytesUp, bytesDown } = member.stored;
-    const [state, staleness] = [stateOf(run, member), stalenessOf(run.history, held)];
-    return {
-      client,
-      backend,
-      state,
-      examples,
-      staleness,
-      uploads,
-      bytesUp,
-      bytesDown,
-      refusals: member.stored.refusals ?? 0,
-      problem: member.problem,
-    };
-  });
-}
+export const viewsOf = (run: Run): RunViews => ({ summary: summaryOf(run), open: openRunOf(run) });

@@ -16,9 +16,16 @@ import {
 } from '@tabflock/core';
 import { privacyOf, withinBudget } from '@tabflock/methods';
 import { HttpError } from '../http-error.ts';
-import type { Lease, RunDefinition, RunStanding, StoredRun } from '../store/store.ts';
+import {
+  LEASE_LOST,
+  type Lease,
+  type RunDefinition,
+  type RunStanding,
+  type StoredRun,
+} from '../store/store.ts';
 import { oneAtATime } from '../turns.ts';
 import { Attendance } from './attendance.ts';
+import { Audience } from './audience.ts';
 import { Headless } from './headless.ts';
 import { History } from './history.ts';
 import { Invites } from './invites.ts';
@@ -44,7 +51,10 @@ export class Run implements DriverHost {
   readonly attendance: Attendance;
   readonly invites: Invites;
   readonly headless: Headless;
+  readonly audience = new Audience(() => this.progress);
   attempts: number;
+  /** Another node may own it by now, so this copy does nothing more. */
+  abandoned = false;
   /** There from the first start until the run ends or breaks. */
   driver?: RoundDriver;
   private shardSizes?: Promise<number[]>;
@@ -149,7 +159,20 @@ export class Run implements DriverHost {
     });
   }
 
+  /** Its clients connect again, and find whoever owns it then. */
+  abandon(): Promise<void> {
+    this.abandoned = true;
+    this.halt();
+    for (const { link } of this.members.all) link?.close('for now');
+    return this.inTurn(async () => {
+      await this.dropDriver();
+      await this.headless.dismiss();
+      await this.closeData();
+    });
+  }
+
   mustBeOpen(): void {
+    if (this.abandoned) throw new HttpError(503, 'the run is moving to another node');
     if (hasEnded(this.standing.status)) throw new HttpError(409, `the run has ${this.standing.status}`);
   }
 
@@ -166,7 +189,7 @@ export class Run implements DriverHost {
   announce(): void {
     this.announcement ??= setTimeout(() => {
       this.announcement = undefined;
-      this.services.dashboard.run(summaryOf(this));
+      if (!this.abandoned) this.services.dashboard.run(summaryOf(this));
     }, ANNOUNCE_DELAY_MS).unref();
   }
 
@@ -187,7 +210,7 @@ export class Run implements DriverHost {
       isEvaluated(this.config, record.round)
     )
       return;
-    for (const member of this.members.watching) tell(member, 'progress', this.progress);
+    this.audience.update();
   }
 
   onMissed(reason: string): void {
@@ -217,16 +240,25 @@ export class Run implements DriverHost {
           'stopped',
           `another round would overspend the privacy budget of ε = ${this.privacy?.budget}`,
         );
-    }).catch((error: unknown) => this.onBroken(messageOf(error), false));
+    }).catch((error: unknown) => this.onBroken(error));
   }
 
   /** The last committed round is safe in the store, so a run that broke can be started again from it. */
-  onBroken(reason: string, fatal: boolean): void {
+  onBroken(error: unknown, fatal = false): void {
+    const reason = messageOf(error);
+    const letGoIfLost = (cause: unknown): void => {
+      if (!this.abandoned && cause instanceof Error && cause.name === LEASE_LOST)
+        this.services.peers?.release(this.definition.id);
+    };
+    letGoIfLost(error);
     this.inTurn(async () => {
-      if (hasEnded(this.standing.status)) return;
+      if (hasEnded(this.standing.status) || this.abandoned) return;
       await this.dropDriver();
       await (fatal ? this.end('failed', reason) : this.setStatus('paused', reason));
-    }).catch(() => this.showStatus('paused', reason));
+    }).catch((cause: unknown) => {
+      letGoIfLost(cause);
+      this.showStatus('paused', reason);
+    });
   }
 
   /** With the bytes that idle clients have moved. */
@@ -246,6 +278,10 @@ export class Run implements DriverHost {
     await this.saveEverybody();
     await this.setStatus(status, problem);
     await this.headless.dismiss();
+    await this.closeData();
+  }
+
+  private async closeData(): Promise<void> {
     await this.shardSizes?.catch(() => {});
     await this.services.data.close(this.definition.id);
   }
@@ -260,6 +296,7 @@ export class Run implements DriverHost {
   }
 
   private showStatus(status: RunStatus, problem: string | null): void {
+    if (this.abandoned) return;
     const changed = status !== this.standing.status;
     Object.assign(this.standing, { status, problem });
     this.announce();

@@ -24,9 +24,21 @@ export class Transfers {
 
   async download(client: ClientId, round: number, claimed: number | null): Promise<Uint8Array> {
     const task = this.engine.taskOf(client);
-    const bytes = task && task !== 'done' && round === this.round && (await this.encoded(client, claimed));
+    const bytes =
+      task && task !== 'done' && round === this.round && (await this.encoded(this.baseFor(client, claimed)));
     if (!bytes) throw new HttpError(409, `round ${round} has nothing for client ${client} to download`);
     return bytes;
+  }
+
+  /** Each version that is held costs an encoding, so a client is believed about one, and otherwise gets the whole model. */
+  baseFor(client: ClientId, claimed: number | null): number | null {
+    if (claimed !== null && claimed < this.round && !this.claims.has(client))
+      this.claims.set(client, claimed);
+    return this.claims.get(client) === claimed ? claimed : null;
+  }
+
+  encodedAlready(round: number, held: number | null): Promise<Uint8Array | null> | undefined {
+    return round === this.round ? this.downloads.get(held) : undefined;
   }
 
   /** False while pieces are missing. An upload that is not wanted is not even read. */
@@ -59,11 +71,7 @@ export class Transfers {
     );
   }
 
-  /** Each version that is held costs an encoding, so a client is believed about one, and otherwise gets the whole model. */
-  private encoded(client: ClientId, claimed: number | null): Promise<Uint8Array | null> {
-    if (claimed !== null && claimed < this.round && !this.claims.has(client))
-      this.claims.set(client, claimed);
-    const held = this.claims.get(client) === claimed ? claimed : null;
+  private encoded(held: number | null): Promise<Uint8Array | null> {
     const bytes = this.downloads.get(held) ?? this.model.download(this.round, held);
     this.downloads.set(held, bytes);
     return bytes;

@@ -56,13 +56,17 @@ export class Connection {
 
   open(watch: boolean): void {
     const { link, run, member } = this;
+    if (run.abandoned) {
+      link.close('for now');
+      return;
+    }
     const earlier = member.link;
     member.link = link;
     earlier?.send('replaced');
     earlier?.close('for good');
     run.members.update(member, { left: false });
-    if (watch) run.members.watching.add(member);
-    else run.members.watching.delete(member);
+    if (watch) run.audience.members.add(member);
+    else run.audience.members.delete(member);
     this.setPresence('loading', true);
     link.listen({
       onMessage: (type, body) => void this.receive(type, body),
@@ -70,7 +74,7 @@ export class Connection {
       onClose: (onPurpose) => {
         if (member.link !== link) return;
         member.link = undefined;
-        run.members.watching.delete(member);
+        run.audience.members.delete(member);
         this.setPresence('offline', !onPurpose);
       },
     });

@@ -1,19 +1,20 @@
 import { InputError, messageOf, type Rejection } from '@tabflock/core';
 import type { Server, Socket } from 'socket.io';
+import type { Cluster } from '../cluster/cluster.ts';
 import { HttpError } from '../http-error.ts';
 import type { Limits } from '../limits.ts';
 import type { Registry } from '../runs/registry.ts';
 import { ERRAND, turnFor } from '../turns.ts';
 import { admit, readHello } from './admit.ts';
-import { type Link, SocketLink } from './link.ts';
+import { SocketLink } from './link.ts';
 
 export function rejectionOf(error: unknown): Rejection {
   if (!(error instanceof HttpError)) return { passing: !(error instanceof InputError) };
   return { ...error.details, passing: error.statusCode >= 429 };
 }
 
-export function serveParticipants(io: Server, registry: Registry, limits: Limits): void {
-  const admitted = new WeakMap<Socket, (link: Link) => void>();
+export function serveParticipants(io: Server, registry: Registry, limits: Limits, cluster?: Cluster): void {
+  const admitted = new WeakMap<Socket, (link: SocketLink) => void>();
   io.use(async (socket, next) => {
     try {
       const address = limits.addressOf(socket.request);
@@ -24,7 +25,8 @@ export function serveParticipants(io: Server, registry: Registry, limits: Limits
       const hello = readHello(socket.handshake.auth);
       admitted.set(
         socket,
-        await admit(registry.get(hello.run), hello, { address, newClients: limits.newClients }),
+        (await cluster?.relay(socket, hello, address)) ??
+          (await admit(registry.get(hello.run), hello, { address, newClients: limits.newClients })),
       );
     } catch (error) {
       return next(Object.assign(new Error(messageOf(error)), { data: rejectionOf(error) }));

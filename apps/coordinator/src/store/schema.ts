@@ -1,6 +1,7 @@
 import { InputError, type RunStatus } from '@tabflock/core';
 import { type ColumnType, type Kysely, type Migration, Migrator } from 'kysely';
 
+export type BlobType = 'blob' | 'bytea';
 type Blob = ColumnType<ArrayBuffer, Uint8Array, Uint8Array>;
 
 /** `definition`, `record`, `pictures` and `detail` are JSON; `weights` is little-endian float32; `stages` is CBOR. */
@@ -14,6 +15,7 @@ export interface Tables {
     model_hash: string;
     data_bytes: number;
     epoch: number;
+    file_key: string | null;
   };
   /** Only a run's latest. */
   checkpoints: { run_id: string; round: number; weights: Blob; stages: Blob };
@@ -22,10 +24,14 @@ export interface Tables {
   rounds: { run_id: string; round: number; record: string; pictures: string };
   clients: { run_id: string; client: number; detail: string };
   invites: { run_id: string; invite: number; detail: string };
+  /** Zip files of models that wait for a run. */
+  uploads: { name: string; created_at: string; zip: Blob };
+  /** Where several nodes share the store: which of them last took each run, and its address. */
+  owners: { run_id: string; node: string; url: string };
 }
 
 /** In the order of their names. One that has been released never changes. */
-const MIGRATIONS: Record<string, Migration> = {
+const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
   '001-runs': {
     async up({ schema }) {
       await schema
@@ -42,8 +48,8 @@ const MIGRATIONS: Record<string, Migration> = {
         .createTable('checkpoints')
         .addColumn('run_id', 'text', (column) => column.primaryKey().references('runs.id'))
         .addColumn('round', 'integer', (column) => column.notNull())
-        .addColumn('weights', 'blob', (column) => column.notNull())
-        .addColumn('stages', 'blob', (column) => column.notNull())
+        .addColumn('weights', blob, (column) => column.notNull())
+        .addColumn('stages', blob, (column) => column.notNull())
         .execute();
       await schema
         .createTable('rounds')
@@ -67,7 +73,7 @@ const MIGRATIONS: Record<string, Migration> = {
       await schema
         .createTable('bases')
         .addColumn('run_id', 'text', (column) => column.primaryKey().references('runs.id'))
-        .addColumn('frame', 'blob', (column) => column.notNull())
+        .addColumn('frame', blob, (column) => column.notNull())
         .execute();
     },
   },
@@ -86,10 +92,35 @@ const MIGRATIONS: Record<string, Migration> = {
         .execute();
     },
   },
-};
+  '004-nodes': {
+    async up(db: Kysely<Tables>) {
+      const { schema } = db;
+      await schema.alterTable('runs').addColumn('file_key', 'text').execute();
+      for (const { id, definition } of await db.selectFrom('runs').select(['id', 'definition']).execute())
+        await db
+          .updateTable('runs')
+          .set({ file_key: JSON.parse(definition).fileKey })
+          .where('id', '=', id)
+          .execute();
+      await schema.createIndex('runs_file_key').on('runs').column('file_key').unique().execute();
+      await schema
+        .createTable('uploads')
+        .addColumn('name', 'text', (column) => column.primaryKey())
+        .addColumn('created_at', 'text', (column) => column.notNull())
+        .addColumn('zip', blob, (column) => column.notNull())
+        .execute();
+      await schema
+        .createTable('owners')
+        .addColumn('run_id', 'text', (column) => column.primaryKey())
+        .addColumn('node', 'text', (column) => column.notNull())
+        .addColumn('url', 'text', (column) => column.notNull())
+        .execute();
+    },
+  },
+});
 
-export async function migrate(db: Kysely<Tables>): Promise<void> {
-  const migrator = new Migrator({ db, provider: { getMigrations: async () => MIGRATIONS } });
+export async function migrate(db: Kysely<Tables>, blob: BlobType): Promise<void> {
+  const migrator = new Migrator({ db, provider: { getMigrations: async () => migrationsWith(blob) } });
   const { error } = await migrator.migrateToLatest();
   const unknown = error instanceof Error && /executed migration (\S+) is missing/.exec(error.message);
   if (unknown) throw new InputError(`it was written by a newer Tabflock (format ${unknown[1]})`);

@@ -1,28 +1,36 @@
-import type { RoundPictures, RoundRecord, RunStatus, VersionedModel } from '@tabflock/core';
+import type { RoundPictures, RoundRecord, VersionedModel } from '@tabflock/core';
 import type { Kysely } from 'kysely';
 import { checkpointRow, floatsOf, standingColumns, stateOf, writeClients, writeInvite } from './rows.ts';
 import type { Tables } from './schema.ts';
-import type {
-  Lease,
-  RoundCommit,
-  RunStanding,
-  SavedState,
-  Store,
-  StoredClient,
-  StoredInvite,
-  StoredRun,
+import {
+  type Lease,
+  leaseLost,
+  type RoundCommit,
+  type RunEntry,
+  type RunStanding,
+  type SavedState,
+  type Store,
+  type StoredClient,
+  type StoredInvite,
+  type StoredRun,
 } from './store.ts';
+
+const UPLOADS_KEPT = 4;
 
 export type Work = (db: Kysely<Tables>) => Promise<unknown>;
 
 export abstract class SqlStore implements Store {
-  constructor(protected readonly db: Kysely<Tables>) {}
+  constructor(readonly db: Kysely<Tables>) {}
 
   abstract fault(): Promise<string | undefined>;
   abstract snapshot(): Promise<string>;
 
-  listRuns(): Promise<{ id: string; status: RunStatus }[]> {
-    return this.db.selectFrom('runs').select(['id', 'status']).orderBy('created_at').execute();
+  listRuns(): Promise<RunEntry[]> {
+    return this.db
+      .selectFrom('runs')
+      .select(['id', 'status', 'file_key as fileKey'])
+      .orderBy('created_at')
+      .execute();
   }
 
   async loadRun(runId: string): Promise<StoredRun> {
@@ -48,19 +56,23 @@ export abstract class SqlStore implements Store {
     };
   }
 
-  createRun(
+  async createRun(
     { definition, epoch, standing, invites }: StoredRun,
     state: SavedState,
     base?: Uint8Array,
-  ): Promise<void> {
-    const { id, createdAt } = definition;
+  ): Promise<boolean> {
+    const { id, createdAt, fileKey } = definition;
     const { status, problem, modelHash, dataBytes } = standing;
     const row = { id, created_at: createdAt, definition: JSON.stringify(definition), epoch, status, problem };
-    return this.transact(async (db) => {
-      await db
+    let created = false;
+    await this.transact(async (db) => {
+      const { numInsertedOrUpdatedRows } = await db
         .insertInto('runs')
-        .values({ ...row, model_hash: modelHash, data_bytes: dataBytes })
-        .execute();
+        .values({ ...row, model_hash: modelHash, data_bytes: dataBytes, file_key: fileKey })
+        .onConflict((key) => key.column('file_key').doNothing())
+        .executeTakeFirstOrThrow();
+      created = numInsertedOrUpdatedRows === 1n;
+      if (!created) return;
       await db.insertInto('checkpoints').values(checkpointRow(id, state)).execute();
       if (base)
         await db
@@ -69,6 +81,7 @@ export abstract class SqlStore implements Store {
           .execute();
       for (const invite of invites) await writeInvite(db, id, invite);
     });
+    return created;
   }
 
   claim(runId: string): Promise<void> {
@@ -152,6 +165,28 @@ export abstract class SqlStore implements Store {
     return rows.reverse().map(({ round, pictures }) => ({ round, pictures: JSON.parse(pictures) }));
   }
 
+  saveUpload(name: string, zip: Uint8Array): Promise<void> {
+    const row = { name, created_at: new Date().toISOString(), zip: Buffer.from(zip) };
+    return this.transact(async (db) => {
+      await db
+        .insertInto('uploads')
+        .values(row)
+        .onConflict((key) => key.column('name').doUpdateSet({ created_at: row.created_at }))
+        .execute();
+      const newest = db
+        .selectFrom('uploads')
+        .select('name')
+        .orderBy('created_at', 'desc')
+        .limit(UPLOADS_KEPT);
+      await db.deleteFrom('uploads').where('name', 'not in', newest).execute();
+    });
+  }
+
+  async loadUpload(name: string): Promise<Uint8Array | undefined> {
+    const row = await this.db.selectFrom('uploads').select('zip').where('name', '=', name).executeTakeFirst();
+    return row && new Uint8Array(row.zip);
+  }
+
   close(): Promise<void> {
     return this.db.destroy();
   }
@@ -169,7 +204,7 @@ export abstract class SqlStore implements Store {
         .where('id', '=', id)
         .where('epoch', '=', epoch)
         .executeTakeFirstOrThrow();
-      if (numUpdatedRows !== 1n) throw new Error('another coordinator has taken the run over');
+      if (numUpdatedRows !== 1n) throw leaseLost('another coordinator has taken the run over');
       await work?.(db);
     });
   }

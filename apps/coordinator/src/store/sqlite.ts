@@ -82,7 +82,7 @@ export async function openSqliteStore(folder: string, must?: 'existing'): Promis
     const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database }) });
     // Kysely does not wrap SQLite migrations in a transaction, and half a schema would be of no use.
     database.exec('BEGIN');
-    await migrate(db);
+    await migrate(db, 'blob');
     database.exec('COMMIT');
     for (const name of await readdir(folder))
       if (name.startsWith(SNAPSHOT_PREFIX)) await rm(join(folder, name));

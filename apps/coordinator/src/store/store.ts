@@ -91,12 +91,26 @@ export interface RoundCommit extends SavedState {
   clients: StoredClient[];
 }
 
+export type StorePlace = { folder: string } | { databaseUrl: string };
+
+export interface RunEntry {
+  id: string;
+  status: RunStatus;
+  fileKey: string | null;
+}
+
+/** The name of the error of a write that may not have happened. The run must then be taken afresh from the store. */
+export const LEASE_LOST = 'LeaseLost';
+
+export const leaseLost = (cause: string): Error => Object.assign(new Error(cause), { name: LEASE_LOST });
+
 /** Each method is one transaction. */
 export interface Store {
   /** Oldest first. */
-  listRuns(): Promise<{ id: string; status: RunStatus }[]>;
+  listRuns(): Promise<RunEntry[]>;
   loadRun(runId: string): Promise<StoredRun>;
-  createRun(run: StoredRun, state: SavedState, base?: Uint8Array): Promise<void>;
+  /** False, and nothing is written, if a run with its `fileKey` exists. */
+  createRun(run: StoredRun, state: SavedState, base?: Uint8Array): Promise<boolean>;
   claim(runId: string): Promise<void>;
   updateRun(lease: Lease, change: Partial<RunStanding>): Promise<void>;
   saveClients(lease: Lease, clients: StoredClient[]): Promise<void>;
@@ -109,6 +123,9 @@ export interface Store {
   /** Only a run with an imported model has one. */
   loadBase(runId: string): Promise<Uint8Array | undefined>;
   loadPictures(runId: string, last: number): Promise<RoundPictures[]>;
+  /** Only the last few are kept. */
+  saveUpload(name: string, zip: Uint8Array): Promise<void>;
+  loadUpload(name: string): Promise<Uint8Array | undefined>;
   /** Why it cannot be written to just now, if it cannot. */
   fault(): Promise<string | undefined>;
   /** Writes a consistent copy of everything to a new file, which the caller removes. */

@@ -1,6 +1,11 @@
 // SQLite's calls block, and a checkpoint is megabytes.
 
 import { serveThread } from '@tabflock/node';
-import { openSqliteStore } from '../store/sqlite.ts';
+import type { Store, StorePlace } from '../store/store.ts';
 
-serveThread((folder: string) => openSqliteStore(folder));
+serveThread(
+  async (place: StorePlace): Promise<Store> =>
+    'folder' in place
+      ? (await import('../store/sqlite.ts')).openSqliteStore(place.folder)
+      : (await import('../store/postgres.ts')).openPostgresStore(place.databaseUrl),
+);

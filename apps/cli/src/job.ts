@@ -1,0 +1,54 @@
+import { formatBytes, formatShare, messageOf, type RunConfig, type RunResult } from '@tabflock/core';
+import { firstAt, type Metric, milestonesOf } from '@tabflock/report';
+import { type SimulateOptions, simulate } from '@tabflock/simulator';
+import { ProgressLine } from './progress.ts';
+import { inputs } from './sources.ts';
+
+/** One simulation of an experiment. It is plain data, so that it can travel to a worker. */
+export interface Job {
+  title: string;
+  config: RunConfig;
+  stopAt?: { metric: Metric; target: number };
+}
+
+/** Gives each job's result or failure, with its place in the list, in any order. */
+export type Runner = (jobs: Job[]) => AsyncIterable<{ index: number; outcome: RunResult | string }>;
+
+export async function simulateWithProgress(
+  label: string,
+  config: RunConfig,
+  options: SimulateOptions,
+): Promise<RunResult> {
+  const line = new ProgressLine();
+  const started = performance.now();
+  let bytes = 0;
+  let score = '';
+  try {
+    return await simulate(config, {
+      ...options,
+      inputs,
+      onRound({ round, accuracy, bytesUp, bytesDown }) {
+        bytes += bytesUp + bytesDown;
+        if (accuracy !== null) score = `, accuracy ${formatShare(accuracy)}`;
+        const left = Math.ceil(((performance.now() - started) / round / 1000) * (config.rounds - round));
+        line.show(
+          `${label}: round ${round} of ${config.rounds}${score}, ${formatBytes(bytes)}, ${left} s left`,
+        );
+      },
+    });
+  } finally {
+    line.clear();
+  }
+}
+
+export function runJob({ title, config, stopAt }: Job, threads?: number): Promise<RunResult> {
+  const stopWhen: SimulateOptions['stopWhen'] =
+    stopAt && ((rounds) => firstAt(milestonesOf(rounds, stopAt.metric), stopAt.target) !== undefined);
+  return simulateWithProgress(title, config, { threads, stopWhen });
+}
+
+export const onThisMachine = (threads?: number): Runner =>
+  async function* (jobs) {
+    for (const [index, job] of jobs.entries())
+      yield { index, outcome: await runJob(job, threads).catch(messageOf) };
+  };

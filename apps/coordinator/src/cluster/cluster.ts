@@ -1,0 +1,200 @@
+// What makes a coordinator one of several identical nodes. A run lives on its owner, just as on a single
+// machine, and the other nodes pass its requests and its sockets' messages on.
+
+import { randomBytes } from 'node:crypto';
+import { createAdapter } from '@socket.io/redis-adapter';
+import type { Hello } from '@tabflock/core';
+import { connectRedis } from '@tabflock/node';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Redis } from 'ioredis';
+import type { Server, Socket } from 'socket.io';
+import { isToken, sign } from '../auth.ts';
+import { HttpError } from '../http-error.ts';
+import type { Limits } from '../limits.ts';
+import type { Registry } from '../runs/registry.ts';
+import { Run } from '../runs/run.ts';
+import { viewsOf } from '../runs/run-views.ts';
+import type { Peers, RunViews } from '../runs/services.ts';
+import { admit } from '../sockets/admit.ts';
+import type { SocketLink } from '../sockets/link.ts';
+import { DistantLinks } from './distant-links.ts';
+import { Forwarder, PEER_HEADER } from './forwarder.ts';
+import { Guests } from './guests.ts';
+import type { Letter, Post } from './letters.ts';
+import { Mail } from './mail.ts';
+import { type Node, Ownership } from './ownership.ts';
+
+const VIEWS_PATH = '/api/node/runs';
+const FRESH_MS = 1000;
+const moving = (): HttpError => new HttpError(503, 'the run is moving to another node');
+
+export interface SharedServers {
+  databaseUrl: string;
+  redisUrl: string;
+  /** Where the other nodes reach this one, if not at the address on which it listens. */
+  nodeUrl?: string;
+}
+
+interface Parts {
+  app: FastifyInstance;
+  io: Server;
+  limits: Limits;
+}
+
+export class Cluster implements Peers {
+  private readonly self: Node = { node: randomBytes(6).toString('hex'), url: '' };
+  private readonly peerKey: string;
+  private readonly ownership: Ownership;
+  private readonly forwarder: Forwarder;
+  private readonly guests: Guests;
+  private readonly mail: Mail<Letter>;
+  private recent?: { at: number; views: Promise<RunViews[]> };
+
+  static async join(
+    registry: Registry,
+    parts: Parts,
+    { databaseUrl, redisUrl }: SharedServers,
+  ): Promise<Cluster> {
+    const [publisher, subscriber] = [await connectRedis(redisUrl), await connectRedis(redisUrl)];
+    const publish = publisher.publish.bind(publisher);
+    // During an outage, letters are better lost than piled up and delivered late.
+    publisher.publish = async (channel: string, message: string) =>
+      publisher.status === 'ready' ? publish(channel, message).catch(() => 0) : 0;
+    const key = `tabflock-${sign(registry.services.settings.token, 'channel')}`;
+    parts.io.adapter(createAdapter(publisher, subscriber, { key }));
+    const cluster = new Cluster(registry, parts, databaseUrl, [publisher, subscriber]);
+    registry.services.peers = cluster;
+    return cluster;
+  }
+
+  private constructor(
+    private readonly registry: Registry,
+    { app, io, limits }: Parts,
+    databaseUrl: string,
+    private readonly redis: Redis[],
+  ) {
+    const post: Post = (to, letter) => this.mail.send(to, letter);
+    const distant = new DistantLinks(post, async (hello, address) => {
+      if (!registry.has(hello.run)) throw moving();
+      return admit(registry.get(hello.run), hello, { address, newClients: limits.newClients });
+    });
+    this.peerKey = sign(registry.services.settings.token, 'peer');
+    this.guests = new Guests(post);
+    this.forwarder = new Forwarder(this.peerKey);
+    this.ownership = new Ownership(databaseUrl, this.self, registry, () =>
+      this.cut(({ run, owner }) => this.ownership.owners.get(run)?.node !== owner),
+    );
+    this.mail = new Mail<Letter>(io, this.self.node, {
+      onLetter: (from, letter) =>
+        'inbound' in letter
+          ? distant.receive(from, letter.link, letter.inbound)
+          : this.guests.receive(letter.link, letter.outbound),
+      onBreak: (node) => {
+        distant.cut(node);
+        this.guests.cut(({ owner }) => owner === node);
+      },
+    });
+    app.get(VIEWS_PATH, (request) => {
+      if (!this.isPeer(request)) throw new HttpError(401, 'this is for the nodes of the cluster');
+      return registry.newestFirst().map(viewsOf);
+    });
+  }
+
+  /** `url` is where the other nodes reach this one. */
+  start(url: string): Promise<void> {
+    this.self.url = url;
+    return this.ownership.start();
+  }
+
+  isPeer({ headers }: FastifyRequest): boolean {
+    return isToken(headers[PEER_HEADER], this.peerKey);
+  }
+
+  /** Answers a request about a run that is owned elsewhere, and leaves any other alone. */
+  async route(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const { id } = request.params as { id?: string };
+    if (id === undefined || !request.routeOptions.url?.startsWith('/api/') || this.registry.has(id)) return;
+    if (this.isPeer(request)) throw moving();
+    const owner = await this.ownerOf(id);
+    if (owner) await this.forwarder.forward(request, reply, id, owner);
+  }
+
+  /** Nothing unless the run is owned elsewhere. */
+  async relay(
+    socket: Socket,
+    hello: Hello,
+    address: string,
+  ): Promise<((link: SocketLink) => void) | undefined> {
+    const owner = this.registry.has(hello.run) ? undefined : await this.ownerOf(hello.run);
+    if (owner && !this.hasRedis) throw new HttpError(503, 'Redis cannot be reached');
+    return owner && this.guests.admit(socket, hello, address, owner.node);
+  }
+
+  reserve(runId: string): Promise<void> {
+    return this.ownership.reserve(runId);
+  }
+
+  release(runId: string): void {
+    this.ownership.release(runId);
+  }
+
+  whyNotReady(): string | undefined {
+    return this.ownership.problem ?? (this.hasRedis ? undefined : 'Redis cannot be reached');
+  }
+
+  viewsElsewhere(mayBeStale: boolean): Promise<RunViews[]> {
+    const at = performance.now();
+    if (!mayBeStale || !this.recent || at > this.recent.at + FRESH_MS)
+      this.recent = { at, views: this.askOwners() };
+    return this.recent.views;
+  }
+
+  async close(): Promise<void> {
+    this.mail.close();
+    this.forwarder.close();
+    await this.ownership.close();
+    for (const connection of this.redis) connection.disconnect();
+  }
+
+  private get hasRedis(): boolean {
+    return this.redis.every(({ status }) => status === 'ready');
+  }
+
+  private cut(isAffected: (route: { run: string; owner: string }) => boolean): void {
+    this.guests.cut(isAffected);
+    this.forwarder.cut(isAffected);
+  }
+
+  /** Nothing if there is no such run. */
+  private async ownerOf(id: string): Promise<Node | undefined> {
+    const { ownership } = this;
+    if (!this.self.url) throw moving();
+    if (!ownership.owners.has(id)) await ownership.look();
+    if (ownership.problem) throw new HttpError(503, ownership.problem);
+    const owner = ownership.owners.get(id);
+    if (ownership.owners.has(id) && (!owner || owner.node === this.self.node)) throw moving();
+    return owner;
+  }
+
+  /** A run whose owner does not answer is shown as the store has it. */
+  private async askOwners(): Promise<RunViews[]> {
+    const { ownership, registry } = this;
+    if (!this.self.url) throw new HttpError(503, 'this node is starting');
+    await ownership.look();
+    if (ownership.problem) throw new HttpError(503, ownership.problem);
+    const others = [...ownership.owners].filter(([id]) => !registry.has(id));
+    const ask = (url: string): Promise<RunViews[]> =>
+      fetch(url + VIEWS_PATH, { headers: { [PEER_HEADER]: this.peerKey }, signal: AbortSignal.timeout(2000) })
+        .then((response) => (response.ok ? response.json() : []))
+        .catch(() => []);
+    const urls = new Set(others.flatMap(([, owner]) => owner?.url ?? []));
+    const answers = (await Promise.all([...urls].map(ask))).flat();
+    const told = new Map(answers.map((views) => [views.summary.id, views]));
+    const { services } = registry;
+    return Promise.all(
+      others.map(
+        async ([id]) => told.get(id) ?? viewsOf(new Run(await services.store.loadRun(id), services)),
+      ),
+    );
+  }
+}

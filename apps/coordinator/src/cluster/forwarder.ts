@@ -1,0 +1,49 @@
+import { Agent, type ClientRequest, type IncomingMessage, request } from 'node:http';
+import { pipeline } from 'node:stream';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { HttpError } from '../http-error.ts';
+import type { Node } from './ownership.ts';
+
+export const PEER_HEADER = 'x-tabflock-peer';
+
+/** Streams a request to the owner of its run, and the answer back. Nothing model-sized is held on the way. */
+export class Forwarder {
+  private readonly agent = new Agent({ keepAlive: true, timeout: 60_000 });
+  private readonly underWay = new Map<ClientRequest, { run: string; owner: string }>();
+
+  constructor(private readonly peerKey: string) {}
+
+  async forward(
+    { raw }: FastifyRequest,
+    reply: FastifyReply,
+    run: string,
+    { node, url }: Node,
+  ): Promise<void> {
+    const headers = { ...raw.headers, connection: 'keep-alive', [PEER_HEADER]: this.peerKey };
+    const onward = request(url, { path: raw.url, method: raw.method, headers, agent: this.agent });
+    this.underWay.set(onward, { run, owner: node });
+    onward.once('close', () => this.underWay.delete(onward));
+    reply.raw.once('close', () => reply.raw.writableFinished || onward.destroy());
+    const answer = await new Promise<IncomingMessage>((resolve, reject) => {
+      raw.pipe(onward).once('response', resolve);
+      onward.on('error', () => reject(new HttpError(503, "the run's node cannot be reached")));
+    });
+    const { connection, 'keep-alive': _, ...passed } = answer.headers;
+    reply.hijack().raw.writeHead(answer.statusCode ?? 502, passed);
+    // The owner refuses an upload without reading it, and the caller must still be able to finish sending.
+    pipeline(answer, reply.raw, () => {
+      if (raw.complete) return;
+      raw.unpipe(onward).resume();
+      onward.destroy();
+    });
+  }
+
+  /** A frozen node would keep these waiting for good. */
+  cut(isAffected: (request: { run: string; owner: string }) => boolean): void {
+    for (const [onward, route] of this.underWay) if (isAffected(route)) onward.destroy(new Error('cut'));
+  }
+
+  close(): void {
+    this.agent.destroy();
+  }
+}

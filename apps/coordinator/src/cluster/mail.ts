@@ -1,0 +1,80 @@
+// Letters between nodes, over socket.io's Redis adapter. Redis may lose any, so they are numbered, and a node
+// that has missed one or hears nothing knows to start afresh with the sender.
+
+import type { Server } from 'socket.io';
+
+const EVENT = 'mail';
+const BEAT_MS = 1000;
+const SILENT_BEATS = 6;
+
+interface Batch<Letter> {
+  from: string;
+  /** For each addressee: how many letters it has been sent before, and the new ones. */
+  bundles: Record<string, { before: number; letters: Letter[] }>;
+}
+
+export interface Recipient<Letter> {
+  onLetter(from: string, letter: Letter): void;
+  onBreak(node: string): void;
+}
+
+export class Mail<Letter> {
+  private readonly peers = new Map<
+    string,
+    { sent: number; received: number; silence: number; outbox: Letter[] }
+  >();
+  private readonly beating = setInterval(() => this.beat(), BEAT_MS).unref();
+  private isDue = false;
+
+  constructor(
+    private readonly io: Server,
+    private readonly self: string,
+    private readonly recipient: Recipient<Letter>,
+  ) {
+    io.on(EVENT, (batch: Batch<Letter>) => this.receive(batch));
+  }
+
+  send(to: string, letter: Letter): void {
+    this.peer(to).outbox.push(letter);
+    if (!this.isDue) setImmediate(() => this.flush());
+    this.isDue = true;
+  }
+
+  close(): void {
+    clearInterval(this.beating);
+  }
+
+  private peer(node: string) {
+    const peer = this.peers.get(node) ?? { sent: 0, received: 0, silence: 0, outbox: [] };
+    this.peers.set(node, peer);
+    return peer;
+  }
+
+  private flush(): void {
+    this.isDue = false;
+    const batch: Batch<Letter> = { from: this.self, bundles: {} };
+    for (const [node, peer] of this.peers) {
+      batch.bundles[node] = { before: peer.sent, letters: peer.outbox };
+      peer.sent += peer.outbox.length;
+      peer.outbox = [];
+    }
+    this.io.serverSideEmit(EVENT, batch);
+  }
+
+  private beat(): void {
+    for (const [node, peer] of this.peers) {
+      if (++peer.silence < SILENT_BEATS) continue;
+      this.recipient.onBreak(node);
+      this.peers.delete(node);
+    }
+    this.flush();
+  }
+
+  private receive({ from, bundles }: Batch<Letter>): void {
+    const peer = this.peer(from);
+    const { before = 0, letters = [] } = bundles[this.self] ?? {};
+    if (before !== peer.received) this.recipient.onBreak(from);
+    Object.assign(peer, { silence: 0, received: before + letters.length });
+    for (const letter of letters) this.recipient.onLetter(from, letter);
+  }
+}

@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import { InputError, type RunConfig } from '@tabflock/core';
+import { privacyOf, resolveMethod } from '@tabflock/methods';
+import type { RunDefinition, RunStanding, SavedState, StoredRun } from '../store/store.ts';
+import { newCode } from './invites.ts';
+import { pipelineOf } from './pipeline.ts';
+import type { Services } from './services.ts';
+import { pathOf, type SourcePaths } from './sources.ts';
+
+/** All that the store needs of a new run. Refuses one that could not work. */
+export async function defineRun(
+  config: RunConfig,
+  fileKey: string | null,
+  sources: SourcePaths,
+  { data, log }: Services,
+): Promise<{ stored: StoredRun; state: SavedState; base?: Uint8Array }> {
+  const virtual = (['devices', 'attack'] as const).find((key) => config[key]);
+  if (virtual)
+    throw new InputError(
+      `"${virtual}" describes virtual clients, and a live run has real ones; remove the key`,
+    );
+  const recipe = resolveMethod(config);
+  // Refuses a budget that pays for no round.
+  privacyOf({ config, recipe });
+  const { source } = config.data;
+  const {
+    model: spec,
+    layout,
+    checkpoint,
+    modelHash,
+    notes,
+  } = await data.examine({ config, recipe }, sources);
+  const { base, ...model } = spec;
+  for (const note of notes) log.info(note);
+  const definition: RunDefinition = {
+    id: randomBytes(5).toString('hex'),
+    createdAt: new Date().toISOString(),
+    config,
+    recipe,
+    model,
+    layout,
+    sourcePath: source === undefined ? null : pathOf(sources, source),
+    fileKey,
+  };
+  const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
+  const invites =
+    config.access === 'invite'
+      ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
+      : [];
+  return {
+    stored: { definition, epoch: 0, standing, rounds: [], clients: [], invites },
+    state: { checkpoint, samplerState: pipelineOf(definition).sampler.initialState() },
+    base,
+  };
+}

@@ -1,0 +1,48 @@
+import { InputError } from '@tabflock/core';
+import type { Kysely } from 'kysely';
+import { openPostgresStore } from './postgres.ts';
+import { inBatches } from './rows.ts';
+import type { Tables } from './schema.ts';
+import { withStateFolder } from './sqlite.ts';
+
+const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites'] as const;
+
+const withBuffers = <Row extends object>(row: Row): Row =>
+  Object.fromEntries(
+    Object.entries(row).map(([key, value]) => [
+      key,
+      value instanceof ArrayBuffer ? Buffer.from(value) : value,
+    ]),
+  ) as Row;
+
+async function copyRuns(from: Kysely<Tables>, to: Kysely<Tables>): Promise<number> {
+  const runs = await from.selectFrom('runs').selectAll().execute();
+  for (const run of runs) {
+    const added = await to
+      .insertInto('runs')
+      .values(run)
+      .onConflict((key) => key.doNothing())
+      .executeTakeFirstOrThrow();
+    if (added.numInsertedOrUpdatedRows !== 1n)
+      throw new InputError(
+        `the database has run ${run.id} already, or one from the same run file; nothing was moved`,
+      );
+    for (const table of TABLES_OF_A_RUN) {
+      const rows = await from.selectFrom(table).selectAll().where('run_id', '=', run.id).execute();
+      for (const batch of inBatches(rows))
+        await to.insertInto(table).values(batch.map(withBuffers)).execute();
+    }
+  }
+  return runs.length;
+}
+
+/** In one transaction, beside whatever the database holds. The folder keeps its copy. Resolves with the number of runs. */
+export function moveToPostgres(folder: string, url: string): Promise<number> {
+  return withStateFolder(folder, async (source) => {
+    const target = await openPostgresStore(url);
+    return target.db
+      .transaction()
+      .execute((to) => copyRuns(source.db, to))
+      .finally(() => target.close());
+  });
+}

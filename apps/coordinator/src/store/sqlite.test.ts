@@ -1,0 +1,62 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
+import { serve } from '../../../../test-support/coordinator.ts';
+import { CLIENTS, joinFixture } from '../../../../test-support/fixtures/clients.ts';
+import { scratchFolder } from '../../../../test-support/scratch.ts';
+import { storeSuite } from '../../../../test-support/store-suite.ts';
+import { openSqliteStore } from './sqlite.ts';
+
+function newFolder() {
+  const scratch = scratchFolder();
+  onTestFinished(scratch.remove);
+  return scratch.path;
+}
+
+storeSuite(() => {
+  const folder = newFolder();
+  return () => openSqliteStore(folder);
+});
+
+const FIXTURES = 'test-support/fixtures';
+
+function unpack(fixture) {
+  const state = newFolder();
+  writeFileSync(join(state, 'tabflock.db'), gunzipSync(readFileSync(join(FIXTURES, fixture, 'state.db.gz'))));
+  return state;
+}
+
+test.each(readdirSync(FIXTURES).filter((name) => /^\d/.test(name)))(
+  'a state folder of format %s opens whole, and its runs go on',
+  async (fixture) => {
+    const coordinator = await serve({ state: unpack(fixture) });
+    onTestFinished(() => coordinator.stop());
+    for (const { run, clients } of JSON.parse(readFileSync(join(FIXTURES, fixture, 'runs.json'), 'utf8'))) {
+      expect(await coordinator.run(run.id)).toMatchObject(run);
+      expect(await coordinator.clients(run.id)).toMatchObject(clients);
+      const { joinUrl } = await coordinator.api('POST', `/api/runs/${run.id}/start`);
+      const sessions = await joinFixture(joinUrl);
+      await Promise.all(sessions.map(({ done }) => done));
+      expect(await coordinator.run(run.id)).toMatchObject({
+        status: 'finished',
+        round: run.config.rounds,
+        refusals: 0,
+      });
+      expect(await coordinator.clients(run.id)).toHaveLength(CLIENTS);
+    }
+  },
+);
+
+test('a state folder of a newer format is refused by its name', async () => {
+  const folder = newFolder();
+  const store = await openSqliteStore(folder);
+  await store.db
+    .insertInto('kysely_migration')
+    .values({ name: '999-future', timestamp: '2999-01-01' })
+    .execute();
+  const copy = newFolder();
+  writeFileSync(join(copy, 'tabflock.db'), readFileSync(await store.snapshot()));
+  await store.close();
+  await expect(openSqliteStore(copy)).rejects.toThrow('written by a newer Tabflock (format 999-future)');
+});
