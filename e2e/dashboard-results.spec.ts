@@ -39,17 +39,18 @@ test('two runs are overlaid on every chart, with their own values', async ({ coo
   await expect(curves).toHaveCount(5);
 });
 
-test('the client table shows what the coordinator knows, sorted and in pages', async ({
+test('the client table shows what the coordinator knows, sorted, and draws only the rows in view', async ({
   coordinator,
   page,
 }) => {
-  const { id } = await finishedRun(coordinator, 'fedavg', 14);
+  const { id } = await finishedRun(coordinator, 'fedavg', 130);
   const clients = await coordinator.clients(id);
   await openDashboard(page, coordinator, `/runs/${id}`);
-  const rows = region(page, 'Clients').locator('tbody tr');
-  await expect(rows).toHaveCount(12);
-  await button(page, 'Next page').click();
-  await expect(rows.getByRole('rowheader')).toHaveText(['#12', '#13']);
+  const rows = region(page, 'Clients').locator('tbody tr[data-index]');
+  await expect(rows.first()).toContainText('#0');
+  await region(page, 'Client table').press('End');
+  await expect(rows.last().getByRole('rowheader')).toHaveText('#129');
+  expect(await rows.count()).toBeLessThan(30);
 
   await button(page, 'Uploads').click();
   const [busiest] = clients.toSorted((a, b) => b.uploads - a.uploads);
@@ -62,6 +63,7 @@ test('the client table shows what the coordinator knows, sorted and in pages', a
     String(busiest.uploads),
     formatBytes(busiest.bytesUp),
     formatBytes(busiest.bytesDown),
+    '0',
     '–',
   ]);
 });

@@ -163,3 +163,15 @@ test.describe(() => {
     expect(await page.workers()[0].evaluate('requestAnimationFrame(() => {})')).toBe(0);
   });
 });
+
+test("a reload keeps the tab's model and residual", async ({ coordinator, page }) => {
+  const keys = { ...ENDLESS, method: 'lean', rounds: 4, intervalSeconds: 1 };
+  const { id, joinUrl } = await coordinator.startRun(keys);
+  await page.goto(`${joinUrl}?auto=1`);
+  await untilRound(coordinator, id, 2);
+  await page.reload();
+  const reloaded = await untilRound(coordinator, id, 4);
+  const other = await coordinator.startRun({ ...keys, intervalSeconds: 0 });
+  await page.goto(`${other.joinUrl}?auto=1`);
+  expect(reloaded.modelHash).toBe((await untilRound(coordinator, other.id, 4)).modelHash);
+});

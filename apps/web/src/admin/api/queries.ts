@@ -1,5 +1,14 @@
-import type { Catalog, ClientView, InviteView, RoundPictures, RunDetail, RunSummary } from '@tabflock/core';
+import type {
+  Catalog,
+  ClientView,
+  ClientWindow,
+  InviteView,
+  RoundPictures,
+  RunDetail,
+  RunSummary,
+} from '@tabflock/core';
 import {
+  keepPreviousData,
   QueryClient,
   queryOptions,
   type UseMutationResult,
@@ -56,11 +65,26 @@ export const picturesQuery = (id: string) =>
     structuralSharing: false,
   });
 
-export const clientsQuery = (id: string) =>
+export interface ClientStretch {
+  sort: keyof ClientView;
+  order: 'asc' | 'desc';
+  offset: number;
+}
+
+/** Rows in one answer. A stretch begins at a multiple of half of this, so what is on show always lies within one. */
+export const STRETCH_ROWS = 100;
+
+export const clientsQuery = (id: string, { sort, order, offset }: ClientStretch) =>
   queryOptions({
-    queryKey: ['clients', id],
-    queryFn: ({ signal }) => request<ClientView[]>(`${runPath(id)}/clients`, { signal }),
+    queryKey: ['clients', id, sort, order, offset],
+    queryFn: ({ signal }) =>
+      request<ClientWindow>(
+        `${runPath(id)}/clients/window?sort=${sort}&order=${order}&offset=${offset}&limit=${STRETCH_ROWS}`,
+        { signal },
+      ),
+    placeholderData: keepPreviousData,
     staleTime: 0,
+    gcTime: 5000,
     refetchInterval: 1000,
   });
 

@@ -1,19 +1,18 @@
 import './clients.css';
-import { type ClientView, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import { CLIENT_STATES, type ClientWindow, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import { Users } from 'lucide-react';
-import type { ReactElement } from 'react';
-import { clientsQuery } from '../api/queries.ts';
+import { type ReactElement, useState } from 'react';
+import { type ClientStretch, clientsQuery } from '../api/queries.ts';
 import { Panel } from '../ui/panel.tsx';
 import { Empty, NotLoaded } from '../ui/placeholders.tsx';
 import { ClientTable } from './client-table.tsx';
-import { STATES } from './columns.tsx';
 
-function StateCounts({ clients }: { clients: ClientView[] }): ReactElement {
+function StateCounts({ states }: Pick<ClientWindow, 'states'>): ReactElement {
   return (
     <ul className="plain-list row caption state-counts">
-      {STATES.map((state) => {
-        const count = clients.filter((client) => client.state === state).length;
+      {CLIENT_STATES.map((state) => {
+        const count = states[state] ?? 0;
         return (
           count > 0 && (
             <li key={state}>
@@ -28,17 +27,18 @@ function StateCounts({ clients }: { clients: ClientView[] }): ReactElement {
 }
 
 export function ClientPanel({ run }: { run: RunSummary }): ReactElement {
-  const query = useQuery(clientsQuery(run.id));
+  const [stretch, setStretch] = useState<ClientStretch>({ sort: 'client', order: 'asc', offset: 0 });
+  const query = useQuery(clientsQuery(run.id, stretch));
   const clients = query.data;
   return (
     <Panel
       title="Clients"
       caption="Staleness is how many rounds have passed since the model that a client last downloaded."
-      aside={clients && clients.length > 0 && <StateCounts clients={clients} />}
+      aside={clients && clients.total > 0 && <StateCounts states={clients.states} />}
       className="clients"
     >
       {!clients && <NotLoaded query={query} what="the clients" />}
-      {clients?.length === 0 && (
+      {clients?.total === 0 && (
         <Empty
           icon={Users}
           title="No clients"
@@ -49,7 +49,7 @@ export function ClientPanel({ run }: { run: RunSummary }): ReactElement {
           }
         />
       )}
-      {clients && clients.length > 0 && <ClientTable clients={clients} />}
+      {clients && clients.total > 0 && <ClientTable loaded={clients} stretch={stretch} onMove={setStretch} />}
     </Panel>
   );
 }

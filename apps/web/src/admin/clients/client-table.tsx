@@ -1,81 +1,81 @@
-import { type ClientView, formatCount } from '@tabflock/core';
-import { ArrowDown, ArrowUp, ChevronLeft, ChevronRight } from 'lucide-react';
-import { type ReactElement, useState } from 'react';
+import type { ClientWindow } from '@tabflock/core';
+import { useVirtualizer } from '@tanstack/react-virtual';
+import { ArrowDown, ArrowUp } from 'lucide-react';
+import { type ReactElement, useRef } from 'react';
 import { ScrollArea } from '../../shared/scroll-area.tsx';
-import { COLUMNS, type Column, type Order, sortClients } from './columns.tsx';
+import { type ClientStretch, STRETCH_ROWS } from '../api/queries.ts';
+import { COLUMNS, type Column } from './columns.tsx';
 
-const PAGE_SIZE = 12;
+const ROW_PIXELS = 34;
 
-export function ClientTable({ clients }: { clients: ClientView[] }): ReactElement {
-  const [order, setOrder] = useState<Order>({ column: COLUMNS[0], descending: false });
-  const [wantedPage, setPage] = useState(0);
-  const lastPage = Math.ceil(clients.length / PAGE_SIZE) - 1;
-  const page = Math.min(wantedPage, lastPage);
-  const skipped = page * PAGE_SIZE;
-  const rows = sortClients(clients, order).slice(skipped, skipped + PAGE_SIZE);
-  const direction = order.descending ? 'descending' : 'ascending';
+interface ClientTableProps {
+  loaded: ClientWindow;
+  stretch: ClientStretch;
+  onMove(stretch: ClientStretch): void;
+}
 
-  function sortBy(column: Column): void {
-    setOrder({ column, descending: column === order.column ? !order.descending : column.numeric === true });
-    setPage(0);
+/** Only the rows in view are drawn, and only those near them are fetched. */
+export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): ReactElement {
+  const scroller = useRef<HTMLElement>(null);
+  const virtualizer = useVirtualizer({
+    count: loaded.total,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_PIXELS,
+    overscan: 6,
+    onChange({ range }) {
+      const step = STRETCH_ROWS / 2;
+      const offset = step * Math.floor(Math.max(0, (range?.startIndex ?? 0) - 10) / step);
+      if (offset !== stretch.offset) onMove({ ...stretch, offset });
+    },
+  });
+  const rows = virtualizer.getVirtualItems();
+  const gap = (height: number): ReactElement | false => height > 0 && <tr style={{ height }} aria-hidden />;
+
+  function sortBy({ key, numeric }: Column): void {
+    const descending = key === stretch.sort ? stretch.order === 'asc' : numeric;
+    scroller.current?.scrollTo({ top: 0 });
+    onMove({ sort: key, order: descending ? 'desc' : 'asc', offset: 0 });
   }
 
-  const pageButton = (label: string, target: number, icon: ReactElement): ReactElement => (
-    <button
-      type="button"
-      className="button square"
-      aria-label={label}
-      aria-disabled={target === page}
-      onClick={() => setPage(target)}
-    >
-      {icon}
-    </button>
-  );
-
+  const direction = stretch.order === 'desc' ? 'descending' : 'ascending';
   return (
-    <>
-      <ScrollArea label="Client table">
-        <table className="client-table">
-          <thead>
-            <tr>
-              {COLUMNS.map((column) => (
-                <th
-                  key={column.label}
-                  scope="col"
-                  data-numeric={column.numeric}
-                  aria-sort={column === order.column ? direction : undefined}
-                >
-                  <button type="button" onClick={() => sortBy(column)}>
-                    {column.label}
-                    {order.descending ? <ArrowDown /> : <ArrowUp />}
-                  </button>
-                </th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {rows.map((client) => (
-              <tr key={client.client}>
-                <th scope="row">{COLUMNS[0].show(client)}</th>
+    <ScrollArea label="Client table" ref={scroller}>
+      <table className="client-table" aria-rowcount={loaded.total + 1}>
+        <thead>
+          <tr aria-rowindex={1}>
+            {COLUMNS.map((column) => (
+              <th
+                key={column.key}
+                scope="col"
+                data-numeric={column.numeric}
+                aria-sort={column.key === stretch.sort ? direction : undefined}
+              >
+                <button type="button" onClick={() => sortBy(column)}>
+                  {column.label}
+                  {stretch.order === 'desc' ? <ArrowDown /> : <ArrowUp />}
+                </button>
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {gap(rows[0]?.start ?? 0)}
+          {rows.map(({ index }) => {
+            const client = loaded.clients[index - loaded.offset];
+            return (
+              <tr key={index} aria-rowindex={index + 2} data-index={index} ref={virtualizer.measureElement}>
+                <th scope="row">{client ? COLUMNS[0].show(client) : '…'}</th>
                 {COLUMNS.slice(1).map((column) => (
-                  <td key={column.label} data-numeric={column.numeric}>
-                    {column.show(client)}
+                  <td key={column.key} data-numeric={column.numeric}>
+                    {client && column.show(client)}
                   </td>
                 ))}
               </tr>
-            ))}
-          </tbody>
-        </table>
-      </ScrollArea>
-      {lastPage > 0 && (
-        <nav className="row pager" aria-label="Pages of clients">
-          <span className="caption" aria-live="polite">
-            {formatCount(skipped + 1)}–{formatCount(skipped + rows.length)} of {formatCount(clients.length)}
-          </span>
-          {pageButton('Previous page', Math.max(0, page - 1), <ChevronLeft />)}
-          {pageButton('Next page', Math.min(lastPage, page + 1), <ChevronRight />)}
-        </nav>
-      )}
-    </>
+            );
+          })}
+          {gap(virtualizer.getTotalSize() - (rows.at(-1)?.end ?? 0))}
+        </tbody>
+      </table>
+    </ScrollArea>
   );
 }

@@ -1,38 +1,13 @@
-import {
-  type Backend,
-  type ClientState,
-  type ClientView,
-  countOf,
-  formatBytes,
-  formatCount,
-} from '@tabflock/core';
+import { type Backend, type ClientView, countOf, formatBytes, formatCount } from '@tabflock/core';
 import type { ReactNode } from 'react';
 import { asLabel, NO_VALUE } from '../format.ts';
 
 export interface Column {
   label: string;
   numeric?: boolean;
-  /** Clients without a value go last, whichever way the column is sorted. */
-  sortBy(client: ClientView): number | string | null;
+  key: keyof ClientView;
   show(client: ClientView): ReactNode;
 }
-
-export interface Order {
-  column: Column;
-  descending: boolean;
-}
-
-/** Busiest first. */
-export const STATES: ClientState[] = [
-  'training',
-  'uploading',
-  'done',
-  'idle',
-  'loading',
-  'paused',
-  'offline',
-  'left',
-];
 
 const BACKEND_NAMES: Partial<Record<Backend, string>> = { webgpu: 'WebGPU', wasm: 'WebAssembly' };
 
@@ -44,16 +19,16 @@ function numberColumn(
   return {
     label,
     numeric: true,
-    sortBy: (client) => client[key],
+    key,
     show: (client) => (client[key] === null ? NO_VALUE : format(client[key])),
   };
 }
 
 export const COLUMNS: Column[] = [
-  { label: 'Client', sortBy: ({ client }) => client, show: ({ client }) => `#${client}` },
+  { label: 'Client', key: 'client', show: ({ client }) => `#${client}` },
   {
     label: 'State',
-    sortBy: ({ state }) => STATES.indexOf(state),
+    key: 'state',
     show: ({ state }) => (
       <>
         <span className="dot" data-state={state} />
@@ -63,7 +38,7 @@ export const COLUMNS: Column[] = [
   },
   {
     label: 'Backend',
-    sortBy: ({ backend }) => backend,
+    key: 'backend',
     show: ({ backend }) => (backend === null ? NO_VALUE : (BACKEND_NAMES[backend] ?? backend)),
   },
   numberColumn('Examples', 'examples', formatCount),
@@ -74,16 +49,7 @@ export const COLUMNS: Column[] = [
   numberColumn('Refused', 'refusals', formatCount),
   {
     label: 'Problem',
-    sortBy: ({ problem }) => problem,
+    key: 'problem',
     show: ({ problem }) => (problem === null ? NO_VALUE : <span className="client-problem">{problem}</span>),
   },
 ];
-
-export function sortClients(clients: ClientView[], { column, descending }: Order): ClientView[] {
-  return clients.toSorted((first, second) => {
-    const [a, b] = [column.sortBy(first), column.sortBy(second)];
-    if (a === b) return first.client - second.client;
-    if (a === null || b === null) return a === null ? 1 : -1;
-    return a < b === descending ? 1 : -1;
-  });
-}

@@ -1,7 +1,10 @@
+import type { OpenRun } from '@tabflock/core';
 import { useEffect, useState } from 'react';
 import { inviteCode } from './address.ts';
 
 const POLL_MS = 2000;
+/** A larger crowd asks less often, so that together it asks no more than this many do. */
+const CROWD = 100;
 const PATIENCE_MS = 10_000;
 
 export interface Polled<T> {
@@ -31,22 +34,30 @@ async function ask<T>(path: string): Promise<Polled<T>> {
 }
 
 /** Follows a JSON route; null asks nothing. After a first answer, a hidden tab rests unless told otherwise. */
-export function usePolled<T>(path: string | null, { whileHidden = false } = {}): Polled<T> {
+export function usePolled<T extends OpenRun | OpenRun[]>(
+  path: string | null,
+  { whileHidden = false } = {},
+): Polled<T> {
   const [polled, setPolled] = useState<Polled<T>>({});
 
   useEffect(() => {
     if (path === null) return;
     let stopped = false;
     let answered = false;
+    let crowd = CROWD;
     let timer: number | undefined;
     const poll = async (): Promise<void> => {
       if (!answered || whileHidden || !document.hidden) {
         const answer = await ask<T>(path);
         if (stopped) return;
+        crowd = Math.max(
+          CROWD,
+          ...[answer.value ?? []].flat<(OpenRun | OpenRun[])[]>().map((run) => run.online),
+        );
         answered = answer.problem !== 'unreachable';
         setPolled(({ value }) => ({ value, ...answer }));
       }
-      timer = window.setTimeout(poll, POLL_MS);
+      timer = window.setTimeout(poll, (POLL_MS * crowd) / CROWD);
     };
     void poll();
     return () => {
