@@ -4,6 +4,7 @@ const BENCHMARKS = {
   step: () => import('./step/index.ts'),
   zeros: () => import('./zeros.ts'),
   coordinator: () => import('./coordinator.ts'),
+  load: () => import('./load/index.ts'),
   page: () => import('./page.ts'),
   simulator: () => import('./simulator.ts'),
 };

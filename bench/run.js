@@ -10,7 +10,11 @@ const outdir = join(root, 'node_modules/.cache/bench');
 
 await build({
   ...NODE_BUNDLE,
-  entryPoints: { main: 'bench/main.ts', contender: 'bench/step/contender-thread.ts' },
+  entryPoints: {
+    main: 'bench/main.ts',
+    contender: 'bench/step/contender-thread.ts',
+    probe: 'bench/load/probe-thread.ts',
+  },
   outdir,
   outExtension: { '.js': '.mjs' },
 });
