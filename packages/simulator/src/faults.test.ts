@@ -8,9 +8,7 @@ test(`${SCHEDULES} schedules of faults end as if nothing had gone wrong`, {
   timeout: 3_600_000,
 }, async () => {
   for (let seed = 0; seed < SCHEDULES; seed++) {
-    await expect(
-      new FaultSchedule(seed, METHODS[seed % METHODS.length]).play(),
-      `seed ${seed}`,
-    ).resolves.toBe(6);
+    const outcome = await new FaultSchedule(seed, METHODS[seed % METHODS.length]).play().catch(String);
+    expect({ seed, outcome }).toEqual({ seed, outcome: 6 });
   }
 });

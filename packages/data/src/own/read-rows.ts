@@ -101,7 +101,9 @@ async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions
   entriesOf(path, bytes);
   const { default: readWorkbook } = await import('read-excel-file/universal');
   const all = await readWorkbook(new Uint8Array(bytes).buffer).catch((error: unknown) => {
-    throw new InputError(`${path} cannot be read as an xlsx workbook: ${messageOf(error)}`);
+    // A missing part trips the library up, and its words for that would help nobody.
+    const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
+    throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
   });
   const sheets = all.filter(({ data }) => data.length > 0);
   const chosen = sheets.filter(

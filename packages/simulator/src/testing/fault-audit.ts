@@ -32,7 +32,7 @@ export interface Counted {
 /** Plays each committed round again with clients to whom nothing ever goes wrong, and demands the same bytes. */
 export class FaultAudit {
   readonly models: Float32Array[];
-  private readonly memories = new Map<ClientId, unknown>();
+  private readonly memories = new Map<ClientId, unknown[]>();
   private readonly lastCounted = new Map<ClientId, number>();
   /** The round in which a client last lost its storage. */
   private readonly wiped = new Map<ClientId, number>();
@@ -57,11 +57,19 @@ export class FaultAudit {
       const upload = uploads.get(client);
       assert.ok(upload?.invitation.attempt === attempt, 'an upload of another attempt was counted');
       const mayHaveForgotten = (this.wiped.get(client) ?? -1) >= (this.lastCounted.get(client) ?? 0);
-      const match = [this.memories.get(client), ...(mayHaveForgotten ? [undefined] : [])]
-        .map((previous) => this.encode(client, upload, previous))
-        .find(({ bytes }) => Buffer.compare(bytes, upload.bytes) === 0);
+      const earlier = [
+        ...(this.memories.get(client) ?? [undefined]),
+        ...(mayHaveForgotten ? [undefined] : []),
+      ];
+      const possible = earlier.map((previous) => this.encode(client, upload, previous));
+      const match = possible.find(({ bytes }) => Buffer.compare(bytes, upload.bytes) === 0);
       assert.ok(match, `client ${client} had the wrong model or residual in round ${round}`);
-      this.memories.set(client, match.memory);
+      // A page that lost its storage while its upload was under way has made another, and kept that one's residual.
+      const remade = this.wiped.get(client) === round ? possible.slice(-1) : [];
+      this.memories.set(
+        client,
+        [match, ...remade].map(({ memory }) => memory),
+      );
       this.lastCounted.set(client, round);
       this.ideal.receive({ client, attempt, assignment: upload.assignment }, match.bytes);
     }
