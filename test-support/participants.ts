@@ -28,6 +28,18 @@ export function joinSession(origin, run, options = {}) {
   return session;
 }
 
+/** Options for a session whose trainer awaits `act` before each round's training. */
+export const beforeTraining = (act) => ({
+  async createTrainer(model) {
+    const trainer = await sharedTrainer(model);
+    const train = async (job) => {
+      await act();
+      return trainer.train(job);
+    };
+    return Object.assign(Object.create(trainer), { train });
+  },
+});
+
 export function joinSessions(origin, run, count) {
   return Array.from({ length: count }, () => joinSession(origin, run));
 }

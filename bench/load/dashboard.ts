@@ -15,7 +15,7 @@ export async function measureDashboard(coordinator, id) {
     }));
     await page.route(`**/api/runs/${id}`, (route) => route.fulfill({ json: { ...run, rounds } }));
     await page.goto(coordinator.dashboardUrl.replace('/admin', `/admin/runs/${id}`));
-    await page.locator('.recharts-line-curve').first().waitFor();
+    await page.locator('.recharts-line-curve').first().waitFor({ state: 'attached' });
     const table = page.getByRole('region', { name: 'Client table' });
     await table.scrollIntoViewIfNeeded();
     const frames = await table.evaluate(async (area) => {

@@ -1,8 +1,10 @@
 // One coordinator on loopback, with a crowd in this process. Linux only, and it needs 11,000 open files.
 
 import assert from 'node:assert';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { decodeModel } from '@tabflock/core';
 import { serve, until } from '../../test-support/coordinator.ts';
@@ -31,6 +33,8 @@ async function firstWeight({ origin }, run) {
 async function playRounds(coordinator, run, crowd) {
   const probe = new Worker(new URL('./probe.mjs', import.meta.url), { workerData: coordinator.origin });
   await once(probe, 'online');
+  // The crowd stands for other machines, so it must not take the coordinator's turn on a core.
+  setPriority(constants.priority.PRIORITY_LOW);
   const [weight, processor] = [await firstWeight(coordinator, run), processorMs(coordinator.pid)];
   await coordinator.api('POST', `/api/runs/${run.id}/start`);
   await until(
@@ -98,13 +102,16 @@ async function measure(clients) {
 }
 
 export async function run(args) {
+  if (args[0] === 'one') return console.log(JSON.stringify(await measure(Number(args[1]))));
   const counts = args.length > 0 ? args.map(Number) : [1000, 10_000];
   assert.ok(
     counts.every((count) => count >= PER_ROUND && count <= 20_000),
     'give from 200 to 20,000 clients',
   );
-  const columns = [];
-  for (const count of counts) columns.push(await measure(count));
+  // A process for each, since a priority cannot be raised again.
+  const inProcess = (count) =>
+    execFileSync(process.execPath, [process.argv[1], 'load', 'one', String(count)]);
+  const columns = counts.map((count) => JSON.parse(String(inProcess(count)).trim().split('\n').at(-1)));
   printTable(
     `${ROUNDS} rounds of ${PER_ROUND} clients, mlp under FedAvg`,
     ['Clients connected', ...counts.map(figure)],

@@ -6,7 +6,7 @@ import { parseRunConfig, Random } from '@tabflock/core';
 import { simulate } from '@tabflock/simulator';
 import { expect, test } from 'vitest';
 import { runCommand } from '../../../test-support/command.ts';
-import { joinScripted, joinSession, joinSessions } from '../../../test-support/participants.ts';
+import { beforeTraining, joinScripted, joinSession } from '../../../test-support/participants.ts';
 import { isFinished, restartableStripes, stripesRun } from '../../../test-support/stripes-coordinator.ts';
 
 const { folder, stripes, serveOn } = restartableStripes();
@@ -66,31 +66,40 @@ test('a shutdown keeps every status and identity, and does not close a round ear
 });
 
 const KILLS = Number(process.env.KILLS ?? 2);
+const ROUNDS_PER_KILL = 3;
 
 test(`${KILLS} kills at random moments change no method's model`, { timeout: 60_000 * KILLS }, async () => {
   const random = new Random(KILLS);
-  const methods = ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns', 'lean', 'fedadam', 'stc'];
-  const rounds = 6 * KILLS + 4;
+  const methods = ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'lean', 'fedadam', 'rigl', 'feddrop'];
+  const rounds = ROUNDS_PER_KILL * (KILLS + 1);
+  // Clients wait here for the next stretch of rounds, so that every kill finds every run at work.
+  const gate = Object.assign(new EventEmitter().setMaxListeners(0), { upTo: 0 });
+  const allow = () => Object.assign(gate, { upTo: gate.upTo + ROUNDS_PER_KILL }).emit('open');
   let coordinator = await serveOn('kills');
   const runs = [];
   for (const method of methods) {
     // minClients is below the 4 who come, so only a restart that waits for them all repeats the draw.
-    const keys = stripesRun(4, { method, rounds, clientsPerRound: 2, quorum: 1, intervalSeconds: 0.15 });
-    const run = await coordinator.api('POST', '/api/runs', keys);
-    joinSessions(coordinator.origin, run, 4);
-    await coordinator.untilRun(run.id, ({ online }) => online === 4);
-    runs.push({ ...run, keys });
+    const keys = stripesRun(4, { method, rounds, clientsPerRound: 2, quorum: 1 });
+    runs.push({ ...(await coordinator.api('POST', '/api/runs', keys)), keys });
+    for (let i = 0; i < 4; i++) {
+      const atGate = async () => {
+        while (session.view.round > gate.upTo) await once(gate, 'open');
+      };
+      const session = joinSession(coordinator.origin, runs.at(-1), beforeTraining(atGate));
+    }
   }
+  const untilAll = (test) => Promise.all(runs.map(({ id }) => coordinator.untilRun(id, test)));
+  await untilAll(({ online }) => online === 4);
   for (const { id } of runs) await coordinator.api('POST', `/api/runs/${id}/start`);
 
   for (let kill = 0; kill < KILLS; kill++) {
-    const { id } = runs[kill % runs.length];
-    const { round } = await coordinator.run(id);
-    await coordinator.untilRun(id, (run) => run.round > round || isFinished(run));
-    await sleep(random.below(200));
+    await untilAll(({ online, round }) => online === 4 && round === gate.upTo);
+    allow();
+    await sleep(random.below(400));
     await coordinator.stop('SIGKILL');
     coordinator = await serveOn('kills', [], coordinator);
   }
+  allow();
 
   for (const { id, keys } of runs) {
     const run = await coordinator.untilRun(id, isFinished, 60 * KILLS);

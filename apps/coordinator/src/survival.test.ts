@@ -1,25 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { newSecret } from '@tabflock/client';
-import { createTrainer } from '@tabflock/training';
 import { expect, onTestFinished, test } from 'vitest';
 import { badLink } from '../../../test-support/bad-link.ts';
-import { denseUpload, joinScripted, joinSession, joinSessions } from '../../../test-support/participants.ts';
+import {
+  beforeTraining,
+  denseUpload,
+  joinScripted,
+  joinSession,
+  joinSessions,
+} from '../../../test-support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../../../test-support/stripes-coordinator.ts';
 
 const coordinator = await serveStripes('--heartbeat-seconds', '1', '--grace-seconds', '30');
 const { origin, startRun, untilRun, clients } = coordinator;
-
-/** Options for a session whose trainer calls `act` before each round's training. */
-const beforeTraining = (act) => ({
-  async createTrainer(model) {
-    const trainer = await createTrainer(model);
-    const train = async (job) => {
-      await act();
-      return trainer.train(job);
-    };
-    return Object.assign(Object.create(trainer), { train });
-  },
-});
 
 test('a client that uploads and leaves neither closes the round nor takes the place of one that works on', async () => {
   const run = await startRun(stripesRun(2, { rounds: 1 }));

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { ClientId } from '@tabflock/core';
 import { HttpError } from '../http-error.ts';
 import { turnFor } from '../turns.ts';
+import { BufferPool } from './buffer-pool.ts';
 
 /** Above this, no socket is read until the decoder has caught up, and TCP makes the senders wait. */
 const MOST_UNDECODED_BYTES = 32e6;
@@ -15,7 +16,7 @@ export interface Piece {
 }
 
 interface Parcel {
-  bytes: Uint8Array<ArrayBuffer>;
+  bytes: Uint8Array<SharedArrayBuffer>;
   received: number;
   reading?: Readable;
 }
@@ -24,7 +25,9 @@ interface Parcel {
 export class Inbox {
   private readonly parcels = new Map<ClientId, Parcel>();
   private readonly decoding = new Map<ClientId, Promise<void>>();
+  private readonly pool = new BufferPool();
   private undecodedBytes = 0;
+  private resets = 0;
 
   /** Resolves once no earlier upload of this client's is being decoded. */
   async settled(client: ClientId): Promise<void> {
@@ -38,14 +41,18 @@ export class Inbox {
   ): Promise<Parcel['bytes'] | undefined> {
     const earlier = this.parcels.get(client);
     earlier?.reading?.destroy();
-    const parcel = earlier?.bytes.length === total ? earlier : { bytes: new Uint8Array(total), received: 0 };
-    if (offset > parcel.received)
-      throw new HttpError(400, `the piece starts at byte ${offset}, but only ${parcel.received} have come`);
+    const same = earlier?.bytes.length === total ? earlier : undefined;
+    const received = same?.received ?? 0;
+    if (offset > received)
+      throw new HttpError(400, `the piece starts at byte ${offset}, but only ${received} have come`);
+    if (earlier && !same) this.pool.giveBack(earlier.bytes);
+    const parcel = same ?? { bytes: this.pool.take(total), received };
     this.parcels.set(client, Object.assign(parcel, { reading: body, received: offset }));
     let at = offset;
     try {
       for await (const chunk of body) {
-        parcel.bytes.set(chunk, at);
+        // The memory of a parcel that has been given up may be another client's by now.
+        if (this.parcels.get(client)?.reading === body) parcel.bytes.set(chunk, at);
         at += chunk.length;
         onBytes();
         await turnFor(chunk.length);
@@ -61,7 +68,11 @@ export class Inbox {
     return parcel.bytes;
   }
 
-  decode(client: ClientId, bytes: number, work: Promise<void>): Promise<void> {
+  decode(client: ClientId, upload: Parcel['bytes'], work: Promise<void>): Promise<void> {
+    const bytes = upload.length;
+    const { resets } = this;
+    // One that is refused must not pile up.
+    work.catch(() => resets === this.resets && this.pool.giveBack(upload));
     const done = (): void => {
       this.undecodedBytes -= bytes;
       if (this.decoding.get(client) === settled) this.decoding.delete(client);
@@ -74,5 +85,7 @@ export class Inbox {
 
   clear(): void {
     this.parcels.clear();
+    this.pool.reset();
+    this.resets++;
   }
 }

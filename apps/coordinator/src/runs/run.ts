@@ -308,6 +308,7 @@ export class Run implements DriverHost {
       { run: this.definition.id, status, round, accuracy },
       `${this.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`,
     );
-    for (const member of this.members.all) tell(member, 'progress', this.progress);
+    const news = this.progress;
+    for (const member of this.members.all) tell(member, 'progress', news);
   }
 }

@@ -1,5 +1,5 @@
 import type { ClientId, RoundEngine, Ticket } from '@tabflock/core';
-import { handOver, type Remote } from '@tabflock/node';
+import type { Remote } from '@tabflock/node';
 import { HttpError } from '../http-error.ts';
 import { Inbox, type Piece } from './inbox.ts';
 import type { ModelKeeper } from './model-keeper.ts';
@@ -50,11 +50,11 @@ export class Transfers {
     const sender = { client, attempt: ticket.attempt, assignment: this.mustWant(client, ticket) };
     if (!bytes) return false;
     const decode = async (): Promise<void> => {
-      await this.model.receive(ticket.round, sender, handOver(bytes));
+      await this.model.receive(ticket.round, sender, bytes);
       this.mustWant(client, ticket);
       this.onUpload(client, ticket);
     };
-    await this.inbox.decode(client, piece.total, decode());
+    await this.inbox.decode(client, bytes, decode());
     return true;
   }
 
