@@ -1,7 +1,7 @@
 import { WireError } from './errors.ts';
 import { initialWeights, type Layout } from './layout.ts';
 import type { Picture } from './pictures.ts';
-import type { Assignment, ClientId, Contribution, Pipeline, UploadRound } from './stages.ts';
+import type { Assignment, ClientId, Contribution, Effort, Pipeline, UploadRound } from './stages.ts';
 import { addScaled, allFinite, checksum } from './vectors.ts';
 import { encodeDownload, type VersionedModel } from './wire/download-frame.ts';
 import { decodeUpload } from './wire/upload-frame.ts';
@@ -17,8 +17,10 @@ export function firstCheckpoint(
   pipeline: Pipeline,
   layout: Layout,
   seed: number,
-  weights = initialWeights(layout, seed),
+  first = initialWeights(layout, seed),
 ): Checkpoint {
+  const weights = first.slice();
+  pipeline.upload.shape?.(weights.subarray(0, layout.trainable));
   return {
     version: 0,
     weights,
@@ -40,6 +42,12 @@ export interface Aggregation {
   counted: { client: ClientId; weight: number }[];
   /** Clients online as the round closed. By default, only those counted. */
   online?: number;
+}
+
+export interface RoundResult {
+  trainLoss: number;
+  pictures: Picture[];
+  effort?: Effort;
 }
 
 const ROUNDING = 1e-6;
@@ -104,7 +112,7 @@ export class GlobalModel {
   }
 
   /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
-  aggregate({ attempt, counted, online = 0 }: Aggregation): { trainLoss: number; pictures: Picture[] } {
+  aggregate({ attempt, counted, online = 0 }: Aggregation): RoundResult {
     const contributions = counted.map(({ client, weight }) => {
       const upload = attempt === this.attempt ? this.received.get(client) : undefined;
       if (!upload) throw new Error(`client ${client} was counted without an upload`);
@@ -124,7 +132,11 @@ export class GlobalModel {
     if (!allFinite(after))
       throw new Error(`the model overflowed in round ${version}; try a lower learning rate`);
 
-    const closed = this.uploadRound.close({ contributions, step: stepped.step });
+    const closed = this.uploadRound.close({
+      contributions,
+      step: stepped.step,
+      weights: after.subarray(0, this.layout.trainable),
+    });
     this.state = {
       version,
       weights: after,
@@ -138,6 +150,7 @@ export class GlobalModel {
     this.received.clear();
     return {
       trainLoss: contributions.reduce((sum, { loss }) => sum + loss, 0) / (contributions.length || 1),
+      effort: closed.effort ?? this.pipeline.network.effort,
       pictures: [...(closed.pictures ?? []), ...pictures, ...(stepped.pictures ?? [])],
     };
   }

@@ -1,7 +1,7 @@
 // Selection of the largest magnitudes in linear time. Finite floats of one sign are ordered like their bit
 // patterns, so the threshold can be found digit by digit, by counting and with no sort.
 
-import { bitsOf } from '@tabflock/core';
+import { bitsOf } from './vectors.ts';
 
 /** Asks for `count` of the positions in [start, end). */
 export interface Quota {

@@ -1,12 +1,14 @@
 import { streamKey, unitAt } from './random.ts';
 
 /** `bias` covers batch norm's shift; `mean` and `variance` are its running statistics. */
-export type TensorRole = 'kernel' | 'bias' | 'scale' | 'mean' | 'variance';
+export type TensorRole = 'kernel' | 'bias' | 'scale' | 'gate' | 'mean' | 'variance';
 
 export interface TensorSpec {
   name: string;
   shape: number[];
   role: TensorRole;
+  /** How often one example meets each weight of a kernel, such as once for each pixel. 1 if absent. */
+  uses?: number;
 }
 
 export interface TensorSlot extends TensorSpec {
@@ -41,12 +43,28 @@ export function buildLayout(specs: readonly TensorSpec[]): Layout {
   return layout;
 }
 
+export function kernelsOf({ tensors }: Layout): TensorSlot[] {
+  return tensors.filter(({ role }) => role === 'kernel');
+}
+
+/** A kernel is a matrix with a row for each input, or each tap of a filter, and a column for each output. */
+export function matrixOf({ shape, size }: TensorSlot): { inputs: number; outputs: number } {
+  const outputs = shape[shape.length - 1];
+  return { inputs: size / outputs, outputs };
+}
+
+/** Another tensor of a kernel's layer. */
+export function siblingOf({ tensors }: Layout, kernel: TensorSlot, role: TensorRole): TensorSlot | undefined {
+  const layer = kernel.name.slice(0, kernel.name.lastIndexOf('/'));
+  return tensors.find(({ name }) => name === `${layer}/${role}`);
+}
+
 /** Glorot-uniform kernels, as in Keras, but from our generator: the same bits on every device. */
 export function initialWeights(layout: Layout, seed: number): Float32Array {
   const weights = new Float32Array(layout.size);
   const key = streamKey(seed, 'initial weights');
   for (const { role, shape, offset, size } of layout.tensors) {
-    if (role === 'scale' || role === 'variance') weights.fill(1, offset, offset + size);
+    if (role === 'scale' || role === 'gate' || role === 'variance') weights.fill(1, offset, offset + size);
     if (role !== 'kernel') continue;
     const [inputs, outputs = inputs] = shape.slice(-2);
     const limit = Math.sqrt(6 / ((inputs + outputs) * elementCount(shape.slice(0, -2))));

@@ -1,13 +1,19 @@
 import type { DataSchema } from './dataset.ts';
 import type { DataKind, Schema } from './schema.ts';
+import type { ModelVariant } from './variants.ts';
 
 export const MODEL_NOTES: Record<string, { kinds: DataKind[]; summary: string }> = {
   mlp: {
     kinds: ['images', 'table'],
     summary: 'Two wide dense layers. Quick, and good for small grey pictures.',
   },
+  'wide-mlp': {
+    kinds: ['images', 'table'],
+    summary: 'Two dense layers of 1,024, for the methods that make a model sparse.',
+  },
   cnn: { kinds: ['images'], summary: 'Two convolutions. Slower than mlp, and better on pictures.' },
   'cnn-bn': { kinds: ['images'], summary: 'cnn with batch norm, which learns in fewer rounds.' },
+  'wide-cnn': { kinds: ['images'], summary: 'Two large convolutions, for the methods that drop channels.' },
   'cnn-qsfl': { kinds: ['images'], summary: 'The network of the QSFL paper.' },
   'cnn-fedmrn': {
     kinds: ['images'],
@@ -34,6 +40,7 @@ export interface ModelSpec extends DataSchema {
   schema?: Schema;
   /** An imported model's layers and first weights, as a base frame. It is too large for a control message. */
   base?: Uint8Array;
+  variant?: ModelVariant;
 }
 
 /** A file on disk or in a browser. It is read only once its size has been checked. */

@@ -1,13 +1,15 @@
 import type { ClosedRound } from './engine/events.ts';
+import type { RoundResult } from './global-model.ts';
+import type { RunConfig } from './run-file.ts';
 import type { Privacy } from './stages.ts';
 import type { RoundRecord } from './views.ts';
 
 /** The record of a round that has not been evaluated yet. */
 export function recordRound(
-  closed: ClosedRound,
-  parameters: number,
-  measured: Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'trainLoss' | 'seconds'>,
-  privacy?: Privacy,
+  closed: Pick<ClosedRound, 'round' | 'invited' | 'trained' | 'counted'>,
+  { trainLoss, effort }: RoundResult,
+  measured: Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'seconds'>,
+  { config, parameters, privacy }: { config: RunConfig; parameters: number; privacy?: Privacy },
 ): RoundRecord {
   return {
     round: closed.round,
@@ -17,10 +19,14 @@ export function recordRound(
     bytesUp: measured.bytesUp,
     bytesDown: measured.bytesDown,
     denseBytes: (closed.invited + closed.trained) * parameters * Float32Array.BYTES_PER_ELEMENT,
-    trainLoss: measured.trainLoss,
+    trainLoss,
     invited: closed.invited,
     uploads: closed.counted.length,
     seconds: measured.seconds,
     ...(privacy && { epsilon: privacy.epsilonAfter(closed.round) }),
+    ...(effort && {
+      density: effort.density,
+      operations: Math.round(2 * effort.products * config.local.batchSize),
+    }),
   };
 }

@@ -1,4 +1,4 @@
-// sampler → download → local rule → gate → upload → aggregator → server step
+// network → sampler → download → local rule → gate → upload → aggregator → server step
 //
 // A stage holds no state of its own. `State` is kept by the coordinator and committed with each round,
 // `Memory` by each client. Both are JSON values and typed arrays. A stage may reuse the arrays of the
@@ -9,6 +9,7 @@ import type { Formula, Statement, StepInputs } from './formula.ts';
 import type { Layout } from './layout.ts';
 import type { Picture } from './pictures.ts';
 import type { Random } from './random.ts';
+import type { Probe, Structure } from './trainer.ts';
 import type { ByteReader } from './wire/byte-reader.ts';
 import type { ByteWriter } from './wire/byte-writer.ts';
 
@@ -27,6 +28,19 @@ export interface StageContext {
 export interface Settled<State> {
   state: State;
   pictures?: Picture[];
+}
+
+/** What a method that thins its model leaves of the work. */
+export interface Effort {
+  /** The share of the kernels' weights that a step uses. */
+  density: number;
+  /** Multiply-adds for one example, forward and backward. */
+  products: number;
+}
+
+/** What a stage that changes the model knows of it. The change itself is a `ModelVariant`. */
+export interface NetworkStage {
+  effort?: Effort;
 }
 
 /** The clients that are online. There may be thousands, so a sampler should not walk through them all. */
@@ -85,7 +99,7 @@ export interface Download<State = unknown> {
   /** What takes a client from version `held` to `weights` exactly, or null where a snapshot is no larger. */
   patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
   /** On the client. Returns a new array. */
-  apply(held: Float32Array, patch: ByteReader): Float32Array;
+  apply(held: Float32Array, patch: ByteReader, brief: Uint8Array): Float32Array;
 }
 
 /** What a client knows once it has downloaded a round. */
@@ -100,7 +114,7 @@ export interface ClientRound {
 
 /**
  * What a rule adds to the optimiser's steps: see `StepProgram`. Its formulas may also use the scalar
- * `learningRate`, and the vector `velocity` where the optimiser has momentum.
+ * `learningRate`, its undecayed `firstRate`, and the vector `velocity` where the optimiser has momentum.
  */
 export interface LocalPlan {
   vectors?: Record<string, Float32Array>;
@@ -127,7 +141,7 @@ export interface Gate {
   select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Picture[] };
 }
 
-/** A decoded upload. It stays about as small as its encoding. */
+/** A decoded upload. It stays about as small as its encoding, whose memory is used again after the round. */
 export interface Update {
   /** The part of the weights that it speaks for, where that is not all of them. */
   span?: { start: number; end: number };
@@ -154,12 +168,26 @@ export interface UploadInput<Memory = unknown> extends ClientRound {
   weight: number;
   /** What the client kept from its last counted upload. */
   previous?: Memory;
+  /** What `structure` gave. */
+  structure?: Structure;
+  /** Of the trained weights, where `wantsProbe` said so. */
+  probe?: Probe;
 }
+
+/** Takes trainable weights to the client's own batch number `batch`. */
+export type Prober = (weights: Float32Array, batch: number) => Promise<Probe>;
 
 export interface Upload<State = unknown, Memory = unknown, Decoded extends Update = Update> {
   /** On the client. Returns what to keep if this upload is counted. */
   encode(input: UploadInput<Memory>, out: ByteWriter): Memory | undefined;
   initialState(): State;
+  /** Changes version 0 in place. */
+  shape?(weights: Float32Array): void;
+  /** On the client: what to train. */
+  structure?(round: ClientRound, probe: Prober): Structure | Promise<Structure>;
+  wantsProbe?(round: ClientRound): boolean;
+  /** On the client: the trainable weights that a brief stands for, where it stands for them. */
+  rebuild?(brief: Uint8Array): Float32Array;
   /** Where each upload spends privacy: how many different ones a client may ever send. */
   readonly mostUploads?: number;
   /** One assignment for each of `clients`, which are in ascending order. */
@@ -175,8 +203,12 @@ export interface UploadRound<State = unknown, Decoded extends Update = Update> {
   shared?: Uint32Array;
   /** Throws a `WireError` on anything that `encode` could not have written. */
   decode(payload: ByteReader, from: { client: ClientId; assignment: Assignment }): Decoded;
-  /** `step` is what was added to the model. */
-  close(result: { contributions: Contribution<Decoded>[]; step: Float32Array }): Settled<State>;
+  /** `step` is what was added to the trainable `weights`. An upload that `shape`s them may change them again here. */
+  close(result: {
+    contributions: Contribution<Decoded>[];
+    step: Float32Array;
+    weights: Float32Array;
+  }): Settled<State> & { effort?: Effort };
 }
 
 export interface Aggregator {
@@ -203,6 +235,7 @@ export interface ServerStep<State = unknown> {
 }
 
 export interface Pipeline {
+  network: NetworkStage;
   sampler: Sampler;
   download: Download;
   localRule: LocalRule;
@@ -214,6 +247,7 @@ export interface Pipeline {
 }
 
 export const STAGE_KINDS = [
+  'network',
   'sampler',
   'download',
   'localRule',

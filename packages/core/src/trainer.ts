@@ -6,6 +6,22 @@ import type { Evaluation } from './scores.ts';
 export const BACKENDS = ['webgpu', 'wasm'] as const;
 export type Backend = (typeof BACKENDS)[number];
 
+/** The part of a model that a job trains. The rest is not computed, where the backend can leave it out. */
+export interface Structure {
+  /** Ascending positions among the trainable weights. Only a kernel's may be left out, and those count as 0. */
+  active?: Uint32Array;
+  /** For a model of the `channels` variant: by kernel, what each output is multiplied by in this step. */
+  channels?(step: number): Record<string, Float32Array>;
+}
+
+/** What one batch says about every weight, active or not. */
+export interface Probe {
+  /** Over the trainable weights, and with respect to the kernels as the layers apply them. */
+  gradient: Float32Array;
+  /** For each kernel: the ℓ1 norm of the input behind each row, and of the gradient behind each column. */
+  norms: Record<string, { inputs: Float32Array; outputs: Float32Array }>;
+}
+
 export interface TrainingJob {
   /** The whole flat model, which is left unchanged. */
   weights: Float32Array;
@@ -13,6 +29,7 @@ export interface TrainingJob {
   /** The example indices of each step. */
   batches: Uint32Array[];
   program: StepProgram;
+  structure?: Structure;
   /** Looked at between steps; once it is aborted, training rejects. */
   signal?: { readonly aborted: boolean };
   /** Called now and then with the share of steps done. */
@@ -32,6 +49,7 @@ export interface Trainer {
   /** The model before any training: an imported one's own weights, or else drawn from the seed. */
   firstWeights(seed: number): Float32Array;
   train(job: TrainingJob): Promise<TrainingResult>;
+  probe(weights: Float32Array, data: Dataset, batch: Uint32Array): Promise<Probe>;
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation>;
   /** Class probabilities, one row for each example in `features`. In regression, one scaled value for each. */
   predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;

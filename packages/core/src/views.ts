@@ -27,6 +27,10 @@ export interface RoundRecord {
   seconds: number;
   /** The privacy spent by the end of the round, where the run accounts for it. */
   epsilon?: number;
+  /** Where the method thins its model: the share of the kernels' weights that a step uses. */
+  density?: number;
+  /** With `density`: the multiplications and additions in the products of one training step. */
+  operations?: number;
 }
 
 export interface PrivacyView extends Omit<Privacy, 'epsilonAfter'> {
@@ -167,6 +171,8 @@ export interface MethodView {
   name: string;
   title: string;
   summary: string;
+  /** The problem that it solves. Methods are listed group by group. */
+  group: string;
   stages: Record<StageKind, string>;
   options: OptionView[];
 }

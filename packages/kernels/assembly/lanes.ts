@@ -31,3 +31,8 @@ export function addRun(to: usize, from: usize, count: usize): void {
   }
   for (; at < bytes; at += FLOAT) store<f32>(to + at, load<f32>(to + at) + load<f32>(from + at));
 }
+
+export function sumOfLanes(lanes: v128): f32 {
+  const halves = f32x4.add(lanes, v128.shuffle<f32>(lanes, lanes, 2, 3, 2, 3));
+  return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
+}

@@ -1,13 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { blockForward, blockInputGradient, blockWeightGradient } from './blocks.ts';
 import { conv, convFilterGradient, convInputGradient } from './conv.ts';
 import { depthwise, depthwiseFilterGradient, depthwiseInputGradient } from './depthwise.ts';
 import * as fused from './fused.ts';
 import type { Heap } from './heap.ts';
+import { listForward, listInputGradient, listWeightGradient } from './lists.ts';
 import { matMul } from './matmul.ts';
 import * as names from './names.ts';
 import { loadNative } from './native.ts';
+import * as pick from './pick.ts';
 import { maxPool, maxPoolGradient } from './pool.ts';
 import { identity, segmentSum, slice } from './rearrange.ts';
+import { routed, routedGradient } from './routed.ts';
 import { type Kernel, Workspace, type ZeroSkipping } from './workspace.ts';
 
 const KERNELS: Record<string, Kernel> = {
@@ -25,6 +29,23 @@ const KERNELS: Record<string, Kernel> = {
   [tf.Identity]: identity,
   [tf.Slice]: slice,
   [tf.UnsortedSegmentSum]: segmentSum,
+  [names.TAKE]: pick.take,
+  [names.SPREAD]: pick.spread,
+  [names.TAKE_GRID]: pick.takeGrid,
+  [names.SPREAD_GRID]: pick.spreadGrid,
+  [names.TWO_OF_FOUR]: pick.twoOfFour,
+  [names.PACK_SIGNS]: pick.packSigns,
+  [names.UNPACK_SIGNS]: pick.unpackSigns,
+  [names.PACK_LARGEST]: pick.packLargest,
+  [names.UNPACK_LARGEST]: pick.unpackLargest,
+  [names.LISTS.forward]: listForward,
+  [names.LISTS.input]: listInputGradient,
+  [names.LISTS.weights]: listWeightGradient,
+  [names.BLOCKS.forward]: blockForward,
+  [names.BLOCKS.input]: blockInputGradient,
+  [names.BLOCKS.weights]: blockWeightGradient,
+  [names.ROUTED]: routed,
+  [names.ROUTED_GRAD]: routedGradient,
   [names.RELU_GRAD]: fused.reluGradient,
   [names.CHANNEL_SUM]: fused.channelSum,
   [names.CHANNEL_MOMENTS]: fused.channelMoments,

@@ -17,7 +17,18 @@ type Routine =
   | 'softmaxCrossEntropy'
   | 'sparseProduct'
   | 'tiledPoolGradient'
-  | 'transpose';
+  | 'transpose'
+  | 'listedDots'
+  | 'listProduct'
+  | 'copyGrid'
+  | 'packSigns'
+  | 'putAt'
+  | 'takeAt'
+  | 'twoOfFourAcross'
+  | 'twoOfFourDown'
+  | 'unpackSigns'
+  | 'routedStep'
+  | 'routedStepBack';
 
 /** The exports of ../assembly, where their parameters are described. */
 export interface Native extends Record<Routine, (...args: number[]) => void> {

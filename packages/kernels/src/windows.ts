@@ -10,7 +10,8 @@ export class Windows {
   /** The corner of each window, in the order of the output. */
   readonly corners: Table;
   private readonly rowStride: number;
-  private readonly imageStride: number;
+  /** The values in one padded image. */
+  readonly imageStride: number;
   private readonly needsPadding: boolean;
   private readonly down: Level;
   private readonly across: Level;

@@ -60,6 +60,11 @@ export class Workspace {
     return { address, length };
   }
 
+  /** An int32 tensor of byte offsets. */
+  table(tensor: TensorInfo): Table {
+    return { address: this.at(tensor), length: tensor.shape[0] };
+  }
+
   transposed(from: number, rows: number, columns: number): number {
     const to = this.borrow(rows * columns);
     this.native.transpose(to, from, rows, columns);

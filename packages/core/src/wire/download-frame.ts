@@ -43,7 +43,7 @@ export function decodeDownload(
     if (form !== PATCH) throw new WireError(`download form ${form} is unknown`);
     if (!client.held) throw new WireError('a patch came, but there is no model to apply it to');
     const patch = new ByteReader(reader.block());
-    weights = client.stage.apply(client.held, patch);
+    weights = client.stage.apply(client.held, patch, brief);
     patch.end();
   }
   reader.end();

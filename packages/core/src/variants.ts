@@ -1,0 +1,33 @@
+// How a method changes a built-in model. They are data, so that methods need no TensorFlow.js.
+
+export const CELLS = ['lstm', 'gru', 'rnn'] as const;
+export type Cell = (typeof CELLS)[number];
+
+export type ModelVariant =
+  /** The same model, able to leave channels out of a step. */
+  | { name: 'channels' }
+  | {
+      name: 'two-four';
+      /** The products whose kernel keeps two weights in four. */
+      masks: 'both' | 'forward' | 'none';
+      weightGradient: 'restored' | 'halved' | 'exact';
+      maskDecay: number;
+    }
+  | { name: 'small-cache'; activationSparsity: number; standardise: boolean }
+  | { name: 'gated'; depth: number }
+  | { name: 'heads'; heads: number; trunk: number; vote: 'probabilities' | 'logits' }
+  | {
+      name: 'routed';
+      cell: Cell;
+      units: number;
+      sparsity: number;
+      inputSparsity: number;
+      routerWidth: number;
+    };
+
+export type VariantOf<Name extends ModelVariant['name']> = Extract<ModelVariant, { name: Name }>;
+
+/** ⌈(1 − s) · n⌉, with a margin that keeps 0.3 × 10 from becoming 4. */
+export function channelsKept(sparsity: number, channels: number): number {
+  return Math.max(1, Math.ceil((1 - sparsity) * channels - 1e-9));
+}
