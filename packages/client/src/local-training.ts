@@ -31,7 +31,10 @@ export function stepProgram(
     },
     inputs(step, steps) {
       const { scalars, keys = {} } = plan.inputs?.(step, steps) ?? {};
-      return { scalars: { ...scalars, ...optimizer.scalars?.(step), learningRate }, keys };
+      return {
+        scalars: { ...scalars, ...optimizer.scalars?.(step), learningRate, firstRate: local.learningRate },
+        keys,
+      };
     },
     forward: plan.forward,
     update: [...(plan.before ?? []), ...optimizer.statements, ...(plan.after ?? [])],

@@ -10,7 +10,10 @@ import {
   encodeUpload,
   type Invitation,
   type Pipeline,
+  type Probe,
+  type Prober,
   type Report,
+  type Structure,
   seededModel,
   streamKey,
   type Trainer,
@@ -39,6 +42,8 @@ export interface Trained {
   trained: Float32Array;
   statistics: Float32Array;
   loss: number;
+  structure?: Structure;
+  probe?: Probe;
 }
 
 /** The steps of one client's round, and the memory that they carry over. `Participant` decides when they run. */
@@ -89,10 +94,19 @@ export class RoundWork {
     const { trainable } = trainer.layout;
     const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief };
     const shuffleKey = streamKey(briefing.seed, 'batches', round.round, client);
+    const batches = drawBatches(data.labels.length, briefing.local, shuffleKey);
+    const { upload } = this.pipeline;
+    const probe: Prober = (point, batch) => {
+      const whole = weights.slice();
+      whole.set(point);
+      return trainer.probe(whole, data, batches[batch % batches.length]);
+    };
+    const structure = await upload.structure?.(round, probe);
     const result = await trainer.train({
       weights,
       data,
-      batches: drawBatches(data.labels.length, briefing.local, shuffleKey),
+      batches,
+      structure,
       program: stepProgram(this.pipeline.localRule.plan(round), briefing.local, {
         round: round.round,
         size: trainable,
@@ -105,9 +119,12 @@ export class RoundWork {
         `training diverged; the run needs a learning rate below ${briefing.local.learningRate}`,
       );
     }
+    const trained = result.weights.subarray(0, trainable);
     return {
       round,
-      trained: result.weights.subarray(0, trainable),
+      trained,
+      structure,
+      probe: upload.wantsProbe?.(round) ? await probe(trained, 0) : undefined,
       statistics: difference(result.weights.subarray(trainable), weights.subarray(trainable)),
       loss: result.loss,
     };
@@ -120,7 +137,7 @@ export class RoundWork {
   }
 
   async encode(
-    { round, trained, statistics, loss }: Trained,
+    { round, statistics, loss, ...work }: Trained,
     { attempt, weight, stratum }: Invitation,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
@@ -139,7 +156,7 @@ export class RoundWork {
     const envelope = { round: round.round, loss: this.equipment.briefing.private ? 0 : loss, statistics };
     let memory: unknown;
     const bytes = encodeUpload(envelope, (out) => {
-      memory = this.pipeline.upload.encode({ ...round, trained, assignment, stratum, weight, previous }, out);
+      memory = this.pipeline.upload.encode({ ...round, ...work, assignment, stratum, weight, previous }, out);
     });
     // Stored before the upload leaves, so that a reload cannot lose the memory of a counted upload.
     if (memory !== undefined) await this.remember({ pending: { round: round.round, attempt, memory } });

@@ -17,6 +17,8 @@ const ROUND_COLUMNS = [
   'seconds',
   'classAccuracy',
   'epsilon',
+  'density',
+  'operations',
 ] as const satisfies (keyof RoundRecord)[];
 
 // The library's own pattern misses a formula of several lines.

@@ -14,6 +14,7 @@ import {
   valueKey,
 } from '@tabflock/core';
 import { factsOf, kindAt, readModelFiles, readSource, type Splits } from '@tabflock/data';
+import { resolveMethod, variantOf } from '@tabflock/methods';
 import { OwnModel } from '@tabflock/training';
 
 /** How a host finds what a run file names. */
@@ -111,8 +112,17 @@ export async function setUpRun(
   if (!schema && data.own)
     throw new InputError(`data.own needs tables, pictures or text, and ${data.source} holds ready examples`);
   const described = { shape: examples.shape, classes: examples.classes, ...(schema && { schema }) };
+  const variant = variantOf(resolveMethod(config));
+  if (variant && own)
+    throw new InputError(
+      `the ${variant.name} network is made from a built-in model, and ${config.model} is not one`,
+    );
   return {
     splits,
-    model: (await own?.specFor(described, pixelRange)) ?? { name: config.model, ...described },
+    model: (await own?.specFor(described, pixelRange)) ?? {
+      name: config.model,
+      ...described,
+      ...(variant && { variant }),
+    },
   };
 }

@@ -11,6 +11,7 @@ import type { Network } from './models/network.ts';
 async function networkOf(spec: ModelSpec, runtime: Runtime): Promise<Network> {
   if (!spec.base && !isBuiltInModel(spec.name))
     throw new Error(`The layers of ${spec.name} have not been fetched.`);
+  if (spec.variant) return (await import('./variants/networks.ts')).variantNetwork(spec, spec.variant);
   if (!spec.base && spec.name !== 'char-lstm')
     return (await import('./models/stack-network.ts')).stackNetwork(planModel(spec));
   const base = spec.base ? decodeBase(spec.base) : builtInBase(spec);

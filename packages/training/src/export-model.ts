@@ -1,6 +1,7 @@
 // A model as files that stock TensorFlow.js loads, with what is needed to feed it and to read its answer.
 
 import {
+  CELLS,
   type FileSet,
   InputError,
   type Layout,
@@ -14,6 +15,9 @@ import { z } from 'zod';
 import { decodeBase, inputShapeOf, lastLayer } from './imported/base.ts';
 import { jsonIn } from './imported/model-files.ts';
 import { builtInBase } from './models/keras-layers.ts';
+import { bake } from './variants/bake.ts';
+import { ROUTED_LAYER_SOURCE } from './variants/routed-layer-source.ts';
+import { stockModel } from './variants/stock-models.ts';
 
 const EXPORT_FORMAT = 1;
 const PREPROCESSING = 'preprocessing.json';
@@ -24,6 +28,20 @@ const preprocessingSchema = z.object({
   shape: z.array(z.int().min(1)),
   classes: z.array(z.string()),
   schema: schemaSchema.optional(),
+  /** What rebuilds a model that stock layers cannot express. */
+  routed: z
+    .object({
+      model: z.string(),
+      variant: z.object({
+        name: z.literal('routed'),
+        cell: z.enum(CELLS),
+        units: z.int().min(16).multipleOf(16),
+        routerWidth: z.int().min(1),
+        sparsity: z.number().min(0).max(1),
+        inputSparsity: z.number().min(0).max(1),
+      }),
+    })
+    .optional(),
 });
 
 export type Preprocessing = z.output<typeof preprocessingSchema>;
@@ -36,17 +54,18 @@ function stockName({ name }: TensorSlot): string {
     mean: 'moving_mean',
     variance: 'moving_variance',
   };
-  return name.replace(/(?<=^norm\d\/)\w+$/, (role) => roles[role]);
+  return name.replace(/(?<=norm\d\/)\w+$/, (role) => roles[role]);
 }
 
 export function exportModel(
   run: { name: string; model: ModelSpec; layout: Layout },
-  { version, weights }: VersionedModel,
+  { version, weights: given }: VersionedModel,
 ): FileSet {
   const { model, layout } = run;
-  const { shape, classes, schema } = model;
-  const base = model.base ? decodeBase(model.base) : builtInBase(model);
-  const all = new Map(base.weights.map((entry) => [entry.name, entry]));
+  const { shape, classes, schema, variant } = model;
+  const weights = variant ? bake(variant, layout, given) : given;
+  const plain = model.base ? decodeBase(model.base) : builtInBase(model);
+  const all = new Map(plain.weights.map((entry) => [entry.name, entry]));
   for (const slot of layout.tensors) {
     const name = model.base ? slot.name : stockName(slot);
     const values = weights.subarray(slot.offset, slot.offset + slot.size);
@@ -57,6 +76,8 @@ export function exportModel(
       values: slot.role === 'variance' ? values.map((value) => Math.max(0, value)) : values,
     });
   }
+  const base = variant ? stockModel(model, variant, all) : plain;
+  const isRouted = variant?.name === 'routed';
   const entries = [...all.values()];
   const data = new Float32Array(entries.reduce((sum, { values }) => sum + values.length, 0));
   entries.reduce((at, { values }) => {
@@ -78,6 +99,7 @@ export function exportModel(
     output: classes.length === 0 ? 'scaled value' : squashes ? 'probabilities' : 'logits',
     classes,
     schema,
+    ...(isRouted && { routed: { model: model.name, variant } }),
   };
   const json = (value: unknown): Uint8Array =>
     new TextEncoder().encode(`${JSON.stringify(value, null, 2)}\n`);
@@ -96,6 +118,7 @@ export function exportModel(
     }),
     'weights.bin': new Uint8Array(data.buffer),
     [PREPROCESSING]: json(preprocessing),
+    ...(isRouted && { 'routed-layer.mjs': new TextEncoder().encode(ROUTED_LAYER_SOURCE) }),
   };
 }
 

@@ -3,6 +3,7 @@ import type {
   Dataset,
   Evaluation,
   Layout,
+  Probe,
   Trainer,
   TrainingJob,
   TrainingResult,
@@ -31,6 +32,10 @@ export class FallbackTrainer implements Trainer {
 
   train(job: TrainingJob): Promise<TrainingResult> {
     return this.attempt((trainer) => trainer.train(job), job.signal);
+  }
+
+  probe(weights: Float32Array, data: Dataset, batch: Uint32Array): Promise<Probe> {
+    return this.attempt((trainer) => trainer.probe(weights, data, batch));
   }
 
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {

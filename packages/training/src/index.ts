@@ -2,4 +2,5 @@ export { chooseBackend } from './backends/choose-backend.ts';
 export { createTrainer } from './create-trainer.ts';
 export { exportModel, type Preprocessing, readPreprocessing } from './export-model.ts';
 export { type Measurement, measureDevice } from './measure-device.ts';
+export { openExport } from './open-export.ts';
 export { OwnModel } from './own-model.ts';

@@ -21,8 +21,13 @@ export function install(name: Backend, backend: tf.KernelBackend): void {
   tf.registerBackend(name, () => backend);
 }
 
-/** Runs ops on `runtime` and frees what they do not return. The active backend is global, and may change at any `await`. */
-export function compute<Result extends tf.TensorContainer>({ backend }: Runtime, ops: () => Result): Result {
+/** The active backend is global, and may change at any `await`. */
+export function activate({ backend }: Runtime): void {
   if (tf.getBackend() !== backend) void tf.setBackend(backend);
+}
+
+/** Runs ops on `runtime` and frees what they do not return. */
+export function compute<Result extends tf.TensorContainer>(runtime: Runtime, ops: () => Result): Result {
+  activate(runtime);
   return tf.tidy(ops);
 }

@@ -1,7 +1,7 @@
 import { elementCount, InputError, type ModelSpec } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { type LayersModel, models } from '@tensorflow/tfjs-layers';
-import { compute, type Runtime } from '../backends/runtime.ts';
+import { activate, compute, type Runtime } from '../backends/runtime.ts';
 import { layersNetwork } from '../models/layers-network.ts';
 import type { Network } from '../models/network.ts';
 import { type Base, everyLayer, type LayerJson, lastLayer } from './base.ts';
@@ -27,7 +27,7 @@ export async function buildModel(
   if (!isRegression && /^(softmax|sigmoid)$/.test(String(last.config.activation)))
     last.config.activation = 'linear';
   // Its layers are made before the first `await` in it, and so on this backend.
-  compute(runtime, () => undefined);
+  activate(runtime);
   return models.modelFromJSON({ modelTopology: copy });
 }
 

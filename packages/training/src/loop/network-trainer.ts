@@ -6,6 +6,7 @@ import {
   evaluationOf,
   initialWeights,
   type Layout,
+  type Probe,
   type Trainer,
   type TrainingJob,
   type TrainingResult,
@@ -17,6 +18,7 @@ import type { Network } from '../models/network.ts';
 import { featureBatch } from './batches.ts';
 import { byName, splitFlat } from './flat-tensors.ts';
 import { checkData, checkFeatures, checkJob, checkWeights } from './input-checks.ts';
+import { probe, TAKE_GRADIENT } from './probe.ts';
 import { softmaxRows } from './softmax.ts';
 import { nextSlice, sliceIsSpent } from './time-slice.ts';
 import { TrainingState } from './training-state.ts';
@@ -64,6 +66,14 @@ export class NetworkTrainer implements Trainer {
     });
   }
 
+  probe(weights: Float32Array, data: Dataset, batch: Uint32Array): Promise<Probe> {
+    return this.inTurn(async () => {
+      const job = { weights, data, batches: [batch], program: TAKE_GRADIENT };
+      checkJob(this.network, job);
+      return probe(this.network, this.runtime, job);
+    });
+  }
+
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
     return this.inTurn(async () => {
       checkData(this.network, data);
@@ -94,7 +104,7 @@ export class NetworkTrainer implements Trainer {
     const count = features.length / elementCount(inputShape);
     const logits = new Float32Array(count * width);
     const tensors = compute(runtime, () =>
-      byName(layout.tensors, splitFlat(tf.tensor1d(weights), layout.tensors)),
+      byName(layout.tensors, splitFlat(tf.tensor1d(network.bake?.(weights) ?? weights), layout.tensors)),
     );
     try {
       for (let first = 0; first < count; first += INFERENCE_BATCH) {

@@ -7,10 +7,12 @@ import {
   type TrainingResult,
 } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
-import { compute, type Runtime } from '../backends/runtime.ts';
+import { activate, compute, type Runtime } from '../backends/runtime.ts';
 import { argumentsFor, type LoweredFormula, lower } from '../formula/lower.ts';
 import type { Network } from '../models/network.ts';
 import { finalLoss } from '../ops/loss.ts';
+import type { Product } from '../ops/product.ts';
+import { Packing } from '../sparse/packing.ts';
 import { featureBatch, targetBatch } from './batches.ts';
 import { byName, joinFlat, splitFlat } from './flat-tensors.ts';
 import { type LoweredStatement, lowerStatement, ProgramVectors, replace } from './program-vectors.ts';
@@ -21,7 +23,7 @@ const MOVING_AVERAGE_ARGUMENTS = argumentsFor(MOVING_AVERAGE, { scalars: {}, key
 
 /** The tensors of one training job. They stay on the device from the first step to the last. */
 export class TrainingState {
-  private readonly trainable: TensorSlot[];
+  private readonly packing: Packing;
   private readonly statisticSlots: TensorSlot[];
   private readonly forward?: LoweredFormula;
   private readonly update: LoweredStatement[];
@@ -34,20 +36,23 @@ export class TrainingState {
     private readonly network: Network,
     private readonly runtime: Runtime,
     private readonly job: TrainingJob,
+    private readonly probing?: (kernel: string) => Product,
   ) {
     const { tensors, trainable } = network.layout;
     const { program, weights } = job;
-    this.trainable = tensors.filter((slot) => !isStatistic(slot));
+    activate(runtime);
+    this.packing = new Packing(network.layout, job.structure?.active, job.batches[0]?.length ?? 1);
     this.statisticSlots = tensors.filter(isStatistic);
     this.forward = program.forward === undefined ? undefined : lower(program.forward);
     this.update = program.update.map(lowerStatement);
-    this.vectors = new ProgramVectors(runtime, trainable);
+    this.vectors = new ProgramVectors(runtime, this.packing.size);
     const momenta = this.statisticSlots.flatMap(({ name, size }) =>
       Array<number>(size).fill(network.momentumOf(name)),
     );
     [this.momenta, this.statistics, this.lossSum] = compute(runtime, () => {
       const vectors = { ...program.vectors, weights: weights.subarray(0, trainable) };
-      for (const [name, values] of Object.entries(vectors)) this.vectors.set(name, tf.tensor1d(values));
+      for (const [name, values] of Object.entries(vectors))
+        this.vectors.set(name, tf.tensor1d(this.packing.pack(values)));
       return [tf.tensor1d(momenta), tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
     });
   }
@@ -59,7 +64,7 @@ export class TrainingState {
     compute(this.runtime, () => {
       const { vectors } = this;
       const point = this.forward ? vectors.evaluate(this.forward, inputs) : vectors.get('weights');
-      vectors.set('gradient', this.gradientAt(point, batches[step - 1]));
+      vectors.set('gradient', this.gradientAt(point, step));
       for (const statement of this.update) {
         if (statement.when?.(step, batches.length) ?? true) vectors.execute(statement, inputs);
       }
@@ -69,8 +74,7 @@ export class TrainingState {
 
   async result(): Promise<TrainingResult> {
     const { layout } = this.network;
-    const weights = new Float32Array(layout.size);
-    weights.set(await this.vectors.get('weights').data());
+    const weights = this.packing.unpack(await this.vectors.get('weights').data(), this.job.weights.slice());
     weights.set(await this.statistics.data(), layout.trainable);
     const [lossSum] = await this.lossSum.data();
     return { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
@@ -78,12 +82,15 @@ export class TrainingState {
 
   dispose(): void {
     this.vectors.dispose();
+    this.packing.dispose();
     tf.dispose([this.momenta, this.statistics, this.lossSum]);
   }
 
   /** Also adds the batch to the loss and to the running statistics. */
-  private gradientAt(point: tf.Tensor, indices: Uint32Array): tf.Tensor {
-    const { network, job } = this;
+  private gradientAt(point: tf.Tensor, step: number): tf.Tensor {
+    const { network, job, probing } = this;
+    const { slots, masked } = this.packing;
+    const indices = job.batches[step - 1];
     const batch = featureBatch(this.runtime, job.data.features, network.inputShape, indices);
     const targets = targetBatch(job.data.labels, network.classCount, indices);
     const observed: Record<string, tf.Tensor> = {};
@@ -93,12 +100,13 @@ export class TrainingState {
     // Batches are shuffled by seed, round and client, so they can seed the rest of the step.
     const penalties: tf.Tensor[] = [];
     const penalise = (loss: tf.Tensor): void => void penalties.push(loss);
-    const training = { observe, penalise, key: indices.reduce((key, index) => bitsAt(key, index), 1) };
+    const key = indices.reduce((sofar, index) => bitsAt(sofar, index), 1);
+    const training = { observe, penalise, key, masked, probing, channels: job.structure?.channels?.(step) };
     try {
       const { value: loss, grads } = tf.valueAndGrads((...tensors) => {
-        const outputs = network.logits(batch, { tensors: byName(this.trainable, tensors), training });
+        const outputs = network.logits(batch, { tensors: byName(slots, tensors), training });
         return penalties.reduce((sum, penalty) => tf.add(sum, penalty), finalLoss(outputs, targets));
-      })(splitFlat(point, this.trainable));
+      })(splitFlat(point, slots));
       this.lossSum = replace(this.lossSum, tf.add(this.lossSum, loss));
       if (this.statisticSlots.length > 0) this.track(this.statisticSlots.map(({ name }) => observed[name]));
       return joinFlat(grads);

@@ -10,14 +10,20 @@ import {
 } from '@tabflock/core';
 
 export type Layer =
-  | { kind: 'dense'; name: string; units: number; relu: boolean; bias?: false }
+  | { kind: 'dense'; name: string; units: number; relu: boolean; bias?: false; gates?: number }
   /** 3×3 unless it has a size, and padded to keep the image's. */
-  | { kind: 'conv'; name: string; filters: number; size?: number; bias?: false }
+  | { kind: 'conv'; name: string; filters: number; size?: number; bias?: false; gates?: number }
   /** Batch norm, ReLU and a 2×2 max pool. */
   | { kind: 'norm'; name: string }
   /** ReLU and a 2×2 max pool. */
   | { kind: 'pool' }
   | { kind: 'flatten' };
+
+export type KernelLayer = Extract<Layer, { kind: 'dense' | 'conv' }>;
+
+export const isKernelLayer = (layer: Layer): layer is KernelLayer =>
+  layer.kind === 'dense' || layer.kind === 'conv';
+export const widthOf = (layer: KernelLayer): number => (layer.kind === 'dense' ? layer.units : layer.filters);
 
 /** A stack of layers that ends in logits. */
 export interface ModelPlan {
@@ -40,10 +46,15 @@ interface ConvNet {
   bias?: false;
 }
 
-const DENSE_NETS: Record<string, number[]> = { mlp: [200, 200], 'table-mlp': [64, 32] };
+const DENSE_NETS: Record<string, number[]> = {
+  mlp: [200, 200],
+  'wide-mlp': [1024, 1024],
+  'table-mlp': [64, 32],
+};
 
 const CONV_NETS: Record<string, ConvNet> = {
   cnn: { filters: [16, 32], hidden: [64] },
+  'wide-cnn': { filters: [32, 64], size: 5, hidden: [128] },
   'cnn-bn': { filters: [16, 32], normalised: true, hidden: [64] },
   'colour-cnn': { filters: [16, 32, 64], normalised: true, hidden: [64] },
   'cnn-qsfl': { filters: [16, 32], size: 5, hidden: [] },
@@ -95,10 +106,14 @@ function pooled([height, width, channels]: number[]): number[] {
   return [Math.floor(height / POOL_SIZE), Math.floor(width / POOL_SIZE), channels];
 }
 
-function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
+/** The layers' tensors, and the shape of what they give. */
+export function traceLayers(
+  layers: Layer[],
+  inputShape: number[],
+): { tensors: TensorSpec[]; shape: number[] } {
   const tensors: TensorSpec[] = [];
-  const add = (layer: string, role: TensorRole, shape: number[]) =>
-    tensors.push({ name: `${layer}/${role}`, role, shape });
+  const add = (layer: string, role: TensorRole, shape: number[], uses?: number) =>
+    tensors.push({ name: `${layer}/${role}`, role, shape, ...(uses && { uses }) });
   let shape = inputShape;
   for (const layer of layers) {
     switch (layer.kind) {
@@ -109,7 +124,7 @@ function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
         break;
       case 'conv': {
         const { size = CONV_SIZE, filters } = layer;
-        add(layer.name, 'kernel', [size, size, shape[2], filters]);
+        add(layer.name, 'kernel', [size, size, shape[2], filters], shape[0] * shape[1]);
         if (layer.bias !== false) add(layer.name, 'bias', [filters]);
         shape = [shape[0], shape[1], filters];
         break;
@@ -124,12 +139,13 @@ function tensorsOf(layers: Layer[], inputShape: number[]): TensorSpec[] {
       case 'flatten':
         shape = [elementCount(shape)];
     }
+    if (isKernelLayer(layer) && layer.gates) add(layer.name, 'gate', [layer.gates, widthOf(layer)]);
   }
-  return tensors;
+  return { tensors, shape };
 }
 
 export function planStack(layers: Layer[], inputShape: number[], classCount: number): ModelPlan {
-  return { inputShape, classCount, layers, layout: buildLayout(tensorsOf(layers, inputShape)) };
+  return { inputShape, classCount, layers, layout: buildLayout(traceLayers(layers, inputShape).tensors) };
 }
 
 export function planModel(spec: ModelSpec): ModelPlan {

@@ -4,26 +4,26 @@ import { InputError, type ModelSpec } from '@tabflock/core';
 import type { Base, JsonObject, LayerJson } from '../imported/base.ts';
 import { CONV_SIZE, type Layer, MOMENTUM, planModel } from './built-in.ts';
 
-const layer = (class_name: string, name: string, config: JsonObject = {}): LayerJson => ({
+export const layer = (class_name: string, name: string, config: JsonObject = {}): LayerJson => ({
   class_name,
   config: { name, ...config },
 });
 
-function sequential({ name, shape, classes }: ModelSpec, layers: LayerJson[]): Base {
+export function sequential({ name, shape, classes }: ModelSpec, layers: LayerJson[]): Base {
   const input = layer('InputLayer', 'input', { batch_input_shape: [null, ...shape], dtype: 'float32' });
   const end = classes.length > 0 ? [layer('Activation', 'probabilities', { activation: 'softmax' })] : [];
   const topology = layer('Sequential', name.replace('-', '_'), { layers: [input, ...layers, ...end] });
   return { topology, pixelRange: [0, 1], endsInProbabilities: false, weights: [] };
 }
 
-function stockLayers(own: Layer, index: number): LayerJson[] {
+function stockLayers(own: Layer, index: number | string): LayerJson[] {
   const pool = [
     layer('Activation', `relu${index}`, { activation: 'relu' }),
     layer('MaxPooling2D', `pool${index}`, { pool_size: [2, 2], strides: [2, 2] }),
   ];
   switch (own.kind) {
     case 'flatten':
-      return [layer('Flatten', 'flatten')];
+      return [layer('Flatten', `flatten${index}`)];
     case 'pool':
       return pool;
     case 'norm':
@@ -43,12 +43,16 @@ function stockLayers(own: Layer, index: number): LayerJson[] {
   }
 }
 
+/** `prefix` keeps the names of one branch apart from another's. */
+export function asStockLayers(layers: Layer[], { shape }: ModelSpec, prefix = ''): LayerJson[] {
+  // Stock TensorFlow.js refuses to flatten what is flat.
+  return layers.flatMap((own, index) =>
+    own.kind === 'flatten' && shape.length === 1 ? [] : stockLayers(own, prefix + index),
+  );
+}
+
 export function builtInBase(spec: ModelSpec): Base {
-  if (spec.name !== 'char-lstm') {
-    // Stock TensorFlow.js refuses to flatten what is flat.
-    const layers = planModel(spec).layers.filter(({ kind }) => kind !== 'flatten' || spec.shape.length > 1);
-    return sequential(spec, layers.flatMap(stockLayers));
-  }
+  if (spec.name !== 'char-lstm') return sequential(spec, asStockLayers(planModel(spec).layers, spec));
   if (spec.schema?.kind !== 'text') throw new InputError('The model char-lstm needs text. Try mlp.');
   return sequential(spec, [
     layer('Embedding', 'embedding', { input_dim: spec.classes.length, output_dim: 16 }),

@@ -1,4 +1,4 @@
-import { buildLayout, type TensorRole, type TensorSpec } from '@tabflock/core';
+import { buildLayout, elementCount, type TensorRole, type TensorSpec } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { LayersModel, LayerVariable } from '@tensorflow/tfjs-layers';
 import { allLayers, internalsOf, keepInInference, seedDropout, undilate } from './layer-repairs.ts';
@@ -17,6 +17,16 @@ function specOf({ originalName, shape }: LayerVariable, taken: TensorSpec[]): Te
     ? `${originalName}#${taken.length}`
     : originalName;
   return { name, role, shape: shape.map(Number) };
+}
+
+/** The pixels of a convolution's output, or the steps of a recurrent layer's input. */
+function usesOf(model: LayersModel, variable: LayerVariable): number {
+  const layer = allLayers(model).findLast(
+    (it) => it.inboundNodes.length > 0 && it.weights.includes(variable),
+  );
+  const [node] = layer?.inboundNodes ?? [];
+  const [shape] = (internalsOf(layer ?? model).cell ? node?.inputTensors : node?.outputTensors) ?? [];
+  return elementCount((shape?.shape ?? []).slice(1, -1).map((extent) => extent ?? 1));
 }
 
 /** A layers model that ends in logits. It is taken over: its layers read their weights from each pass. */
@@ -38,13 +48,14 @@ export function layersNetwork(model: LayersModel): Network & { variables: Map<st
   const variables = new Map<string, LayerVariable>();
   for (const variable of new Set(model.weights)) {
     if (!live.has(variable) && !momenta.has(variable)) continue;
-    const spec = specOf(variable, specs);
+    const spec = { ...specOf(variable, specs), uses: usesOf(model, variable) };
     const stored = variable.read.bind(variable);
     specs.push(spec);
     variables.set(spec.name, variable);
     variable.read = () => {
       if (!pass) return stored();
-      const tensor = pass.tensors[spec.name] ?? tf.zeros(spec.shape);
+      const given = pass.tensors[spec.name] ?? tf.zeros(spec.shape);
+      const tensor = pass.training?.masked?.[spec.name]?.whole(given) ?? given;
       // Aggregating compressed or reweighted updates can push a running variance below zero.
       return spec.role === 'variance' ? tf.relu(tensor) : tensor;
     };

@@ -1,5 +1,7 @@
 import type { Layout } from '@tabflock/core';
 import type { Tensor } from '@tensorflow/tfjs-core';
+import type { Product } from '../ops/product.ts';
+import type { MaskedKernel } from '../sparse/masked-kernel.ts';
 
 export interface ForwardPass {
   /** Every tensor of the layout, by name. Running statistics are absent in training. */
@@ -12,6 +14,12 @@ export interface ForwardPass {
     key: number;
     /** Takes a term that the model's regularisers add to the loss. */
     penalise(loss: Tensor): void;
+    /** The kernels whose tensor holds only the active values. */
+    masked?: Record<string, MaskedKernel>;
+    /** By kernel, what each output is multiplied by. */
+    channels?: Record<string, Float32Array>;
+    /** In a probe: the way to compute a kernel's products. The weights are baked, and all are there. */
+    probing?(kernel: string): Product;
   };
 }
 
@@ -23,7 +31,10 @@ export interface Network {
   layout: Layout;
   /** The share of a running statistic that a step keeps. */
   momentumOf(statistic: string): number;
+  /** In training, an ensemble gives the rows of one member after those of another. */
   logits(batch: Tensor, pass: ForwardPass): Tensor;
+  /** Where training derives the kernels that it applies from the weights: those kernels, for all other passes. */
+  bake?(weights: Float32Array): Float32Array;
   /** Where the model brings its own. */
   firstWeights?: Float32Array;
   dispose?(): void;

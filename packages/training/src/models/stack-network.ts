@@ -1,7 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { normaliseBatch, normaliseWith } from '../ops/batch-norm.ts';
-import { conv, dense, flatten, poolRelu } from '../ops/layers.ts';
-import { type Layer, MOMENTUM, type ModelPlan } from './built-in.ts';
+import { gated } from '../ops/gates.ts';
+import { flatten, poolRelu } from '../ops/layers.ts';
+import { affine, PLAIN, type Product } from '../ops/product.ts';
+import {
+  isKernelLayer,
+  type KernelLayer,
+  type Layer,
+  MOMENTUM,
+  type ModelPlan,
+  widthOf,
+} from './built-in.ts';
 import type { ForwardPass, Network } from './network.ts';
 
 function applyNorm(x: tf.Tensor, name: string, { tensors, training }: ForwardPass): tf.Tensor {
@@ -18,29 +27,49 @@ function applyNorm(x: tf.Tensor, name: string, { tensors, training }: ForwardPas
   return normaliseWith({ x, scale, shift, mean: tensors[`${name}/mean`], variance })[0];
 }
 
-function applyLayer(x: tf.Tensor, layer: Layer, pass: ForwardPass): tf.Tensor {
-  const weightsOf = (name: string, outputs: number): [tf.Tensor, tf.Tensor] => [
-    pass.tensors[`${name}/kernel`],
-    pass.tensors[`${name}/bias`] ?? tf.zeros([outputs]),
-  ];
-  switch (layer.kind) {
-    case 'dense':
-      return dense(x, ...weightsOf(layer.name, layer.units), layer.relu);
-    case 'conv':
-      return conv(x, ...weightsOf(layer.name, layer.filters));
-    case 'norm':
-      return applyNorm(x, layer.name, pass);
-    case 'pool':
-      return poolRelu(x);
-    case 'flatten':
-      return flatten(x);
-  }
+/** How a variant computes the products of a kernel, where not in the usual way. */
+export type Style = (kernel: string) => Product | undefined;
+
+function applyKernel(
+  x: tf.Tensor,
+  layer: KernelLayer,
+  pass: ForwardPass,
+  isFirst: boolean,
+  style?: Style,
+): tf.Tensor {
+  const { tensors, training } = pass;
+  const name = `${layer.name}/kernel`;
+  const bias = tensors[`${layer.name}/bias`] ?? tf.zeros([widthOf(layer)]);
+  const gates = tensors[`${layer.name}/gate`];
+  const wantsRelu = layer.kind === 'dense' && layer.relu;
+  const relu = wantsRelu && !gates;
+  const product = training && (training.probing?.(name) ?? training.masked?.[name]?.product ?? style?.(name));
+  const y = product
+    ? affine(product, [x, tensors[name], bias], { relu, isFirst })
+    : PLAIN.forward(x, [tensors[name]], bias, relu);
+  return gates ? gated(y, gates, wantsRelu) : y;
 }
 
-export function stackNetwork({ layers, ...shape }: ModelPlan): Network {
+/** `x` is the batch itself if `fromStart`, and then gets no gradient. */
+export function applyLayers(
+  x: tf.Tensor,
+  layers: Layer[],
+  pass: ForwardPass,
+  fromStart: boolean,
+  style?: Style,
+): tf.Tensor {
+  const first = fromStart && layers.find(isKernelLayer);
+  return layers.reduce((input, layer) => {
+    if (isKernelLayer(layer)) return applyKernel(input, layer, pass, layer === first, style);
+    if (layer.kind === 'norm') return applyNorm(input, layer.name, pass);
+    return layer.kind === 'pool' ? poolRelu(input) : flatten(input);
+  }, x);
+}
+
+export function stackNetwork({ layers, ...shape }: ModelPlan, style?: Style): Network {
   return {
     ...shape,
     momentumOf: () => MOMENTUM,
-    logits: (batch, pass) => layers.reduce((x, layer) => applyLayer(x, layer, pass), batch),
+    logits: (batch, pass) => applyLayers(batch, layers, pass, true, style),
   };
 }

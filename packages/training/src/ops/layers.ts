@@ -5,7 +5,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { channelSum, reluGradient } from './channels.ts';
 import { runKernel } from './kernel.ts';
 
-const SAME_SIZE = { strides: 1, pad: 'same', dataFormat: 'NHWC', dilations: 1 };
+export const SAME_SIZE = { strides: 1, pad: 'same', dataFormat: 'NHWC', dilations: 1 };
 
 export function dense(x: tf.Tensor, kernel: tf.Tensor, bias: tf.Tensor, relu: boolean): tf.Tensor {
   const attrs = { transposeA: false, transposeB: false, activation: relu ? 'relu' : 'linear' };

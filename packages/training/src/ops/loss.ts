@@ -27,7 +27,9 @@ export function finalLoss(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor {
   return tf.customGrad((...args) => {
     const [value, gradient] = (logits.shape[1] === 1 ? squaredErrorAndGradient : lossAndGradient)(
       logits,
-      targets,
+      logits.shape[0] > targets.shape[0]
+        ? tf.tile(targets, [logits.shape[0] / targets.shape[0], 1])
+        : targets,
     );
     (args.at(-1) as tf.GradSaveFunc)([gradient]);
     return { value, gradFunc: (_, [saved]) => tf.reshape(saved, saved.shape) };

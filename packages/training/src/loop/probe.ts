@@ -1,0 +1,60 @@
+import { formula, kernelsOf, matrixOf, type Probe, type TensorSlot, type TrainingJob } from '@tabflock/core';
+import * as tf from '@tensorflow/tfjs-core';
+import type { Runtime } from '../backends/runtime.ts';
+import type { Network } from '../models/network.ts';
+import { channelSum } from '../ops/channels.ts';
+import { PLAIN, type Product } from '../ops/product.ts';
+import { TrainingState } from './training-state.ts';
+
+/** A step after which the weights are the gradient. */
+export const TAKE_GRADIENT: TrainingJob['program'] = {
+  vectors: {},
+  inputs: () => ({ scalars: {}, keys: {} }),
+  update: [{ target: 'weights', value: formula.vector('gradient') }],
+};
+
+/** An imported model does not show its activations, so the sums of the gradient's magnitudes stand in. */
+function marginsOf(gradient: Float32Array, kernel: TensorSlot): Probe['norms'][string] {
+  const matrix = matrixOf(kernel);
+  const [inputs, outputs] = [new Float32Array(matrix.inputs), new Float32Array(matrix.outputs)];
+  for (let i = 0; i < kernel.size; i++) {
+    inputs[Math.floor(i / matrix.outputs)] += Math.abs(gradient[kernel.offset + i]);
+    outputs[i % matrix.outputs] += Math.abs(gradient[kernel.offset + i]);
+  }
+  return { inputs, outputs };
+}
+
+export async function probe(network: Network, runtime: Runtime, job: TrainingJob): Promise<Probe> {
+  const seen: Record<string, tf.Tensor[]> = {};
+  const probing = (kernel: string): Product => ({
+    ...PLAIN,
+    weightGradient(x, dz, forms) {
+      seen[kernel] = [x, dz].map((tensor) => tf.keep(channelSum(tf.abs(tensor))));
+      return PLAIN.weightGradient(x, dz, forms);
+    },
+  });
+  const state = new TrainingState(
+    network,
+    runtime,
+    { ...job, weights: network.bake?.(job.weights) ?? job.weights },
+    probing,
+  );
+  try {
+    state.step(1);
+    const gradient = (await state.result()).weights.subarray(0, network.layout.trainable);
+    const norms: Probe['norms'] = {};
+    for (const kernel of kernelsOf(network.layout)) {
+      const [channels, outputs] = await Promise.all(
+        (seen[kernel.name] ?? []).map((tensor) => tensor.data<'float32'>()),
+      );
+      // Every tap of a filter sees the same channels, give or take the border.
+      const taps = (): Float32Array =>
+        new Float32Array(matrixOf(kernel).inputs).map((_, i) => channels[i % channels.length]);
+      norms[kernel.name] = channels ? { inputs: taps(), outputs } : marginsOf(gradient, kernel);
+    }
+    return { gradient, norms };
+  } finally {
+    state.dispose();
+    tf.dispose(seen);
+  }
+}
