@@ -5,6 +5,8 @@ const BENCHMARKS = {
   zeros: () => import('./zeros.ts'),
   coordinator: () => import('./coordinator.ts'),
   load: () => import('./load/index.ts'),
+  layers: () => import('./layers.ts'),
+  sparse: () => import('./sparse.ts'),
   page: () => import('./page.ts'),
   simulator: () => import('./simulator.ts'),
 };

@@ -1,4 +1,12 @@
-import type { LocalRule, Pipeline, Recipe, StageContext, StageKind, StageSetting } from '@tabflock/core';
+import type {
+  LocalRule,
+  ModelVariant,
+  Pipeline,
+  Recipe,
+  StageContext,
+  StageKind,
+  StageSetting,
+} from '@tabflock/core';
 import { stackRules } from './common/stack-rules.ts';
 import { completeOptions, findStage, forEachKind } from './registry.ts';
 
@@ -15,4 +23,8 @@ export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
     pipeline.localRule = stackRules(pipeline.localRule, build('localRule', rule) as LocalRule);
   }
   return pipeline;
+}
+
+export function variantOf({ stages: { network } }: Recipe): ModelVariant | undefined {
+  return findStage('network', network.name).variant?.(network.options);
 }

@@ -2,6 +2,7 @@
 
 import type {
   LocalConfig,
+  ModelVariant,
   Pipeline,
   Privacy,
   Recipe,
@@ -28,7 +29,15 @@ export type Trait =
   /** A stage that counts every client the same, whatever weight the sampler gives it. */
   | 'own weights'
   /** An aggregator that hides who took part, and so can use a secret draw. */
-  | 'central noise';
+  | 'central noise'
+  /** An upload that owns a mask over the kernels. */
+  | 'masked'
+  /** An upload whose brief says how many weights of each kernel are about to be dropped. */
+  | 'swaps'
+  /** An upload that sets the weights itself, which no replay of steps could follow. */
+  | 'reshapes'
+  /** An upload that tells a client which channels to compute. */
+  | 'drops channels';
 
 /** The run and the pipeline around a stage. */
 export interface Setting {
@@ -58,7 +67,7 @@ export interface StageDefinition<
   /** Strict, with a description on every key. */
   options: Schema;
   /** Fills in the defaults that follow from other options or from the run. */
-  complete?(options: z.output<Schema>, clientsPerRound: number): Complete;
+  complete?(options: z.output<Schema>, clientsPerRound: number, rounds: number): Complete;
   traits?(options: Complete): Trait[];
   /** Why the stage cannot work in this setting, if it cannot. */
   conflict?(options: Complete, setting: Setting): string | undefined;
@@ -68,6 +77,8 @@ export interface StageDefinition<
   sends?(options: Complete): string[];
   /** For a stage that adds noise: the privacy that this gives. */
   privacy?(options: Complete, run: RunShape): Privacy;
+  /** For a network: how it changes the model. */
+  variant?(options: Complete): ModelVariant;
   /** Called in every thread and client, so it allocates nothing model-sized. */
   create(options: Complete, context: PipelineContext): Pipeline[Kind];
 }

@@ -20,12 +20,13 @@ function optionViews({ stage, options }: StageChoice): OptionView[] {
 }
 
 export function listMethods(): MethodView[] {
-  return PRESETS.map(({ name, title, summary, stages }) => {
+  return PRESETS.map(({ name, title, summary, group, stages }) => {
     const options = STAGE_KINDS.flatMap((kind) => optionViews(stages[kind]));
     return {
       name,
       title,
       summary,
+      group,
       stages: forEachKind((kind) => stages[kind].stage.name),
       // An option that two stages share is set once, for both.
       options: options.filter((option, index) => options.findIndex((o) => o.name === option.name) === index),

@@ -10,9 +10,10 @@ import { range } from './testing/helpers.ts';
 
 const METHODS = [
   // Noise from a secure source neither repeats nor moves a model of one weight the right way.
-  ...PRESETS.filter(({ stages }) => !Object.values(stages).some(({ stage }) => stage.privacy)).map(
-    ({ name }) => name,
-  ),
+  // Other networks need a real model, which the simulator's tests have.
+  ...PRESETS.filter(
+    ({ stages }) => !Object.values(stages).some(({ stage }) => stage.privacy || stage.variant),
+  ).map(({ name }) => name),
   { name: 'gluefl', scope: 'tensor', gate: 'qualification' },
   { name: 'qsfl', sampler: 'sticky', download: 'changes', serverStep: 'top-k' },
   { name: 'fedmrns', adaptive: true, noise: 'gaussian', sampler: 'sticky' },

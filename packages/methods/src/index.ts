@@ -1,4 +1,4 @@
-export { buildPipeline } from './build-pipeline.ts';
+export { buildPipeline, variantOf } from './build-pipeline.ts';
 export { describeRecipe, listMethods } from './describe.ts';
 export { methodSchema } from './method-schema.ts';
 export { type Plugin, registerPlugin } from './plugins.ts';

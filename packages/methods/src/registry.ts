@@ -1,44 +1,48 @@
 import { InputError, parseOrExplain, STAGE_KINDS, type StageKind } from '@tabflock/core';
 import { apf } from './apf/index.ts';
+import { dGating } from './d-gating/index.ts';
 import type { Family, Options, Preset, StageDefinition } from './definition.ts';
 import { drive } from './drive/index.ts';
+import { dsRnn } from './ds-rnn/index.ts';
 import { fedavg } from './fedavg/index.ts';
+import { feddrop } from './feddrop/index.ts';
+import { fedmef } from './fedmef/index.ts';
 import { fedmrn } from './fedmrn/index.ts';
 import { fedopt } from './fedopt/index.ts';
 import { fedprox } from './fedprox/index.ts';
+import { fullySparseTraining } from './fully-sparse-training/index.ts';
 import { gluefl } from './gluefl/index.ts';
 import { ham } from './ham/index.ts';
 import { lean } from './lean/index.ts';
 import { lookahead } from './lookahead/index.ts';
+import { neurotrails } from './neurotrails/index.ts';
 import { privacy } from './privacy/index.ts';
 import { qsfl } from './qsfl/index.ts';
 import { robust } from './robust/index.ts';
+import { shuffledBlocks } from './shuffled-blocks/index.ts';
 import { signsgd } from './signsgd/index.ts';
+import { sparseopt } from './sparseopt/index.ts';
+import { sparseprop } from './sparseprop/index.ts';
 import { stc } from './stc/index.ts';
 import { terngrad } from './terngrad/index.ts';
 import { topk } from './topk/index.ts';
 
-const FAMILIES: Family[] = [
-  fedavg,
-  lean,
-  gluefl,
-  qsfl,
-  fedmrn,
-  robust,
-  privacy,
-  fedprox,
-  fedopt,
-  lookahead,
-  ham,
-  topk,
-  stc,
-  apf,
-  signsgd,
-  terngrad,
-  drive,
-];
+/** By the problem that they solve, and the main ones first. */
+const GROUPS: Record<string, Family[]> = {
+  'Start here': [fedavg, lean, gluefl, qsfl, fedmrn],
+  'Clients whose data differ': [fedprox, fedopt, lookahead],
+  'Bad clients': [robust],
+  Privacy: [privacy],
+  'Weak devices': [sparseopt, sparseprop, shuffledBlocks, fedmef, feddrop, fullySparseTraining, dsRnn],
+  'A smaller model, or a better one for its size': [dGating, neurotrails, ham],
+  'Baselines for saving traffic': [topk, stc, apf, signsgd, terngrad, drive],
+};
 
-export const PRESETS: Preset[] = FAMILIES.flatMap(({ presets }) => presets);
+const FAMILIES = Object.values(GROUPS).flat();
+
+export const PRESETS: (Preset & { group: string })[] = Object.entries(GROUPS).flatMap(([group, families]) =>
+  families.flatMap(({ presets }) => presets.map((preset) => ({ ...preset, group }))),
+);
 export const STAGES: StageDefinition[] = FAMILIES.flatMap(({ stages }) => stages);
 
 function findNamed<Entry extends { name: string }>(entries: Entry[], name: string, noun: string): Entry {
@@ -66,9 +70,14 @@ export function labelOf({ kind, name }: Pick<StageDefinition, 'kind' | 'name'>):
 }
 
 /** Checks a stage's options and fills in every default. */
-export function completeOptions(stage: StageDefinition, given: Options, clientsPerRound: number): Options {
+export function completeOptions(
+  stage: StageDefinition,
+  given: Options,
+  clientsPerRound: number,
+  rounds = 1,
+): Options {
   const options = parseOrExplain(stage.options, given, labelOf(stage));
-  return stage.complete?.(options, clientsPerRound) ?? options;
+  return stage.complete?.(options, clientsPerRound, rounds) ?? options;
 }
 
 export function forEachKind<Value>(make: (kind: StageKind) => Value): Record<StageKind, Value> {

@@ -76,7 +76,8 @@ export function resolveMethod({
   clientsPerRound,
   overCommit,
   local,
-}: Pick<RunConfig, 'method' | 'clientsPerRound' | 'overCommit' | 'local'>): Recipe {
+  rounds,
+}: Pick<RunConfig, 'rounds' | 'method' | 'clientsPerRound' | 'overCommit' | 'local'>): Recipe {
   const preset = findPreset(method.name);
   const given = STAGE_KINDS.flatMap((kind) => fillSlots(kind, preset.stages[kind], method[kind]));
   const loose = Object.entries(method).filter(([key]) => key !== 'name' && !isStageKind(key));
@@ -90,7 +91,10 @@ export function resolveMethod({
   const slots = given.map((slot): CompleteSlot => {
     const { stage, options, own } = slot;
     const taken = Object.fromEntries(loose.filter(([key]) => keysOf(stage).includes(key)));
-    return { ...slot, complete: completeOptions(stage, { ...options, ...taken, ...own }, clientsPerRound) };
+    return {
+      ...slot,
+      complete: completeOptions(stage, { ...options, ...taken, ...own }, clientsPerRound, rounds),
+    };
   });
   const settingsOf = (kind: StageKind): StageSetting[] =>
     slots

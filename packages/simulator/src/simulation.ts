@@ -196,15 +196,11 @@ export class Simulation {
 
   private commit(closed: ClosedRound): void {
     const { config, layout, pool, privacy, onRound, stopWhen } = this.setup;
-    const { trainLoss } = this.model.aggregate(closed);
+    const result = this.model.aggregate(closed);
     const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
     this.committedAt = this.clock.now;
-    const record = recordRound(
-      closed,
-      layout.size,
-      { ...this.clients.takeBytes(), trainLoss, seconds },
-      privacy,
-    );
+    const run = { config, parameters: layout.size, privacy };
+    const record = recordRound(closed, result, { ...this.clients.takeBytes(), seconds }, run);
     const { weights } = this.model.checkpoint;
     this.closed = undefined;
     this.misses = 0;

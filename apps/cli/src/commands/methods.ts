@@ -13,5 +13,13 @@ function describeMethod({ name, title, summary, options }: MethodView): string {
 
 export function methods({ json }: { json?: boolean }): void {
   if (json) printJson(listMethods());
-  else console.log(listMethods().map(describeMethod).join('\n\n'));
+  else
+    console.log(
+      listMethods()
+        .map(
+          (method, i, all) =>
+            `${method.group === all[i - 1]?.group ? '' : `# ${method.group}\n\n`}${describeMethod(method)}`,
+        )
+        .join('\n\n'),
+    );
 }

@@ -35,6 +35,8 @@ const Round = z.object({
   uploads: count,
   seconds: number,
   epsilon: number.optional(),
+  density: number.optional(),
+  operations: count.optional(),
 } satisfies ShapeOf<RoundRecord>);
 
 const privacy = z

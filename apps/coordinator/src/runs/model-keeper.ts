@@ -1,4 +1,10 @@
-import { type Aggregation, type Checkpoint, GlobalModel, type Picture, type Sender } from '@tabflock/core';
+import {
+  type Aggregation,
+  type Checkpoint,
+  GlobalModel,
+  type RoundResult,
+  type Sender,
+} from '@tabflock/core';
 import { handOver, modelHash } from '@tabflock/node';
 import type { RunDefinition } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
@@ -8,13 +14,11 @@ export interface ModelSetup {
   checkpoint: Checkpoint;
 }
 
-export interface Aggregated {
+export interface Aggregated extends RoundResult {
   checkpoint: Checkpoint;
   /** A second copy, for the evaluation. */
   weights: Float32Array;
   modelHash: string;
-  trainLoss: number;
-  pictures: Picture[];
 }
 
 /** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */

@@ -151,22 +151,14 @@ export class RoundDriver {
       .catch((error: unknown) => {
         throw this.model.alive ? new AggregationError(messageOf(error)) : error;
       });
-    const { checkpoint, weights, modelHash, trainLoss } = aggregated;
+    const { checkpoint, weights, modelHash } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
     this.evaluator.cutShort();
     await this.evaluating;
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;
-    const record = recordRound(
-      closed,
-      definition.layout.size,
-      {
-        ...members.traffic.take(),
-        trainLoss,
-        seconds,
-      },
-      privacy,
-    );
+    const run = { config: definition.config, parameters: definition.layout.size, privacy };
+    const record = recordRound(closed, aggregated, { ...members.traffic.take(), seconds }, run);
     const pictures = [...closed.pictures, ...aggregated.pictures];
     await members.credit(round, counted, (clients) =>
       services.store.commitRound(

@@ -1,8 +1,8 @@
 // From a density to the number of positions that it allows, in the whole model or in each tensor.
 
+import type { Quota } from '@tabflock/core';
 import { isStatistic, type Layout, WireError } from '@tabflock/core';
 import { z } from 'zod';
-import type { Quota } from './largest.ts';
 
 export const densityOption = z.number().positive().max(1);
 

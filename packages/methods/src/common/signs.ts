@@ -1,5 +1,6 @@
 // Values that travel as a sign each, with one size for each part of the model.
 
+import type { Quota } from '@tabflock/core';
 import {
   type ByteReader,
   type ByteWriter,
@@ -8,7 +9,6 @@ import {
   WireError,
   writePositions,
 } from '@tabflock/core';
-import type { Quota } from './largest.ts';
 import { countWithin } from './quotas.ts';
 
 export type Part = Pick<Quota, 'start' | 'end'>;

@@ -4,12 +4,13 @@
 // w ← w + Σ (n_i / Σ n_j) · Δ_i over the clients of the round.
 
 import { choose, type Family, type Preset } from '../definition.ts';
-import { addStep, denseUpload, fullDownload, noGate, plainRule } from './plain-stages.ts';
+import { addStep, denseUpload, fullDownload, noGate, plainNetwork, plainRule } from './plain-stages.ts';
 import { uniformSampler } from './uniform-sampler.ts';
 import { weightedSum } from './weighted-sum.ts';
 
 /** Other presets start from these, and name only what they change. */
 export const FEDAVG_STAGES: Preset['stages'] = {
+  network: choose(plainNetwork),
   sampler: choose(uniformSampler),
   download: choose(fullDownload),
   localRule: choose(plainRule),
@@ -20,7 +21,7 @@ export const FEDAVG_STAGES: Preset['stages'] = {
 };
 
 export const fedavg: Family = {
-  stages: [uniformSampler, fullDownload, plainRule, noGate, denseUpload, weightedSum, addStep],
+  stages: [plainNetwork, uniformSampler, fullDownload, plainRule, noGate, denseUpload, weightedSum, addStep],
   presets: [
     {
       name: 'fedavg',

@@ -19,6 +19,8 @@ export const serverRateOption = z
   .positive()
   .describe("What the coordinator's step is multiplied by.");
 
+export const plainNetwork = defineStage({ kind: 'network', name: 'plain', options, create: () => ({}) });
+
 export const fullDownload = defineStage({
   kind: 'download',
   name: 'full',

@@ -1,9 +1,39 @@
-import type { Sampler } from '@tabflock/core';
+import type { ClientId, Draw, Roster, Sampler } from '@tabflock/core';
 import { z } from 'zod';
-import { invitationCount, massOf, normalised, weightingOption, whyUnweighted } from '../common/weighting.ts';
+import {
+  invitationCount,
+  massOf,
+  normalised,
+  type Weighting,
+  weightingOption,
+  whyUnweighted,
+} from '../common/weighting.ts';
 import { defineStage } from '../definition.ts';
 
-/** Any K of the clients online. Client i gets the weight n_i / Σ n_j, the sum being over those counted. */
+/** Client i gets the weight n_i / Σ n_j, the sum being over those counted. */
+export function drawOf<State>(
+  clients: ClientId[],
+  { roster, weighting, clientsPerRound }: { roster: Roster; weighting: Weighting; clientsPerRound: number },
+  stateAfter: (counted: ClientId[]) => State,
+): Draw<State> {
+  const quota = Math.min(clientsPerRound, clients.length);
+  const shares = normalised(clients.map((client) => massOf(weighting, roster.examplesOf(client))));
+  const invitees = clients.map((client, index) => ({
+    client,
+    examples: roster.examplesOf(client),
+    // Only `quota` of the invitees will share the weight.
+    weight: shares[index] * (clients.length / quota),
+  }));
+  return {
+    strata: [{ invitees, quota }],
+    close: ([counted]) => ({
+      state: stateAfter(counted.map(({ client }) => client)),
+      weights: [normalised(counted.map(({ examples }) => massOf(weighting, examples)))],
+    }),
+  };
+}
+
+/** Any K of the clients online. */
 export const uniformSampler = defineStage({
   kind: 'sampler',
   name: 'uniform',
@@ -14,21 +44,7 @@ export const uniformSampler = defineStage({
     initialState: () => null,
     draw(state, { roster, overCommit, random }) {
       const clients = random.sample(roster.clients, invitationCount(clientsPerRound, overCommit));
-      const quota = Math.min(clientsPerRound, clients.length);
-      const shares = normalised(clients.map((client) => massOf(weighting, roster.examplesOf(client))));
-      const invitees = clients.map((client, index) => ({
-        client,
-        examples: roster.examplesOf(client),
-        // Only `quota` of the invitees will share the weight.
-        weight: shares[index] * (clients.length / quota),
-      }));
-      return {
-        strata: [{ invitees, quota }],
-        close: ([counted]) => ({
-          state,
-          weights: [normalised(counted.map(({ examples }) => massOf(weighting, examples)))],
-        }),
-      };
+      return drawOf(clients, { roster, weighting, clientsPerRound }, () => state);
     },
   }),
 });

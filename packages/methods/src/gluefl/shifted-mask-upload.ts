@@ -18,6 +18,8 @@ import {
   difference,
   gather,
   type Layout,
+  largest,
+  type Quota,
   readPositions,
   type Upload,
   type UploadRound,
@@ -25,7 +27,6 @@ import {
   writePositions,
 } from '@tabflock/core';
 import { z } from 'zod';
-import { largest, type Quota } from '../common/largest.ts';
 import { checkQuotas, keptCount, portion, quotasOf, remaining } from '../common/quotas.ts';
 import { percent } from '../common/rounded.ts';
 import { defineStage } from '../definition.ts';

@@ -1,6 +1,6 @@
 import type { ServerStep } from '@tabflock/core';
+import { largest } from '@tabflock/core';
 import { z } from 'zod';
-import { largest } from '../common/largest.ts';
 import { keptCount, quotasOf, remaining } from '../common/quotas.ts';
 import { defineStage } from '../definition.ts';
 import { sparsityOptions, whenDense } from './sparsity-options.ts';

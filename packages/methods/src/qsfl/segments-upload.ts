@@ -9,6 +9,7 @@ import {
   type Contribution,
   difference,
   gather,
+  largest,
   type Picture,
   readPositions,
   type Update,
@@ -17,7 +18,6 @@ import {
   writePositions,
 } from '@tabflock/core';
 import { z } from 'zod';
-import { largest } from '../common/largest.ts';
 import { densityOption, keptCount } from '../common/quotas.ts';
 import { percent } from '../common/rounded.ts';
 import { defineStage } from '../definition.ts';

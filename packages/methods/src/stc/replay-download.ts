@@ -22,10 +22,13 @@ export const replayDownload = defineStage({
   kind: 'download',
   name: 'replay',
   options: z.strictObject({}),
-  conflict: (_, setting) =>
-    setting.has('coded steps')
+  conflict(_, { has, stages }) {
+    if (has('reshapes'))
+      return `the ${stages.upload.name} upload changes the model in ways that no step's code holds`;
+    return has('coded steps')
       ? undefined
-      : `it sends the codes of past steps, and the ${setting.stages.serverStep.name} server step makes none`,
+      : `it sends the codes of past steps, and the ${stages.serverStep.name} server step makes none`;
+  },
   create: (_, { layout, seed, pipeline, firstWeights }): Download<Log> => ({
     incremental: true,
     firstModel: firstWeights ?? (() => initialWeights(layout, seed)),

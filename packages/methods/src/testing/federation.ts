@@ -14,9 +14,12 @@ import {
   firstCheckpoint,
   GlobalModel,
   type Invitation,
+  kernelsOf,
   type Layout,
+  matrixOf,
   type Picture,
   type Pipeline,
+  type Probe,
   parseRunConfig,
   RoundEngine,
   seededModel,
@@ -28,6 +31,10 @@ import { buildPipeline, resolveMethod } from '../index.ts';
 
 export function kernelLayout(...sizes: number[]): Layout {
   return buildLayout(sizes.map((size, index) => ({ name: `kernel${index}`, shape: [size], role: 'kernel' })));
+}
+
+export function matrixLayout(...shapes: number[][]): Layout {
+  return buildLayout(shapes.map((shape, index) => ({ name: `layer${index}/kernel`, shape, role: 'kernel' })));
 }
 
 /** 1,000 trainable weights with every role among them, and kernels that end in the middle of a byte. */
@@ -45,11 +52,15 @@ export interface Scenario {
   /** The example count of each client. */
   examples: number[];
   layout?: Layout;
+  /** Version 0 as it stands, in place of what the seed and the stages would make. */
+  first?: number[];
   /** Further keys of the run file. */
   run?: Record<string, unknown>;
   /** What training adds to the whole flat model. By default, seeded values within ±0.01. */
   delta?(client: ClientId, round: number): ArrayLike<number>;
   loss?(client: ClientId): number;
+  /** What a probe finds. By default, what training adds. */
+  gradient?(client: ClientId): ArrayLike<number>;
 }
 
 export interface PlayedRound extends ClosedRound {
@@ -82,7 +93,9 @@ export class Federation {
     const config = parseRunConfig({ data, method, rounds: 1e6, minClients: 1, quorum: 0.001, ...run });
     this.layout = layout;
     this.pipeline = buildPipeline(resolveMethod(config), { ...config, layout });
-    this.model = new GlobalModel(this.pipeline, layout, firstCheckpoint(this.pipeline, layout, config.seed));
+    const checkpoint = firstCheckpoint(this.pipeline, layout, config.seed);
+    checkpoint.weights.set(scenario.first ?? []);
+    this.model = new GlobalModel(this.pipeline, layout, checkpoint);
     this.engine = new RoundEngine(config, this.pipeline);
     this.setOnline(() => true);
   }
@@ -154,12 +167,23 @@ export class Federation {
     const { attempt, stratum, weight, counted } = work.invitation;
     const memory = this.memories.get(client);
     const previous = counted ? memory : undefined;
-    const input = { ...work, assignment, stratum, weight, previous };
+    const probe = this.pipeline.upload.wantsProbe?.(work) ? this.probeOf(work) : undefined;
+    const input = { ...work, assignment, stratum, weight, previous, probe };
     const bytes = encodeUpload(work, (out) =>
       this.memories.set(client, this.pipeline.upload.encode(input, out)),
     );
     this.model.receive({ client, attempt, assignment }, bytes);
     log.uploads.set(client, { bytes, assignment });
+  }
+
+  private probeOf({ client, round }: Work): Probe {
+    const gradient = Float32Array.from(this.scenario.gradient?.(client) ?? this.deltaOf(client, round));
+    const norms = kernelsOf(this.layout).map((kernel) => {
+      const { inputs, outputs } = matrixOf(kernel);
+      const sizes = gradient.subarray(kernel.offset).map(Math.abs);
+      return [kernel.name, { inputs: sizes.slice(0, inputs), outputs: sizes.slice(0, outputs) }];
+    });
+    return { gradient, norms: Object.fromEntries(norms) };
   }
 
   private commit(closed: ClosedRound): { before: Float32Array; after: Float32Array; pictures: Picture[] } {

@@ -4,13 +4,13 @@ import {
   addScaledAt,
   gather,
   type Layout,
+  largest,
   meanMagnitude,
   readPositions,
   writePositions,
 } from '@tabflock/core';
 import { z } from 'zod';
 import type { Codec } from '../common/codec.ts';
-import { largest } from '../common/largest.ts';
 import { checkQuotas, densityOption, keptCount, quotasOf, scopeOption } from '../common/quotas.ts';
 import { readSparseSigns, writeSparseSigns } from '../common/signs.ts';
 

@@ -10,12 +10,12 @@ interface MethodPickerProps {
   onChange(name: string): void;
 }
 
-/** The catalog lists the main methods first, and their baselines after them. */
-const SHOWN_AT_FIRST = 6;
-
 export function MethodPicker({ methods, chosen, onChange }: MethodPickerProps): ReactElement {
   const [showsAll, setShowsAll] = useState(false);
-  const shown = methods.filter(({ name }, place) => showsAll || place < SHOWN_AT_FIRST || name === chosen);
+  // The catalog lists the main methods first.
+  const shown = methods.filter(
+    ({ name, group }) => showsAll || group === methods[0].group || name === chosen,
+  );
   return (
     <>
       <RadioCards label="Method" choices={shown} chosen={chosen} onChange={onChange} />

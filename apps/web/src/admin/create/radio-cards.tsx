@@ -1,8 +1,8 @@
-import { type ReactElement, useId } from 'react';
+import { Fragment, type ReactElement, useId } from 'react';
 
 interface Props<Name extends string> {
   label: string;
-  choices: readonly { name: Name; title: string; summary: string }[];
+  choices: readonly { name: Name; title: string; summary: string; group?: string }[];
   chosen: string;
   onChange(name: Name): void;
 }
@@ -16,21 +16,24 @@ export function RadioCards<Name extends string>({
   const id = useId();
   return (
     <div className="radio-cards" role="radiogroup" aria-label={label}>
-      {choices.map(({ name, title, summary }) => (
-        <label key={name}>
-          <input
-            type="radio"
-            name={id}
-            checked={name === chosen}
-            aria-labelledby={`${id}-${name}`}
-            aria-describedby={`${id}-${name}-summary`}
-            onChange={() => onChange(name)}
-          />
-          <strong id={`${id}-${name}`}>{title}</strong>
-          <span id={`${id}-${name}-summary`} className="muted">
-            {summary}
-          </span>
-        </label>
+      {choices.map(({ name, title, summary, group }, place) => (
+        <Fragment key={name}>
+          {group !== choices[place - 1]?.group && <h3 className="caption">{group}</h3>}
+          <label>
+            <input
+              type="radio"
+              name={id}
+              checked={name === chosen}
+              aria-labelledby={`${id}-${name}`}
+              aria-describedby={`${id}-${name}-summary`}
+              onChange={() => onChange(name)}
+            />
+            <strong id={`${id}-${name}`}>{title}</strong>
+            <span id={`${id}-${name}-summary`} className="muted">
+              {summary}
+            </span>
+          </label>
+        </Fragment>
       ))}
     </div>
   );

@@ -1,9 +1,15 @@
-import { countOf, formatBytes, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import { countOf, formatBytes, formatCount, formatShare, hasEnded, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { roundsQuery } from '../api/queries.ts';
 import { formatAccuracy, formatNumber, formatSaving, savingOf } from '../format.ts';
 import { Meter } from '../ui/meter.tsx';
+
+const COMPACT = new Intl.NumberFormat('en-US', {
+  notation: 'compact',
+  compactDisplay: 'long',
+  maximumSignificantDigits: 3,
+});
 
 interface FigureProps {
   label: string;
@@ -31,6 +37,7 @@ function attendanceNote({ status, headless, config }: RunSummary): string {
 export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
   const rounds = useQuery(roundsQuery(run.id)).data;
   const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
+  const { density, operations = 0 } = rounds?.at(-1) ?? {};
   return (
     <dl className="card headline">
       <Figure label={run.task === 'regression' ? 'R²' : 'Accuracy'} value={formatAccuracy(run.accuracy)}>
@@ -56,6 +63,11 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
       <Figure label="Traffic" value={formatBytes(run.bytesUp + run.bytesDown)}>
         {formatBytes(run.bytesUp)} up · {formatBytes(run.bytesDown)} down
       </Figure>
+      {density !== undefined && (
+        <Figure label="Density" value={formatShare(density)}>
+          {COMPACT.format(operations)} operations per step
+        </Figure>
+      )}
       {run.privacy && (
         <Figure
           label="Privacy spent"

@@ -3,7 +3,7 @@
 import { compareWithAlone, Session } from '@tabflock/client';
 import { type Trainer, takeExamples } from '@tabflock/core';
 import { registerPlugin } from '@tabflock/methods';
-import { chooseBackend, createTrainer, measureDevice, OwnModel, readPreprocessing } from '@tabflock/training';
+import { chooseBackend, createTrainer, measureDevice, openExport } from '@tabflock/training';
 import { expose } from 'comlink';
 import { inputFiles } from '../../shared/files/picked.ts';
 import { BrowserStore, pruneAbandoned } from './browser-store.ts';
@@ -37,12 +37,9 @@ const worker: TrainingWorker = {
 
   async openExport(picked) {
     const files = await (await import('@tabflock/data/own')).filesIn(inputFiles(picked));
-    const preprocessing = readPreprocessing(files);
-    const { shape, classes, schema, round } = preprocessing;
-    const spec = await new OwnModel('model.json', files).specFor({ shape, classes, schema });
-    const own = await createTrainer(spec);
+    const { preprocessing, ...model } = await openExport(files);
     opened?.trainer.dispose();
-    opened = { spec, trainer: own, weights: own.firstWeights(0), version: round };
+    opened = { ...model, version: preprocessing.round };
     return preprocessing;
   },
 

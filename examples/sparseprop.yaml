@@ -1,0 +1,6 @@
+name: SparseProp on MNIST
+data: { source: mnist, clients: 100 }
+model: mlp
+method: sparseprop
+rounds: 100
+evaluateEvery: 5

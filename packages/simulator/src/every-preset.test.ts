@@ -1,0 +1,34 @@
+import { parseRunConfig } from '@tabflock/core';
+import { listMethods } from '@tabflock/methods';
+import { afterAll, expect, test } from 'vitest';
+import { writeStripes } from '../../../test-support/idx.ts';
+import { scratchFolder } from '../../../test-support/scratch.ts';
+import { simulate } from './index.ts';
+
+const scratch = scratchFolder();
+afterAll(scratch.remove);
+const source = writeStripes(scratch.path);
+
+const reshaping = listMethods().filter(
+  ({ stages }) => stages.network !== 'plain' || stages.download === 'values',
+);
+
+test.each(reshaping.map(({ name }) => name))(
+  '%s learns, and reports its density and its operations',
+  async (method) => {
+    const local = { epochs: 3, batchSize: 16, optimizer: 'adam', learningRate: 0.01 };
+    const model = /sparseopt|fedmef|fully/.test(method) ? 'cnn-bn' : 'table-mlp';
+    const config = parseRunConfig({
+      data: { source, clients: 2 },
+      model,
+      method,
+      rounds: 8,
+      local,
+      evaluateEvery: 8,
+    });
+    const { accuracy, density, operations } = (await simulate(config, { threads: 1 })).rounds[7];
+    expect(accuracy).toBeGreaterThan(0.9);
+    expect(density).toBeLessThan(method === 'd-gating' ? 1.01 : 0.7);
+    expect(operations).toBeGreaterThan(10_000);
+  },
+);
