@@ -1,11 +1,10 @@
 // A whole training step under each method that thins its model, beside the dense model: time and peak memory.
 
-import { firstCheckpoint, parseRunConfig, takeExamples } from '@tabflock/core';
+import { drawBatches, firstCheckpoint, parseRunConfig, stepProgram, takeExamples } from '@tabflock/core';
 import { readSource } from '@tabflock/data';
 import { buildPipeline, resolveMethod, variantOf } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
 import * as tf from '@tensorflow/tfjs-core';
-import { drawBatches, stepProgram } from '../packages/client/src/local-training.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
 
 /** A client's round in the examples. Setting up its lists counts as part of it. */

@@ -32,6 +32,24 @@ test('an optimiser under stacked local rules takes the same steps on WebGPU, wit
   expect(result.gap).toBeLessThan(0.01);
 });
 
+test('sparse methods and other networks take the same steps on WebGPU as on our kernels', async ({
+  page,
+}) => {
+  test.slow();
+  await openWithModule(page, 'e2e/subjects/webgpu.ts');
+  const models = {
+    cnn: ['sparseopt', 'fedmef', 'feddrop', 'fully-sparse-training'],
+    'table-mlp': ['rigl', 'shuffled-blocks', 'neurotrails', 'd-gating', 'ds-rnn'],
+  };
+  for (const [model, methods] of Object.entries(models)) {
+    for (const method of methods) {
+      const given = [method, 2, {}, method === 'sparseopt' ? 'cnn-bn' : model];
+      const { backend, gap } = await page.evaluate((args) => globalThis.subject.round(...args), given);
+      expect([method, backend, gap]).toEqual([method, 'webgpu', expect.closeTo(0, 2)]);
+    }
+  }
+});
+
 test('a tab that loses its GPU goes on with WebAssembly, as the same client', async ({
   coordinator,
   page,

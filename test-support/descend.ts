@@ -1,9 +1,8 @@
 // A client's real step program on the real WebAssembly runtime, with a gradient that the test works out.
 
-import { buildLayout, parseRunConfig } from '@tabflock/core';
+import { buildLayout, parseRunConfig, stepProgram } from '@tabflock/core';
 import { buildPipeline, resolveMethod } from '@tabflock/methods';
 import * as tf from '@tensorflow/tfjs-core';
-import { stepProgram } from '../packages/client/src/local-training.ts';
 import { checkedRuntime } from '../packages/training/src/backends/checked-runtime.ts';
 import { compute } from '../packages/training/src/backends/runtime.ts';
 import { lowerStatement, ProgramVectors } from '../packages/training/src/loop/program-vectors.ts';

@@ -1,7 +1,6 @@
-import { initialWeights, parseRunConfig } from '@tabflock/core';
+import { initialWeights, parseRunConfig, stepProgram } from '@tabflock/core';
 import { buildPipeline, resolveMethod } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
-import { stepProgram } from '../../packages/client/src/local-training.ts';
 import { LEARNING_RATE } from './batch.ts';
 
 /** Each call is a client's whole local training, so loading and reading back the weights count too. */

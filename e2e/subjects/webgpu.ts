@@ -1,9 +1,8 @@
 // Runs in Chromium: trains on WebGPU while counting what is asked of the device.
 
-import { initialWeights, parseRunConfig } from '@tabflock/core';
-import { buildPipeline, resolveMethod } from '@tabflock/methods';
+import { firstCheckpoint, parseRunConfig, stepProgram } from '@tabflock/core';
+import { buildPipeline, resolveMethod, variantOf } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
-import { stepProgram } from '../../packages/client/src/local-training.ts';
 import { batchesOf, specOf, syntheticData } from '../../packages/training/src/testing/synthetic.ts';
 
 let counts = {};
@@ -26,26 +25,24 @@ count('bytesSent', GPUQueue.prototype, 'writeBuffer', ([, , data]) => data.byteL
 // The only synchronous way off a GPU, and the one that TensorFlow.js takes, is through a canvas.
 count('synchronousReads', OffscreenCanvas.prototype, 'getContext');
 
-const spec = specOf('cnn-bn', [8, 8, 1], 3);
-const trainer = await createTrainer(spec, 'webgpu');
-export const modelBytes = trainer.layout.size * 4;
+export const modelBytes = (await createTrainer(specOf('cnn-bn', [8, 8, 1], 3), 'webgpu')).layout.size * 4;
 
-export async function round(method, steps, local = {}) {
-  const { layout } = trainer;
+export async function round(method, steps, local = {}, model = 'cnn-bn') {
   const config = parseRunConfig({ data: 'mnist', method, local });
-  const { localRule, upload } = buildPipeline(resolveMethod(config), { layout, seed: 1, clientsPerRound: 1 });
-  const weights = initialWeights(layout, 1);
+  const recipe = resolveMethod(config);
+  const spec = { ...specOf(model, [8, 8, 1], 3), variant: variantOf(recipe) };
+  const trainer = await createTrainer(spec, 'webgpu');
+  const { layout } = trainer;
+  const pipeline = buildPipeline(recipe, { layout, seed: 1, clientsPerRound: 1 });
+  const { weights, upload } = firstCheckpoint(pipeline, layout, 1);
   const opening = { round: steps, start: weights.subarray(0, layout.trainable) };
-  const plan = localRule.plan({
-    ...opening,
-    client: 0,
-    brief: upload.open(upload.initialState(), opening).brief,
-  });
+  const turn = { ...opening, client: 0, brief: pipeline.upload.open(upload, opening).brief };
   const job = {
     weights,
     data: syntheticData(spec, 8),
     batches: batchesOf(8, 8, steps),
-    program: stepProgram(plan, config.local, { round: 1, size: layout.trainable }),
+    program: stepProgram(pipeline.localRule.plan(turn), config.local, { round: 1, size: layout.trainable }),
+    structure: await pipeline.upload.structure?.(turn),
   };
   counts = { readBacks: 0, shaders: 0, dispatches: 0, bytesSent: 0, synchronousReads: 0 };
   const { loss, weights: trained } = await trainer.train(job);

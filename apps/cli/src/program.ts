@@ -64,6 +64,7 @@ export function buildProgram(): Command {
     .argument('<url>', "a run's join link, or a coordinator's address for its newest open run")
     .option('--count <n>', 'participants to run', wholeNumber(1, 10_000), 1)
     .option('--data <path>', 'a file or folder to train on, shared out among them (default: served shards)')
+    .option('--share-features', "agree to a run that uploads each example's label and features")
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
     .action(async (url, options) => (await import('./commands/join.ts')).join(url, options));
 

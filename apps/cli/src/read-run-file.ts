@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { InputError, isBuiltInModel, messageOf, parseRunConfigWith, type RunConfig } from '@tabflock/core';
 import { BUILT_IN_SOURCES, readTextFile } from '@tabflock/data';
-import { resolveMethod } from '@tabflock/methods';
+import { resolveMethod, withMethodDefaults } from '@tabflock/methods';
 import { factsFor } from '@tabflock/setup';
 import { type CompareSection, parseCompareSection } from './compare-section.ts';
 import { parseYaml } from './parse-yaml.ts';
@@ -20,7 +20,9 @@ export async function configOf(file: string, contents: Record<string, unknown>):
   const pathOf = (path: string): string => resolve(dirname(file), path.replace(/^~(?=[/\\]|$)/, homedir()));
   const locate = (source: string): string => (BUILT_IN_SOURCES.includes(source) ? source : pathOf(source));
   const located = { ...inputs, pathOf: locate, model: (path: string) => inputs.model(pathOf(path)) };
-  const config = await parseRunConfigWith(contents, (parsed) => factsFor(parsed, located));
+  const config = await parseRunConfigWith(withMethodDefaults(contents), (parsed) =>
+    factsFor(parsed, located),
+  );
   resolveMethod(config);
   const { data, devices, model } = config;
   return {

@@ -4,10 +4,12 @@ import {
   type Briefing,
   type Dataset,
   holdBackShare,
+  InputError,
   isBuiltInModel,
   type ModelSpec,
   type Trainer,
 } from '@tabflock/core';
+import { isRevealing } from '@tabflock/methods';
 import type { HttpLink } from './http-link.ts';
 import { fitToRun } from './own-data.ts';
 
@@ -16,6 +18,8 @@ export interface EquipOptions {
   createTrainer(model: ModelSpec): Promise<Trainer>;
   /** Its own examples. Without them it trains on a shard that the coordinator serves. */
   data?: Dataset;
+  /** Its owner's consent to a method that uploads something of each of those. */
+  shareFeatures?: boolean;
 }
 
 export interface Kit {
@@ -33,6 +37,12 @@ export async function equip(
   signal: AbortSignal,
 ): Promise<Kit> {
   const { model, holdBack } = briefing;
+  if (options.data && isRevealing(briefing.recipe) && !options.shareFeatures) {
+    throw new InputError(
+      "this run uploads every example's label and features, from which it can largely be rebuilt; " +
+        'to agree, pass --share-features, or shareFeatures to the SDK',
+    );
+  }
   const makeTrainer = async (): Promise<Trainer> =>
     options.createTrainer(isBuiltInModel(model.name) ? model : { ...model, base: await http.base(signal) });
   const [data, trainer] = await Promise.all([

@@ -1,9 +1,17 @@
-import { type DataSchema, type Dataset, decodeShard, type Ticket } from '@tabflock/core';
+import {
+  type DataSchema,
+  type Dataset,
+  decodeShard,
+  type LetterId,
+  RoundClosedError,
+  type Ticket,
+} from '@tabflock/core';
 import { Incoming, Patience, watchForStall } from './resuming.ts';
-import { RoundClosedError } from './transport.ts';
 
 /** An upload goes in pieces, so that a broken connection costs one of them. They shrink on a bad link. */
 const PIECE_BYTES = { most: 1 << 20, least: 1 << 15 };
+
+const BINARY = { 'content-type': 'application/octet-stream' };
 
 export interface Identity {
   /** Such as `http://localhost:8080`. */
@@ -69,10 +77,9 @@ export class HttpLink {
       const place = body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
       const watch = watchForStall(signal);
       try {
-        const headers = { 'content-type': 'application/octet-stream' };
         const response = await this.fetch(
           `upload?round=${round}&attempt=${attempt}${place}`,
-          headers,
+          BINARY,
           watch.signal,
           body,
         );
@@ -84,6 +91,37 @@ export class HttpLink {
         patience.restore();
       } catch (error) {
         size = Math.max(PIECE_BYTES.least, size / 2);
+        await patience.bear(error);
+      } finally {
+        watch.end();
+      }
+    }
+  }
+
+  /** The coordinator holds the request until it has the answer, and after a while says to ask again. */
+  async exchange(
+    { visit, number }: LetterId,
+    letter: Uint8Array<ArrayBuffer>,
+    signal: AbortSignal,
+  ): Promise<Uint8Array> {
+    const patience = new Patience(signal, isFinal);
+    for (let body = letter; ; ) {
+      const watch = watchForStall(signal, body.length);
+      try {
+        const response = await this.fetch(
+          `exchange?visit=${visit}&number=${number}`,
+          BINARY,
+          watch.signal,
+          body,
+        );
+        this.count('bytesUp', body.length);
+        await mustSucceed(response);
+        const bytes = await new Incoming().read(response, watch.moved);
+        this.count('bytesDown', bytes.length);
+        if (response.status !== 202) return bytes;
+        body = new Uint8Array(0);
+        patience.restore();
+      } catch (error) {
         await patience.bear(error);
       } finally {
         watch.end();

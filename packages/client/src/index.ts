@@ -7,3 +7,4 @@ export { Session, type SessionOptions } from './session.ts';
 export type { Activity, Outcome, RoundOutcome, SessionPhase, SessionView } from './session-view.ts';
 export type { Transport } from './transport.ts';
 export { type Contest, compareWithAlone } from './trial.ts';
+export { type PostOffice, Visitor } from './visitor.ts';

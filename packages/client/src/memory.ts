@@ -13,6 +13,8 @@ export interface ClientMemory {
   kept?: Kept;
   /** What becomes `kept` if the last upload turns out to have been counted. */
   pending?: Kept;
+  /** Under a protocol other than rounds: what its half on the client keeps, such as a replica. */
+  protocol?: unknown;
   /** Where uploads spend privacy: how many have left this device, and the last of them. */
   spent?: { uploads: number; round: number; bytes: Uint8Array<ArrayBuffer> };
 }

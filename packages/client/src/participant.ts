@@ -2,13 +2,14 @@ import {
   type Assignment,
   type Invitation,
   messageOf,
+  RoundClosedError,
   type RoundMessage,
   type Ticket,
   type VersionedModel,
 } from '@tabflock/core';
 import { type Equipment, RoundWork, type Trained } from './round-work.ts';
 import type { Activity, Outcome, RoundOutcome } from './session-view.ts';
-import { RoundClosedError, type Transport } from './transport.ts';
+import type { Transport } from './transport.ts';
 
 export interface Observer {
   onActivity?(activity: Activity, round: number | null, trained: number): void;

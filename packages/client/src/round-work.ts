@@ -1,30 +1,30 @@
 import {
   type Assignment,
-  allBelow,
   type Briefing,
   type ClientId,
   type ClientRound,
   type Dataset,
   decodeDownload,
   difference,
+  drawBatches,
   encodeUpload,
   type Invitation,
   type Pipeline,
   type Probe,
   type Prober,
   type Report,
+  RoundClosedError,
   type Structure,
   seededModel,
+  stepProgram,
   streamKey,
   type Trainer,
-  VALUE_LIMIT,
   type VersionedModel,
   WireError,
 } from '@tabflock/core';
-import { buildPipeline } from '@tabflock/methods';
-import { drawBatches, stepProgram } from './local-training.ts';
+import { checkSound, pipelineFor } from './client-half.ts';
 import { type ClientMemory, type ClientStore, reconcile } from './memory.ts';
-import { RoundClosedError, type Transport } from './transport.ts';
+import type { Transport } from './transport.ts';
 
 export interface Equipment {
   client: ClientId;
@@ -52,14 +52,7 @@ export class RoundWork {
   private memory?: ClientMemory;
 
   constructor(private readonly equipment: Equipment) {
-    const { briefing, trainer } = equipment;
-    const { recipe, seed, clientsPerRound } = briefing;
-    this.pipeline = buildPipeline(recipe, {
-      layout: trainer.layout,
-      seed,
-      clientsPerRound,
-      firstWeights: () => trainer.firstWeights(seed),
-    });
+    this.pipeline = pipelineFor(equipment.briefing, equipment.trainer);
   }
 
   async download(invitation: Invitation, signal: AbortSignal): Promise<Downloaded> {
@@ -113,12 +106,7 @@ export class RoundWork {
       }),
       ...watch,
     });
-    // Half the limit, so that the change stays within it too.
-    if (!(result.loss < VALUE_LIMIT) || !allBelow(result.weights, VALUE_LIMIT / 2)) {
-      throw new Error(
-        `training diverged; the run needs a learning rate below ${briefing.local.learningRate}`,
-      );
-    }
+    checkSound(result, briefing);
     const trained = result.weights.subarray(0, trainable);
     return {
       round,

@@ -19,9 +19,9 @@ import { io, type Socket } from 'socket.io-client';
 import { type EquipOptions, equip, type Kit } from './equip.ts';
 import { HttpLink, type Identity } from './http-link.ts';
 import type { ClientStore } from './memory.ts';
-import { Participant } from './participant.ts';
+import type { Observer } from './participant.ts';
+import { type RunWorker, workerFor } from './run-worker.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
-import type { Transport } from './transport.ts';
 
 export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;
@@ -33,7 +33,7 @@ export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'inv
 const RETRY_MS = 1500;
 
 interface Prepared extends Kit {
-  participant: Participant;
+  worker: RunWorker;
 }
 
 /** A participant on a real network, from its first connection until it leaves or the run ends. */
@@ -92,7 +92,9 @@ export class Session {
   async sharedModel(): Promise<VersionedModel> {
     if (!this.prepared) throw new Error('The model is not ready yet.');
     const { run } = this.state;
-    if (!this.model || (run && hasEnded(run.status) && this.model.version < run.round)) {
+    // A replica is not the shared model, so under such a protocol that is always fetched.
+    const isFetched = run && (hasEnded(run.status) || this.prepared.worker.start);
+    if (!this.model || (isFetched && this.model.version < run.round)) {
       this.model = decodeModel(await this.http.latestModel(), this.prepared.trainer.layout.size);
     }
     return this.model;
@@ -125,10 +127,10 @@ export class Session {
     socket.on('refused', (problem) => this.update({ problem }));
     socket.on('dismissed', (reason) => this.end('failed', reason));
     socket.on('replaced', () => this.end('replaced'));
-    const working = (): Participant | undefined => (this.paused ? undefined : this.prepared?.participant);
-    socket.on('invite', (body) => void working()?.receive({ type: 'invite', body }));
-    socket.on('verdict', (body) => void working()?.receive({ type: 'verdict', body }));
-    socket.on('cancel', (body) => void working()?.receive({ type: 'cancel', body }));
+    const working = (): RunWorker | undefined => (this.paused ? undefined : this.prepared?.worker);
+    socket.on('invite', (body) => void working()?.receive?.({ type: 'invite', body }));
+    socket.on('verdict', (body) => void working()?.receive?.({ type: 'verdict', body }));
+    socket.on('cancel', (body) => void working()?.receive?.({ type: 'cancel', body }));
   }
 
   /** socket.io does not try again by itself after a refusal. */
@@ -160,37 +162,29 @@ export class Session {
     const { options, http, socket } = this;
     const kit = await equip(briefing, options, http, this.lifetime.signal);
     const { trainer, train: data } = kit;
-    const transport: Transport = {
-      download: (round, held, signal) => http.download(round, held, signal),
-      upload: (ticket, bytes, signal) => http.upload(ticket, bytes, signal),
-      report: (ticket, report) => socket.emit('report', { ...ticket, report }),
-      decline: (ticket, reason) => socket.emit('decline', { ...ticket, reason }),
-    };
-    const participant = new Participant(
-      { client, briefing, data, trainer, transport, store: options.store },
-      {
-        onActivity: (activity, round, trained) => {
-          this.activity = activity;
-          this.update({ round, trained });
-        },
-        onModel: (model) => {
-          if (options.watch) this.model = model;
-          void this.score(model);
-        },
-        onOutcome: (lastRound, problem) => {
-          this.update({
-            lastRound,
-            problem,
-            uploads: this.state.uploads + Number(lastRound.outcome === 'uploaded'),
-          });
-          // A trainer that has lost its GPU goes on with another backend.
-          if (trainer.backend === this.state.backend) return;
-          this.update({ backend: trainer.backend });
-          this.announce();
-        },
+    const observer: Observer = {
+      onActivity: (activity, round, trained) => {
+        this.activity = activity;
+        this.update({ round, trained });
       },
-    );
-    this.prepared = { ...kit, participant };
+      onModel: (model) => {
+        if (options.watch) this.model = model;
+        void this.score(model);
+      },
+      onOutcome: (lastRound, problem) => {
+        this.update({
+          lastRound,
+          problem,
+          uploads: this.state.uploads + Number(lastRound.outcome === 'uploaded'),
+        });
+        // A trainer that has lost its GPU goes on with another backend.
+        if (trainer.backend === this.state.backend) return;
+        this.update({ backend: trainer.backend });
+        this.announce();
+      },
+    };
+    const equipment = { client, briefing, data, trainer, store: options.store };
+    this.prepared = { ...kit, worker: workerFor(equipment, { http, socket }, observer) };
     this.update({ backend: trainer.backend, examples: data.labels.length });
   }
 
@@ -221,6 +215,7 @@ export class Session {
         backend: this.prepared.trainer.backend,
         examples: this.options.data && this.prepared.train.labels.length,
       });
+      this.prepared.worker.start?.();
     }
     this.update({});
   }
@@ -231,7 +226,7 @@ export class Session {
   }
 
   private stopWork(): void {
-    this.prepared?.participant.abandon();
+    this.prepared?.worker.abandon();
     this.activity = 'waiting';
     this.state = { ...this.state, round: null, trained: 0 };
   }

@@ -1,7 +1,14 @@
 // What a participant can find out about the shared model on its own device.
 
-import { type Briefing, type Dataset, type Evaluation, streamKey, type Trainer } from '@tabflock/core';
-import { drawBatches, stepProgram } from './local-training.ts';
+import {
+  type Briefing,
+  type Dataset,
+  drawBatches,
+  type Evaluation,
+  stepProgram,
+  streamKey,
+  type Trainer,
+} from '@tabflock/core';
 
 export interface Contest {
   /** Held back, and so new to both models. */

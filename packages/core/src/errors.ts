@@ -8,6 +8,11 @@ export class WireError extends Error {
   override name = 'WireError';
 }
 
+/** The round, or the visit to a hub, went on without this client. That is normal, and no fault of either side. */
+export class RoundClosedError extends Error {
+  override name = 'RoundClosedError';
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

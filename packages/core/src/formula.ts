@@ -83,3 +83,10 @@ export interface StepProgram {
   /** Run in order; each sees the results of those before it. */
   update: Statement[];
 }
+
+/** A step after which the weights are the gradient. */
+export const TAKE_GRADIENT: StepProgram = {
+  vectors: {},
+  inputs: () => ({ scalars: {}, keys: {} }),
+  update: [{ target: 'weights', value: formula.vector('gradient') }],
+};

@@ -35,8 +35,8 @@ test('counted uploads move weights and statistics, and the old weights stay as t
 });
 
 test('the order of arrival cannot change the model', () => {
-  // In float32, their sum is 0, 1, 2 or 3 by the order of adding.
-  const values = [2 ** 30, 1, -(2 ** 30), 2];
+  // In float32, their sum is 0, 1, 2 or 3 eighths by the order of adding.
+  const values = [2 ** 23, 1 / 8, -(2 ** 23), 2 / 8];
   fc.assert(
     fc.property(fc.shuffledSubarray([0, 1, 2, 3], { minLength: 4 }), (order) => {
       const engine = new RoundEngine(parseRunConfig({ data: 'mnist', clientsPerRound: 4 }), pipeline);
@@ -48,7 +48,7 @@ test('the order of arrival cannot change the model', () => {
         return engine.handle({ type: 'upload', client, ticket });
       });
       model.aggregate(round);
-      expect([...model.checkpoint.weights]).toEqual([0.5, 0, 1, -0.5]);
+      expect([...model.checkpoint.weights]).toEqual([1 / 16, 0, 1, -1 / 16]);
     }),
     { seed: 1 },
   );
@@ -70,8 +70,8 @@ test('only the first upload of the newest attempt stands', () => {
 
 test('an overflow leaves the model as it was', () => {
   const model = zeroModel();
-  send(model, 0, 3e38);
-  expect(() => model.aggregate({ attempt: 1, counted: [{ client: 0, weight: 2 }] })).toThrow(
+  send(model, 0, 1e7);
+  expect(() => model.aggregate({ attempt: 1, counted: [{ client: 0, weight: 1e32 }] })).toThrow(
     'overflowed in round 1',
   );
   expect(model.checkpoint).toMatchObject({ version: 0, weights: new Float32Array(4) });

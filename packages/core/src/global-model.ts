@@ -8,6 +8,7 @@ import { decodeUpload } from './wire/upload-frame.ts';
 
 /** The model and the state of every stage that works on weights. */
 export interface Checkpoint extends VersionedModel {
+  protocol: unknown;
   download: unknown;
   upload: unknown;
   serverStep: unknown;
@@ -24,6 +25,7 @@ export function firstCheckpoint(
   return {
     version: 0,
     weights,
+    protocol: null,
     download: pipeline.download.initialState(),
     upload: pipeline.upload.initialState(),
     serverStep: pipeline.serverStep.initialState(),
@@ -48,6 +50,7 @@ export interface RoundResult {
   trainLoss: number;
   pictures: Picture[];
   effort?: Effort;
+  drift?: number;
 }
 
 const ROUNDING = 1e-6;
@@ -138,6 +141,7 @@ export class GlobalModel {
       weights: after.subarray(0, this.layout.trainable),
     });
     this.state = {
+      protocol: null,
       version,
       weights: after,
       download: download.record(this.state.download, { before, after, version, code: stepped.code }),

@@ -4,10 +4,13 @@ import type { RunConfig } from './run-file.ts';
 import type { Privacy } from './stages.ts';
 import type { RoundRecord } from './views.ts';
 
+/** Who was in a round. */
+export type Turnout = Pick<ClosedRound, 'round' | 'invited' | 'trained'> & { counted: { client: number }[] };
+
 /** The record of a round that has not been evaluated yet. */
 export function recordRound(
-  closed: Pick<ClosedRound, 'round' | 'invited' | 'trained' | 'counted'>,
-  { trainLoss, effort }: RoundResult,
+  closed: Turnout,
+  { trainLoss, effort, drift }: RoundResult,
   measured: Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'seconds'>,
   { config, parameters, privacy }: { config: RunConfig; parameters: number; privacy?: Privacy },
 ): RoundRecord {
@@ -23,10 +26,20 @@ export function recordRound(
     invited: closed.invited,
     uploads: closed.counted.length,
     seconds: measured.seconds,
+    ...(drift !== undefined && { drift }),
     ...(privacy && { epsilon: privacy.epsilonAfter(closed.round) }),
     ...(effort && {
       density: effort.density,
       operations: Math.round(2 * effort.products * config.local.batchSize),
     }),
+  };
+}
+
+export function turnoutOf({ round, clients }: { round: number; clients: number[] }): Turnout {
+  return {
+    round,
+    invited: clients.length,
+    trained: clients.length,
+    counted: clients.map((client) => ({ client })),
   };
 }

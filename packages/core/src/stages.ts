@@ -5,6 +5,7 @@
 // `State` that it is given, but never those of a `Memory`.
 // From the upload onwards, vectors span the trainable weights: running statistics always travel dense.
 
+import type { Protocol } from './exchanges/protocol.ts';
 import type { Formula, Statement, StepInputs } from './formula.ts';
 import type { Layout } from './layout.ts';
 import type { Picture } from './pictures.ts';
@@ -145,6 +146,8 @@ export interface Gate {
 export interface Update {
   /** The part of the weights that it speaks for, where that is not all of them. */
   span?: { start: number; end: number };
+  /** The weights that it has trained, where it has left others alone. */
+  trained?(): Uint32Array;
   /** sum += weight · Δ */
   addTo(sum: Float32Array, weight: number): void;
 }
@@ -235,6 +238,8 @@ export interface ServerStep<State = unknown> {
 }
 
 export interface Pipeline {
+  /** Null for rounds, which is what all the stages below are for. */
+  protocol: Protocol | null;
   network: NetworkStage;
   sampler: Sampler;
   download: Download;
@@ -247,6 +252,7 @@ export interface Pipeline {
 }
 
 export const STAGE_KINDS = [
+  'protocol',
   'network',
   'sampler',
   'download',

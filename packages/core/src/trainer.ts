@@ -2,6 +2,7 @@ import type { Dataset } from './dataset.ts';
 import type { StepProgram } from './formula.ts';
 import type { Layout } from './layout.ts';
 import type { Evaluation } from './scores.ts';
+import type { ModelPart } from './variants.ts';
 
 export const BACKENDS = ['webgpu', 'wasm'] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -30,6 +31,12 @@ export interface TrainingJob {
   batches: Uint32Array[];
   program: StepProgram;
   structure?: Structure;
+  /** For a single step, whose batch is empty: the gradient over the trainable weights, from elsewhere. */
+  gradient?: Float32Array;
+  /** The program's vectors that the result should hold. */
+  keep?: string[];
+  /** Adds strength · T² · KL(teacher ‖ model) at the temperature T. `logits` has a row for each example of `data`. */
+  teacher?: { logits: Float32Array; temperature: number; strength: number };
   /** Looked at between steps; once it is aborted, training rejects. */
   signal?: { readonly aborted: boolean };
   /** Called now and then with the share of steps done. */
@@ -40,12 +47,14 @@ export interface TrainingResult {
   weights: Float32Array;
   /** Mean over the batches of each batch's mean cross-entropy, or squared error. */
   loss: number;
+  vectors?: Record<string, Float32Array>;
 }
 
 /** One model on one backend. It keeps nothing between calls, and runs overlapping calls one after another. */
 export interface Trainer {
   readonly backend: Backend;
   readonly layout: Layout;
+  readonly inputShape: number[];
   /** The model before any training: an imported one's own weights, or else drawn from the seed. */
   firstWeights(seed: number): Float32Array;
   train(job: TrainingJob): Promise<TrainingResult>;
@@ -53,5 +62,9 @@ export interface Trainer {
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation>;
   /** Class probabilities, one row for each example in `features`. In regression, one scaled value for each. */
   predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
+  /** What the last layer gives, before any softmax. */
+  outputs(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
+  /** Of a model of the `split` variant. */
+  part(name: ModelPart): Trainer;
   dispose(): void;
 }

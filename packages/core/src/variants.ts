@@ -14,6 +14,8 @@ export type ModelVariant =
       maskDecay: number;
     }
   | { name: 'small-cache'; activationSparsity: number; standardise: boolean }
+  /** An extractor, which clients train, and then the model, which the coordinator does. */
+  | { name: 'split'; features: number }
   | { name: 'gated'; depth: number }
   | { name: 'heads'; heads: number; trunk: number; vote: 'probabilities' | 'logits' }
   | {
@@ -24,6 +26,9 @@ export type ModelVariant =
       inputSparsity: number;
       routerWidth: number;
     };
+
+/** A client's model is the extractor with a small classifier. Its weights, and the whole's, begin with the extractor's. */
+export type ModelPart = 'extractor' | 'client' | 'server';
 
 export type VariantOf<Name extends ModelVariant['name']> = Extract<ModelVariant, { name: Name }>;
 

@@ -31,6 +31,8 @@ export interface RoundRecord {
   density?: number;
   /** With `density`: the multiplications and additions in the products of one training step. */
   operations?: number;
+  /** Where clients keep replicas: their root mean square distance from their mean, over the length of that mean. */
+  drift?: number;
 }
 
 export interface PrivacyView extends Omit<Privacy, 'epsilonAfter'> {
@@ -147,6 +149,8 @@ export interface OpenRun {
   method: { name: string; title: string; summary: string };
   /** What a participant sends, in plain phrases. */
   sends: string[];
+  /** Whether that includes something of each single example. */
+  revealing: boolean;
   data: DataSchema & { source?: string; shards: number; schema?: Schema; own: boolean; holdBack?: number };
   /** Paths of the modules that hold the coordinator's own stages. */
   plugins: string[];
@@ -173,6 +177,8 @@ export interface MethodView {
   summary: string;
   /** The problem that it solves. Methods are listed group by group. */
   group: string;
+  /** What `local.optimizer` is unless a run file says otherwise, where that is not SGD. */
+  optimizer?: 'adam';
   stages: Record<StageKind, string>;
   options: OptionView[];
 }

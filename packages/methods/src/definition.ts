@@ -37,7 +37,9 @@ export type Trait =
   /** An upload that sets the weights itself, which no replay of steps could follow. */
   | 'reshapes'
   /** An upload that tells a client which channels to compute. */
-  | 'drops channels';
+  | 'drops channels'
+  /** An upload that says which weights it has trained. */
+  | 'partial';
 
 /** The run and the pipeline around a stage. */
 export interface Setting {
@@ -73,10 +75,14 @@ export interface StageDefinition<
   conflict?(options: Complete, setting: Setting): string | undefined;
   /** For each option that changes nothing in this setting, the reason. */
   unused?(options: Complete, setting: Setting): { [Key in keyof Complete]?: string | false };
-  /** For a gate or an upload: what it makes a device send, in plain phrases. */
+  /** For a gate, an upload or a protocol: what it makes a device send, in plain phrases. */
   sends?(options: Complete): string[];
   /** For a stage that adds noise: the privacy that this gives. */
   privacy?(options: Complete, run: RunShape): Privacy;
+  /** For a protocol: the other stages that it has a use for. Rounds use all. */
+  uses?: StageKind[];
+  /** Whether what it sends says something of each single example. */
+  revealing?: boolean;
   /** For a network: how it changes the model. */
   variant?(options: Complete): ModelVariant;
   /** Called in every thread and client, so it allocates nothing model-sized. */
@@ -109,6 +115,8 @@ export interface Preset {
   name: string;
   title: string;
   summary: string;
+  /** Where a run file names none. */
+  optimizer?: 'adam';
   stages: { [Kind in StageKind]: StageChoice<Kind> };
 }
 

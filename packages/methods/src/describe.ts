@@ -1,7 +1,7 @@
 import { type MethodView, type OptionView, type Recipe, STAGE_KINDS } from '@tabflock/core';
 import { z } from 'zod';
 import type { StageChoice } from './definition.ts';
-import { findPreset, findStage, forEachKind, labelOf, PRESETS } from './registry.ts';
+import { findPreset, findStage, forEachKind, kindsUnder, labelOf, PRESETS } from './registry.ts';
 
 /** The part of an option's JSON Schema that a form needs. */
 const optionSchema = z.object({
@@ -20,13 +20,14 @@ function optionViews({ stage, options }: StageChoice): OptionView[] {
 }
 
 export function listMethods(): MethodView[] {
-  return PRESETS.map(({ name, title, summary, group, stages }) => {
-    const options = STAGE_KINDS.flatMap((kind) => optionViews(stages[kind]));
+  return PRESETS.map(({ name, title, summary, group, optimizer, stages }) => {
+    const options = kindsUnder(stages.protocol.stage.name).flatMap((kind) => optionViews(stages[kind]));
     return {
       name,
       title,
       summary,
       group,
+      ...(optimizer && { optimizer }),
       stages: forEachKind((kind) => stages[kind].stage.name),
       // An option that two stages share is set once, for both.
       options: options.filter((option, index) => options.findIndex((o) => o.name === option.name) === index),
@@ -43,7 +44,7 @@ export function describeRecipe({ name, stages, furtherRules = [] }: Recipe): {
   sends: string[];
 } {
   const preset = findPreset(name);
-  const sends = STAGE_KINDS.flatMap(
+  const sends = kindsUnder(stages.protocol.name).flatMap(
     (kind) => findStage(kind, stages[kind].name).sends?.(stages[kind].options) ?? [],
   );
   if (!STAGE_KINDS.some((kind) => findStage(kind, stages[kind].name).privacy)) sends.push(ALWAYS_SENT);
@@ -55,4 +56,8 @@ export function describeRecipe({ name, stages, furtherRules = [] }: Recipe): {
   // The preset's summary may describe a stage that is gone.
   const summary = `A variant of ${preset.title} with ${swapped.join(' and ')}.`;
   return { title: `${preset.title} variant`, summary, sends };
+}
+
+export function isRevealing({ stages }: Recipe): boolean {
+  return STAGE_KINDS.some((kind) => findStage(kind, stages[kind].name).revealing);
 }

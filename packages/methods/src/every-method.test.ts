@@ -10,9 +10,11 @@ import { range } from './testing/helpers.ts';
 
 const METHODS = [
   // Noise from a secure source neither repeats nor moves a model of one weight the right way.
-  // Other networks need a real model, which the simulator's tests have.
+  // Other networks need a real model, which the simulator's tests have. Other protocols have no rounds to play.
   ...PRESETS.filter(
-    ({ stages }) => !Object.values(stages).some(({ stage }) => stage.privacy || stage.variant),
+    ({ stages }) =>
+      stages.protocol.stage.name === 'rounds' &&
+      !Object.values(stages).some(({ stage }) => stage.privacy || stage.variant),
   ).map(({ name }) => name),
   { name: 'gluefl', scope: 'tensor', gate: 'qualification' },
   { name: 'qsfl', sampler: 'sticky', download: 'changes', serverStep: 'top-k' },

@@ -17,7 +17,7 @@ function faultOf({ kind, name, options, create, sends }: StageDefinition): strin
   if (typeof name !== 'string' || typeof create !== 'function')
     return 'it needs a name and a create function';
   if (!(options instanceof z.ZodObject)) return 'its options must be a z.strictObject';
-  if ((kind === 'upload' || kind === 'gate') && !sends)
+  if ((kind === 'upload' || kind === 'gate' || kind === 'protocol') && !sends)
     return 'it needs sends, which tells participants what leaves their device';
   return STAGES.some((stage) => stage.kind === kind && stage.name === name)
     ? `there is a ${kind} of that name already`

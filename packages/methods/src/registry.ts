@@ -1,15 +1,20 @@
 import { InputError, parseOrExplain, STAGE_KINDS, type StageKind } from '@tabflock/core';
 import { apf } from './apf/index.ts';
+import { cser } from './cser/index.ts';
 import { dGating } from './d-gating/index.ts';
+import { decentralizedAdam } from './decentralized-adam/index.ts';
 import type { Family, Options, Preset, StageDefinition } from './definition.ts';
 import { drive } from './drive/index.ts';
 import { dsRnn } from './ds-rnn/index.ts';
 import { fedavg } from './fedavg/index.ts';
+import { fedbuff } from './fedbuff/index.ts';
 import { feddrop } from './feddrop/index.ts';
+import { fedgkt } from './fedgkt/index.ts';
 import { fedmef } from './fedmef/index.ts';
 import { fedmrn } from './fedmrn/index.ts';
 import { fedopt } from './fedopt/index.ts';
 import { fedprox } from './fedprox/index.ts';
+import { fedsep } from './fedsep/index.ts';
 import { fullySparseTraining } from './fully-sparse-training/index.ts';
 import { gluefl } from './gluefl/index.ts';
 import { ham } from './ham/index.ts';
@@ -23,6 +28,7 @@ import { shuffledBlocks } from './shuffled-blocks/index.ts';
 import { signsgd } from './signsgd/index.ts';
 import { sparseopt } from './sparseopt/index.ts';
 import { sparseprop } from './sparseprop/index.ts';
+import { sparta } from './sparta/index.ts';
 import { stc } from './stc/index.ts';
 import { terngrad } from './terngrad/index.ts';
 import { topk } from './topk/index.ts';
@@ -30,10 +36,22 @@ import { topk } from './topk/index.ts';
 /** By the problem that they solve, and the main ones first. */
 const GROUPS: Record<string, Family[]> = {
   'Start here': [fedavg, lean, gluefl, qsfl, fedmrn],
+  'A few steady machines': [sparta, cser, decentralizedAdam],
+  'Slow devices among fast ones': [fedbuff],
   'Clients whose data differ': [fedprox, fedopt, lookahead],
   'Bad clients': [robust],
   Privacy: [privacy],
-  'Weak devices': [sparseopt, sparseprop, shuffledBlocks, fedmef, feddrop, fullySparseTraining, dsRnn],
+  'Weak devices': [
+    sparseopt,
+    sparseprop,
+    shuffledBlocks,
+    fedmef,
+    feddrop,
+    fullySparseTraining,
+    dsRnn,
+    fedsep,
+    fedgkt,
+  ],
   'A smaller model, or a better one for its size': [dGating, neurotrails, ham],
   'Baselines for saving traffic': [topk, stc, apf, signsgd, terngrad, drive],
 };
@@ -62,6 +80,12 @@ export function findStage(kind: StageKind, name: string): StageDefinition {
     name,
     kind,
   );
+}
+
+/** The kinds of stage that take part under a protocol. */
+export function kindsUnder(protocol: string): StageKind[] {
+  const { uses } = findStage('protocol', protocol);
+  return STAGE_KINDS.filter((kind) => kind === 'protocol' || (uses?.includes(kind) ?? true));
 }
 
 /** Reads like "the sticky sampler". */

@@ -1,12 +1,14 @@
 import { InputError, STAGE_KINDS } from '@tabflock/core';
 import { expect, test } from 'vitest';
 import { buildPipeline, describeRecipe, listMethods } from './index.ts';
-import { PRESETS, STAGES } from './registry.ts';
-import { kernelLayout } from './testing/federation.ts';
+import { kindsUnder, PRESETS, STAGES } from './registry.ts';
+import { matrixLayout } from './testing/federation.ts';
 import { recipeOf } from './testing/helpers.ts';
 
-const optionsOf = (method, run) =>
-  Object.assign({}, ...Object.values(recipeOf(method, run).stages).map(({ options }) => options));
+function optionsOf(method, run) {
+  const { stages } = recipeOf(method, run);
+  return Object.assign({}, ...kindsUnder(stages.protocol.name).map((kind) => stages[kind].options));
+}
 
 test("the presets have their papers' defaults", () => {
   expect(optionsOf('gluefl', { clientsPerRound: 30 })).toMatchObject({
@@ -133,6 +135,6 @@ test('a description follows the stages in use', () => {
 });
 
 test('building a pipeline allocates nothing of the size of the model', () => {
-  const context = { layout: kernelLayout(2 ** 40), seed: 1, clientsPerRound: 10 };
+  const context = { layout: matrixLayout([2 ** 30, 2 ** 5], [2 ** 5, 2]), seed: 1, clientsPerRound: 10 };
   for (const { name } of PRESETS) expect(() => buildPipeline(recipeOf(name), context)).not.toThrow();
 });

@@ -9,7 +9,17 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import type { Options, Setting, StageChoice, StageDefinition, Trait } from './definition.ts';
-import { completeOptions, findPreset, findStage, forEachKind, labelOf } from './registry.ts';
+import { FEDAVG_STAGES } from './fedavg/index.ts';
+import { roundsProtocol } from './fedavg/plain-stages.ts';
+import {
+  completeOptions,
+  findPreset,
+  findStage,
+  forEachKind,
+  kindsUnder,
+  labelOf,
+  PRESETS,
+} from './registry.ts';
 
 /** A place in the pipeline. `options` are the preset's, and `own` those written under the stage's key. */
 interface Slot extends StageChoice {
@@ -54,8 +64,11 @@ function fillSlots(kind: StageKind, preset: StageChoice, entry: unknown): Slot[]
 }
 
 function refuseUnused(slots: CompleteSlot[], common: Options, setting: Setting): void {
+  const protocol = setting.stages.protocol.name;
   const whyUnused = ({ stage, complete }: CompleteSlot, key: string): string | false | undefined =>
-    stage.unused?.(complete, setting)[key];
+    kindsUnder(protocol).includes(stage.kind)
+      ? stage.unused?.(complete, setting)[key]
+      : `the ${protocol} protocol has no use for ${labelOf(stage)}`;
   const refuse = (key: string, reasons: (string | false | undefined)[]): void => {
     if (reasons.every(Boolean)) throw new InputError(`option "${key}" has no effect: ${reasons[0]}`);
   };
@@ -104,6 +117,14 @@ export function resolveMethod({
   const traits = slots.flatMap(({ stage, complete }) => stage.traits?.(complete) ?? []);
   const has = (trait: Trait): boolean => traits.includes(trait);
   const setting: Setting = { clientsPerRound, overCommit, local, stages, has };
+  const idle = slots.find(
+    ({ stage }) =>
+      !kindsUnder(stages.protocol.name).includes(stage.kind) && stage !== FEDAVG_STAGES[stage.kind].stage,
+  );
+  if (idle)
+    throw new InputError(`the ${stages.protocol.name} protocol has no use for ${labelOf(idle.stage)}`);
+  if (stages.protocol.name !== roundsProtocol.name && overCommit > 1)
+    throw new InputError(`overCommit has no effect under the ${stages.protocol.name} protocol`);
   for (const { stage, complete } of slots) {
     const reason = stage.conflict?.(complete, setting);
     if (reason) throw new InputError(`${labelOf(stage)} cannot be used like this: ${reason}`);
@@ -111,4 +132,16 @@ export function resolveMethod({
   refuseUnused(slots, common, setting);
   const furtherRules = settingsOf('localRule').slice(1);
   return { name: preset.name, stages, ...(furtherRules.length > 0 && { furtherRules }) };
+}
+
+const namesSchema = z.looseObject({
+  method: z.union([z.string(), z.object({ name: z.string() }).transform(({ name }) => name)]),
+  local: z.looseObject({}).optional(),
+});
+
+/** A run file as it was written, with what its method changes of the defaults. */
+export function withMethodDefaults(runFile: unknown): unknown {
+  const { method, local } = namesSchema.safeParse(runFile).data ?? {};
+  const optimizer = PRESETS.find(({ name }) => name === method)?.optimizer;
+  return optimizer ? Object.assign({}, runFile, { local: { optimizer, ...local } }) : runFile;
 }

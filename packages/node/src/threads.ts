@@ -1,6 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
-import { InputError, messageOf, WireError } from '@tabflock/core';
+import { InputError, messageOf, RoundClosedError, WireError } from '@tabflock/core';
 import { type BirpcOptions, createBirpc } from 'birpc';
 import { builtFile } from './built-files.ts';
 
@@ -28,7 +28,9 @@ const CHANNEL = {
   serialize: (message: Envelope): Envelope =>
     message.e instanceof Error ? { ...message, errorName: message.e.name } : message,
   deserialize(message: Envelope): Envelope {
-    const Known = [InputError, WireError].find((kind) => new kind().name === message.errorName);
+    const Known = [InputError, WireError, RoundClosedError].find(
+      (kind) => new kind().name === message.errorName,
+    );
     if (message.e instanceof Error && message.errorName) message.e.name = message.errorName;
     return Known ? { ...message, e: new Known(messageOf(message.e)) } : message;
   },

@@ -18,6 +18,8 @@ export interface JoinOptions {
   /** Read by the run's schema, on this device. Without them, it trains on a served shard. */
   files?: Iterable<DataFile>;
   read?: ReadOptions;
+  /** Consent to a run that uploads the label and features of each of their examples. */
+  shareFeatures?: boolean;
   /** By default WebGPU on a real GPU, and otherwise WebAssembly. */
   backend?: Backend;
   /** 16 to 200 characters. Give the same again to come back as the same client. */
@@ -78,6 +80,7 @@ export async function joinWith(
     secret,
     invite,
     data: loaded.train,
+    shareFeatures: options.shareFeatures,
     watch: onChange !== undefined,
     createTrainer: (model) => createTrainer(model, backend),
     onChange: (view) => onChange?.(statusOf(view)),

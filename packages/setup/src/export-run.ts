@@ -19,6 +19,7 @@ const ROUND_COLUMNS = [
   'epsilon',
   'density',
   'operations',
+  'drift',
 ] as const satisfies (keyof RoundRecord)[];
 
 // The library's own pattern misses a formula of several lines.

@@ -10,7 +10,8 @@ afterAll(scratch.remove);
 const source = writeStripes(scratch.path);
 
 const reshaping = listMethods().filter(
-  ({ stages }) => stages.network !== 'plain' || stages.download === 'values',
+  ({ stages }) =>
+    stages.protocol === 'rounds' && (stages.network !== 'plain' || stages.download === 'values'),
 );
 
 test.each(reshaping.map(({ name }) => name))(
@@ -32,3 +33,14 @@ test.each(reshaping.map(({ name }) => name))(
     expect(operations).toBeGreaterThan(10_000);
   },
 );
+
+test('sub-models that clients choose do not drive the whole model astray', async () => {
+  const keys = {
+    data: { source: 'mnist' },
+    method: 'fedsep-sub',
+    rounds: 10,
+    clientsPerRound: 4,
+    evaluateEvery: 10,
+  };
+  expect((await simulate(parseRunConfig(keys), { threads: 1 })).rounds[9].accuracy).toBeGreaterThan(0.8);
+});

@@ -11,11 +11,13 @@ import {
   type RunResult,
 } from '@tabflock/core';
 import { dealOut } from '@tabflock/data';
-import { privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
+import { buildPipeline, privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
 import { modelHash } from '@tabflock/node';
 import { exportRun, type Inputs, inputsOnDisk, setUpRun } from '@tabflock/setup';
+import { createTrainer } from '@tabflock/training';
 import { devicesOf } from './devices/index.ts';
-import { Simulation } from './simulation.ts';
+import { ExchangeSimulation } from './exchange-simulation.ts';
+import { RoundSimulation } from './round-simulation.ts';
 import { WorkshopPool } from './workshop-pool.ts';
 
 export interface SimulateOptions {
@@ -57,7 +59,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
     const briefing = briefingFor({ config, recipe, model }, privacy);
     const first = await pool.prepare({ briefing, train, test });
     const { layout } = first;
-    const simulation = new Simulation({
+    const setup = {
       config: withinBudget(config, privacy),
       privacy,
       briefing,
@@ -67,7 +69,15 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       pool,
       onRound,
       stopWhen,
+    };
+    const pipeline = buildPipeline(recipe, {
+      layout,
+      seed: config.seed,
+      clientsPerRound: config.clientsPerRound,
     });
+    const simulation = pipeline.protocol
+      ? new ExchangeSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
+      : new RoundSimulation(setup, pipeline);
     const { rounds, weights } = await simulation.run();
     options.onModel?.(
       exportRun({ name: config.name, model, layout }, { version: rounds.length, weights }, rounds),

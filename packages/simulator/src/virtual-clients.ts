@@ -19,6 +19,8 @@ import type { WorkshopPool } from './workshop-pool.ts';
 
 export interface Surroundings {
   clock: VirtualClock;
+  online: Map<ClientId, Speeds>;
+  bytes: Record<Transfer['way'], number>;
   pool: WorkshopPool;
   model: GlobalModel;
   memories: ClientMemories;
@@ -54,36 +56,21 @@ interface Job {
 export class VirtualClients {
   /** Why a client last gave up on a round. */
   problem?: string;
-  /** The speeds of the clients that are online. */
-  readonly online = new Map<ClientId, Speeds>();
-  private bytes = { bytesUp: 0, bytesDown: 0 };
   private readonly jobs = new Map<ClientId, Job>();
   private jobsBegun = 0;
   private underWay: Promise<() => void>[] = [];
 
   constructor(private readonly around: Surroundings) {}
 
-  count(up: number, down: number): void {
-    this.bytes.bytesUp += up;
-    this.bytes.bytesDown += down;
-  }
-
-  takeBytes(): { bytesUp: number; bytesDown: number } {
-    const taken = this.bytes;
-    this.bytes = { bytesUp: 0, bytesDown: 0 };
-    return taken;
-  }
-
   deliver(client: ClientId, message: RoundMessage): void {
     this.count(0, controlBytes(message.type, message.body));
-    const speeds = this.online.get(client);
+    const speeds = this.around.online.get(client);
     if (message.type !== 'invite') this.conclude(client, message);
     else if (speeds) this.invite(client, message.body, speeds);
   }
 
   /** Its work on the round is lost, as when a tab is closed. */
   disconnect(client: ClientId): void {
-    this.online.delete(client);
     const job = this.jobs.get(client);
     if (job) this.conclude(client, { type: 'cancel', body: job.ticket });
   }
@@ -93,6 +80,11 @@ export class VirtualClients {
     const underWay = this.underWay;
     this.underWay = [];
     for (const book of await Promise.all(underWay)) book();
+  }
+
+  private count(up: number, down: number): void {
+    this.around.bytes.bytesUp += up;
+    this.around.bytes.bytesDown += down;
   }
 
   private invite(client: ClientId, invitation: Invitation, speeds: Speeds): void {
@@ -141,7 +133,7 @@ export class VirtualClients {
     if (!job.transfer) return;
     const { way, bytes, from, until } = job.transfer;
     const { now } = this.around.clock;
-    this.bytes[way] +=
+    this.around.bytes[way] +=
       now >= until ? bytes : Math.round((bytes * Math.max(0, now - from)) / (until - from || 1));
     job.transfer = undefined;
   }

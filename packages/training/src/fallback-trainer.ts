@@ -3,6 +3,7 @@ import type {
   Dataset,
   Evaluation,
   Layout,
+  ModelPart,
   Probe,
   Trainer,
   TrainingJob,
@@ -12,6 +13,7 @@ import type {
 /** Uses `current` until a call fails on it, then repeats that call on a replacement and stays there. */
 export class FallbackTrainer implements Trainer {
   readonly layout: Layout;
+  readonly inputShape: number[];
   private replacing?: Promise<void>;
   private disposed = false;
 
@@ -20,6 +22,7 @@ export class FallbackTrainer implements Trainer {
     private readonly createReplacement: () => Promise<Trainer>,
   ) {
     this.layout = current.layout;
+    this.inputShape = current.inputShape;
   }
 
   get backend(): Backend {
@@ -44,6 +47,16 @@ export class FallbackTrainer implements Trainer {
 
   predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
     return this.attempt((trainer) => trainer.predict(weights, features));
+  }
+
+  outputs(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
+    return this.attempt((trainer) => trainer.outputs(weights, features));
+  }
+
+  part(name: ModelPart): Trainer {
+    return new FallbackTrainer(this.current.part(name), async () =>
+      (await this.createReplacement()).part(name),
+    );
   }
 
   dispose(): void {

@@ -55,7 +55,7 @@ function describe(views: SessionView[], run: OpenRun): string {
 
 export async function join(
   link: string,
-  options: ReadOptions & { count: number; data?: string },
+  options: ReadOptions & { count: number; data?: string; shareFeatures?: boolean },
 ): Promise<void> {
   const { count, data } = options;
   const { origin, run, invite } = await findRun(link);
@@ -81,6 +81,7 @@ export async function join(
         secret: newSecret(),
         invite,
         data: shares[index],
+        shareFeatures: options.shareFeatures,
         watch: index === 0,
         createTrainer: (model) => (trainer ??= createTrainer(model)),
       }),

@@ -37,6 +37,7 @@ const Round = z.object({
   epsilon: number.optional(),
   density: number.optional(),
   operations: count.optional(),
+  drift: number.optional(),
 } satisfies ShapeOf<RoundRecord>);
 
 const privacy = z
@@ -94,6 +95,7 @@ const Invitation = z.object({
   model: text,
   method: z.object({ name: text, title: text, summary: text }),
   sends: z.array(text),
+  revealing: z.boolean(),
   data: z.object({
     shape: z.array(count),
     classes: z.array(text),

@@ -2,7 +2,7 @@ import { PROTOCOL_VERSION } from '@tabflock/core';
 import { z } from 'zod';
 import { headlessBody, inviteBody, picturesQuery, windowQuery } from './admin.ts';
 import { ANSWERS } from './answers.ts';
-import { downloadQuery, uploadQuery } from './participant.ts';
+import { downloadQuery, exchangeQuery, uploadQuery } from './participant.ts';
 import { runFileJsonSchema } from './run-file-schema.ts';
 
 /** The name of a JSON shape, or a media type. */
@@ -79,6 +79,11 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
     'get /api/join/{id}/frames/{round}/{held}/{key}': [
       'Where a cluster redirects a download. The address stands in for the secret, and its contents never change',
       FRAME,
+    ],
+    'post /api/join/{id}/exchange': [
+      "Takes a letter to a protocol's hub and gives the answer, or status 202 if there is none yet",
+      FRAME,
+      { body: FRAME, query: exchangeQuery },
     ],
     'post /api/join/{id}/upload': [
       'Takes its update, or with status 202 a piece of it',

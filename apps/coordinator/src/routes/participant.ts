@@ -5,6 +5,7 @@ import {
   InputError,
   messageOf,
   parseOrExplain,
+  RoundClosedError,
   uploadLimit,
   WireError,
 } from '@tabflock/core';
@@ -13,8 +14,10 @@ import { z } from 'zod';
 import { bearerOf, isToken, sign } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import { Rate } from '../limits.ts';
+import { ExchangeDriver } from '../runs/exchange-driver.ts';
 import type { Member } from '../runs/members.ts';
 import type { Registry } from '../runs/registry.ts';
+import { RoundDriver } from '../runs/round-driver.ts';
 import type { Run } from '../runs/run.ts';
 import { openRunOf } from '../runs/run-views.ts';
 import { Meter } from '../runs/traffic.ts';
@@ -32,13 +35,15 @@ export const uploadQuery = z.object({
   total: whole.optional(),
 });
 
+export const exchangeQuery = z.object({ visit: whole, number: whole });
+
 interface Caller {
   run: Run;
   member: Member;
 }
 
 function transfersOf(run: Run): Transfers {
-  if (!run.driver) throw new HttpError(409, 'no round is open');
+  if (!(run.driver instanceof RoundDriver)) throw new HttpError(409, 'no round is open');
   return run.driver.transfers;
 }
 
@@ -57,10 +62,23 @@ function countAsRoundTraffic({ run, member }: Caller, reply: FastifyReply): void
   reply.raw.once('close', run.members.traffic.follow(meter));
 }
 
-/** False while pieces are missing. */
-function takeUpload({ run, member }: Caller, { query, headers, body }: RunRequest): Promise<boolean> {
+function lengthOf({ headers }: RunRequest): number {
   const length = Number(headers['content-length']);
   if (Number.isNaN(length)) throw new HttpError(411, 'an upload needs a Content-Length');
+  return length;
+}
+
+/** Nothing while the hub has no answer yet. */
+async function takeLetter({ run, member }: Caller, request: RunRequest): Promise<Uint8Array | undefined> {
+  const id = parseOrExplain(exchangeQuery, request.query, 'the query');
+  if (!(run.driver instanceof ExchangeDriver)) throw new RoundClosedError('the run takes no letters now');
+  noteTransfer(member)();
+  return run.driver.exchange(member.stored.client, id, request.raw, lengthOf(request));
+}
+
+/** False while pieces are missing. */
+function takeUpload({ run, member }: Caller, request: RunRequest): Promise<boolean> {
+  const [{ query, body }, length] = [request, lengthOf(request)];
   const { offset, total = length, ...ticket } = parseOrExplain(uploadQuery, query, 'the query');
   const limit = uploadLimit(run.definition.layout);
   if (total > limit) throw new HttpError(413, `the upload has ${total} bytes; this run's limit is ${limit}`);
@@ -155,16 +173,28 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     },
   );
 
-  app.post('/api/join/:id/upload', async (request: RunRequest, reply) => {
-    const caller = identify(request);
-    countAsRoundTraffic(caller, reply);
-    try {
-      return reply.code((await takeUpload(caller, request)) ? 204 : 202).send();
-    } catch (error) {
-      const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
-      if (isRefusal && !request.raw.readableAborted)
-        caller.run.onRefused(caller.member, `upload refused: ${messageOf(error)}`);
-      throw error;
-    }
+  const accept = (
+    name: string,
+    take: (caller: Caller, request: RunRequest, reply: FastifyReply) => Promise<FastifyReply>,
+  ): void => {
+    app.post(`/api/join/:id/${name}`, async (request: RunRequest, reply) => {
+      const caller = identify(request);
+      countAsRoundTraffic(caller, reply);
+      return take(caller, request, reply).catch((error: unknown) => {
+        const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
+        if (isRefusal && !request.raw.readableAborted)
+          caller.run.onRefused(caller.member, `${name} refused: ${messageOf(error)}`);
+        throw error instanceof RoundClosedError ? new HttpError(409, error.message) : error;
+      });
+    });
+  };
+  accept('upload', async (caller, request, reply) =>
+    reply.code((await takeUpload(caller, request)) ? 204 : 202).send(),
+  );
+  accept('exchange', async (caller, request, reply) => {
+    const answer = await takeLetter(caller, request);
+    return answer
+      ? sendBytes(reply, answer, { onPiece: noteTransfer(caller.member) })
+      : reply.code(202).send();
   });
 }

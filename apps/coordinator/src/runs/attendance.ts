@@ -28,7 +28,7 @@ export class Attendance {
     members.update(member, { present: presence === 'ready' || presence === 'loading' });
 
     // Only one that a round was waiting for gets grace, so reconnecting over and over prolongs nothing.
-    const task = driver?.engine.taskOf(client);
+    const task = driver?.taskOf(client);
     if (expectedBack && this.graces.has(member)) return;
     clearTimeout(this.graces.get(member));
     this.graces.delete(member);

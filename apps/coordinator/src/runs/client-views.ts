@@ -5,7 +5,7 @@ import type { Run } from './run.ts';
 
 function stateOf({ driver }: Run, { stored, presence }: Member): ClientState {
   if (stored.left) return 'left';
-  return presence === 'ready' ? (driver?.engine.taskOf(stored.client) ?? 'idle') : presence;
+  return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
 }
 
 function stalenessOf({ rounds }: History, held: number | null): number | null {

@@ -20,6 +20,7 @@ import {
 } from '@tabflock/core';
 import { dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
 import { filesIn, inMemory } from '@tabflock/data/own';
+import { withMethodDefaults } from '@tabflock/methods';
 import { modelHash } from '@tabflock/node';
 import { exportRun, factsFor, type Inputs, setUpRun } from '@tabflock/setup';
 import { createTrainer, OwnModel } from '@tabflock/training';
@@ -63,7 +64,7 @@ export class DataKeeper {
   }
 
   parse(runFile: unknown, paths: SourcePaths): Promise<RunConfig> {
-    return parseRunConfigWith(runFile, (file) => factsFor(file, this.inputs(paths)));
+    return parseRunConfigWith(withMethodDefaults(runFile), (file) => factsFor(file, this.inputs(paths)));
   }
 
   /** Refuses a run whose data, partition and model do not go together. */

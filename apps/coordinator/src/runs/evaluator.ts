@@ -1,6 +1,6 @@
 import { type Evaluation, isEvaluated, type Picture, type RoundRecord } from '@tabflock/core';
+import type { DriverHost } from './driver.ts';
 import { tell } from './members.ts';
-import type { DriverHost } from './round-driver.ts';
 import { ScoreSheet } from './score-sheet.ts';
 
 /** Scores each committed model beside the next round: on the test set, or else by what the clients held back. */

@@ -1,4 +1,4 @@
-import type { Aggregation, ClientId, CoordinatorMessages } from '@tabflock/core';
+import type { ClientId, CoordinatorMessages, Turnout } from '@tabflock/core';
 import { hashSecret } from '../auth.ts';
 import type { Link } from '../sockets/link.ts';
 import type { StoredClient } from '../store/store.ts';
@@ -110,7 +110,7 @@ export class Members {
   /** Like `save`, with a round's uploads counted. They stay counted only if `write` succeeds. */
   credit(
     round: number,
-    counted: Aggregation['counted'],
+    counted: Turnout['counted'],
     write: (clients: StoredClient[]) => Promise<void>,
   ): Promise<void> {
     return this.inTurn(async () => {
@@ -122,7 +122,7 @@ export class Members {
         return { member, counted, uploads };
       });
       await this.flush(write).catch((error: unknown) => {
-        for (const { member, ...earlier } of before) this.update(member, earlier);
+        for (const { member, ...earlier } of before.reverse()) this.update(member, earlier);
         throw error;
       });
     });

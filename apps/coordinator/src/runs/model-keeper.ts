@@ -7,6 +7,7 @@ import {
 } from '@tabflock/core';
 import { handOver, modelHash } from '@tabflock/node';
 import type { RunDefinition } from '../store/store.ts';
+import type { Aggregated } from './driver.ts';
 import { pipelineOf } from './pipeline.ts';
 
 export interface ModelSetup {
@@ -14,11 +15,13 @@ export interface ModelSetup {
   checkpoint: Checkpoint;
 }
 
-export interface Aggregated extends RoundResult {
-  checkpoint: Checkpoint;
-  /** A second copy, for the evaluation. */
-  weights: Float32Array;
-  modelHash: string;
+/** Copied in the thread that made them, so that the main thread only passes them on. */
+export function copiesOf(checkpoint: Checkpoint): Omit<Aggregated, keyof RoundResult> {
+  return {
+    checkpoint: structuredClone(checkpoint),
+    weights: checkpoint.weights.slice(),
+    modelHash: modelHash(checkpoint.weights),
+  };
 }
 
 /** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */
@@ -40,10 +43,7 @@ export class ModelKeeper {
 
   aggregate(aggregation: Aggregation): Aggregated {
     const result = this.model.aggregate(aggregation);
-    const { checkpoint } = this.model;
-    // Copied here, so that the main thread only passes them on.
-    const copies = { checkpoint: structuredClone(checkpoint), weights: checkpoint.weights.slice() };
-    return handOver({ ...result, ...copies, modelHash: modelHash(checkpoint.weights) });
+    return handOver({ ...result, ...copiesOf(this.model.checkpoint) });
   }
 
   private isOpen(round: number): boolean {

@@ -6,7 +6,7 @@ import {
   type RunDetail,
   type RunSummary,
 } from '@tabflock/core';
-import { describeRecipe } from '@tabflock/methods';
+import { describeRecipe, isRevealing } from '@tabflock/methods';
 import { offeredPlugins } from '@tabflock/setup';
 import type { StoredInvite } from '../store/store.ts';
 import type { Run } from './run.ts';
@@ -73,6 +73,7 @@ export function openRunOf(run: Run): OpenRun {
     parameters: layout.size,
     method: { name: recipe.name, title, summary },
     sends,
+    revealing: isRevealing(recipe),
     data: {
       source: config.data.source,
       shards: config.data.clients,

@@ -26,13 +26,14 @@ import {
 import { oneAtATime } from '../turns.ts';
 import { Attendance } from './attendance.ts';
 import { Audience } from './audience.ts';
+import type { Driver, DriverHost } from './driver.ts';
 import { Headless } from './headless.ts';
 import { History } from './history.ts';
 import { Invites } from './invites.ts';
 import { type Member, Members, tell } from './members.ts';
-import { type DriverHost, RoundDriver } from './round-driver.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
+import { startDriver } from './start-driver.ts';
 
 const ANNOUNCE_DELAY_MS = 100;
 /** Keeps the tickets of one epoch apart from those of the next. */
@@ -56,7 +57,7 @@ export class Run implements DriverHost {
   /** Another node may own it by now, so this copy does nothing more. */
   abandoned = false;
   /** There from the first start until the run ends or breaks. */
-  driver?: RoundDriver;
+  driver?: Driver;
   private shardSizes?: Promise<number[]>;
   private readonly inTurn = oneAtATime();
   private announcement?: NodeJS.Timeout;
@@ -117,7 +118,7 @@ export class Run implements DriverHost {
     return this.inTurn(async () => {
       this.mustBeOpen();
       await this.openData();
-      this.driver ??= new RoundDriver(this, await this.services.store.loadState(this.definition.id));
+      this.driver ??= startDriver(this, await this.services.store.loadState(this.definition.id));
       await this.setStatus('running');
       this.attendance.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
     });

@@ -3,11 +3,6 @@ import type { RoundMessage, Ticket } from '../messages.ts';
 import type { Picture } from '../pictures.ts';
 import type { ClientId, Report } from '../stages.ts';
 
-/** A way of training together, as a state machine. Hosts supply the sockets, clock and store. */
-export interface Protocol<Event, Effect> {
-  handle(event: Event): Effect[];
-}
-
 export type EngineEvent =
   | { type: 'start' }
   | { type: 'halt' }

@@ -3,7 +3,7 @@ import { Random, streamKey } from '../random.ts';
 import type { RunConfig } from '../run-file.ts';
 import type { Assignment, ClientId, Pipeline, Report } from '../stages.ts';
 import { Attempt } from './attempt.ts';
-import type { ClosedRound, EngineEffect, EngineEvent, Protocol } from './events.ts';
+import type { ClosedRound, EngineEffect, EngineEvent } from './events.ts';
 import { OnlineRoster } from './online-roster.ts';
 
 /** All that the engine needs to go on from a committed round. */
@@ -24,7 +24,7 @@ export type UploadStanding =
 const RETRY_SECONDS = 1;
 const MAX_DEADLINE_FACTOR = 8;
 
-export class RoundEngine implements Protocol<EngineEvent, EngineEffect> {
+export class RoundEngine {
   private readonly roster = new OnlineRoster();
   private readonly away = new Set<ClientId>();
   private readonly state: EngineState;

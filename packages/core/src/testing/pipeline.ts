@@ -25,6 +25,7 @@ export const lossGate: Gate = {
 /** Equal weights and dense uploads. A client one version behind gets a patch. */
 export function averaging(clientsPerRound: number, gate: Gate | null = null): Pipeline {
   return {
+    protocol: null,
     network: {},
     sampler: {
       initialState: () => 0,

@@ -8,7 +8,7 @@ import { ByteWriter } from './byte-writer.ts';
 
 const MAGIC = [0x54, 0x46];
 const WIRE_VERSION = 1;
-const FRAME_KINDS = ['download', 'upload', 'shard', 'model', 'base'] as const;
+const FRAME_KINDS = ['download', 'upload', 'shard', 'model', 'base', 'letter'] as const;
 type FrameKind = (typeof FRAME_KINDS)[number];
 
 export function startFrame(kind: FrameKind): ByteWriter {

@@ -4,12 +4,21 @@
 // w ← w + Σ (n_i / Σ n_j) · Δ_i over the clients of the round.
 
 import { choose, type Family, type Preset } from '../definition.ts';
-import { addStep, denseUpload, fullDownload, noGate, plainNetwork, plainRule } from './plain-stages.ts';
+import {
+  addStep,
+  denseUpload,
+  fullDownload,
+  noGate,
+  plainNetwork,
+  plainRule,
+  roundsProtocol,
+} from './plain-stages.ts';
 import { uniformSampler } from './uniform-sampler.ts';
 import { weightedSum } from './weighted-sum.ts';
 
 /** Other presets start from these, and name only what they change. */
 export const FEDAVG_STAGES: Preset['stages'] = {
+  protocol: choose(roundsProtocol),
   network: choose(plainNetwork),
   sampler: choose(uniformSampler),
   download: choose(fullDownload),
@@ -21,7 +30,17 @@ export const FEDAVG_STAGES: Preset['stages'] = {
 };
 
 export const fedavg: Family = {
-  stages: [plainNetwork, uniformSampler, fullDownload, plainRule, noGate, denseUpload, weightedSum, addStep],
+  stages: [
+    roundsProtocol,
+    plainNetwork,
+    uniformSampler,
+    fullDownload,
+    plainRule,
+    noGate,
+    denseUpload,
+    weightedSum,
+    addStep,
+  ],
   presets: [
     {
       name: 'fedavg',

@@ -19,6 +19,8 @@ export const serverRateOption = z
   .positive()
   .describe("What the coordinator's step is multiplied by.");
 
+export const roundsProtocol = defineStage({ kind: 'protocol', name: 'rounds', options, create: () => null });
+
 export const plainNetwork = defineStage({ kind: 'network', name: 'plain', options, create: () => ({}) });
 
 export const fullDownload = defineStage({

@@ -54,7 +54,7 @@ const options = z.strictObject({
     .positive()
     .optional()
     .describe(
-      'Makes dropping a matter of chance: a weight survives with odds of its magnitude to this power.',
+      'Makes dropping a matter of chance: a weight survives with odds of its magnitude to this power. By default, the weakest go.',
     ),
 });
 

@@ -24,14 +24,19 @@ export function checkData({ inputShape, classCount }: Network, { features, label
     throw new RangeError(`Label ${stray} is not one of the model's ${classCount} classes.`);
 }
 
-export function checkJob(network: Network, { weights, data, batches, program }: TrainingJob): void {
+export function checkJob(
+  network: Network,
+  { weights, data, batches, program, teacher, gradient }: TrainingJob,
+): void {
+  if (teacher)
+    checkLength("the teacher's logits", teacher.logits.length, data.labels.length * network.classCount);
   checkWeights(network, weights);
   checkData(network, data);
   for (const [name, vector] of Object.entries(program.vectors)) {
     checkLength(`the vector "${name}"`, vector.length, network.layout.trainable);
   }
   for (const batch of batches) {
-    if (batch.length === 0) throw new RangeError('A batch is empty.');
+    if (batch.length === 0 && !gradient) throw new RangeError('A batch is empty.');
     const stray = batch.find((index) => index >= data.labels.length);
     if (stray !== undefined)
       throw new RangeError(`There is no example ${stray} among ${data.labels.length}.`);

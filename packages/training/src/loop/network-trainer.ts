@@ -6,7 +6,9 @@ import {
   evaluationOf,
   initialWeights,
   type Layout,
+  type ModelPart,
   type Probe,
+  TAKE_GRADIENT,
   type Trainer,
   type TrainingJob,
   type TrainingResult,
@@ -18,7 +20,7 @@ import type { Network } from '../models/network.ts';
 import { featureBatch } from './batches.ts';
 import { byName, splitFlat } from './flat-tensors.ts';
 import { checkData, checkFeatures, checkJob, checkWeights } from './input-checks.ts';
-import { probe, TAKE_GRADIENT } from './probe.ts';
+import { probe } from './probe.ts';
 import { softmaxRows } from './softmax.ts';
 import { nextSlice, sliceIsSpent } from './time-slice.ts';
 import { TrainingState } from './training-state.ts';
@@ -28,6 +30,7 @@ const INFERENCE_BATCH = 64;
 export class NetworkTrainer implements Trainer {
   readonly backend: Backend;
   readonly layout: Layout;
+  readonly inputShape: number[];
   private queue: Promise<unknown> = Promise.resolve();
   private disposed = false;
 
@@ -37,6 +40,7 @@ export class NetworkTrainer implements Trainer {
   ) {
     this.backend = runtime.backend;
     this.layout = network.layout;
+    this.inputShape = network.inputShape;
   }
 
   firstWeights(seed: number): Float32Array {
@@ -83,11 +87,20 @@ export class NetworkTrainer implements Trainer {
     });
   }
 
-  predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
+  async predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
+    return softmaxRows(await this.outputs(weights, features), this.network.classCount);
+  }
+
+  outputs(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
     return this.inTurn(async () => {
       checkFeatures(this.network, features);
-      return softmaxRows(await this.logits(weights, features), this.network.classCount);
+      return this.logits(weights, features);
     });
+  }
+
+  part(name: ModelPart): Trainer {
+    if (!this.network.parts) throw new RangeError('The model is not split into parts.');
+    return new NetworkTrainer(this.network.parts[name], this.runtime);
   }
 
   /** Calls hold their own tensors, so this only stops them: a running one at its next pause. */

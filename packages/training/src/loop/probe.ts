@@ -1,17 +1,10 @@
-import { formula, kernelsOf, matrixOf, type Probe, type TensorSlot, type TrainingJob } from '@tabflock/core';
+import { kernelsOf, matrixOf, type Probe, type TensorSlot, type TrainingJob } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Runtime } from '../backends/runtime.ts';
 import type { Network } from '../models/network.ts';
 import { channelSum } from '../ops/channels.ts';
 import { PLAIN, type Product } from '../ops/product.ts';
 import { TrainingState } from './training-state.ts';
-
-/** A step after which the weights are the gradient. */
-export const TAKE_GRADIENT: TrainingJob['program'] = {
-  vectors: {},
-  inputs: () => ({ scalars: {}, keys: {} }),
-  update: [{ target: 'weights', value: formula.vector('gradient') }],
-};
 
 /** An imported model does not show its activations, so the sums of the gradient's magnitudes stand in. */
 function marginsOf(gradient: Float32Array, kernel: TensorSlot): Probe['norms'][string] {

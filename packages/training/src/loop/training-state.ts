@@ -50,7 +50,11 @@ export class TrainingState {
       Array<number>(size).fill(network.momentumOf(name)),
     );
     [this.momenta, this.statistics, this.lossSum] = compute(runtime, () => {
-      const vectors = { ...program.vectors, weights: weights.subarray(0, trainable) };
+      const vectors = {
+        ...program.vectors,
+        ...(job.gradient && { gradient: job.gradient }),
+        weights: weights.subarray(0, trainable),
+      };
       for (const [name, values] of Object.entries(vectors))
         this.vectors.set(name, tf.tensor1d(this.packing.pack(values)));
       return [tf.tensor1d(momenta), tf.tensor1d(weights.subarray(trainable)), tf.scalar(0)];
@@ -64,7 +68,7 @@ export class TrainingState {
     compute(this.runtime, () => {
       const { vectors } = this;
       const point = this.forward ? vectors.evaluate(this.forward, inputs) : vectors.get('weights');
-      vectors.set('gradient', this.gradientAt(point, step));
+      if (!this.job.gradient) vectors.set('gradient', this.gradientAt(point, step));
       for (const statement of this.update) {
         if (statement.when?.(step, batches.length) ?? true) vectors.execute(statement, inputs);
       }
@@ -77,7 +81,15 @@ export class TrainingState {
     const weights = this.packing.unpack(await this.vectors.get('weights').data(), this.job.weights.slice());
     weights.set(await this.statistics.data(), layout.trainable);
     const [lossSum] = await this.lossSum.data();
-    return { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
+    const result: TrainingResult = { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
+    for (const name of this.job.keep ?? []) {
+      const values = this.packing.unpack(
+        await this.vectors.get(name).data(),
+        new Float32Array(layout.trainable),
+      );
+      result.vectors = { ...result.vectors, [name]: values };
+    }
+    return result;
   }
 
   dispose(): void {
@@ -93,6 +105,10 @@ export class TrainingState {
     const indices = job.batches[step - 1];
     const batch = featureBatch(this.runtime, job.data.features, network.inputShape, indices);
     const targets = targetBatch(job.data.labels, network.classCount, indices);
+    const teacher = job.teacher && {
+      ...job.teacher,
+      logits: featureBatch(this.runtime, job.teacher.logits, [network.classCount], indices),
+    };
     const observed: Record<string, tf.Tensor> = {};
     const observe = (name: string, value: tf.Tensor): void => {
       observed[name] = tf.keep(value);
@@ -105,7 +121,7 @@ export class TrainingState {
     try {
       const { value: loss, grads } = tf.valueAndGrads((...tensors) => {
         const outputs = network.logits(batch, { tensors: byName(slots, tensors), training });
-        return penalties.reduce((sum, penalty) => tf.add(sum, penalty), finalLoss(outputs, targets));
+        return penalties.reduce((sum, penalty) => tf.add(sum, penalty), finalLoss(outputs, targets, teacher));
       })(splitFlat(point, slots));
       this.lossSum = replace(this.lossSum, tf.add(this.lossSum, loss));
       if (this.statisticSlots.length > 0) this.track(this.statisticSlots.map(({ name }) => observed[name]));

@@ -1,4 +1,4 @@
-import type { Layout } from '@tabflock/core';
+import type { Layout, ModelPart } from '@tabflock/core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Product } from '../ops/product.ts';
 import type { MaskedKernel } from '../sparse/masked-kernel.ts';
@@ -37,5 +37,6 @@ export interface Network {
   bake?(weights: Float32Array): Float32Array;
   /** Where the model brings its own. */
   firstWeights?: Float32Array;
+  parts?: Record<ModelPart, Network>;
   dispose?(): void;
 }

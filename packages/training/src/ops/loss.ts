@@ -1,6 +1,6 @@
 import { SOFTMAX_CROSS_ENTROPY } from '@tabflock/kernels';
 import * as tf from '@tensorflow/tfjs-core';
-import { fusedOr } from './kernel.ts';
+import { differentiable, fusedOr } from './kernel.ts';
 
 /** Mean softmax cross-entropy of `logits` against one-hot `targets`, and its gradient. */
 function lossAndGradient(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor[] {
@@ -22,16 +22,35 @@ function squaredErrorAndGradient(outputs: tf.Tensor, targets: tf.Tensor): tf.Ten
   return [tf.mean(tf.mul(errors, errors)), tf.div(errors, outputs.shape[0])];
 }
 
+export interface Teacher {
+  logits: tf.Tensor;
+  temperature: number;
+  strength: number;
+}
+
+/** Adds strength · T² · KL(P ‖ Q), which is the cross-entropy of Q against P, less that of P against itself. */
+function taught(
+  [loss, gradient]: tf.Tensor[],
+  logits: tf.Tensor,
+  { temperature, strength, ...teacher }: Teacher,
+): tf.Tensor[] {
+  const softened = tf.div(teacher.logits, temperature);
+  const targets = tf.softmax(softened);
+  const [crossEntropy, slope] = lossAndGradient(tf.div(logits, temperature), targets);
+  const divergence = tf.sub(crossEntropy, lossAndGradient(softened, targets)[0]);
+  return [
+    tf.add(loss, tf.mul(divergence, strength * temperature ** 2)),
+    tf.add(gradient, tf.mul(slope, strength * temperature)),
+  ];
+}
+
 /** The loss for the tape; a single output is a regression. What flows into it is taken to be 1. */
-export function finalLoss(logits: tf.Tensor, targets: tf.Tensor): tf.Tensor {
-  return tf.customGrad((...args) => {
-    const [value, gradient] = (logits.shape[1] === 1 ? squaredErrorAndGradient : lossAndGradient)(
-      logits,
-      logits.shape[0] > targets.shape[0]
-        ? tf.tile(targets, [logits.shape[0] / targets.shape[0], 1])
-        : targets,
-    );
-    (args.at(-1) as tf.GradSaveFunc)([gradient]);
-    return { value, gradFunc: (_, [saved]) => tf.reshape(saved, saved.shape) };
-  })(logits);
+export function finalLoss(logits: tf.Tensor, targets: tf.Tensor, teacher?: Teacher): tf.Tensor {
+  return differentiable([logits], () => {
+    const members = logits.shape[0] / targets.shape[0];
+    const lossOf = logits.shape[1] === 1 ? squaredErrorAndGradient : lossAndGradient;
+    const own = lossOf(logits, members > 1 ? tf.tile(targets, [members, 1]) : targets);
+    const [value, gradient] = teacher ? taught(own, logits, teacher) : own;
+    return { value, keep: [gradient], backward: (_, [saved]) => [tf.reshape(saved, saved.shape)] };
+  });
 }

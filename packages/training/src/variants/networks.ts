@@ -4,7 +4,7 @@ import { stackNetwork } from '../models/stack-network.ts';
 import { bake } from './bake.ts';
 import { withoutDropped } from './channels.ts';
 import { headsNetwork } from './heads.ts';
-import { stackPlan } from './plans.ts';
+import { partsOf, stackPlan } from './plans.ts';
 import { withSmallCache } from './small-cache.ts';
 import { twoFourProduct } from './two-four.ts';
 
@@ -12,6 +12,15 @@ export async function variantNetwork(spec: ModelSpec, variant: ModelVariant): Pr
   if (variant.name === 'routed') return (await import('./routed.ts')).routedNetwork(spec, variant);
   if (variant.name === 'heads') return headsNetwork(spec, variant);
   const plan = stackPlan(spec, variant);
+  if (variant.name === 'split') {
+    const { extractor, client, server } = partsOf(plan);
+    const parts = {
+      extractor: stackNetwork(extractor),
+      client: stackNetwork(client),
+      server: stackNetwork(server),
+    };
+    return { ...stackNetwork(plan), parts };
+  }
   const stack = stackNetwork(plan, variant.name === 'two-four' ? () => twoFourProduct(variant) : undefined);
   return {
     ...stack,

@@ -3,7 +3,9 @@
 import {
   buildLayout,
   type Cell,
+  elementCount,
   InputError,
+  type ModelPart,
   type ModelSpec,
   type ModelVariant,
   type TensorSpec,
@@ -39,6 +41,14 @@ export function stackPlan(spec: ModelSpec, variant: ModelVariant): ModelPlan {
   if (variant.name === 'small-cache' && variant.standardise)
     return replan((layer) => (layer.kind === 'norm' ? { kind: 'pool' } : layer));
   refuseNorm(spec, plan, variant);
+  if (variant.name === 'split') {
+    if (plan.classCount === 0)
+      throw new InputError('The split network teaches by class probabilities, so it cannot do regression.');
+    const extractor: Layer = { kind: 'dense', name: 'extractor', units: variant.features, relu: true };
+    // A convolutional model's first block is small enough as it is.
+    const layers = plan.layers[0].kind === 'conv' ? plan.layers : plan.layers.toSpliced(1, 0, extractor);
+    return planStack(layers, plan.inputShape, plan.classCount);
+  }
   if (variant.name !== 'gated') return plan;
   return replan((layer) =>
     isKernelLayer(layer) && layer !== plan.layers.at(-1) ? { ...layer, gates: variant.depth - 1 } : layer,
@@ -98,4 +108,16 @@ export function routedPlan(
     ...traceLayers(layers, [units]).tensors,
   ];
   return { ...plan, layers, steps, inputs, layout: buildLayout(tensors) };
+}
+
+/** The extractor is the first two layers: a convolution and its pool, or the flattening and a dense layer. */
+export function partsOf({ layers, inputShape, classCount }: ModelPlan): Record<ModelPart, ModelPlan> {
+  const front: Layer[] = [...layers.slice(0, 2), { kind: 'flatten' }];
+  const { shape } = traceLayers(layers.slice(0, 2), inputShape);
+  const classifier: Layer = { kind: 'dense', name: 'classifier', units: classCount, relu: false };
+  return {
+    extractor: planStack(front, inputShape, elementCount(shape)),
+    client: planStack([...front, classifier], inputShape, classCount),
+    server: planStack(layers.slice(2), shape, classCount),
+  };
 }

@@ -1,5 +1,5 @@
 import '@tensorflow/tfjs-backend-cpu';
-import { buildLayout, channelsKept, kernelsOf, Random, siblingOf } from '@tabflock/core';
+import { buildLayout, channelsKept, kernelsOf, Random, siblingOf, TAKE_GRADIENT } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
 import { expectAlike, near } from '../../../../test-support/near.ts';
@@ -8,8 +8,8 @@ import { sgdStep } from '../../../methods/src/testing/one-step.ts';
 import { checkedRuntime } from '../backends/checked-runtime.ts';
 import { activate } from '../backends/runtime.ts';
 import { createTrainer } from '../create-trainer.ts';
-import { TAKE_GRADIENT } from '../loop/probe.ts';
 import { applyLayers } from '../models/stack-network.ts';
+import { finalLoss } from '../ops/loss.ts';
 import { bake, FILTER_NORM } from './bake.ts';
 import { routedDensely, routedSparsely, routingMask } from './routed.ts';
 import { withSmallCache } from './small-cache.ts';
@@ -450,3 +450,14 @@ test.each([0.5, 0.75, 0.9])(
     expect(Math.abs(Math.log(ratio))).toBeLessThan(0.3);
   },
 );
+
+test.each([
+  ['that disagrees adds T²·KL', [3 * Math.log(3), 0], 1.870456, 1.25],
+  ['that differs by a constant adds nothing', [7, 7], Math.LN2, 0.5],
+])('a teacher %s', (_, taught, expected, slope) => {
+  const teacher = { logits: tf.tensor2d([taught]), temperature: 3, strength: 1 };
+  const { value, grad } = tf.valueAndGrad((logits) => finalLoss(logits, tf.tensor2d([[1, 0]]), teacher))(
+    tf.zeros([1, 2]),
+  );
+  expect([...read(value), ...read(grad)]).toEqual(near([expected, -slope, slope]));
+});

@@ -62,6 +62,11 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
     />
   );
 
+  function chooseMethod(name: string): void {
+    const next = catalog.methods.find((other) => other.name === name);
+    change({ method: name, optimizer: next?.optimizer ?? (method.optimizer ? 'sgd' : draft.optimizer) });
+  }
+
   function submit(event: SyntheticEvent): void {
     event.preventDefault();
     if (create.isPending || obstacle) return;
@@ -73,11 +78,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       <DataPanel catalog={catalog} draft={draft} change={change} numberInput={numberInput} />
       <ModelPanel draft={draft} change={change} />
       <Panel title="Method" caption="It decides who trains, and what travels in each direction.">
-        <MethodPicker
-          methods={catalog.methods}
-          chosen={method.name}
-          onChange={(name) => change({ method: name })}
-        />
+        <MethodPicker methods={catalog.methods} chosen={method.name} onChange={chooseMethod} />
       </Panel>
       <Panel title="Training">
         <div className="fields">

@@ -1,4 +1,4 @@
-import { type Recipe, STAGE_KINDS } from '@tabflock/core';
+import { type Recipe, STAGE_KINDS, type StageKind } from '@tabflock/core';
 import { Fragment, type ReactElement } from 'react';
 import { asLabel, formatNumber } from '../format.ts';
 
@@ -9,10 +9,18 @@ function describeOption([name, value]: [string, unknown]): string {
   return `${label}: ${isFraction ? formatNumber(value) : String(value)}`;
 }
 
+/** Under a protocol other than rounds, only the stages that differ from the plain ones take part. */
+function kindsOf({ stages }: Recipe): StageKind[] {
+  const isPlain = (kind: StageKind): boolean => stages[kind].name === 'plain';
+  if (stages.protocol.name !== 'rounds')
+    return (['protocol', 'network', 'localRule'] as const).filter((kind) => !isPlain(kind));
+  return STAGE_KINDS.filter((kind) => kind !== 'protocol' && !(kind === 'network' && isPlain(kind)));
+}
+
 export function StageList({ recipe }: { recipe: Recipe }): ReactElement {
   return (
     <ol className="plain-list stage-list" aria-label="Stages">
-      {STAGE_KINDS.map((kind) => {
+      {kindsOf(recipe).map((kind) => {
         const stages = [recipe.stages[kind], ...((kind === 'localRule' && recipe.furtherRules) || [])];
         return (
           <li key={kind}>

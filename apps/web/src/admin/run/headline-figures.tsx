@@ -37,7 +37,7 @@ function attendanceNote({ status, headless, config }: RunSummary): string {
 export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
   const rounds = useQuery(roundsQuery(run.id)).data;
   const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
-  const { density, operations = 0 } = rounds?.at(-1) ?? {};
+  const { density, drift, operations = 0 } = rounds?.at(-1) ?? {};
   return (
     <dl className="card headline">
       <Figure label={run.task === 'regression' ? 'R²' : 'Accuracy'} value={formatAccuracy(run.accuracy)}>
@@ -66,6 +66,11 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
       {density !== undefined && (
         <Figure label="Density" value={formatShare(density)}>
           {COMPACT.format(operations)} operations per step
+        </Figure>
+      )}
+      {drift !== undefined && (
+        <Figure label="Drift" value={formatShare(drift)}>
+          Of the replicas from their mean
         </Figure>
       )}
       {run.privacy && (

@@ -14,8 +14,9 @@ const ALWAYS_SENT = [
 const TOTALS =
   'totals over the examples that it holds back: their loss, how many there are of each class and how many the model got right, or the sum of their targets and of their squares';
 
+const EXAMPLES = 'the examples that this tab trains on';
+
 const NEVER_SENT = [
-  'the examples that this tab trains on',
   'whatever you draw or type, and what the model makes of it',
   'any file or its name, and anything in your other tabs',
 ];
@@ -41,7 +42,7 @@ export function Disclosure({ run, own }: { run: OpenRun; own: boolean }): ReactE
           <ShieldCheck size={18} /> What does not
         </h2>
         <ul>
-          {NEVER_SENT.map((phrase) => (
+          {(run.revealing ? NEVER_SENT : [EXAMPLES, ...NEVER_SENT]).map((phrase) => (
             <li key={phrase}>
               <Check size={16} /> {asSentence(phrase)}
             </li>

@@ -56,9 +56,18 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
           <RunBadge run={run} />
           <Title>{run.name}</Title>
           <p className="lede">
-            Lend this tab to a model that many browsers train together. Each learns from its own examples, and
-            sends back only what it learned.
+            Lend this tab to a model that many browsers train together.
+            {!run.revealing && ' Each learns from its own examples, and sends back only what it learned.'}
           </p>
+          {run.revealing && (
+            <p className="banner" data-tone="trouble" role="note">
+              <span>
+                <strong>This run does not keep your examples private.</strong> It uploads the label of every
+                example, and features from which the example can largely be rebuilt. Join only if you would
+                trust the organiser with the data itself.
+              </span>
+            </p>
+          )}
           {!run.data.own && (
             <button type="button" className="button primary join" onClick={() => onJoin()}>
               {farewell ? 'Join again' : 'Join this run'}

@@ -56,7 +56,7 @@ export function RunScreen({ first, address }: { first: OpenRun; address: Address
     const identity = recallIdentity(first.id);
     // Files that were not remembered have to be given again. The tab is then the same client.
     if (identity?.own) void recallFiles(first.id).then((given) => given && join(given));
-    else if ((address.auto || identity) && !first.data.own) join();
+    else if (((address.auto && !first.revealing) || identity) && !first.data.own) join();
   }, [first, address, join]);
 
   if (!participation) return <Invitation first={first} onJoin={join} />;

@@ -60,6 +60,8 @@ const worker: TrainingWorker = {
       build,
       store: memory,
       data: read?.train,
+      // The page has warned of it above the button that was pressed.
+      shareFeatures: true,
       watch: true,
       createTrainer: async (spec) => {
         trainer ??= Promise.resolve(createTrainer(spec, backend));

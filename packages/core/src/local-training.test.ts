@@ -1,5 +1,5 @@
-import { examplesPerRound } from '@tabflock/core';
 import { expect, test } from 'vitest';
+import { examplesPerRound } from './index.ts';
 import { drawBatches } from './local-training.ts';
 
 const local = { epochs: 2, batchSize: 4, learningRate: 0.1 };

@@ -1,5 +1,8 @@
-import { type LocalConfig, type LocalPlan, power, Random, type StepProgram } from '@tabflock/core';
-import { optimizerFor } from './optimizers.ts';
+import type { StepProgram } from './formula.ts';
+import { type LocalConfig, power } from './local-config.ts';
+import { type OptimizerTweaks, optimizerFor } from './optimizers.ts';
+import { Random } from './random.ts';
+import type { LocalPlan } from './stages.ts';
 
 /** Each epoch is a fresh shuffle of every example; its last batch may be short. */
 export function drawBatches(examples: number, local: LocalConfig, key: number): Uint32Array[] {
@@ -19,9 +22,9 @@ export function drawBatches(examples: number, local: LocalConfig, key: number): 
 export function stepProgram(
   plan: LocalPlan,
   local: LocalConfig,
-  { round, size }: { round: number; size: number },
+  { round, size, tweaks }: { round: number; size: number; tweaks?: OptimizerTweaks },
 ): StepProgram {
-  const optimizer = optimizerFor(local);
+  const optimizer = optimizerFor(local, tweaks);
   const decays = Math.floor((round - 1) / local.rateDecayEvery);
   const learningRate = local.learningRate * power(local.rateDecay, decays);
   return {

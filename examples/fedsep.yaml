@@ -1,0 +1,5 @@
+name: FedSep on MNIST
+data: { source: mnist, clients: 100 }
+method: fedsep
+rounds: 50
+evaluateEvery: 5

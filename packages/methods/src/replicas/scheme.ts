@@ -1,0 +1,53 @@
+// Clients keep replicas, and now and then average a slice that all derive from the seed, so no position is ever sent.
+// Exchanges are numbered from 1. After the last comes a closing one, of everything, which gives the final model.
+//
+// Greeting: a varint for the exchange that its replica has reached, or 0.
+// Answer: varints for its first exchange, the exchanges in a round and those in all; then a byte, and if that is 1 the model.
+// Letter: the exchange, the loss, and the slice's values. Answer: a byte, and unless it is 0 for "lost" their mean.
+
+import { gather } from '@tabflock/core';
+
+/** Positions in the flat model, in any order. */
+export type Positions = Uint32Array | 'all';
+
+export const NONE = new Uint32Array(0);
+
+export interface Slice {
+  /** Where the last step, or its gradient, is averaged. These values come first. */
+  steps: Positions;
+  /** Where the weights are. */
+  weights: Positions;
+}
+
+export interface Scheme<State = null> {
+  stepsPerExchange: number;
+  sliceOf(exchange: number, endsRound: boolean): Slice;
+  /** The seats that average together. By default, all. */
+  setsOf?(exchange: number): number[][];
+  isLost?(exchange: number): boolean;
+  /** Whether the mean of `steps` is what the mean replica moved by. */
+  tracksSteps?: boolean;
+  /** May turn the mean of a whole model into something else, in place. It leaves `state` unchanged. */
+  outerStep?(exchange: number, mean: Float32Array, state: State | null, first: Float32Array): State | null;
+}
+
+export const countIn = (positions: Positions, size: number): number =>
+  positions === 'all' ? size : positions.length;
+
+export const valuesAt = (values: Float32Array, positions: Positions): Float32Array =>
+  positions === 'all' ? values.slice() : gather(values, positions);
+
+/** into[positions] ← kept · into[positions] + factor · values */
+export function blend(
+  into: Float32Array,
+  positions: Positions,
+  values: Float32Array,
+  kept: 0 | 1,
+  factor = 1,
+): void {
+  if (positions !== 'all')
+    for (let i = 0; i < positions.length; i++)
+      into[positions[i]] = kept * into[positions[i]] + factor * values[i];
+  else if (kept === 0 && factor === 1) into.set(values);
+  else for (let i = 0; i < into.length; i++) into[i] = kept * into[i] + factor * values[i];
+}
