@@ -7,6 +7,7 @@ const BENCHMARKS = {
   load: () => import('./load/index.ts'),
   layers: () => import('./layers.ts'),
   sparse: () => import('./sparse.ts'),
+  teaching: () => import('./teaching.ts'),
   page: () => import('./page.ts'),
   simulator: () => import('./simulator.ts'),
 };

@@ -1,22 +1,5 @@
-import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { scratchFolder } from '../test-support/scratch.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
-
-const REPORT_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
-
-/** The whole command, with its start-up. */
-async function simulate(runFile, ...flags) {
-  const scratch = scratchFolder();
-  const file = join(scratch.path, 'run.json');
-  writeFileSync(file, JSON.stringify(runFile));
-  const args = ['--import', REPORT_PEAK, 'bin/tabflock.js', 'simulate', file, '--json', ...flags];
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, args).finally(scratch.remove);
-  return { ...JSON.parse(stdout), peakBytes: Number(/peak (\d+)\s*$/.exec(stderr)[1]) * 1024 };
-}
+import { simulate } from './simulate.ts';
 
 const ROUNDS = { mlp: 150, cnn: 20 };
 

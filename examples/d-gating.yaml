@@ -1,8 +1,8 @@
 name: D-Gating on MNIST
 data: { source: mnist, clients: 20 }
 model: mlp
-method: d-gating
+method: { name: d-gating, depth: 4, penalty: 0.0042 }
 rounds: 100
 clientsPerRound: 4
-local: { learningRate: 0.05, momentum: 0.9, rateDecay: 0.97 }
+local: { learningRate: 0.1, momentum: 0.9, rateDecay: 0.97 }
 evaluateEvery: 5

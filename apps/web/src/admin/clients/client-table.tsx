@@ -28,6 +28,8 @@ export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): Reac
       if (offset !== stretch.offset) onMove({ ...stretch, offset });
     },
   });
+  // A correction would cut short the smooth scroll of a key such as End.
+  virtualizer.shouldAdjustScrollPositionOnItemSizeChange = () => false;
   const rows = virtualizer.getVirtualItems();
   const gap = (height: number): ReactElement | false => height > 0 && <tr style={{ height }} aria-hidden />;
 
