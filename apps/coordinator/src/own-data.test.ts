@@ -55,6 +55,22 @@ test('without a test set, clients score each model on what they hold back, and t
   ).toEqual(run.config);
 });
 
+test.each(['sparta', 'fedbuff'])(
+  'under %s, which downloads no round by itself, they fetch a model to score it',
+  async (method) => {
+    const run = await coordinator.startRun({ ...RUN, method, evaluateEvery: 4 });
+    await finish(run, 2, 3);
+    const { rounds } = await coordinator.run(run.id);
+    expect(rounds.slice(0, 4).map(({ accuracy }) => accuracy)).toEqual([
+      null,
+      null,
+      null,
+      expect.any(Number),
+    ]);
+    expect(rounds[11].accuracy).toBeGreaterThan(0.8);
+  },
+);
+
 test('such a run serves no data, and refuses totals that cannot be true', async () => {
   const run = await coordinator.startRun(RUN);
   const client = await joinScripted(coordinator.origin, run);

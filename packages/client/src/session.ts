@@ -123,7 +123,7 @@ export class Session {
     });
     socket.on('welcome', (welcome) => void this.welcome(welcome));
     socket.on('progress', (progress) => this.follow(progress));
-    socket.on('assess', () => void this.score());
+    socket.on('assess', (version) => void this.score(version));
     socket.on('refused', (problem) => this.update({ problem }));
     socket.on('dismissed', (reason) => this.end('failed', reason));
     socket.on('replaced', () => this.end('replaced'));
@@ -169,7 +169,7 @@ export class Session {
       },
       onModel: (model) => {
         if (options.watch) this.model = model;
-        void this.score(model);
+        void this.score(model.version, model);
       },
       onOutcome: (lastRound, problem) => {
         this.update({
@@ -188,22 +188,25 @@ export class Session {
     this.update({ backend: trainer.backend, examples: data.labels.length });
   }
 
-  /** Reports totals over its held-back examples: for a round's model, or else for the last. */
-  private async score(given?: VersionedModel): Promise<void> {
+  /** Reports totals over its held-back examples: for a round's model, or else for one that it fetches. */
+  private async score(version: number, given?: VersionedModel): Promise<void> {
     if (!this.prepared) return;
     const { briefing, trainer, test } = this.prepared;
     const { scoring } = briefing;
-    if (!scoring || (given && !(test && given.version > 0 && isEvaluated(scoring, given.version)))) return;
-    const answer = (version: number, totals: Totals | null): void =>
-      void this.socket.emit('score', { version, totals });
-    if (!test) return answer(scoring.rounds, null);
+    if (!scoring || (given && !(test && version > 0 && isEvaluated(scoring, version)))) return;
+    const answer = (totals: Totals | null): void => void this.socket.emit('score', { version, totals });
+    if (!test) return answer(null);
     try {
       const model = given ?? decodeModel(await this.http.latestModel(), trainer.layout.size);
       if (this.options.watch) this.model = model;
-      answer(model.version, totalsOf(await trainer.predict(model.weights, test.features), test));
+      answer(
+        model.version === version
+          ? totalsOf(await trainer.predict(model.weights, test.features), test)
+          : null,
+      );
     } catch (error) {
       this.update({ problem: `the model could not be scored: ${messageOf(error)}` });
-      answer(given?.version ?? scoring.rounds, null);
+      answer(null);
     }
   }
 

@@ -5,12 +5,12 @@ import { InputError } from './errors.ts';
 import { COLUMN_TYPES, cellSchema, imageSizeSchema, schemaSchema } from './schema.ts';
 import { oneLine } from './validate.ts';
 
-export const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
+const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
 
 const count = z.int().min(1);
 
 /** Answers to what a file does not say about itself. */
-export const readOptionsSchema = z.strictObject({
+const readOptionsSchema = z.strictObject({
   decimal: z.enum(['point', 'comma']).optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   header: z.boolean().optional(),

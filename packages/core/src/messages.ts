@@ -123,7 +123,7 @@ export interface CoordinatorMessages {
   cancel(ticket: Ticket): void;
   progress(progress: Progress): void;
   /** Asks for a score of the last model, which no round will hand out. */
-  assess(): void;
+  assess(version: number): void;
   /** A message of the client's was not accepted. */
   refused(reason: string): void;
   /** Another connection showed the same secret. */

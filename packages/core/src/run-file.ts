@@ -56,7 +56,6 @@ export const runFileSchema = z.strictObject({
 });
 
 type ParsedRunFile = z.output<typeof runFileSchema>;
-export type MethodChoice = ParsedRunFile['method'];
 
 /** A run file with its defaults filled in. It is a valid run file itself. */
 export interface RunConfig extends Omit<ParsedRunFile, 'data'> {

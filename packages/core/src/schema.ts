@@ -104,7 +104,7 @@ export type SchemaOf<Kind extends DataKind> = Extract<Schema, { kind: Kind }>;
 export type ImageSize = z.output<typeof imageSizeSchema>;
 
 /** Class 0 of a text: any character outside the alphabet. */
-export const OTHER_CHARACTER = '(other)';
+const OTHER_CHARACTER = '(other)';
 
 export function labelOf({ columns }: SchemaOf<'table'>): LabelColumn {
   return columns.filter(isLabel)[0];

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { listMethods, resolveMethod } from './index.ts';
 import { STAGES } from './registry.ts';
 
-const page = ['methods', 'baselines', 'security']
+const page = ['methods', 'baselines', 'security', 'sparse', 'protocols']
   .map((name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8'))
   .join('\n');
 const matchesOf = (pattern) => [...page.matchAll(pattern)].map(([, text]) => text);

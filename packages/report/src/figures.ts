@@ -7,7 +7,7 @@ import { formatAccuracy, formatSaving, formatSeconds, NO_VALUE } from './format.
 import { type Cost, firstAt, type Milestone, milestonesOf, WINDOW } from './progress.ts';
 import { type Point, thinBySampling } from './thinning.ts';
 
-export const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
+const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
 
 const COST_NAMES: Record<keyof Cost, string> = {
   bytesTotal: 'total bytes',

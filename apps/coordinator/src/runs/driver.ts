@@ -61,8 +61,9 @@ export abstract class Driver {
   constructor(
     protected readonly host: DriverHost,
     { weights }: Checkpoint,
+    { downloadsEachModel }: { downloadsEachModel: boolean },
   ) {
-    this.evaluator = new Evaluator(host);
+    this.evaluator = new Evaluator(host, downloadsEachModel);
     // A restart can fall between a commit and its evaluation.
     const last = host.history.rounds.at(-1);
     if (last?.accuracy === null) this.evaluating = this.guard(this.evaluator.evaluate(last, weights));
@@ -95,6 +96,8 @@ export abstract class Driver {
   async close(): Promise<void> {
     this.dispatch({ type: 'halt' });
     this.active = false;
+    // Twice, since a commit may wait for the last evaluation, and then begins another.
+    this.evaluator.cutShort();
     await this.committing;
     this.evaluator.cutShort();
     await this.evaluating;
@@ -130,7 +133,7 @@ export abstract class Driver {
     const { definition, lease, privacy, standing, members, services } = this.host;
     const { checkpoint, weights, modelHash, pictures } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
-    this.evaluator.cutShort();
+    if (this.evaluator.downloadsEachModel) this.evaluator.cutShort();
     await this.evaluating;
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;

@@ -3,12 +3,21 @@ import type { DriverHost } from './driver.ts';
 import { tell } from './members.ts';
 import { ScoreSheet } from './score-sheet.ts';
 
+/** Keeps a fast run's clients within their limit on fetching models. */
+const LEAST_MS_BETWEEN_FETCHES = 1000;
+
 /** Scores each committed model beside the next round: on the test set, or else by what the clients held back. */
 export class Evaluator {
   /** Open while clients may report. */
   sheet?: ScoreSheet;
 
-  constructor(private readonly host: DriverHost) {}
+  private askedAt = Number.NEGATIVE_INFINITY;
+
+  /** `downloadsEachModel`: whether the next round's clients fetch a committed model anyway. */
+  constructor(
+    private readonly host: DriverHost,
+    readonly downloadsEachModel: boolean,
+  ) {}
 
   async evaluate(record: RoundRecord, weights: Float32Array, pictures: Picture[] = []): Promise<void> {
     const { definition, config, privacy, lease, services } = this.host;
@@ -28,16 +37,19 @@ export class Evaluator {
     this.sheet?.giveUp();
   }
 
-  /** A round's clients score the model that they download anyway. Only the last has to be fetched for it. */
+  /** A round's clients score the model that they download anyway. Any other has to be fetched for it. */
   private async collect(version: number): Promise<Evaluation | undefined> {
     const { config, members } = this.host;
     const { rounds, deadlineSeconds } = config;
+    const isLast = version === rounds;
+    if (!isLast && performance.now() - this.askedAt < LEAST_MS_BETWEEN_FETCHES) return undefined;
     const sheet = new ScoreSheet(version);
     this.sheet = sheet;
-    if (version < rounds) {
+    if (!isLast && this.downloadsEachModel) {
       await sheet.waitFor();
     } else {
-      for (const member of members.ready) tell(member, 'assess');
+      this.askedAt = performance.now();
+      for (const member of members.ready) tell(member, 'assess', version);
       const timer = setTimeout(() => sheet.giveUp(), deadlineSeconds * 1000);
       await sheet.waitFor([...members.ready].map(({ stored }) => stored.client));
       clearTimeout(timer);

@@ -33,7 +33,7 @@ export class ExchangeDriver extends Driver {
     private readonly protocol: Protocol,
     private readonly saved: SavedState,
   ) {
-    super(host, saved.checkpoint);
+    super(host, saved.checkpoint, { downloadsEachModel: false });
     this.hub = startThread('hub', {
       definition: host.definition,
       checkpoint: saved.checkpoint,

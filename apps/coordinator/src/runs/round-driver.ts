@@ -22,7 +22,7 @@ export class RoundDriver extends Driver {
   private readonly timers = new Set<NodeJS.Timeout>();
 
   constructor(host: DriverHost, { checkpoint, samplerState }: SavedState) {
-    super(host, checkpoint);
+    super(host, checkpoint, { downloadsEachModel: true });
     const { definition, members } = host;
     const counted = new Map<ClientId, number>();
     for (const { stored } of members.all) if (stored.counted) counted.set(stored.client, stored.counted);

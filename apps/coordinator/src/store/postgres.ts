@@ -26,7 +26,7 @@ function isOutage(error: unknown): boolean {
   );
 }
 
-export class PostgresStore extends SqlStore {
+class PostgresStore extends SqlStore {
   fault(): Promise<string | undefined> {
     return sql`select 1`.execute(this.db).then(
       () => undefined,

@@ -11,7 +11,7 @@ import { SqlStore, type Work } from './sql-store.ts';
 export const DATABASE_FILE = 'tabflock.db';
 const SNAPSHOT_PREFIX = 'snapshot-';
 
-export class SqliteStore extends SqlStore {
+class SqliteStore extends SqlStore {
   private diskFault?: string;
 
   constructor(

@@ -1,4 +1,4 @@
-// The envelopes of the binary wire format. docs/protocol.md gives each field.
+// The envelopes of the binary wire format. docs/wire.md gives each field.
 
 import type { Dataset } from '../dataset.ts';
 import { WireError } from '../errors.ts';

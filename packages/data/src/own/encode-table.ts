@@ -22,7 +22,7 @@ import { listed, type Notes } from './notes.ts';
 import { cellError, countsOf, placeOf, type Table, type TableColumn } from './table.ts';
 
 /** In spreads from the mean. One slip of the keyboard would otherwise throw training off. */
-export const FARTHEST = 10;
+const FARTHEST = 10;
 
 export interface Source {
   table: Table;

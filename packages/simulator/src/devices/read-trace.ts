@@ -85,6 +85,7 @@ function parseTrace(text: string): Stay[][] {
       const name = columns.includes(DEVICE_COLUMN) ? cells[columns.indexOf(DEVICE_COLUMN)] : `${row}`;
       const stay = readStay(cells, columns, delimiter !== ',');
       if (!name) throw new InputError('it names no client');
+      if (/^(grand )?total$/i.test(name)) throw new InputError('it is a total, and not a device; delete it');
       const stays = devices.get(name) ?? [];
       if (stays.some(({ from, until }) => from < stay.until && stay.from < until)) {
         throw new InputError(`its time overlaps that of an earlier row for client ${name}`);

@@ -20,9 +20,9 @@ import {
   traceLayers,
 } from '../models/built-in.ts';
 
-export const GATES: Record<Cell, number> = { rnn: 1, gru: 3, lstm: 4 };
+const GATES: Record<Cell, number> = { rnn: 1, gru: 3, lstm: 4 };
 
-export function basePlan(spec: ModelSpec, { name }: ModelVariant): ModelPlan {
+function basePlan(spec: ModelSpec, { name }: ModelVariant): ModelPlan {
   if (spec.name === 'char-lstm') throw new InputError(`The ${name} network cannot be made from char-lstm.`);
   return planModel(spec);
 }
