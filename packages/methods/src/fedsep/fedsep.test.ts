@@ -78,6 +78,10 @@ describe('a sub-model', () => {
     ]).toEqual(near([Math.LN2, 0, 0]));
   });
 
+  test('is refused for regression', () => {
+    expect(() => pipelineOf('fedsep-sub', layout)).toThrow('cannot do regression');
+  });
+
   test('keeps the channels that lower the loss', async () => {
     const start = new Float32Array(8).fill(1);
     const probe = async () => ({ gradient: Float32Array.of(1, -2, 0.5, -1, 0, 0, 0, 0) });

@@ -5,6 +5,7 @@ import {
   channelsKept,
   difference,
   gather,
+  InputError,
   kernelsOf,
   type Layout,
   matrixOf,
@@ -75,6 +76,10 @@ export const subModelUpload = defineStage({
   conflict: (_, setting) => whyNoChannels(setting),
   sends: () => ['Which channels suit its examples best, and how much training changed their weights'],
   create(given, { layout }): Upload<null, never> {
+    if (matrixOf(kernelsOf(layout).slice(-1)[0]).outputs === 1)
+      throw new InputError(
+        "Sub-models cannot do regression: the whole model's answer is not on the scale of theirs.",
+      );
     const kernels = thinnedKernels(layout, true);
     const shareOf = (client: number): number => given.width / 2 ** (client % given.tiers);
     const countOf = (kernel: TensorSlot, client: number): number =>

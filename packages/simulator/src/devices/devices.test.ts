@@ -66,6 +66,7 @@ describe('a trace', () => {
     ['upMbps\n0', 'upMbps'],
     ['from,until\n3,2', 'must be after from'],
     ['client,from,until\na,0,5\na,4,9', 'row 3: its time overlaps'],
+    ['client,upMbps\na,5\nTotal,5', 'row 3: it is a total'],
     ['upMbps;downMbps\n1,000;2', 'thousands or decimals'],
   ])('%j is refused', async (text, message) => {
     await expect(readTrace(trace(text))).rejects.toThrow(message);
