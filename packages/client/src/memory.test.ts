@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { reconcile } from './memory.ts';
+import { reconcile, rewind } from './memory.ts';
 
 const model = { version: 4, weights: Float32Array.of(1) };
 const kept = { round: 2, memory: 'older' };
@@ -21,4 +21,9 @@ test('the same invitation twice loses nothing', () => {
 
 test('an invitation that is older than the last upload loses nothing', () => {
   expect(reconcile({ kept, pending }, { round: 5, counted: 2 })).toEqual({ kept, pending });
+});
+
+test('a residual from rounds that a restore has undone is dropped', () => {
+  expect(rewind({ model, kept, pending }, kept.round)).toEqual({ model });
+  expect(rewind({ model, kept, pending }, pending.round)).toEqual({ model, kept, pending });
 });

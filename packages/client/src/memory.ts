@@ -1,4 +1,4 @@
-import type { Invitation, VersionedModel } from '@tabflock/core';
+import type { Invitation, Ticket, VersionedModel } from '@tabflock/core';
 
 interface Kept {
   round: number;
@@ -32,4 +32,19 @@ export function reconcile(
   // An invitation can come late, or again while the upload is under way. It knows nothing of what followed it.
   if ([kept, pending].some((entry) => entry && entry.round >= round)) return { ...rest, kept, pending };
   return { ...rest, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
+}
+
+/** Whether it has uploaded for anything that came after this ticket. */
+export function isPast({ kept, pending }: ClientMemory, { round, attempt }: Ticket): boolean {
+  if (kept && kept.round >= round) return true;
+  return pending !== undefined && (pending.round - round || pending.attempt - attempt) > 0;
+}
+
+/** For when the coordinator has shown that `round` is open. Anything later has been undone, as by restoring a backup. */
+export function rewind({ kept, pending, ...rest }: ClientMemory, round: number): ClientMemory {
+  return {
+    ...rest,
+    kept: kept && kept.round < round ? kept : undefined,
+    pending: pending && pending.round <= round ? pending : undefined,
+  };
 }

@@ -23,7 +23,7 @@ import {
   WireError,
 } from '@tabflock/core';
 import { checkSound, pipelineFor } from './client-half.ts';
-import { type ClientMemory, type ClientStore, reconcile } from './memory.ts';
+import { type ClientMemory, type ClientStore, isPast, reconcile, rewind } from './memory.ts';
 import type { Transport } from './transport.ts';
 
 export interface Equipment {
@@ -73,6 +73,7 @@ export class RoundWork {
       throw error;
     });
     signal.throwIfAborted();
+    this.memory = reconcile(rewind(this.memory, invitation.round), invitation);
     if (stage.incremental) {
       await this.remember({ model: { version: downloaded.version, weights: downloaded.weights } });
     }
@@ -129,7 +130,7 @@ export class RoundWork {
     { attempt, weight, stratum }: Invitation,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
-    const { kept, pending, spent } = this.memory ?? {};
+    const { kept, spent } = this.memory ?? {};
     const { mostUploads } = this.pipeline.upload;
     // Fresh noise over the same update would spend the round's privacy a second time.
     if (spent?.round === round.round) return spent.bytes;
@@ -137,8 +138,9 @@ export class RoundWork {
     if (mostUploads !== undefined && uploads > mostUploads)
       throw new Error('this device has spent its privacy budget');
 
-    if (pending?.round === round.round && pending.attempt > attempt)
-      throw new RoundClosedError(`round ${round.round} has been tried again since`);
+    // A late invitation can find its training done, and must not replace the memory of a newer upload.
+    if (isPast(this.memory ?? {}, { round: round.round, attempt }))
+      throw new RoundClosedError(`round ${round.round} has been closed or tried again since`);
 
     const previous = kept?.memory;
     const envelope = { round: round.round, loss: this.equipment.briefing.private ? 0 : loss, statistics };
