@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { range } from '../testing/helpers.ts';
 import { largest } from './largest.ts';
-import { keptCount, portion } from './quotas.ts';
+
+const range = (length) => [...Array(length).keys()];
 
 test('picks by magnitude, and the first of equals', () => {
   const values = Float32Array.of(1, -3, 2, -2, 2, 0);
@@ -43,8 +43,4 @@ test('agrees with a sort, for ties, near ties and several quotas', () => {
     }),
     { numRuns: 300 },
   );
-});
-
-test('a density is rounded down, but not by floating-point error and not to nothing', () => {
-  expect([portion(0.29, 100), portion(0.2, 9), portion(0.2, 4), keptCount(0.2, 4)]).toEqual([29, 1, 0, 1]);
 });

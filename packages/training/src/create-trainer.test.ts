@@ -33,8 +33,10 @@ test('the built-in models have the documented sizes on MNIST', async () => {
   const layouts = await Promise.all(STACKS.map((name) => describeModel(specOf(name, [28, 28, 1], 10))));
   expect(layouts.map(({ trainable, size }) => [trainable, size])).toEqual([
     [199_210, 199_210],
+    [1_863_690, 1_863_690],
     [105_866, 105_866],
     [105_962, 106_058],
+    [454_922, 454_922],
     [28_938, 28_938],
     [390_880, 391_840],
     [52_650, 52_650],

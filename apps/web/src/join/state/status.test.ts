@@ -42,7 +42,11 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   ['This round did not work out', { lastRound: last('failed'), problem: 'training diverged' }, null],
   ['Training with the flock', { lastRound: last('uploaded') }, null],
   ['Reconnecting', { phase: 'reconnecting' }, null],
-  ['The coordinator cannot be reached', { phase: 'connecting', problem: 'unreachable' }, null],
+  [
+    'The coordinator cannot be reached',
+    { phase: 'connecting', problem: 'the coordinator cannot be reached' },
+    null,
+  ],
   ['The run has finished', { phase: 'ended', run: run('finished') }, null],
   ['The run was stopped', { phase: 'ended', run: run('stopped') }, null],
 ])('says "%s"', (headline, change, lull) => {
