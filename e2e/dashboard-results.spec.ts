@@ -56,7 +56,7 @@ test('the client table shows what the coordinator knows, sorted, and draws only 
   const [busiest] = clients.toSorted((a, b) => b.uploads - a.uploads);
   await expect(rows.first().locator('th, td')).toHaveText([
     `#${busiest.client}`,
-    'Offline',
+    'Left',
     'WebAssembly',
     '60',
     new RegExp(`^${busiest.staleness} rounds?$`),

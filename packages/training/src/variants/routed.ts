@@ -21,8 +21,7 @@ export function routingMask(logits: tf.Tensor, kept: number): tf.Tensor {
   return differentiable([logits], () => {
     const { indices } = tf.topk(tf.reshape(logits, [-1, width]), kept);
     // Not `oneHot`: as floats it is wrong on WebAssembly, and as integers it cannot be cast on WebGPU.
-    const hits = tf.equal(tf.expandDims(indices, 2), tf.range(0, width, 1, 'int32'));
-    const chosen = tf.sum(tf.cast(hits, 'float32'), 1);
+    const chosen = tf.sum(tf.gather(tf.eye(width), indices), 1);
     const value = tf.mul(tf.sigmoid(logits), tf.reshape(chosen, logits.shape));
     return { value, keep: [value], backward: (dy, [mask]) => [tf.mul(dy, tf.mul(mask, tf.sub(1, mask)))] };
   });
