@@ -107,6 +107,21 @@ test('any node serves any client, and a download is fetched from its owner once'
   await expect(joinScripted(nodes[1].origin, second, 'short')).rejects.toThrow('secret');
 });
 
+test('letters of a run without rounds reach its owner from any node, and its next owner too', async () => {
+  const cluster = await startCluster();
+  const run = await cluster.startRun(stripesRun(3, { method: 'sparta', rounds: 12, intervalSeconds: 0.3 }));
+  for (const _ of cluster.nodes) joinSession(cluster.origin, run);
+  await cluster.untilRun(run.id, ({ round }) => round >= 2);
+  await (await cluster.ownerOf(run.id)).stop('SIGKILL');
+  const accuracy = await until('the run to end', () =>
+    cluster.run(run.id).then(
+      (detail) => isFinished(detail) && detail.accuracy,
+      () => false,
+    ),
+  );
+  expect(accuracy).toBeGreaterThan(0.9);
+});
+
 test('a run outlives a restart of Redis and of PostgreSQL, a frozen owner and a killed one, with its model unchanged', async () => {
   const keys = stripesRun(6, { method: 'gluefl', rounds: 10, clientsPerRound: 4, minClients: 6, quorum: 1 });
   const cluster = await startCluster();
