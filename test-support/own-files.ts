@@ -4,7 +4,7 @@ import { Random } from '@tabflock/core';
 import { zipSync } from 'fflate';
 import sharp from 'sharp';
 
-export const bytesOf = (contents) => (typeof contents === 'string' ? Buffer.from(contents) : contents);
+const bytesOf = (contents) => (typeof contents === 'string' ? Buffer.from(contents) : contents);
 
 /** A stage of 0 is healthy. Age and smoking decide it, and the ward and the weight do not. */
 export function patients(count, seed = 1) {

@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { InputError } from '@tabflock/core';
 import { afterAll, expect, test } from 'vitest';
 import { idxBytes, writeStripes } from '../../../test-support/idx.ts';
+import { csvOf, patients } from '../../../test-support/own-files.ts';
 import { scratchFolder } from '../../../test-support/scratch.ts';
 import { readSource } from './source.ts';
 
@@ -94,6 +95,16 @@ test('a source that is no folder is refused', async () => {
   await expect(readSource(join(scratch.path, 'MNIST'))).rejects.toThrow(/no folder .*MNIST.*exactly "mnist"/);
   const file = join(writeStripes(join(scratch.path, 'one')), 'train-images-idx3-ubyte');
   await expect(readSource(file)).rejects.toThrow('give the folder');
+});
+
+test('a table with "idx" in its name is read as a table, alone or in a folder', async () => {
+  const folder = mkdtempSync(join(scratch.path, 'table-'));
+  const file = join(folder, 'patients_idx1.csv');
+  writeFileSync(file, csvOf(patients(40)));
+  for (const source of [file, folder]) {
+    const { schema, train } = await readSource(source, { label: 'stage' });
+    expect([schema.kind, train.labels.length]).toEqual(['table', 40]);
+  }
 });
 
 test('mnist is the real MNIST', async () => {

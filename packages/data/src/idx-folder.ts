@@ -9,6 +9,11 @@ interface Examples {
   labels: IdxArray;
 }
 
+/** "idx" alone is no sign, since people number their own files with it. */
+export function isIdxName(name: string): boolean {
+  return /ubyte|(images|labels).*idx\d/i.test(name);
+}
+
 function unpackedName(name: string): string {
   return name
     .toLowerCase()

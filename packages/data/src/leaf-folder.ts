@@ -4,6 +4,7 @@ import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { type Dataset, InputError } from '@tabflock/core';
 import { listFolder } from './files.ts';
+import { isIdxName } from './idx-folder.ts';
 import { type LeafUser, readLeafFile } from './leaf-file.ts';
 import { naturally } from './own/gather.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
@@ -26,7 +27,7 @@ const isFolder = async (path: string): Promise<boolean> =>
 export async function findLeafFiles(path: string): Promise<LeafFiles | undefined> {
   if (!(await isFolder(path))) return JSON_NAME.test(path) ? { train: [path], test: [] } : undefined;
   const names = (await listFolder(path)).map(({ name }) => name);
-  if (names.some((name) => /ubyte|idx\d/i.test(name))) return undefined;
+  if (names.some(isIdxName)) return undefined;
   const files: LeafFiles = { train: [], test: [] };
   for (const split of ['train', 'test'] as const) {
     for (const name of names.filter((name) => SPLIT_WORDS[split].test(name.toLowerCase())).sort(naturally)) {

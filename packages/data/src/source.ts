@@ -10,7 +10,7 @@ import {
   type SourceFacts,
 } from '@tabflock/core';
 import { decodePicture, filesAt } from './disk-files.ts';
-import { readIdxFolder } from './idx-folder.ts';
+import { isIdxName, readIdxFolder } from './idx-folder.ts';
 import { findLeafFiles, readLeaf } from './leaf-folder.ts';
 import { filesIn, gather } from './own/gather.ts';
 import { kindOf, readOwnFiles } from './own/read-own-files.ts';
@@ -23,7 +23,7 @@ export async function kindAt(path: string): Promise<DataKind | undefined> {
   const facts = BUILT_IN_SOURCES.includes(path) ? null : await stat(path).catch(() => null);
   if (!facts) return undefined;
   const names = facts.isDirectory() ? await readdir(path) : [basename(path)];
-  if (names.some((name) => /ubyte|idx\d/i.test(name))) return undefined;
+  if (names.some(isIdxName)) return undefined;
   const files = await filesAt(path);
   const isLeaf = files.some((file) => /\.json(\.gz)*$/i.test(file.path));
   const kind = kindOf((isLeaf ? files : await gather(files)).map((file) => file.path));
