@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { zipSync } from 'fflate';
 import { afterAll, expect, test } from 'vitest';
 import { leafOf, writeJson } from '../../../test-support/leaf.ts';
+import { csvOf, patients } from '../../../test-support/own-files.ts';
 import { scratchFolder } from '../../../test-support/scratch.ts';
 import { dealOut } from './deal-out.ts';
 import { readSource } from './source.ts';
@@ -77,4 +80,30 @@ test.each([
 test('a writer in two files is refused', async () => {
   for (const name of ['1', '2']) writeJson(at(`twice/${name}.json`), leafOf({ a: [0] }));
   await expect(readSource(at('twice'))).rejects.toThrow('is in both');
+});
+
+const PROSE = 'The tide came in, and the boats went out.\n'.repeat(200);
+
+test.each([
+  ['text', 'story.txt', PROSE],
+  ['text', 'stories.zip', zipSync({ 'story.txt': Buffer.from(PROSE) })],
+  ['table', 'patients.zip', zipSync({ 'patients.csv': Buffer.from(csvOf(patients(40))) })],
+])('a JSON file of metadata does not hide the %s in %s', async (kind, name, contents) => {
+  writeJson(at(`beside-${name}-folder/about.json`), { licence: 'CC0' });
+  writeFileSync(at(`beside-${name}-folder/${name}`), contents);
+  const { schema, notes } = await readSource(at(`beside-${name}-folder`));
+  expect(schema.kind).toBe(kind);
+  expect(notes.join()).toContain('about.json');
+});
+
+test('a README that is longer than the LEAF data beside it is still a note', async () => {
+  writeJson(at('documented/all.json.gz'), leafOf({ a: [0, 1], b: [1] }));
+  writeFileSync(at('documented/README.md'), PROSE);
+  expect((await readSource(at('documented'))).owners.names).toEqual(['a', 'b']);
+});
+
+test('JSON data of another form is refused, and its README is not trained on', async () => {
+  writeJson(at('other-form/all.json'), Array(2000).fill({ x: [1, 2], y: 0 }));
+  writeFileSync(at('other-form/README.md'), PROSE);
+  await expect(readSource(at('other-form'))).rejects.toThrow(/all\.json.*LEAF/s);
 });

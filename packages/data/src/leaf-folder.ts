@@ -1,9 +1,9 @@
 // LEAF data: one JSON file, or a folder of them, or such folders named train and test.
 
 import { stat } from 'node:fs/promises';
-import { basename, join } from 'node:path';
-import { type Dataset, InputError } from '@tabflock/core';
-import { listFolder } from './files.ts';
+import { basename, dirname, join } from 'node:path';
+import { type Dataset, InputError, type InputFile } from '@tabflock/core';
+import { listFolder, readUnpacked } from './files.ts';
 import { isIdxName } from './idx-folder.ts';
 import { type LeafUser, readLeafFile } from './leaf-file.ts';
 import { naturally } from './own/gather.ts';
@@ -22,6 +22,22 @@ async function jsonFilesIn(folder: string): Promise<string[]> {
 
 const isFolder = async (path: string): Promise<boolean> =>
   (await stat(path).catch(() => null))?.isDirectory() ?? false;
+
+const sizeOf = (files: InputFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
+
+/**
+ * Whether the JSON among the files at `path` is the data, or only describes the rest. JSON that outweighs the rest
+ * counts whatever it holds, so that a damaged file is refused and its README is not trained on instead.
+ */
+export async function mayBeLeaf(path: string, files: InputFile[]): Promise<boolean> {
+  const json = files.filter((file) => JSON_NAME.test(file.path));
+  if (json.length > 0 && 2 * sizeOf(json) >= sizeOf(files)) return true;
+  for (const file of json) {
+    const bytes = Buffer.from(await readUnpacked(join(dirname(path), file.path)));
+    if (bytes.includes('"user_data"') || bytes.includes('"user_data"', 0, 'utf16le')) return true;
+  }
+  return false;
+}
 
 /** Nothing where `path` does not look like LEAF data. */
 export async function findLeafFiles(path: string): Promise<LeafFiles | undefined> {

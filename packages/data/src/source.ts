@@ -11,7 +11,7 @@ import {
 } from '@tabflock/core';
 import { decodePicture, filesAt } from './disk-files.ts';
 import { isIdxName, readIdxFolder } from './idx-folder.ts';
-import { findLeafFiles, readLeaf } from './leaf-folder.ts';
+import { findLeafFiles, mayBeLeaf, readLeaf } from './leaf-folder.ts';
 import { filesIn, gather } from './own/gather.ts';
 import { kindOf, readOwnFiles } from './own/read-own-files.ts';
 import type { Splits } from './splits.ts';
@@ -25,7 +25,7 @@ export async function kindAt(path: string): Promise<DataKind | undefined> {
   const names = facts.isDirectory() ? await readdir(path) : [basename(path)];
   if (names.some(isIdxName)) return undefined;
   const files = await filesAt(path);
-  const isLeaf = files.some((file) => /\.json(\.gz)*$/i.test(file.path));
+  const isLeaf = await mayBeLeaf(path, files);
   const kind = kindOf((isLeaf ? files : await gather(files)).map((file) => file.path));
   // Beside LEAF files, a text is a note about them.
   if (isLeaf) return kind === 'text' ? undefined : kind;
