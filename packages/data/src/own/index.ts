@@ -1,7 +1,6 @@
 // Readers for people's own tables, pictures and text. They run alike in a browser and in Node.
 
 export { decodeInBrowser } from './decode-in-browser.ts';
-export { encodeInput } from './encode-input.ts';
 export { filesIn, inMemory } from './gather.ts';
-export { fitPicture, type PictureDecoder } from './images.ts';
+export type { PictureDecoder } from './images.ts';
 export { type OwnData, readOwnFiles } from './read-own-files.ts';

@@ -27,7 +27,7 @@ function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): 
 async function featuresOf(question: Question, spec: ModelSpec): Promise<Dataset['features']> {
   const { schema } = spec;
   if ('features' in question) return question.features;
-  const { decodeInBrowser, encodeInput, fitPicture } = await import('@tabflock/data/own');
+  const { decodeInBrowser, encodeInput, fitPicture } = await import('@tabflock/data/input');
   if ('picture' in question) {
     const picture = await decodeInBrowser(new Uint8Array(await question.picture.arrayBuffer())).catch(() => {
       throw new InputError('That file cannot be read as a picture.');

@@ -36,7 +36,7 @@ const worker: TrainingWorker = {
   measureDevice,
 
   async openExport(picked) {
-    const files = await (await import('@tabflock/data/own')).filesIn(inputFiles(picked));
+    const files = await (await import('@tabflock/data/gather')).filesIn(inputFiles(picked));
     const { preprocessing, ...model } = await openExport(files);
     opened?.trainer.dispose();
     opened = { ...model, version: preprocessing.round };
