@@ -66,6 +66,22 @@ test('a round that everybody declines rests before it is tried again', () => {
   expect(host.ticket).toEqual({ round: 1, attempt: 2 });
 });
 
+test('an unconditional draw of nobody closes at once, and does not wait for its deadline', () => {
+  const sampler = {
+    initialState: () => null,
+    draw: (state) => ({
+      strata: [{ invitees: [], quota: 0 }],
+      unconditional: true,
+      close: () => ({ state, weights: [[]] }),
+    }),
+  };
+  const host = new EngineHost(1, { clientsPerRound: 1, rounds: 2 }, { sampler });
+  expect(host.counted()).toEqual([[]]);
+  host.handle(COMMITTED);
+  expect(host.counted()).toEqual([[], []]);
+  expect(host.handle(COMMITTED)).toEqual([{ type: 'finished' }]);
+});
+
 test('over-commitment counts the first to answer, and calls off the rest', () => {
   const host = new EngineHost(3, { clientsPerRound: 2, overCommit: 1.5 });
   expect(host.told('invite')).toEqual([0, 1, 2]);

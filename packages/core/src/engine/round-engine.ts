@@ -61,9 +61,12 @@ export class RoundEngine {
   handle(event: EngineEvent): EngineEffect[] {
     this.effects = [];
     this.apply(event);
-    // Judging can leave an exchange that is settled from the start, if those selected have gone.
-    while (this.attempt?.exchange.settled) this.endExchange(this.attempt, false);
     this.openIfReady();
+    // An exchange may be settled from the start: a draw can be empty, and those whom a gate selects may have gone.
+    while (this.attempt?.exchange.settled) {
+      this.endExchange(this.attempt, false);
+      this.openIfReady();
+    }
     return this.effects;
   }
 

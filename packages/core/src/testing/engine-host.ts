@@ -2,7 +2,7 @@ import type { EngineEffect, EngineEvent } from '../engine/events.ts';
 import { type EngineState, RoundEngine } from '../engine/round-engine.ts';
 import type { RoundMessage, Ticket } from '../messages.ts';
 import { parseRunConfig } from '../run-file.ts';
-import type { ClientId, Gate } from '../stages.ts';
+import type { ClientId, Gate, Sampler } from '../stages.ts';
 import { averaging } from './pipeline.ts';
 
 type EffectOf<Type> = Extract<EngineEffect, { type: Type }>;
@@ -14,9 +14,14 @@ export class EngineHost {
   /** The effects of the last event. */
   latest: EngineEffect[] = [];
 
-  constructor(online: number, keys: object, { gate, state }: { gate?: Gate; state?: EngineState } = {}) {
+  constructor(
+    online: number,
+    keys: object,
+    { gate, sampler, state }: { gate?: Gate; sampler?: Sampler; state?: EngineState } = {},
+  ) {
     const config = parseRunConfig({ data: 'mnist', ...keys });
-    this.engine = new RoundEngine(config, averaging(config.clientsPerRound, gate), state);
+    const pipeline = averaging(config.clientsPerRound, gate);
+    this.engine = new RoundEngine(config, { ...pipeline, sampler: sampler ?? pipeline.sampler }, state);
     for (let client = 0; client < online; client++) this.join(client);
     this.handle({ type: 'start' });
   }
