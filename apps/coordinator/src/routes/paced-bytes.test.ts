@@ -14,12 +14,13 @@ test('transfers that break off cost nothing but themselves', async () => {
     `${line.replace(' ', ` /api/join/${run.id}/`)} HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer ${client.secret}\r\n`;
   const requests = [
     `${head('GET download?round=1')}\r\n`,
-    `${head(`POST upload?round=1&attempt=${ticket.attempt}`)}content-type: application/octet-stream\r\ncontent-length: 700000\r\n\r\n${'x'.repeat(300_000)}`,
+    `${head(`POST upload?round=1&attempt=${ticket.attempt}`)}expect: 100-continue\r\ncontent-type: application/octet-stream\r\ncontent-length: 700000\r\n\r\n${'x'.repeat(300_000)}`,
   ];
   for (const request of [...requests, ...requests, ...requests]) {
     const socket = connect(Number(new URL(coordinator.origin).port), '127.0.0.1');
     await new Promise((resolve) => socket.write(request, resolve));
-    if (request.startsWith('GET')) await once(socket, 'data');
+    // Until it is answered, a later upload could overtake it, and would be replaced by it.
+    await once(socket, 'data');
     socket.resetAndDestroy();
   }
   expect((await client.upload(ticket)).status).toBe(204);
