@@ -25,10 +25,10 @@ export async function kindAt(path: string): Promise<DataKind | undefined> {
   const names = facts.isDirectory() ? await readdir(path) : [basename(path)];
   if (names.some(isIdxName)) return undefined;
   const files = await filesAt(path);
-  const isLeaf = await mayBeLeaf(path, files);
-  const kind = kindOf((isLeaf ? files : await gather(files)).map((file) => file.path));
+  const byName = kindOf(files.map((file) => file.path));
   // Beside LEAF files, a text is a note about them.
-  if (isLeaf) return kind === 'text' ? undefined : kind;
+  if ((!byName || byName === 'text') && (await mayBeLeaf(path, files))) return undefined;
+  const kind = kindOf((await gather(files)).map((file) => file.path));
   return kind ?? (facts.isDirectory() ? undefined : 'table');
 }
 
