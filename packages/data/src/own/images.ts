@@ -27,6 +27,9 @@ export interface Picture {
 /** Browsers and Node each have their own. */
 export type PictureDecoder = (bytes: Uint8Array) => Promise<Picture>;
 
+/** The fault is the decoder's, and another file would not help. */
+export class UnusableDecoder extends InputError {}
+
 const USUAL_SIZE: ImageSize = { width: 32, height: 32, channels: 3 };
 const AT_A_TIME = 4;
 
@@ -94,6 +97,7 @@ export async function encodeImages(
   for (let first = 0; first < files.length; first += AT_A_TIME) {
     const reading = files.slice(first, first + AT_A_TIME).map(async (file, index) => {
       const picture = await decode(await file.bytes()).catch((error: unknown) => {
+        if (error instanceof UnusableDecoder) throw error;
         throw new InputError(
           `${file.path} cannot be read as a picture (${messageOf(error).split('\n')[0]}); remove it, or save it as JPEG or PNG`,
         );

@@ -2,4 +2,4 @@
 
 export { decodeInBrowser } from './decode-in-browser.ts';
 export { encodeInput } from './encode-input.ts';
-export { fitPicture } from './images.ts';
+export { fitPicture, UnusableDecoder } from './images.ts';

@@ -8,6 +8,7 @@ import {
   nameKey,
   type ReadOptions,
 } from '@tabflock/core';
+import { unzipSync, zipSync } from 'fflate';
 import Papa from 'papaparse';
 import type { Decimal } from './cells.ts';
 import { entriesOf } from './gather.ts';
@@ -96,15 +97,26 @@ function cellText(value: unknown): string {
   return String(value ?? '').trim();
 }
 
+/**
+ * The workbook's XML parts in an archive without compression. The library would hand large compressed parts to a
+ * worker made from a blob, which a content security policy blocks, and would then wait for ever.
+ */
+async function uncompressed(workbook: Uint8Array): Promise<ArrayBuffer> {
+  const parts = unzipSync(workbook, { filter: ({ name }) => /\.(xml|rels)$/.test(name) });
+  return zipSync(parts, { level: 0 }).buffer;
+}
+
 async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions): Promise<Rows> {
   checkLimit('workbookBytes', bytes.length, `${path} (as CSV it may be larger)`);
   entriesOf(path, bytes);
   const { default: readWorkbook } = await import('read-excel-file/universal');
-  const all = await readWorkbook(new Uint8Array(bytes).buffer).catch((error: unknown) => {
-    // A missing part trips the library up, and its words for that would help nobody.
-    const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
-    throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
-  });
+  const all = await uncompressed(bytes)
+    .then((archive) => readWorkbook(archive))
+    .catch((error: unknown) => {
+      // A missing part trips the library up, and its words for that would help nobody.
+      const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
+      throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
+    });
   const sheets = all.filter(({ data }) => data.length > 0);
   const chosen = sheets.filter(
     (it) => sheet === undefined || sheets.length === 1 || nameKey(it.sheet) === nameKey(sheet),

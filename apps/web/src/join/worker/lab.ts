@@ -27,11 +27,15 @@ function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): 
 async function featuresOf(question: Question, spec: ModelSpec): Promise<Dataset['features']> {
   const { schema } = spec;
   if ('features' in question) return question.features;
-  const { decodeInBrowser, encodeInput, fitPicture } = await import('@tabflock/data/input');
+  const { decodeInBrowser, encodeInput, fitPicture, UnusableDecoder } = await import('@tabflock/data/input');
   if ('picture' in question) {
-    const picture = await decodeInBrowser(new Uint8Array(await question.picture.arrayBuffer())).catch(() => {
-      throw new InputError('That file cannot be read as a picture.');
-    });
+    const picture = await decodeInBrowser(new Uint8Array(await question.picture.arrayBuffer())).catch(
+      (error: unknown) => {
+        throw error instanceof UnusableDecoder
+          ? error
+          : new InputError('That file cannot be read as a picture.');
+      },
+    );
     return fitPicture(picture, picturesFor(spec));
   }
   if (!schema || schema.kind === 'images') throw new InputError('This model takes pictures.');
