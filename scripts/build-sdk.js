@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from '
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
+import { BROWSER_TARGETS } from './browser-targets.js';
 import { root, succeeds } from './run-step.js';
 
 const [outdir, types] = ['dist/web/sdk', 'dist/types'].map((folder) => join(root, folder));
@@ -33,6 +34,7 @@ await build({
   splitting: true,
   minify: true,
   format: 'esm',
+  target: BROWSER_TARGETS,
   plugins: [urlImports],
   logLevel: 'error',
 });

@@ -14,7 +14,7 @@ const ALLOWED = {
   'packages/data': ['core', 'node:'],
   'packages/client': ['core', 'methods'],
   'packages/setup': ['core', 'methods', 'training', 'data', 'node:'],
-  'packages/sdk': ['core', 'methods', 'training', 'data', 'client'],
+  'packages/sdk': ['core', 'methods', 'training', 'node', 'data', 'client'],
   'packages/simulator': ['setup', 'core', 'methods', 'training', 'node', 'data', 'client', 'node:'],
   'apps/web': ['data', 'methods', 'core', 'training', 'client', 'report'],
   'apps/coordinator': ['setup', 'core', 'methods', 'training', 'node', 'data', 'client', 'node:'],

@@ -18,7 +18,7 @@ function sharedTrainer(model) {
 /** A real participant in this process. */
 export function joinSession(origin, run, options = {}) {
   const session = new Session({
-    origin,
+    endpoint: { baseUrl: origin },
     run: run.id,
     secret: newSecret(),
     createTrainer: sharedTrainer,

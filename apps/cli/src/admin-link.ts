@@ -1,19 +1,20 @@
-import { reach, readLink } from '@tabflock/client';
+import { reach, readLink, refusalOf } from '@tabflock/client';
 import { InputError } from '@tabflock/core';
+import { proxyFor } from '@tabflock/node';
 
 /** The way to a running coordinator's admin routes, and the run that the link names, if any. */
 export function adminLink(link: string): {
-  origin: string;
+  baseUrl: string;
   id?: string;
   ask(path: string): Promise<Response>;
 } {
-  const { origin, id, token = process.env.TABFLOCK_ADMIN_TOKEN?.trim() } = readLink(link);
+  const { baseUrl, id, token = process.env.TABFLOCK_ADMIN_TOKEN?.trim() } = readLink(link);
   if (!token) throw new InputError('set TABFLOCK_ADMIN_TOKEN, or give the dashboard link with its token');
   async function ask(path: string): Promise<Response> {
-    const response = await reach(origin, path, token);
+    const endpoint = { baseUrl, proxy: await proxyFor(baseUrl) };
+    const response = await reach(endpoint, path, token);
     if (response.ok) return response;
-    const body = await response.json().catch(() => undefined);
-    throw new InputError(body?.error ?? `${origin} is not a Tabflock coordinator`);
+    throw refusalOf(endpoint, response.status, await response.json().catch(() => undefined));
   }
-  return { origin, id, ask };
+  return { baseUrl, id, ask };
 }

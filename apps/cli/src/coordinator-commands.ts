@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { origin, origins, repeatable, wholeNumber } from './option-parsers.ts';
+import { origin, origins, publicUrl, repeatable, wholeNumber } from './option-parsers.ts';
 import { databaseOption, examples, redisOption, withPlugins } from './shared-options.ts';
 
 export function addServe(program: Command): void {
@@ -21,7 +21,11 @@ export function addServe(program: Command): void {
       'with those two: where the other nodes reach this one (default: its own address)',
       origin,
     )
-    .option('--public-url <url>', 'the address at which others reach it, where that is a proxy', origin)
+    .option(
+      '--public-url <url>',
+      "the proxy's address at which others reach it; it may have a path",
+      publicUrl,
+    )
     .option('--trust-proxy', "take a request's address from X-Forwarded-For", false)
     .option('--max-clients <n>', 'connections in all', wholeNumber(1, 1_000_000), 20_000)
     .option(

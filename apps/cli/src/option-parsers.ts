@@ -35,6 +35,24 @@ export function origin(text: string): string {
   throw new InvalidArgumentError('It must be an address such as https://example.org.');
 }
 
+/** Links could not tell a sub-path with these names from the coordinator's own pages and routes. */
+const RESERVED_PATH =
+  /^\/(api|assets|sdk|plugins|socket\.io|healthz|readyz|metrics)(?=\/|$)|\/(join|admin|try)(?=\/|$)/;
+
+/** An origin and perhaps a sub-path, without a final slash. */
+export function publicUrl(text: string): string {
+  const site = origin(text);
+  const { pathname, search, hash } = new URL(text);
+  const path = pathname.replace(/\/+$/, '');
+  if (search || hash) throw new InvalidArgumentError('It may have a path, but no "?" or "#".');
+  if (!/^(\/[\w.~%@+-]+)*$/.test(path))
+    throw new InvalidArgumentError('Its path may hold only letters, digits and . _ ~ - @ +');
+  const [reserved] = RESERVED_PATH.exec(path) ?? [];
+  if (reserved)
+    throw new InvalidArgumentError(`The coordinator uses ${reserved} itself; choose another path.`);
+  return site + path;
+}
+
 /** Commander would echo a wrong value, and these may hold a password. So they are checked where they are used. */
 export function serverUrl(flag: '--database-url' | '--redis-url', text: string): string {
   const [scheme, example] =

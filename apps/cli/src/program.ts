@@ -65,6 +65,7 @@ export function buildProgram(): Command {
     .option('--count <n>', 'participants to run', wholeNumber(1, 10_000), 1)
     .option('--data <path>', 'a file or folder to train on, shared out among them (default: served shards)')
     .option('--share-features', "agree to a run that uploads each example's label and features")
+    .addHelpText('after', '\nIt follows HTTPS_PROXY, HTTP_PROXY and NO_PROXY.')
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
     .action(async (url, options) => (await import('./commands/join.ts')).join(url, options));
 

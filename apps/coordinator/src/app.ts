@@ -1,9 +1,8 @@
 import { createServer as createPlainServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import { InputError, messageOf, WireError } from '@tabflock/core';
+import { InputError, WireError } from '@tabflock/core';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
-import { Server } from 'socket.io';
 import type { Certificate } from './certificate.ts';
 import type { Cluster, SharedServers } from './cluster/cluster.ts';
 import { HttpError } from './http-error.ts';
@@ -12,6 +11,7 @@ import type { Log } from './log.ts';
 import { collectMetrics } from './metrics.ts';
 import { checkOrigin } from './origin-check.ts';
 import { adminRoutes } from './routes/admin.ts';
+import { failureRoute } from './routes/failure.ts';
 import { openApiDocument } from './routes/openapi.ts';
 import { operationRoutes } from './routes/operations.ts';
 import { pageRoutes } from './routes/pages.ts';
@@ -20,12 +20,12 @@ import { runFileJsonSchema } from './routes/run-file-schema.ts';
 import { Registry } from './runs/registry.ts';
 import type { Services } from './runs/services.ts';
 import { Meter } from './runs/traffic.ts';
-import type { Settings } from './settings.ts';
 import { serveDashboards } from './sockets/dashboards.ts';
 import { serveParticipants } from './sockets/participants.ts';
+import { pollingRoutes, socketServer } from './sockets/socket-server.ts';
 import { LEASE_LOST } from './store/store.ts';
+import { subPathOf, withoutSubPath } from './sub-path.ts';
 
-const MAX_CONTROL_MESSAGE_BYTES = 16_000;
 const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 600_000, keepAliveTimeout: 72_000 };
 /** A browser keeps a few connections for pages and transfers beside its socket. */
 const CONNECTIONS_PER_CLIENT = 8;
@@ -55,32 +55,14 @@ function answerErrors(app: FastifyInstance, log: Log): void {
   });
 }
 
-function socketServer(app: FastifyInstance, settings: Settings, limits: Limits): Server {
-  return new Server(app.server, {
-    // Long-polling would multiply the control bytes.
-    transports: ['websocket'],
-    async allowRequest(request, answer) {
-      try {
-        checkOrigin(request.headers, settings);
-        await limits.admitSocket(request);
-      } catch (error) {
-        return answer(messageOf(error), false);
-      }
-      answer(null, true);
-    },
-    serveClient: false,
-    maxHttpBufferSize: MAX_CONTROL_MESSAGE_BYTES,
-    pingInterval: settings.heartbeatSeconds * 1000,
-    pingTimeout: settings.heartbeatSeconds * 1000,
-  });
-}
-
 export async function buildApp(
   services: Omit<Services, 'dashboard'>,
   { certificate, shared }: { certificate?: Certificate; shared?: SharedServers },
 ): Promise<{ app: FastifyInstance; registry: Registry; cluster?: Cluster }> {
   const { settings, log } = services;
+  const subPath = subPathOf(settings);
   const app = Fastify({
+    rewriteUrl: ({ url = '/' }) => withoutSubPath(url, subPath),
     serverFactory: (handler) =>
       certificate
         ? createSecureServer({ ...certificate, ...TIMEOUTS }, handler)
@@ -112,12 +94,10 @@ export async function buildApp(
     if (headers['content-encoding']) throw new HttpError(415, 'a request may not be compressed');
   });
   if (cluster) app.addHook('onRequest', (request, reply) => cluster.route(request, reply));
-  // Closing the transports, not the sockets, makes clients try again until the coordinator is back.
-  app.addHook('preClose', async () => void io.engine.close());
   answerErrors(app, log);
 
   if (settings.allowedOrigins.length > 0) {
-    const forGuests = /^\/(api\/join|sdk|plugins)\b/;
+    const forGuests = /^\/(api\/join|sdk|plugins|socket\.io|healthz)\b/;
     await app.register(cors, {
       delegator: async ({ url }: FastifyRequest) => ({
         origin: forGuests.test(url) && settings.allowedOrigins,
@@ -126,11 +106,13 @@ export async function buildApp(
     });
   }
 
-  app.get('/api/openapi.json', openApiDocument);
+  app.get('/api/openapi.json', () => openApiDocument(subPath));
   app.get('/api/run-file.schema.json', runFileJsonSchema);
   await app.register(async (scope) => operationRoutes(scope, registry, metrics));
   await app.register(async (scope) => adminRoutes(scope, registry));
   await app.register(async (scope) => participantRoutes(scope, registry));
-  await app.register(pageRoutes);
+  failureRoute(app, registry, limits);
+  await app.register(async (scope) => pollingRoutes(scope, io));
+  await app.register((scope) => pageRoutes(scope, subPath));
   return { app, registry, cluster };
 }

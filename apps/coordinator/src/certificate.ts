@@ -34,7 +34,7 @@ function stillServes({ cert }: Certificate, names: string[]): boolean {
 /** Self-signed, for this machine's addresses. It is kept, so that a visitor has to accept it only once. */
 export async function ownCertificate(folder: string, host: string): Promise<Certificate> {
   const addresses = Object.values(networkInterfaces()).flatMap((entries = []) =>
-    entries.filter(({ family }) => family === 'IPv4'),
+    entries.filter(({ family, scopeid }) => family === 'IPv4' || (host === '::' && !scopeid)),
   );
   const names = [
     ...new Set(['localhost', '::1', host, hostname(), ...addresses.map(({ address }) => address)]),

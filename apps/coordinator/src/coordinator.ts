@@ -1,12 +1,12 @@
 import type { AddressInfo } from 'node:net';
-import { InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
+import { hasEnded, InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
 import { startThread } from '@tabflock/node';
 import type { FastifyInstance } from 'fastify';
 import { buildApp } from './app.ts';
 import { ownCertificate, readCertificate } from './certificate.ts';
 import type { SharedServers } from './cluster/cluster.ts';
 import type { Log } from './log.ts';
-import { originsOf } from './origins.ts';
+import { type Origin, originsOf } from './origins.ts';
 import type { DataKeeper } from './runs/data-keeper.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
@@ -29,7 +29,10 @@ export interface CoordinatorOptions {
 }
 
 export interface Coordinator {
-  origin: string;
+  /** Where others reach it. Links are made from the first. */
+  links: Origin[];
+  /** How many runs had not ended at the start. */
+  openRuns: number;
   /** The run of `options.run`, as it stood at the start. */
   run?: RunSummary;
   /** Open rounds get `drainSeconds` to finish. */
@@ -96,13 +99,15 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     // "localhost" would make Fastify open a second server, which socket.io is not attached to.
     const address = await listen(app, host === 'localhost' ? '127.0.0.1' : host, options.port);
     const own = originsOf(host, address, https ? 'https' : 'http');
-    Object.assign(origins, own, door && { local: door.origin }, publicUrl && { public: publicUrl });
+    const links = publicUrl ? [{ origin: publicUrl }] : own.reachable;
+    Object.assign(origins, { public: links[0].origin, local: door?.origin ?? own.local });
     if (cluster) {
-      await cluster.start(shared?.nodeUrl ?? own.public);
+      await cluster.start(shared?.nodeUrl ?? own.reachable[0].origin);
       runId = await adopt();
     }
     const run = runId && (await registry.views()).find(({ summary }) => summary.id === runId);
-    return { origin: origins.public, run: run ? run.summary : undefined, close };
+    const openRuns = entries.filter(({ status }) => !hasEnded(status)).length;
+    return { links, openRuns, run: run ? run.summary : undefined, close };
   } catch (error) {
     await close(0).catch(() => {});
     throw error;

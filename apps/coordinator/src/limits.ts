@@ -48,14 +48,18 @@ export class Limits {
     return forwarded || socket.remoteAddress || 'unknown';
   }
 
-  /** Counts a WebSocket until it closes. Somewhat over the limit it is still let in, to be told why it must go. */
+  /** Somewhat over the limit a socket is still let in, to be told why it must go. */
   async admitSocket(request: IncomingMessage): Promise<void> {
     const address = this.addressOf(request);
     await this.requests.spend(address);
     this.mustHaveRoom(address, 2);
-    if (request.socket.destroyed) return;
+  }
+
+  /** Counts a socket, by its first request, until the returned function is called. */
+  countSocket(request: IncomingMessage): () => void {
+    const address = this.addressOf(request);
     this.count(address, 1);
-    request.socket.once('close', () => this.count(address, -1));
+    return () => this.count(address, -1);
   }
 
   mustHaveRoom(address: string, slack = 1): void {

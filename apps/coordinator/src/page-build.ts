@@ -7,5 +7,5 @@ let pages: string[] | undefined;
 export function isOtherBuild(script: unknown): boolean {
   if (script === undefined) return false;
   pages ??= ['index', 'admin'].map((name) => readFileSync(builtFile(`web/${name}.html`), 'utf8'));
-  return !pages.some((page) => page.includes(`src="${script}"`));
+  return !pages.some((page) => page.includes(`/${String(script).split('/').at(-1)}"`));
 }

@@ -4,7 +4,7 @@ export interface Settings {
   host: string;
   /** Pages on these may take part through the SDK. */
   allowedOrigins: string[];
-  /** The origin at which others reach it, where that is a proxy's. */
+  /** Where others reach it, if that is a proxy's address. It may have a path, and has no final slash. */
   publicUrl?: string;
   /** Whether a request's address is the last one in X-Forwarded-For. */
   trustProxy: boolean;

@@ -1,8 +1,10 @@
 import {
   allBelow,
   type Briefing,
+  messageOf,
   type Pipeline,
   type Trainer,
+  type TrainingJob,
   type TrainingResult,
   VALUE_LIMIT,
 } from '@tabflock/core';
@@ -17,8 +19,20 @@ export function pipelineFor({ recipe, seed, clientsPerRound }: Briefing, trainer
   });
 }
 
-export function checkSound({ loss, weights }: TrainingResult, { local }: Briefing): void {
+/** The trainer itself failed, as against the network or the run's settings. */
+export class TrainerError extends Error {}
+
+/** Trains, and rejects a result that has diverged. */
+export async function trainChecked(
+  trainer: Trainer,
+  job: TrainingJob,
+  { local }: Briefing,
+): Promise<TrainingResult> {
+  const result = await trainer.train(job).catch((cause: unknown) => {
+    throw job.signal?.aborted ? cause : new TrainerError(messageOf(cause), { cause });
+  });
   // Half the limit, so that the change stays within it too.
-  if (!(loss < VALUE_LIMIT) || !allBelow(weights, VALUE_LIMIT / 2))
+  if (!(result.loss < VALUE_LIMIT) || !allBelow(result.weights, VALUE_LIMIT / 2))
     throw new Error(`training diverged; the run needs a learning rate below ${local.learningRate}`);
+  return result;
 }

@@ -1,4 +1,8 @@
-import { hasEnded, InputError, messageOf, type OpenRun } from '@tabflock/core';
+import { hasEnded, InputError, type OpenRun } from '@tabflock/core';
+import { type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
+
+/** Where a link's path stops being the coordinator's sub-path, and starts naming a page or a route. */
+const OWN_PATH = /\/(?:api\/(?:join|runs)|join|admin|try|index\.html)(?:\/.*)?$/;
 
 /** `URL.canParse` is newer than some browsers that can train. */
 function isAddress(text: string): boolean {
@@ -18,49 +22,34 @@ function parseAddress(text: string): URL {
 
 const isRun = (value?: Partial<OpenRun>): boolean => typeof value?.id === 'string' && 'minClients' in value;
 
-/** A fetch whose failure says what to do about it. */
-export function reach(
-  origin: string,
-  path: string,
-  bearer?: string,
-  signal?: AbortSignal,
-): Promise<Response> {
-  const headers = bearer ? { authorization: `Bearer ${bearer}` } : undefined;
-  return fetch(origin + path, { headers, signal }).catch((error: Error) => {
-    const cause = messageOf(error.cause ?? error) || 'no connection';
-    const advice = /self.signed/.test(cause)
-      ? "; set NODE_EXTRA_CA_CERTS to a copy of the coordinator's certificate.pem"
-      : '';
-    throw new InputError(`${origin} cannot be reached: ${cause}${advice}`);
-  });
-}
-
-async function askForRuns(origin: string, path: string, invite?: string): Promise<OpenRun[]> {
-  const response = await reach(origin, path, invite, AbortSignal.timeout(15_000));
+async function askForRuns(endpoint: Endpoint, path: string, invite?: string): Promise<OpenRun[]> {
+  const response = await reach(endpoint, path, invite, AbortSignal.timeout(15_000));
   const body = await response.json().catch(() => undefined);
   if (response.ok && [body].flat().every(isRun)) return [body].flat();
-  throw new InputError(
-    typeof body?.error === 'string' ? body.error : `${origin} is not a Tabflock coordinator`,
-  );
+  throw refusalOf(endpoint, response.status, body);
 }
 
 /** What a join link or a dashboard link says. */
-export function readLink(link: string): { origin: string; id?: string; invite?: string; token?: string } {
+export function readLink(link: string): { baseUrl: string; id?: string; invite?: string; token?: string } {
   const { origin, pathname, hash } = parseAddress(link);
   const fragment = new URLSearchParams(hash.slice(1));
   return {
-    origin,
-    id: /^\/(?:join|admin\/runs)\/([^/]+)/.exec(pathname)?.[1],
+    baseUrl: origin + pathname.replace(OWN_PATH, '').replace(/\/+$/, ''),
+    id: /^\/(?:join|admin\/runs)\/([^/]+)/.exec(OWN_PATH.exec(pathname)?.[0] ?? '')?.[1],
     invite: /^[\w-]+/.exec(fragment.get('invite') ?? '')?.[0],
     token: fragment.get('token') ?? undefined,
   };
 }
 
 /** The run that a link names, or at a bare address the newest open one. */
-export async function findRun(link: string): Promise<{ origin: string; run: OpenRun; invite?: string }> {
-  const { origin, id, invite } = readLink(link);
-  const [run] = await askForRuns(origin, id ? `/api/join/${id}` : '/api/join', invite);
-  if (!run) throw new InputError(`${origin} has no open run; create one in its dashboard`);
+export async function findRun(
+  link: string,
+  proxyFor?: (url: string) => Promise<ForwardProxy | undefined>,
+): Promise<{ endpoint: Endpoint; run: OpenRun; invite?: string }> {
+  const { baseUrl, id, invite } = readLink(link);
+  const endpoint = { baseUrl, proxy: await proxyFor?.(baseUrl) };
+  const [run] = await askForRuns(endpoint, id ? `/api/join/${id}` : '/api/join', invite);
+  if (!run) throw new InputError(`${baseUrl} has no open run; create one in its dashboard`);
   if (hasEnded(run.status)) throw new InputError(`the run "${run.name}" has ${run.status}`);
-  return { origin, run, invite };
+  return { endpoint, run, invite };
 }

@@ -6,6 +6,7 @@ import {
   RoundClosedError,
   type Ticket,
 } from '@tabflock/core';
+import { type Endpoint, fetchFrom } from './endpoint.ts';
 import { Incoming, Patience, watchForStall } from './resuming.ts';
 
 /** An upload goes in pieces, so that a broken connection costs one of them. They shrink on a bad link. */
@@ -14,8 +15,7 @@ const PIECE_BYTES = { most: 1 << 20, least: 1 << 15 };
 const BINARY = { 'content-type': 'application/octet-stream' };
 
 export interface Identity {
-  /** Such as `http://localhost:8080`. */
-  origin: string;
+  endpoint: Endpoint;
   run: string;
   secret: string;
 }
@@ -25,13 +25,18 @@ type Counter = (kind: 'bytesUp' | 'bytesDown' | 'dataBytes', bytes: number) => v
 /** The coordinator's word, which asking again would not change. */
 class Refusal extends Error {}
 
+class TooLargeForProxy extends Error {}
+
 /** Throws unless the answer is a success, or says that an earlier try was one. */
 async function mustSucceed(response: Response): Promise<void> {
   if (response.ok) return;
   const { status } = response;
   const body = await response.json().catch(() => undefined);
   if (body?.received) return;
-  const reason = String(body?.error ?? `the coordinator answered with status ${status}`);
+  const reason = String(
+    body?.error ?? `a proxy on the way to the coordinator answered with status ${status}`,
+  );
+  if (status === 413 && !body?.error) throw new TooLargeForProxy(reason);
   if (status === 409) throw new RoundClosedError(reason);
   throw status < 429 ? new Refusal(reason) : new Error(reason);
 }
@@ -40,6 +45,8 @@ const isFinal = (error: unknown): boolean => error instanceof Refusal || error i
 
 /** A participant's model-sized transfers. A broken one is taken up where it broke. */
 export class HttpLink {
+  private pieceBytes = PIECE_BYTES.most;
+
   constructor(
     private readonly identity: Identity,
     private readonly count: Counter,
@@ -72,7 +79,7 @@ export class HttpLink {
     signal: AbortSignal,
   ): Promise<void> {
     const patience = new Patience(signal, isFinal);
-    for (let offset = 0, size = PIECE_BYTES.most; offset < bytes.length; ) {
+    for (let offset = 0, size = this.pieceBytes; offset < bytes.length; ) {
       const body = bytes.subarray(offset, offset + size);
       const place = body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
       const watch = watchForStall(signal);
@@ -91,6 +98,7 @@ export class HttpLink {
         patience.restore();
       } catch (error) {
         size = Math.max(PIECE_BYTES.least, size / 2);
+        if (error instanceof TooLargeForProxy) this.pieceBytes = size;
         await patience.bear(error);
       } finally {
         watch.end();
@@ -165,8 +173,8 @@ export class HttpLink {
     signal: AbortSignal,
     body?: Uint8Array<ArrayBuffer>,
   ): Promise<Response> {
-    const { origin, run, secret } = this.identity;
-    return fetch(`${origin}/api/join/${encodeURIComponent(run)}/${path}`, {
+    const { endpoint, run, secret } = this.identity;
+    return fetchFrom(endpoint, `/api/join/${encodeURIComponent(run)}/${path}`, {
       method: body ? 'POST' : 'GET',
       headers: { authorization: `Bearer ${secret}`, ...headers },
       body,

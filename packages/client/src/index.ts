@@ -1,7 +1,10 @@
+export { explainConnectError, openControlSocket } from './control-socket.ts';
+export { type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
 export type { Kit } from './equip.ts';
-export { findRun, reach, readLink } from './find-run.ts';
+export { findRun, readLink } from './find-run.ts';
 export type { ClientMemory, ClientStore } from './memory.ts';
 export { Participant } from './participant.ts';
+export { REPORT_MS, reportFailure } from './report-failure.ts';
 export { newSecret } from './secret.ts';
 export { Session, type SessionOptions } from './session.ts';
 export type { Activity, Outcome, RoundOutcome, SessionPhase, SessionView } from './session-view.ts';

@@ -1,9 +1,12 @@
 import { type DataSchema, type Dataset, InputError } from '@tabflock/core';
 
+/** Its message may quote the participant's data, so it stays on the device. */
+export class DataMismatch extends InputError {}
+
 /** Renumbers a participant's labels by the run's classes, of which it may hold only some. */
 export function fitToRun(data: Dataset, { shape, classes }: DataSchema): Dataset {
   if (data.shape.join() !== shape.join()) {
-    throw new InputError(
+    throw new DataMismatch(
       `the run needs examples of shape ${shape.join('×')}, but these are ${data.shape.join('×')}`,
     );
   }
@@ -11,7 +14,7 @@ export function fitToRun(data: Dataset, { shape, classes }: DataSchema): Dataset
   const places = data.classes.map((name) => classes.indexOf(name));
   const labels = data.labels.map((label) => {
     if (places[label] >= 0) return places[label];
-    throw new InputError(
+    throw new DataMismatch(
       `the run has no class "${data.classes[label]}"; its classes are ${classes.join(', ')}`,
     );
   });

@@ -14,7 +14,8 @@ import type { Transport } from './transport.ts';
 export interface Observer {
   onActivity?(activity: Activity, round: number | null, trained: number): void;
   onModel?(model: VersionedModel): void;
-  onOutcome?(outcome: RoundOutcome, problem: string | null): void;
+  /** `error` says why a round failed. */
+  onOutcome?(outcome: RoundOutcome, error?: unknown): void;
 }
 
 interface Job {
@@ -119,7 +120,7 @@ export class Participant {
       if (!current()) return;
       if (error instanceof RoundClosedError) return this.end(job, 'late');
       this.transport.decline(job.ticket, messageOf(error));
-      this.end(job, 'failed', messageOf(error));
+      this.end(job, 'failed', error);
     }
   }
 
@@ -138,12 +139,12 @@ export class Participant {
     if (this.job === job) this.observer.onActivity?.(activity, job.ticket.round, trained);
   }
 
-  private end(job: Job, outcome: Outcome, problem: string | null = null): void {
+  private end(job: Job, outcome: Outcome, error?: unknown): void {
     if (job.over) return;
     job.over = true;
     job.abort.abort();
     if (outcome !== 'late' && this.job === job) this.unsent = undefined;
-    this.observer.onOutcome?.({ round: job.ticket.round, outcome, loss: job.loss }, problem);
+    this.observer.onOutcome?.({ round: job.ticket.round, outcome, loss: job.loss }, error);
     if (this.job !== job) return;
     this.job = undefined;
     this.observer.onActivity?.('waiting', null, 0);

@@ -22,7 +22,7 @@ import {
   type VersionedModel,
   WireError,
 } from '@tabflock/core';
-import { checkSound, pipelineFor } from './client-half.ts';
+import { pipelineFor, trainChecked } from './client-half.ts';
 import { type ClientMemory, type ClientStore, isPast, reconcile, rewind } from './memory.ts';
 import type { Transport } from './transport.ts';
 
@@ -96,7 +96,7 @@ export class RoundWork {
       return trainer.probe(whole, data, batches[batch % batches.length]);
     };
     const structure = await upload.structure?.(round, probe);
-    const result = await trainer.train({
+    const job = {
       weights,
       data,
       batches,
@@ -106,8 +106,8 @@ export class RoundWork {
         size: trainable,
       }),
       ...watch,
-    });
-    checkSound(result, briefing);
+    };
+    const result = await trainChecked(trainer, job, briefing);
     const trained = result.weights.subarray(0, trainable);
     return {
       round,

@@ -15,11 +15,15 @@ import {
   type VersionedModel,
   type Welcome,
 } from '@tabflock/core';
-import { io, type Socket } from 'socket.io-client';
+import type { Socket } from 'socket.io-client';
+import { TrainerError } from './client-half.ts';
+import { explainConnectError, openControlSocket } from './control-socket.ts';
 import { type EquipOptions, equip, type Kit } from './equip.ts';
 import { HttpLink, type Identity } from './http-link.ts';
 import type { ClientStore } from './memory.ts';
+import { DataMismatch } from './own-data.ts';
 import type { Observer } from './participant.ts';
+import { reportFailure } from './report-failure.ts';
 import { type RunWorker, workerFor } from './run-worker.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
 
@@ -31,6 +35,8 @@ export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'inv
 }
 
 const RETRY_MS = 1500;
+/** In a row. After these, trying again by itself would only hide that somebody has to act. */
+const MAX_TRIES = { blocked: 4, training: 3 };
 
 interface Prepared extends Kit {
   worker: RunWorker;
@@ -52,15 +58,16 @@ export class Session {
   private preparing?: Promise<void>;
   private prepared?: Prepared;
   private model?: VersionedModel;
+  private readonly failedTries = { blocked: 0, training: 0 };
 
   constructor(private readonly options: SessionOptions) {
     this.done = new Promise((resolve) => {
       this.finish = resolve;
     });
     this.http = new HttpLink(options, (kind, bytes) => this.update({ [kind]: this.state[kind] + bytes }));
-    const { origin, run, secret, watch = false, invite, build } = options;
+    const { endpoint, run, secret, watch = false, invite, build } = options;
     const auth: Hello = { protocol: PROTOCOL_VERSION, run, secret, watch, invite, build };
-    this.socket = io(origin, { auth, transports: ['websocket'], forceNew: true });
+    this.socket = openControlSocket(endpoint, '/', auth);
     this.listen();
   }
 
@@ -114,7 +121,7 @@ export class Session {
       this.update({ bytesUp: this.state.bytesUp + controlBytes(type, ...body) }),
     );
     socket.on('connect_error', (error) => {
-      if (socket.active) this.update({ problem: 'the coordinator cannot be reached' });
+      if (socket.active) void this.notConnected(error);
       else this.turnedAway(error);
     });
     socket.on('disconnect', () => {
@@ -131,6 +138,15 @@ export class Session {
     socket.on('invite', (body) => void working()?.receive?.({ type: 'invite', body }));
     socket.on('verdict', (body) => void working()?.receive?.({ type: 'verdict', body }));
     socket.on('cancel', (body) => void working()?.receive?.({ type: 'cancel', body }));
+  }
+
+  private async notConnected(error: Error): Promise<void> {
+    const { problem, blocked } = await explainConnectError(this.options.endpoint, error);
+    if (this.socket.connected || this.ending) return;
+    this.failedTries.blocked = blocked ? this.failedTries.blocked + 1 : 0;
+    // One that has been in the run keeps trying, since its network has worked before.
+    if (this.state.client === null && this.failedTries.blocked >= MAX_TRIES.blocked) this.giveUp(problem);
+    else this.update({ problem });
   }
 
   /** socket.io does not try again by itself after a refusal. */
@@ -154,7 +170,8 @@ export class Session {
       await this.preparing;
       this.announce();
     } catch (error) {
-      this.end('failed', messageOf(error));
+      const problem = messageOf(error);
+      this.giveUp(problem, error instanceof DataMismatch ? 'its data does not fit the run' : problem);
     }
   }
 
@@ -171,7 +188,11 @@ export class Session {
         if (options.watch) this.model = model;
         void this.score(model.version, model);
       },
-      onOutcome: (lastRound, problem) => {
+      onOutcome: (lastRound, error) => {
+        const problem = error === undefined ? null : messageOf(error);
+        if (lastRound.loss !== null) this.failedTries.training = 0;
+        if (error instanceof TrainerError && ++this.failedTries.training >= MAX_TRIES.training)
+          return this.giveUp(error.message);
         this.update({
           lastRound,
           problem,
@@ -234,7 +255,12 @@ export class Session {
     this.state = { ...this.state, round: null, trained: 0 };
   }
 
-  private end(ending: SessionPhase, problem: string | null = null): void {
+  /** Ends because this device cannot take part, and gives the organiser `reason`. */
+  private giveUp(problem: string, reason = problem): void {
+    if (!this.ending) this.end('failed', problem, reportFailure(this.options, reason));
+  }
+
+  private end(ending: SessionPhase, problem: string | null = null, report?: Promise<void>): void {
     if (this.ending) return;
     this.ending = ending;
     // Only now, as sending calls `onChange`, which may itself ask to leave.
@@ -244,7 +270,7 @@ export class Session {
     this.lifetime.abort();
     this.socket.disconnect();
     this.update({ problem });
-    this.finish(this.state);
+    void Promise.resolve(report).then(() => this.finish(this.state));
   }
 
   private update(change: Partial<SessionView>): void {

@@ -8,7 +8,7 @@ import {
   startFrame,
   type Trainer,
 } from '@tabflock/core';
-import { checkSound } from './client-half.ts';
+import { trainChecked } from './client-half.ts';
 import type { Observer } from './participant.ts';
 import type { Equipment } from './round-work.ts';
 
@@ -67,7 +67,7 @@ export class Visitor {
       const failure = error && !(error.cause instanceof RoundClosedError) && messageOf(error.cause);
       if (failure) {
         office.giveUp(failure);
-        this.observer.onOutcome?.({ round: this.round + 1, outcome: 'failed', loss: null }, failure);
+        this.observer.onOutcome?.({ round: this.round + 1, outcome: 'failed', loss: null }, error.cause);
       }
       memory = failure ? undefined : tools.memory;
       // One that is done asks again too, since a restart may have undone the last round.
@@ -87,9 +87,8 @@ export class Visitor {
       train: async (job) => {
         if (!isWorking) this.observer.onActivity?.('training', null, 0);
         isWorking = true;
-        const result = await trainer.train({ ...job, signal });
+        const result = await trainChecked(trainer, { ...job, signal }, briefing);
         signal.throwIfAborted();
-        checkSound(result, briefing);
         return result;
       },
     });
@@ -110,7 +109,7 @@ export class Visitor {
       },
       finishRound: async (round, loss) => {
         [this.round, isWorking] = [round, false];
-        this.observer.onOutcome?.({ round, outcome: 'uploaded', loss }, null);
+        this.observer.onOutcome?.({ round, outcome: 'uploaded', loss });
         this.observer.onActivity?.('waiting', null, 0);
         if (tools.memory !== undefined) await store?.save({ protocol: tools.memory });
       },

@@ -116,6 +116,16 @@ export interface Readiness {
   examples?: number;
 }
 
+/** Of the reason that a client gives for declining a round, or for failing. The rest is cut off. */
+export const MAX_REASON_LENGTH = 300;
+
+/** The body of `POST /api/join/:id/failure`: why a device cannot train. */
+export interface FailureReport {
+  reason: string;
+  /** The code of an invitation link. */
+  invite?: string;
+}
+
 export interface CoordinatorMessages {
   welcome(welcome: Welcome): void;
   invite(invitation: Invitation): void;

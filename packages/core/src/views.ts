@@ -55,6 +55,11 @@ export interface RunResult {
   rounds: RoundRecord[];
 }
 
+export interface FailureCount {
+  reason: string;
+  devices: number;
+}
+
 /** An element of `GET /api/runs`. */
 export interface RunSummary extends Omit<RunResult, 'rounds'> {
   joinUrl: string;
@@ -77,6 +82,8 @@ export interface RunSummary extends Omit<RunResult, 'rounds'> {
   problem: string | null;
   /** Uploads and messages that were refused as bad. */
   refusals: number;
+  /** The commonest reasons for which devices that tried to join cannot train. */
+  failures: FailureCount[];
   privacy?: PrivacyView;
 }
 
@@ -91,6 +98,7 @@ export const CLIENT_STATES = [
   'idle',
   'loading',
   'paused',
+  'failed',
   'offline',
   'left',
 ] as const;
@@ -110,7 +118,7 @@ export interface ClientView {
   bytesUp: number;
   bytesDown: number;
   refusals: number;
-  /** Why its last try at a round came to nothing, or what was last refused. */
+  /** Why it cannot train, why its last try at a round came to nothing, or what was last refused. */
   problem: string | null;
 }
 

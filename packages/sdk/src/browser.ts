@@ -8,7 +8,7 @@ export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
 /** Takes part in the run at a join link. */
 export function join(link: string, options: JoinOptions = {}): Promise<Participant> {
   return joinWith(
-    async (bytes) => (await import('@tabflock/data/own')).decodeInBrowser(bytes),
+    { decode: async (bytes) => (await import('@tabflock/data/own')).decodeInBrowser(bytes) },
     link,
     options,
   );

@@ -1,4 +1,4 @@
-import { findRun, newSecret, Session, type SessionView } from '@tabflock/client';
+import { type ForwardProxy, findRun, newSecret, Session, type SessionView } from '@tabflock/client';
 import { type Backend, type Dataset, InputError, type InputFile, type ReadOptions } from '@tabflock/core';
 import type { PictureDecoder } from '@tabflock/data/own';
 import { chooseBackend, createTrainer } from '@tabflock/training';
@@ -53,12 +53,18 @@ const inputOf = (file: DataFile): InputFile => ({
   bytes: async () => new Uint8Array(await file.arrayBuffer()),
 });
 
+/** What differs between Node and a browser. */
+interface Platform {
+  decode: PictureDecoder;
+  proxyFor?(url: string): Promise<ForwardProxy | undefined>;
+}
+
 export async function joinWith(
-  decode: PictureDecoder,
+  { decode, proxyFor }: Platform,
   link: string,
   options: JoinOptions,
 ): Promise<Participant> {
-  const { origin, run, invite } = await findRun(link);
+  const { endpoint, run, invite } = await findRun(link, proxyFor);
   const { schema, own } = run.data;
   const { files, read, secret = newSecret(), onChange } = options;
   if (files ? !schema : own)
@@ -75,7 +81,7 @@ export async function joinWith(
     );
   const { backend } = await chooseBackend(options.backend);
   const session = new Session({
-    origin,
+    endpoint,
     run: run.id,
     secret,
     invite,

@@ -1,6 +1,7 @@
 // The public interface in Node.
 
 import { decodePicture } from '@tabflock/data';
+import { proxyFor } from '@tabflock/node';
 import { type JoinOptions, joinWith, type Participant } from './join.ts';
 
 export { type Plugin, registerPlugin } from '@tabflock/methods';
@@ -8,5 +9,5 @@ export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
 
 /** Takes part in the run at a join link. */
 export function join(link: string, options: JoinOptions = {}): Promise<Participant> {
-  return joinWith(decodePicture, link, options);
+  return joinWith({ decode: decodePicture, proxyFor }, link, options);
 }

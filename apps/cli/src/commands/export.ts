@@ -7,10 +7,10 @@ import { adminLink } from '../admin-link.ts';
 import { prepareFolder } from '../results.ts';
 
 async function fetchExport(link: string): Promise<FileSet> {
-  const { origin, id, ask } = adminLink(link);
+  const { baseUrl, id, ask } = adminLink(link);
   const newest = async (): Promise<string> => {
     const [run]: RunSummary[] = await (await ask('/api/runs')).json();
-    if (!run) throw new InputError(`${origin} has no run`);
+    if (!run) throw new InputError(`${baseUrl} has no run`);
     return run.id;
   };
   const zip = new Uint8Array(await (await ask(`/api/runs/${id ?? (await newest())}/export`)).arrayBuffer());

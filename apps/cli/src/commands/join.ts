@@ -12,6 +12,7 @@ import {
   takeExamples,
 } from '@tabflock/core';
 import { kindAt, partition, readSource } from '@tabflock/data';
+import { proxyFor } from '@tabflock/node';
 import { createTrainer } from '@tabflock/training';
 import { ProgressLine } from '../progress.ts';
 import { interrupted } from '../signals.ts';
@@ -58,7 +59,7 @@ export async function join(
   options: ReadOptions & { count: number; data?: string; shareFeatures?: boolean },
 ): Promise<void> {
   const { count, data } = options;
-  const { origin, run, invite } = await findRun(link);
+  const { endpoint, run, invite } = await findRun(link, proxyFor);
   const { schema, own } = run.data;
   if (data === undefined && own)
     throw new InputError(`the run "${run.name}" serves no data; give your own with --data`);
@@ -76,7 +77,7 @@ export async function join(
     { length: count },
     (_, index) =>
       new Session({
-        origin,
+        endpoint,
         run: run.id,
         secret: newSecret(),
         invite,

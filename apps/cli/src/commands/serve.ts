@@ -1,13 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
-import {
-  type Coordinator,
-  type CoordinatorOptions,
-  createLog,
-  startCoordinator,
-} from '@tabflock/coordinator';
-import { hasEnded, InputError } from '@tabflock/core';
+import { type CoordinatorOptions, createLog, startCoordinator } from '@tabflock/coordinator';
+import { InputError } from '@tabflock/core';
 import { kindAt, readSource } from '@tabflock/data';
+import { banner } from '../banner.ts';
 import { serverUrl } from '../option-parsers.ts';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
@@ -63,19 +59,6 @@ function sharedServers(
     redisUrl: serverUrl('--redis-url', redisUrl),
     nodeUrl,
   };
-}
-
-function banner({ origin, run }: Coordinator, generatedToken: string | undefined): string {
-  const over = run && hasEnded(run.status);
-  const signIn = generatedToken ? `#token=${generatedToken}` : '  (sign in with TABFLOCK_ADMIN_TOKEN)';
-  const lines = ['Tabflock is running.', '', `  Join:       ${run && !over ? run.joinUrl : `${origin}/`}`];
-  lines.push(`  Dashboard:  ${origin}/admin${signIn}`, '');
-  if (over)
-    lines.push(
-      `"${run.name}" has ${run.status}. Create a run in the dashboard, or use another --state folder.`,
-      '',
-    );
-  return lines.join('\n');
 }
 
 export async function serve(options: ServeOptions): Promise<void> {

@@ -74,6 +74,7 @@ const Summary = z.object({
   task: z.enum(['classification', 'regression']),
   headless: count,
   refusals: count,
+  failures: z.array(z.object({ reason: text, devices: count })),
   privacy,
   problem: text.nullable(),
 } satisfies ShapeOf<RunSummary>);

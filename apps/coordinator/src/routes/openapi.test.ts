@@ -3,6 +3,7 @@ import Fastify from 'fastify';
 import { expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../../../test-support/coordinator.ts';
 import { adminRoutes } from './admin.ts';
+import { failureRoute } from './failure.ts';
 import { openApiDocument } from './openapi.ts';
 import { operationRoutes } from './operations.ts';
 import { participantRoutes } from './participant.ts';
@@ -20,6 +21,7 @@ test('every admin and participant route is described', () => {
     ({ method, url }) => void routes.push(`${method} ${url.replace(/:(\w+)/g, '{$1}')}`),
   );
   adminRoutes(app, {});
+  failureRoute(app, {}, {});
   operationRoutes(app, {});
   participantRoutes(app, {});
   const described = operations

@@ -2,11 +2,12 @@ import { PROTOCOL_VERSION } from '@tabflock/core';
 import { z } from 'zod';
 import { headlessBody, inviteBody, picturesQuery, windowQuery } from './admin.ts';
 import { ANSWERS } from './answers.ts';
+import { failureBody } from './failure.ts';
 import { downloadQuery, exchangeQuery, uploadQuery } from './participant.ts';
 import { runFileJsonSchema } from './run-file-schema.ts';
 
 /** The name of a JSON shape, or a media type. */
-type Body = keyof typeof ANSWERS | 'RunFile' | 'Headless' | 'NewInvite' | `${string}/${string}`;
+type Body = keyof typeof ANSWERS | 'RunFile' | 'Headless' | 'NewInvite' | 'Failure' | `${string}/${string}`;
 type Route = [
   summary: string,
   answer: Body | null,
@@ -85,6 +86,11 @@ const ROUTES: Record<'anybody' | 'admin' | 'client', Record<string, Route>> = {
       FRAME,
       { body: FRAME, query: exchangeQuery },
     ],
+    'post /api/join/{id}/failure': [
+      'Takes the reason why a device cannot train. The device need not have joined',
+      null,
+      { body: 'Failure', status: 204 },
+    ],
     'post /api/join/{id}/upload': [
       'Takes its update, or with status 202 a piece of it',
       null,
@@ -130,7 +136,7 @@ function operation(
   };
 }
 
-export function openApiDocument(): object {
+export function openApiDocument(subPath = ''): object {
   const paths: Record<string, object> = {};
   for (const [who, routes] of Object.entries(ROUTES)) {
     for (const [key, route] of Object.entries(routes)) {
@@ -138,13 +144,17 @@ export function openApiDocument(): object {
       paths[path] = { ...paths[path], [method]: operation(who, path, route) };
     }
   }
-  const schemas = Object.entries({ ...ANSWERS, Headless: headlessBody, NewInvite: inviteBody }).map(
-    ([name, schema]) => [name, z.toJSONSchema(schema, { io: 'input' })],
-  );
+  const schemas = Object.entries({
+    ...ANSWERS,
+    Headless: headlessBody,
+    NewInvite: inviteBody,
+    Failure: failureBody,
+  }).map(([name, schema]) => [name, z.toJSONSchema(schema, { io: 'input' })]);
   const bearer = (description: string): object => ({ type: 'http', scheme: 'bearer', description });
   return {
     openapi: '3.1.0',
     info: { title: 'Tabflock coordinator', version: String(PROTOCOL_VERSION) },
+    servers: [{ url: subPath || '/' }],
     paths,
     components: {
       schemas: { ...Object.fromEntries(schemas), RunFile: runFileJsonSchema() },

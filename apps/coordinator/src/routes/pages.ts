@@ -1,9 +1,10 @@
 import { readFile } from 'node:fs/promises';
+import { gzipSync } from 'node:zlib';
 import helmet from '@fastify/helmet';
 import fastifyStatic from '@fastify/static';
 import { builtFile } from '@tabflock/node';
 import { offeredPlugins } from '@tabflock/setup';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 
 const PAGES = {
   '/': 'index.html',
@@ -29,7 +30,15 @@ const POLICY = {
   frameAncestors: [NONE],
 };
 
-export async function pageRoutes(app: FastifyInstance): Promise<void> {
+/** A built page names its files from `./`, which here becomes the coordinator's root. */
+async function sendPage(reply: FastifyReply, page: string, subPath: string): Promise<FastifyReply> {
+  const html = (await readFile(builtFile(`web/${page}`), 'utf8')).replaceAll('="./', () => `="${subPath}/`);
+  reply.type('text/html; charset=utf-8');
+  if (!/\bgzip\b/.test(reply.request.headers['accept-encoding'] ?? '')) return reply.send(html);
+  return reply.header('content-encoding', 'gzip').send(gzipSync(html));
+}
+
+export async function pageRoutes(app: FastifyInstance, subPath: string): Promise<void> {
   await app.register(helmet, {
     contentSecurityPolicy: { useDefaults: false, directives: POLICY },
     // These would lock browsers out of a self-signed coordinator, or warn on plain HTTP.
@@ -44,7 +53,8 @@ export async function pageRoutes(app: FastifyInstance): Promise<void> {
     reply.header('vary', 'accept-encoding, origin');
   });
   await app.register(fastifyStatic, { root: builtFile('web'), index: false, preCompressed: true });
-  for (const [path, page] of Object.entries(PAGES)) app.get(path, (_request, reply) => reply.sendFile(page));
+  for (const [path, page] of Object.entries(PAGES))
+    app.get(path, (_request, reply) => sendPage(reply, page, subPath));
   for (const [index, file] of offeredPlugins().entries()) {
     const code = await readFile(file);
     app.get(`/plugins/${index}.js`, (_request, reply) => reply.type('text/javascript').send(code));

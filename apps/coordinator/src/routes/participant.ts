@@ -182,7 +182,10 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
       countAsRoundTraffic(caller, reply);
       return take(caller, request, reply).catch((error: unknown) => {
         const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
-        if (isRefusal && !request.raw.readableAborted)
+        // An upload that was on its way when its sender left or paused is nobody's fault.
+        const hasWithdrawn = caller.member.presence === 'offline' || caller.member.presence === 'paused';
+        const isLate = error instanceof HttpError && error.statusCode === 409;
+        if (isRefusal && !request.raw.readableAborted && !(isLate && hasWithdrawn))
           caller.run.onRefused(caller.member, `${name} refused: ${messageOf(error)}`);
         throw error instanceof RoundClosedError ? new HttpError(409, error.message) : error;
       });

@@ -5,6 +5,7 @@ import type { Run } from './run.ts';
 
 function stateOf({ driver }: Run, { stored, presence }: Member): ClientState {
   if (stored.left) return 'left';
+  if (stored.failure && presence === 'offline') return 'failed';
   return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
 }
 
@@ -26,7 +27,7 @@ export function clientsOf(run: Run): ClientView[] {
       bytesUp,
       bytesDown,
       refusals: member.stored.refusals ?? 0,
-      problem: member.problem,
+      problem: member.stored.failure ?? member.problem,
     };
   });
 }

@@ -1,9 +1,9 @@
-import { newSecret, Session } from '@tabflock/client';
+import { type Endpoint, newSecret, Session } from '@tabflock/client';
 import type { Trainer } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
 
 export interface HeadlessSetup {
-  origin: string;
+  endpoint: Endpoint;
   run: string;
   invite: string;
 }

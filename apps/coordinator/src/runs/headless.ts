@@ -12,7 +12,7 @@ export class Headless {
   private hosted = 0;
 
   constructor(
-    private readonly admission: Omit<HeadlessSetup, 'origin'>,
+    private readonly admission: Omit<HeadlessSetup, 'endpoint'>,
     private readonly services: Services,
   ) {}
 
@@ -30,7 +30,7 @@ export class Headless {
     }
     this.hosted = this.count + count;
     if (!this.thread?.alive) {
-      const setup: HeadlessSetup = { origin: this.services.origins.local, ...this.admission };
+      const setup: HeadlessSetup = { endpoint: { baseUrl: this.services.origins.local }, ...this.admission };
       this.thread = startThread('headless', setup);
     }
     await this.thread.call.add(count);

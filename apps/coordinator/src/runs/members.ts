@@ -1,11 +1,10 @@
-import type { ClientId, CoordinatorMessages, Turnout } from '@tabflock/core';
+import { type ClientId, type CoordinatorMessages, MAX_REASON_LENGTH, type Turnout } from '@tabflock/core';
 import { hashSecret } from '../auth.ts';
 import type { Link } from '../sockets/link.ts';
 import type { StoredClient } from '../store/store.ts';
 import { MESSAGE, oneAtATime, turnFor } from '../turns.ts';
+import { Failures } from './failures.ts';
 import { type Account, Traffic } from './traffic.ts';
-
-const MAX_PROBLEM_LENGTH = 300;
 
 export interface Member {
   readonly stored: StoredClient;
@@ -34,15 +33,18 @@ export class Members {
   /** How many came by each invitation. */
   readonly invited = new Map<number | undefined, number>();
   readonly all: Member[] = [];
+  readonly failures = new Failures();
   refusals = 0;
   private readonly inTurn = oneAtATime();
   private readonly bySecret = new Map<string, Member>();
   private readonly changed = new Set<Member>();
+  private readonly vacant = new Set<Member>();
 
   constructor(clients: StoredClient[]) {
     for (const stored of clients) {
       this.add(stored).known = true;
       this.refusals += stored.refusals ?? 0;
+      if (stored.failure) this.failures.add(stored.secretHash, stored.failure);
     }
   }
 
@@ -55,8 +57,11 @@ export class Members {
   }
 
   enrol(secret: string, invite?: number): Member {
+    const [former] = this.vacant;
+    this.vacant.delete(former);
+    this.changed.delete(former);
     const member = this.add({
-      client: this.all.length,
+      client: former?.stored.client ?? this.all.length,
       secretHash: hashSecret(secret),
       backend: null,
       examples: 0,
@@ -80,8 +85,17 @@ export class Members {
     this.changed.add(member);
   }
 
+  /** Notes why a client cannot train. One that was never ready gives up its seat and its number. */
+  fail(member: Member, failure: string): void {
+    const vacant = member.stored.backend === null;
+    this.update(member, { failure, ...(vacant && { vacant, invite: undefined }) });
+    if (!vacant) return;
+    this.bySecret.delete(member.stored.secretHash);
+    this.vacant.add(member);
+  }
+
   note(member: Member, problem: string): void {
-    member.problem = problem.slice(0, MAX_PROBLEM_LENGTH);
+    member.problem = problem.slice(0, MAX_REASON_LENGTH);
   }
 
   refuse(member: Member, reason: string): void {
@@ -143,7 +157,8 @@ export class Members {
   private add(stored: StoredClient): Member {
     const member: Member = { stored, presence: 'offline', problem: null, transferredAt: 0, known: false };
     this.all[stored.client] = member;
-    this.bySecret.set(stored.secretHash, member);
+    if (stored.vacant) this.vacant.add(member);
+    else this.bySecret.set(stored.secretHash, member);
     this.countInvited(member, 1);
     return member;
   }

@@ -53,6 +53,7 @@ export function summaryOf(run: Run): RunSummary {
     online: members.ready.size,
     headless: headless.count,
     refusals: members.refusals,
+    failures: members.failures.counts,
     privacy: privacyViewOf(run),
   };
 }

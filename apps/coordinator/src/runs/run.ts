@@ -15,6 +15,7 @@ import {
   type RunStatus,
 } from '@tabflock/core';
 import { privacyOf, withinBudget } from '@tabflock/methods';
+import { hashSecret } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import {
   LEASE_LOST,
@@ -230,6 +231,23 @@ export class Run implements DriverHost {
       `client ${client}: ${JSON.stringify(member.problem)}`,
     );
     this.announce();
+  }
+
+  /** A device says why it cannot train. It may not have got as far as joining. */
+  async onFailure(secret: string, reason: string): Promise<void> {
+    const member = this.members.find(secret);
+    if (member) {
+      member.link?.close('for good');
+      this.attendance.set(member, 'offline');
+      this.members.fail(member, reason);
+    }
+    const isNew = this.members.failures.add(hashSecret(secret), reason);
+    this.services.log[isNew ? 'warn' : 'debug'](
+      { run: this.definition.id, client: member?.stored.client },
+      `a device cannot train: ${JSON.stringify(reason)}`,
+    );
+    this.announce();
+    await this.saveMembers();
   }
 
   onFinished(): void {

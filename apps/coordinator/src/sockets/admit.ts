@@ -9,9 +9,10 @@ import { Connection } from './connection.ts';
 import type { Link } from './link.ts';
 
 const versionSchema = z.object({ protocol: z.int(), build: z.string().optional() });
+export const secretSchema = z.string().min(16).max(200);
 const helloSchema = versionSchema.extend({
   run: z.string().max(100),
-  secret: z.string().min(16).max(200),
+  secret: secretSchema,
   watch: z.boolean(),
   invite: z.string().max(200).optional(),
 });

@@ -90,7 +90,8 @@ export class Connection {
     if (examples === undefined) run.mustServeShards();
     const count = examples ?? shardSizes[member.stored.client % shardSizes.length];
     checkExamples(run.config, count);
-    run.members.update(member, { backend, examples: count });
+    run.members.update(member, { backend, examples: count, failure: undefined });
+    run.members.failures.forget(member.stored.secretHash);
     this.setPresence('ready');
   }
 

@@ -1,6 +1,7 @@
 import type { CoordinatorMessages } from '@tabflock/core';
 import type { Socket } from 'socket.io';
-import { type Account, Meter } from '../runs/traffic.ts';
+import type { Account } from '../runs/traffic.ts';
+import { meterSocket } from './socket-server.ts';
 
 /** Far above what the fastest rounds need. */
 const MOST_MESSAGES = 2000;
@@ -32,9 +33,7 @@ export class SocketLink implements Link {
 
   listen({ onMessage, onTraffic, onClose }: LinkListener): void {
     const { socket } = this;
-    const meter = Meter.of(socket.request.socket);
-    meter.account = onTraffic;
-    for (const event of ['packet', 'drain']) socket.conn.on(event, () => meter.settle());
+    meterSocket(socket, onTraffic);
     // Named listeners run a tick later, and so miss a "leave" that arrives together with the disconnection.
     socket.onAny((type, body) => this.isWithinRate() && onMessage(String(type), body));
     socket.on('disconnect', (reason) => onClose(reason.endsWith('namespace disconnect')));

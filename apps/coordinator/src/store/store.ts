@@ -50,6 +50,10 @@ export interface StoredClient {
   /** Whether it was connected and not paused. After a restart, the next round waits for these. */
   present?: boolean;
   refusals?: number;
+  /** Why it cannot train, until it is ready after all. */
+  failure?: string;
+  /** It failed before it was ever ready, so its seat is free, and the next to join gets its number. */
+  vacant?: boolean;
   /** The invitation by which it came. */
   invite?: number;
 }

@@ -2,13 +2,17 @@ import { QueryClientProvider } from '@tanstack/react-query';
 import { Compass } from 'lucide-react';
 import { lazy, type ReactElement, Suspense, useState } from 'react';
 import { Link, Route, Router, Switch, useLocation } from 'wouter';
+import { CrashGuard } from '../shared/crash-guard.tsx';
+import { rootPath } from '../shared/root-path.ts';
 import { ConnectionContext } from './api/connection.ts';
 import { useLiveFeed } from './api/live-feed.ts';
 import { createQueryClient } from './api/queries.ts';
 import { useCredentials } from './api/token.ts';
 import { NewRunPage } from './create/new-run-page.tsx';
+import { asSentence } from './format.ts';
 import { RunListPage } from './runs/run-list-page.tsx';
-import { CrashGuard } from './shell/crash-guard.tsx';
+import { CrashedPage } from './shell/crashed-page.tsx';
+import { OverdueNotice } from './shell/overdue-notice.tsx';
 import { SignIn } from './shell/sign-in.tsx';
 import { SessionControls, TopBar } from './shell/top-bar.tsx';
 import { Notice } from './ui/notice.tsx';
@@ -22,8 +26,9 @@ const ResultsPage = lazy(async () => ({ default: (await import('./results/result
 export function App(): ReactElement {
   const { token, refused } = useCredentials();
   return (
-    <Router base="/admin">
+    <Router base={`${rootPath}/admin`}>
       {token === null ? <SignIn refused={refused} /> : <SignedIn key={token} token={token} />}
+      <OverdueNotice />
     </Router>
   );
 }
@@ -31,7 +36,7 @@ export function App(): ReactElement {
 /** Owns the cache, so that nothing fetched outlives a sign-out. */
 function SignedIn({ token }: { token: string }): ReactElement {
   const [cache] = useState(createQueryClient);
-  const { connection, outdated } = useLiveFeed(cache, token);
+  const { connection, obstacle, outdated } = useLiveFeed(cache, token);
   return (
     <QueryClientProvider client={cache}>
       <TopBar>
@@ -40,7 +45,8 @@ function SignedIn({ token }: { token: string }): ReactElement {
       <main className="page">
         {connection === 'down' && (
           <Notice tone="warning" title="The connection to the coordinator is down">
-            What you see may be out of date. The dashboard keeps trying, and catches up by itself.
+            {obstacle && `${asSentence(obstacle)} `}What you see may be out of date. The dashboard keeps
+            trying, and catches up by itself.
           </Notice>
         )}
         {outdated && (
@@ -59,7 +65,7 @@ function SignedIn({ token }: { token: string }): ReactElement {
 function Pages(): ReactElement {
   const [path] = useLocation();
   return (
-    <CrashGuard key={path}>
+    <CrashGuard key={path} fallback={<CrashedPage />}>
       <Suspense
         fallback={
           <div className="card">

@@ -1,7 +1,7 @@
 import '../shared/base.css';
 import './ui/ui.css';
 import { StrictMode } from 'react';
-import { createRoot } from 'react-dom/client';
+import { startPage } from '../shared/start-page.ts';
 import { adoptTokenFromAddress } from './api/token.ts';
 import { App } from './app.tsx';
 import { restoreTheme } from './shell/theme-toggle.tsx';
@@ -11,10 +11,8 @@ adoptTokenFromAddress();
 addEventListener('hashchange', adoptTokenFromAddress);
 restoreTheme();
 
-const root = document.getElementById('root');
-if (!root) throw new Error('admin.html has no #root element');
-createRoot(root).render(
+startPage(() => (
   <StrictMode>
     <App />
-  </StrictMode>,
-);
+  </StrictMode>
+));

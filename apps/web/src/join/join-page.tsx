@@ -1,7 +1,9 @@
 import type { OpenRun } from '@tabflock/core';
 import { type ReactElement, useState } from 'react';
+import { CrashGuard } from '../shared/crash-guard.tsx';
 import { Frame } from './parts/frame.tsx';
 import {
+  Crashed,
   Loading,
   NoOpenRun,
   NotInvited,
@@ -45,7 +47,15 @@ export function JoinPage({ address }: { address: Address }): ReactElement {
   return (
     <Frame>
       {address.unknownBackend === undefined ? (
-        <Runs address={address} />
+        <CrashGuard
+          fallback={
+            <main>
+              <Crashed />
+            </main>
+          }
+        >
+          <Runs address={address} />
+        </CrashGuard>
       ) : (
         <UnknownBackend name={address.unknownBackend} />
       )}

@@ -1,10 +1,12 @@
-import { createRoot } from 'react-dom/client';
 import './styles/index.css';
+import { rootPath } from '../shared/root-path.ts';
+import { startPage } from '../shared/start-page.ts';
 import { JoinPage } from './join-page.tsx';
 import { readAddress } from './state/address.ts';
 
 // Another invitation to the same run differs only in the fragment, which by itself reloads nothing.
 addEventListener('hashchange', () => location.reload());
 
-const root = document.getElementById('root');
-if (root) createRoot(root).render(<JoinPage address={readAddress(location)} />);
+startPage(() => (
+  <JoinPage address={readAddress(location.pathname.slice(rootPath.length), location.search)} />
+));

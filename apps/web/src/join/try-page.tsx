@@ -1,7 +1,8 @@
 import type { Preprocessing } from '@tabflock/training';
-import { type ReactElement, useEffect, useState } from 'react';
+import { type ReactElement, useCallback, useEffect, useState } from 'react';
 import { fetchFile } from '../admin/api/request.ts';
 import { FileDrop } from '../shared/files/file-drop.tsx';
+import type { PickedFile } from '../shared/files/picked.ts';
 import { TaskStatus } from '../shared/task-status.tsx';
 import { useTask } from '../shared/use-task.ts';
 import { LabCards } from './lab/lab-cards.tsx';
@@ -12,15 +13,19 @@ import { startWorker } from './worker/start-worker.ts';
 /** An exported model, from a file or, for whoever comes from the dashboard, from the run `run`. */
 export function TryPage({ run }: { run: string | null }): ReactElement {
   const [task, start] = useTask<Preprocessing>();
-  const [{ worker }] = useState(() => startWorker((reason) => void start(Promise.reject(new Error(reason)))));
+  const [{ worker, failure }] = useState(startWorker);
+  const open = useCallback(
+    (files: PickedFile[]) => Promise.race([worker.openExport(files), failure]),
+    [worker, failure],
+  );
   useEffect(() => {
     if (run === null) return;
     void start(
       fetchFile(`/runs/${encodeURIComponent(run)}/export`).then((file) =>
-        worker.openExport([{ path: 'model.zip', file }]),
+        open([{ path: 'model.zip', file }]),
       ),
     );
-  }, [run, start, worker]);
+  }, [run, start, open]);
   const { value } = task;
   return (
     <Frame>
@@ -35,7 +40,7 @@ export function TryPage({ run }: { run: string | null }): ReactElement {
           prompt="Drop an exported model here"
           note="The zip file that you downloaded, or its files."
           folders
-          onFiles={(files) => void start(worker.openExport(files))}
+          onFiles={(files) => void start(open(files))}
         />
         <TaskStatus task={task} doing="Opening" />
         {value && <LabCards data={value} lab={() => worker} heldBack={false} />}

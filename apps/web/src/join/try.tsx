@@ -1,6 +1,5 @@
-import { createRoot } from 'react-dom/client';
 import './styles/index.css';
+import { startPage } from '../shared/start-page.ts';
 import { TryPage } from './try-page.tsx';
 
-const root = document.getElementById('root');
-if (root) createRoot(root).render(<TryPage run={new URLSearchParams(location.search).get('run')} />);
+startPage(() => <TryPage run={new URLSearchParams(location.search).get('run')} />);

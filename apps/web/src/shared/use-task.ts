@@ -2,23 +2,36 @@ import { messageOf } from '@tabflock/core';
 import { useCallback, useRef, useState } from 'react';
 
 export interface Task<Value> {
-  busy?: boolean;
+  /** There while it runs. */
+  cancel?(): void;
   value?: Value;
   problem?: string;
 }
 
+/** Work that can be stopped takes a signal. */
+type Work<Value> = Promise<Value> | ((signal: AbortSignal) => Promise<Value>);
+
 /** Work that a person starts. Only the latest counts, and `run` resolves with its value if that one succeeds. */
-export function useTask<Value>(): [Task<Value>, run: (work?: Promise<Value>) => Promise<Value | undefined>] {
+export function useTask<Value>(): [Task<Value>, run: (work?: Work<Value>) => Promise<Value | undefined>] {
   const [task, setTask] = useState<Task<Value>>({});
-  const turn = useRef(0);
-  const run = useCallback(async (work?: Promise<Value>) => {
-    const own = ++turn.current;
-    setTask({ busy: work !== undefined });
-    const outcome: Task<Value> | undefined = await work?.then(
+  const latest = useRef<AbortController>(null);
+  const run = useCallback(async (work?: Work<Value>) => {
+    const own = new AbortController();
+    latest.current?.abort();
+    latest.current = own;
+    const cancel = (): void => {
+      own.abort();
+      setTask({});
+    };
+    setTask(work ? { cancel } : {});
+    const outcome: Task<Value> | undefined = await (typeof work === 'function'
+      ? work(own.signal)
+      : work
+    )?.then(
       (value) => ({ value }),
       (error: unknown) => ({ problem: messageOf(error) }),
     );
-    if (own !== turn.current || !outcome) return undefined;
+    if (own.signal.aborted || !outcome) return undefined;
     setTask(outcome);
     return outcome.value;
   }, []);

@@ -1,8 +1,10 @@
+import { explainConnectError, openControlSocket } from '@tabflock/client';
 import type { DashboardMessages } from '@tabflock/core';
 import type { QueryClient } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
-import { io, type Socket } from 'socket.io-client';
+import type { Socket } from 'socket.io-client';
 import { pageBuild } from '../../shared/page-build.ts';
+import { baseUrl } from '../../shared/root-path.ts';
 import type { Connection } from './connection.ts';
 import { runsQuery } from './queries.ts';
 import { UpdateBatch } from './update-batch.ts';
@@ -14,22 +16,24 @@ const RETRY_MS = 3000;
 export function useLiveFeed(
   cache: QueryClient,
   token: string,
-): { connection: Connection; outdated: boolean } {
+): { connection: Connection; obstacle?: string; outdated: boolean } {
   const [connection, setConnection] = useState<Connection>('connecting');
+  const [obstacle, setObstacle] = useState<string>();
   const [outdated, setOutdated] = useState(false);
 
   useEffect(() => {
     const batch = new UpdateBatch(cache);
-    const socket: Socket<DashboardMessages> = io('/admin', {
-      transports: ['websocket'],
-      auth: { token, build: pageBuild() },
-      reconnectionDelayMax: RETRY_MS,
-      forceNew: true,
-    });
+    const socket: Socket<DashboardMessages> = openControlSocket(
+      { baseUrl },
+      '/admin',
+      { token, build: pageBuild() },
+      { reconnectionDelayMax: RETRY_MS },
+    );
     let retry: number | undefined;
 
     async function catchUp(): Promise<void> {
       setConnection('live');
+      setObstacle(undefined);
       // Whatever was asked for before this moment may lack events that the socket never carried.
       batch.clear();
       await cache.cancelQueries();
@@ -45,6 +49,10 @@ export function useLiveFeed(
     }
 
     socket.on('connect', catchUp).on('disconnect', lost).on('connect_error', lost);
+    socket.on('connect_error', async (error) => {
+      const { problem, blocked } = socket.active ? await explainConnectError({ baseUrl }, error) : {};
+      setObstacle(blocked ? problem : undefined);
+    });
     socket.on('outdated', () => setOutdated(true));
     socket.on('run', (summary) => batch.addRun(summary));
     socket.on('round', ({ runId, record, pictures }) => batch.addRound(runId, record, pictures));
@@ -57,5 +65,5 @@ export function useLiveFeed(
     };
   }, [cache, token]);
 
-  return { connection, outdated };
+  return { connection, obstacle, outdated };
 }

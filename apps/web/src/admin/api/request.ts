@@ -1,4 +1,6 @@
+import { rootPath } from '../../shared/root-path.ts';
 import { asSentence } from '../format.ts';
+import { watchRequest } from './overdue.ts';
 import { currentToken, dropRefusedToken } from './token.ts';
 
 /** The coordinator answered, and said no. Asking again would not help. */
@@ -29,7 +31,7 @@ async function send(path: string, options: RequestOptions): Promise<Response> {
   if (token !== null && HEADER_SAFE.test(token)) headers.set('Authorization', `Bearer ${token}`);
   if (body !== undefined) headers.set('Content-Type', body instanceof Blob ? body.type : 'application/json');
 
-  const response = await fetch(`/api${path}`, {
+  const response = await fetch(`${rootPath}/api${path}`, {
     method,
     headers,
     signal,
@@ -46,8 +48,8 @@ async function send(path: string, options: RequestOptions): Promise<Response> {
   throw response.status < 500 ? new Refusal(explanation) : new Error(explanation);
 }
 
-export async function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
-  return (await send(path, options)).json();
+export function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
+  return watchRequest(send(path, options).then((response) => response.json()));
 }
 
 export async function fetchFile(path: string): Promise<Blob> {

@@ -43,15 +43,20 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
 
   async function take(chosen: Given): Promise<void> {
     setGiven(chosen);
-    const summary = await read(summarise(chosen, {}, kind));
+    const summary = await read((signal) => summarise(signal, chosen, {}, kind));
     setLatest(summary);
     if (!summary) return;
     const { width, height, channels, ...found } = draftOf(summary.schema);
     onChange(() => found);
   }
 
-  async function retype(from: Given, index: number, type: Column['type']): Promise<void> {
-    const summary = await summarise(from, hintsFor(draft.columns, index, type), kind);
+  async function retype(
+    signal: AbortSignal,
+    from: Given,
+    index: number,
+    type: Column['type'],
+  ): Promise<void> {
+    const summary = await summarise(signal, from, hintsFor(draft.columns, index, type), kind);
     const fresh = summary.schema.kind === 'table' ? summary.schema.columns : [];
     setLatest(summary);
     onChange(({ columns }) => ({
@@ -87,7 +92,11 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
                   columns: columns.with(index, { ...columns[index], ...change }),
                 }))
               }
-              onRetype={given && latest && ((type) => void startRetyping(retype(given, index, type)))}
+              onRetype={
+                given &&
+                latest &&
+                ((type) => void startRetyping((signal) => retype(signal, given, index, type)))
+              }
             />
           ))}
         </ul>

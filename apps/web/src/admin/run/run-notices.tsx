@@ -38,6 +38,11 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
           {asSentence(problem)}
         </Notice>
       )}
+      {run.failures.map(({ reason, devices }) => (
+        <Notice key={reason} tone="warning" title={`${countOf(devices, 'device')} could not train`}>
+          {asSentence(reason)}
+        </Notice>
+      ))}
       {run.refusals > 0 && (
         <Notice tone="info" title={countOf(run.refusals, 'refusal')}>
           Uploads or messages that were malformed, late or not asked for. None touched the model; the table of

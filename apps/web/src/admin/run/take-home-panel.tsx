@@ -2,6 +2,7 @@ import type { RunSummary } from '@tabflock/core';
 import { Download, Sparkles } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { saveAs } from '../../shared/files/picked.ts';
+import { rootPath } from '../../shared/root-path.ts';
 import { TaskStatus } from '../../shared/task-status.tsx';
 import { useTask } from '../../shared/use-task.ts';
 import { runPath } from '../api/queries.ts';
@@ -33,7 +34,7 @@ export function TakeHomePanel({ run }: { run: RunSummary }): ReactElement {
           <Download /> {label}
         </button>
       ))}
-      <a className="button" href={`/try?run=${run.id}`}>
+      <a className="button" href={`${rootPath}/try?run=${run.id}`}>
         <Sparkles /> Try the model
       </a>
     </div>

@@ -2,6 +2,7 @@ import './shell.css';
 import { LogOut } from 'lucide-react';
 import type { ReactElement, ReactNode } from 'react';
 import { Link } from 'wouter';
+import { rootPath } from '../../shared/root-path.ts';
 import type { Connection } from '../api/connection.ts';
 import { signOut } from '../api/token.ts';
 import { ThemeToggle } from './theme-toggle.tsx';
@@ -17,7 +18,7 @@ export function TopBar({ children = <ThemeToggle /> }: { children?: ReactNode })
     <header className="top-bar">
       <div className="top-bar-content">
         <Link className="brand" href="/">
-          <img src="/favicon.svg" alt="" width={26} height={26} />
+          <img src={`${rootPath}/favicon.svg`} alt="" width={26} height={26} />
           Tabflock <span className="muted">Dashboard</span>
         </Link>
         {children}

@@ -3,6 +3,7 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { CloudOff, type LucideIcon } from 'lucide-react';
 import type { ReactElement, ReactNode } from 'react';
+import { SLOW_MS, useLasting } from '../../shared/use-lasting.ts';
 import { PageTitle } from './page-title.tsx';
 
 interface EmptyProps {
@@ -57,6 +58,13 @@ export function NotLoaded({ query, what }: NotLoadedProps): ReactElement {
 }
 
 export function Skeleton({ what }: { what: string }): ReactElement {
+  const isSlow = useLasting(true, SLOW_MS);
+  if (isSlow)
+    return (
+      <p className="muted" role="status">
+        Still loading {what}. If this stays, check the connection and reload the page.
+      </p>
+    );
   return (
     <div className="skeleton" role="status" aria-label={`Loading ${what}`}>
       <span />

@@ -23,7 +23,7 @@ function ContestCard({ data, lab }: LabProps): ReactElement {
       <button
         type="button"
         className="button"
-        onClick={() => task.busy || void start(lab().compareWithAlone())}
+        onClick={() => task.cancel || void start(lab().compareWithAlone())}
       >
         Compare
       </button>

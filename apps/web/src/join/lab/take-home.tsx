@@ -1,6 +1,7 @@
 import { Download } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { saveAs } from '../../shared/files/picked.ts';
+import { rootPath } from '../../shared/root-path.ts';
 import { TaskStatus } from '../../shared/task-status.tsx';
 import { useTask } from '../../shared/use-task.ts';
 import type { LabAccess } from './lab-access.ts';
@@ -14,7 +15,7 @@ export function TakeHome({ name, lab }: { name: string; lab: LabAccess }): React
       </h2>
       <p className="muted small">
         The shared model as it is now, for TensorFlow.js. Open it later on the{' '}
-        <a href="/try" target="_blank" rel="noreferrer">
+        <a href={`${rootPath}/try`} target="_blank" rel="noreferrer">
           page for trying models
         </a>
         .

@@ -31,7 +31,10 @@ export function OwnFilesCard({ run, schema, onJoin }: Props): ReactElement {
   const { id, data } = run;
 
   useEffect(() => void recallFiles(id).then((kept) => setGiven((chosen) => chosen ?? kept)), [id]);
-  useEffect(() => void start(given && summarise(given, { schema })), [given, schema, start]);
+  useEffect(
+    () => void start(given && ((signal) => summarise(signal, given, { schema }))),
+    [given, schema, start],
+  );
 
   async function join(chosen: Given): Promise<void> {
     // A reload must not bring back files that these have replaced.

@@ -7,7 +7,7 @@ import { asSentence } from '../state/status.ts';
 const ALWAYS_SENT = [
   'how many examples this tab has',
   'the name of the backend: WebGPU or WebAssembly',
-  'what went wrong, if this tab cannot finish a round',
+  'what went wrong, if this tab cannot train or cannot finish a round',
   'your network address, as with any site',
 ];
 

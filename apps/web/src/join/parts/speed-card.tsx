@@ -1,18 +1,21 @@
-import { formatCount, messageOf, type OpenRun } from '@tabflock/core';
+import { formatCount, type OpenRun } from '@tabflock/core';
 import type { Measurement } from '@tabflock/training';
 import { Gauge } from 'lucide-react';
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
+import { TaskStatus } from '../../shared/task-status.tsx';
+import { useTask } from '../../shared/use-task.ts';
 import { startWorker } from '../worker/start-worker.ts';
 import { BACKEND_NAMES } from './backend-card.tsx';
 
-function measure({ model, data: { shape, classes, schema } }: OpenRun): Promise<Measurement[]> {
-  return new Promise((resolve, reject) => {
-    const { thread, worker } = startWorker(reject);
-    worker
-      .measureDevice({ name: model, shape, classes, schema })
-      .then(resolve, reject)
-      .finally(() => thread.terminate());
-  });
+function measure(
+  { model, data: { shape, classes, schema } }: OpenRun,
+  signal: AbortSignal,
+): Promise<Measurement[]> {
+  const { thread, worker, failure } = startWorker();
+  signal.addEventListener('abort', () => thread.terminate());
+  return Promise.race([worker.measureDevice({ name: model, shape, classes, schema }), failure]).finally(() =>
+    thread.terminate(),
+  );
 }
 
 function describe(measurement: Measurement): string {
@@ -22,17 +25,8 @@ function describe(measurement: Measurement): string {
 }
 
 export function SpeedCard({ run }: { run: OpenRun }): ReactElement {
-  const [result, setResult] = useState<{ busy?: boolean; measurements?: Measurement[]; problem?: string }>(
-    {},
-  );
-  const start = (): void => {
-    if (result.busy) return;
-    setResult({ busy: true });
-    measure(run).then(
-      (measurements) => setResult({ measurements }),
-      (error: unknown) => setResult({ problem: messageOf(error) }),
-    );
-  };
+  const [task, start] = useTask<Measurement[]>();
+  const isBusy = task.cancel !== undefined;
   return (
     <section className="card speed">
       <h2>
@@ -42,15 +36,20 @@ export function SpeedCard({ run }: { run: OpenRun }): ReactElement {
         Trains this run's model on made-up examples for a few seconds. Nothing is sent.
       </p>
       <div role="status">
-        {result.measurements?.map((measurement) => (
+        {task.value?.map((measurement) => (
           <p key={measurement.backend}>
             <strong>{BACKEND_NAMES[measurement.backend]}:</strong> {describe(measurement)}
           </p>
         ))}
-        {result.problem && <p>The measurement failed: {result.problem}</p>}
       </div>
-      <button type="button" className="button" aria-disabled={result.busy} onClick={start}>
-        {result.busy ? 'Measuring…' : 'Measure this device'}
+      <TaskStatus task={task} doing="Measuring" />
+      <button
+        type="button"
+        className="button"
+        aria-disabled={isBusy}
+        onClick={() => isBusy || void start((signal) => measure(run, signal))}
+      >
+        Measure this device
       </button>
     </section>
   );

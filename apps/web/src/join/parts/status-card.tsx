@@ -1,9 +1,9 @@
 import { formatCount, type OpenRun } from '@tabflock/core';
 import { Activity, Flag, Hourglass, LoaderCircle, type LucideIcon, Pause, TriangleAlert } from 'lucide-react';
 import type { ReactElement } from 'react';
+import { SLOW_MS, useLasting } from '../../shared/use-lasting.ts';
 import type { ParticipationState } from '../state/participation.ts';
 import { currentRound, statusOf, type Tone } from '../state/status.ts';
-import { useLasting } from '../state/use-lasting.ts';
 import { usePolled } from '../state/use-polled.ts';
 import { Meter } from './meter.tsx';
 
@@ -27,6 +27,10 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
     idle && view?.run?.status === 'running' ? `/api/join/${run.id}` : null,
   );
   const { tone, headline, detail } = statusOf(state, idle ? { attendance } : null);
+  const isStuck = useLasting(
+    tone === 'starting' || phase === 'downloading' || phase === 'uploading',
+    SLOW_MS,
+  );
   const Icon = ICONS[tone];
   const committed = view?.run?.round ?? run.round;
   const round =
@@ -40,7 +44,11 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
       </span>
       <div className="status-words">
         <h2 aria-live="polite">{headline}</h2>
-        <p className="muted">{detail}</p>
+        <p className="muted">
+          {detail}
+          {isStuck &&
+            ' This is taking long, as it can on a slow connection. If it stays so, reload the page.'}
+        </p>
       </div>
       <div className="status-meters small">
         <p>

@@ -1,13 +1,14 @@
 import { BACKENDS, countOf, formatCount, type OpenRun } from '@tabflock/core';
 import { Bird, CloudOff, Cpu, Flag, LoaderCircle, Lock, SearchX } from 'lucide-react';
 import type { ReactElement } from 'react';
+import { rootPath } from '../../shared/root-path.ts';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
 import { asSentence, endingOf } from '../state/status.ts';
 
 export function OpenRunsLink(): ReactElement {
   return (
-    <a className="button" href={linkTo('/', { auto: null })}>
+    <a className="button" href={linkTo(`${rootPath}/`, { auto: null })}>
       See open runs
     </a>
   );
@@ -25,7 +26,7 @@ export function Loading(): ReactElement {
 
 export function NoOpenRun(): ReactElement {
   const dashboard = (
-    <a className="button" href="/admin">
+    <a className="button" href={`${rootPath}/admin`}>
       Start one in the dashboard
     </a>
   );
@@ -76,6 +77,19 @@ export function EndedRun({ run }: { run: OpenRun }): ReactElement {
         and takes no more clients.
       </Notice>
     </main>
+  );
+}
+
+export function Crashed(): ReactElement {
+  const reload = (
+    <button type="button" className="button primary" onClick={() => location.reload()}>
+      Reload
+    </button>
+  );
+  return (
+    <Notice icon={CloudOff} tone="trouble" title="A part of this page could not be shown" actions={reload}>
+      Check the connection, and reload. A tab that has joined keeps its place in the run.
+    </Notice>
   );
 }
 

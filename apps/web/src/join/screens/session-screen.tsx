@@ -1,6 +1,7 @@
 import type { OpenRun } from '@tabflock/core';
 import { LogOut, Pause, Play } from 'lucide-react';
 import { lazy, type ReactElement, Suspense } from 'react';
+import { CrashGuard } from '../../shared/crash-guard.tsx';
 import { imageSizeOf } from '../../shared/images.ts';
 import { TakeHome } from '../lab/take-home.tsx';
 import { RememberSwitch } from '../own/remember-switch.tsx';
@@ -15,7 +16,7 @@ import { StatusCard } from '../parts/status-card.tsx';
 import { Title } from '../parts/title.tsx';
 import type { Participation, ParticipationState } from '../state/participation.ts';
 import { useWakeLock } from '../state/use-wake-lock.ts';
-import { OpenRunsLink } from './notices.tsx';
+import { Crashed, OpenRunsLink } from './notices.tsx';
 
 const LabCards = lazy(async () => ({ default: (await import('../lab/lab-cards.tsx')).LabCards }));
 
@@ -73,9 +74,11 @@ export function SessionScreen({ run, state, participation, onLeave }: Props): Re
       <Figures tally={state.tally} data={run.data} />
       <div className="workbench">
         {schema && sample && (
-          <Suspense>
-            <LabCards data={run.data} lab={lab} heldBack={given !== undefined} />
-          </Suspense>
+          <CrashGuard fallback={<Crashed />}>
+            <Suspense fallback={<p className="muted delayed">Loading the tools for trying the model…</p>}>
+              <LabCards data={run.data} lab={lab} heldBack={given !== undefined} />
+            </Suspense>
+          </CrashGuard>
         )}
         {size && !schema && (
           <Playground

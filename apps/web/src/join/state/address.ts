@@ -1,4 +1,5 @@
 import { BACKENDS, type Backend } from '@tabflock/core';
+import { rootPath } from '../../shared/root-path.ts';
 
 /** What the page's URL asks for. */
 export interface Address {
@@ -9,7 +10,8 @@ export interface Address {
   unknownBackend?: string;
 }
 
-export function readAddress({ pathname, search }: { pathname: string; search: string }): Address {
+/** `pathname` is without the coordinator's sub-path. */
+export function readAddress(pathname: string, search: string): Address {
   const query = new URLSearchParams(search);
   const asked = query.get('backend') ?? undefined;
   const backend = BACKENDS.find((name) => name === asked);
@@ -35,4 +37,4 @@ export function linkTo(path: string, changes: Record<string, string | null> = {}
 /** The code of an invitation link. It stays in the address, so that a reload has it too. */
 export const inviteCode = (): string | undefined => /^#invite=([\w-]+)/.exec(location.hash)?.[1];
 
-export const joinPath = (run: string): string => `/join/${run}`;
+export const joinPath = (run: string): string => `${rootPath}/join/${run}`;

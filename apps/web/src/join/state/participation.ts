@@ -1,8 +1,9 @@
-import { newSecret, type SessionPhase, type SessionView } from '@tabflock/client';
+import { newSecret, REPORT_MS, reportFailure, type SessionPhase, type SessionView } from '@tabflock/client';
 import { type Backend, type Dataset, messageOf, type OpenRun } from '@tabflock/core';
 import { proxy, type Remote } from 'comlink';
 import type { Given } from '../../shared/files/picked.ts';
 import { pageBuild } from '../../shared/page-build.ts';
+import { baseUrl } from '../../shared/root-path.ts';
 import type { Admission, BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
 import { startWorker } from '../worker/start-worker.ts';
 import { inviteCode } from './address.ts';
@@ -30,7 +31,7 @@ export interface ParticipationState {
 export class Participation {
   private readonly listeners = new Set<() => void>();
   private readonly run: string;
-  private readonly setting: Pick<Admission, 'plugins' | 'own' | 'invite' | 'build'>;
+  private readonly setting: Pick<Admission, 'baseUrl' | 'plugins' | 'own' | 'invite' | 'build'>;
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
@@ -43,6 +44,7 @@ export class Participation {
   ) {
     this.run = run;
     this.setting = {
+      baseUrl,
       plugins,
       invite: inviteCode(),
       build: pageBuild(),
@@ -53,7 +55,7 @@ export class Participation {
     const blank = { choice: null, view: null, sample: null, renewed: false, failure: null };
     this.state = { ...blank, phase: 'connecting', paused, tally };
     this.update({});
-    this.start(forced).catch((error: unknown) => this.fail(messageOf(error)));
+    this.start(forced).catch((error: unknown) => this.crash(error));
   }
 
   readonly snapshot = (): ParticipationState => this.state;
@@ -83,7 +85,8 @@ export class Participation {
   }
 
   private async start(forced?: Backend): Promise<void> {
-    const { thread, worker } = startWorker((reason) => this.fail(reason));
+    const { thread, worker, failure } = startWorker();
+    failure.catch((error: unknown) => this.crash(error));
     this.thread = thread;
     this.worker = worker;
     // Before connecting, so that a device that cannot train never takes a place in the run.
@@ -99,7 +102,8 @@ export class Participation {
     };
     this.worker
       ?.join({ ...this.setting, run, secret, backend, paused: this.state.paused }, proxy(onChange))
-      .catch((error: unknown) => this.fail(messageOf(error)));
+      // A reader's error may quote the files, so the organiser does not get its words.
+      .catch((error: unknown) => this.crash(error, this.given && 'its files could not be read'));
   }
 
   private follow(view: SessionView, backend: Backend): void {
@@ -120,9 +124,18 @@ export class Participation {
     }
   }
 
+  /** For a failure outside the session, which reports its own. */
+  private crash(error: unknown, reason = messageOf(error)): void {
+    const { run, secret, setting, state } = this;
+    if (state.phase === 'left' || state.phase === 'failed') return;
+    this.thread?.terminate();
+    void reportFailure({ endpoint: { baseUrl }, run, secret, invite: setting.invite }, reason);
+    this.fail(messageOf(error));
+  }
+
   private fail(failure: string): void {
     if (this.state.phase === 'left') return;
-    this.thread?.terminate();
+    setTimeout(() => this.thread?.terminate(), REPORT_MS);
     this.worker = undefined;
     this.update({ phase: 'failed', failure });
   }

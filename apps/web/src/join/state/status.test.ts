@@ -41,6 +41,7 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   ['The round closed first', { lastRound: last('late') }, FULL],
   ['This round did not work out', { lastRound: last('failed'), problem: 'training diverged' }, null],
   ['Training with the flock', { lastRound: last('uploaded') }, null],
+  ['This tab cannot take part yet', { problem: 'it claims too many examples' }, FULL],
   ['Reconnecting', { phase: 'reconnecting' }, null],
   [
     'The coordinator cannot be reached',

@@ -54,6 +54,7 @@ function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null):
 
 function whileIdle(view: SessionView, lull: Lull | null): Status {
   const { run, lastRound, problem } = view;
+  if (problem && !lastRound) return status('trouble', 'This tab cannot take part yet', asSentence(problem));
   if (run?.status === 'created') {
     return status(
       'waiting',
@@ -97,9 +98,13 @@ export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull |
   if (!choice)
     return status('starting', 'Checking this device', 'Loading the trainer and testing its arithmetic.');
   if (!view || phase === 'connecting') {
-    return view?.problem
-      ? status('trouble', asSentence(view.problem).slice(0, -1), 'This tab keeps trying by itself.')
-      : status('starting', 'Connecting', 'Taking a place in the run.');
+    if (!view?.problem) return status('starting', 'Connecting', 'Taking a place in the run.');
+    const [cause, advice] = view.problem.split('; ');
+    return status(
+      'trouble',
+      asSentence(cause).slice(0, -1),
+      `${advice ? `${asSentence(advice)} ` : ''}This tab keeps trying by itself.`,
+    );
   }
   const working = (detail: string): Status => status('working', 'Training with the flock', detail);
   switch (phase) {
@@ -119,7 +124,7 @@ export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull |
       return status(
         'trouble',
         'Reconnecting',
-        'The connection was lost. This tab keeps its place and keeps trying.',
+        `${asSentence(view.problem ?? 'the connection was lost')} This tab keeps its place and keeps trying.`,
       );
     case 'ended':
       return status(

@@ -1,5 +1,6 @@
 import type { OpenRun } from '@tabflock/core';
 import { useEffect, useState } from 'react';
+import { rootPath } from '../../shared/root-path.ts';
 import { inviteCode } from './address.ts';
 
 const POLL_MS = 2000;
@@ -20,7 +21,7 @@ async function ask<T>(path: string): Promise<Polled<T>> {
   try {
     const code = inviteCode();
     const headers = code ? { authorization: `Bearer ${code}` } : undefined;
-    const response = await fetch(path, {
+    const response = await fetch(rootPath + path, {
       headers,
       cache: 'no-store',
       signal: AbortSignal.timeout(PATIENCE_MS),

@@ -1,5 +1,6 @@
 import type { ClientMemory, ClientStore } from '@tabflock/client';
 import { createStore, delMany, get, keys, setMany, type UseStore } from 'idb-keyval';
+import { withStorageDeadline } from '../../shared/storage-deadline.ts';
 
 /** A closed tab cannot clean up after itself, but a restored one may want its entry for a while. */
 const ABANDONED_AFTER_MS = 3 * 24 * 60 * 60 * 1000;
@@ -13,15 +14,22 @@ const keysOf = (run: string, secret: string): [memory: Key, saved: Key] => [
 ];
 
 let database: UseStore | undefined;
+/** Work that has outlasted its deadline. More would only queue up behind it. */
+let overdue: Promise<unknown> | undefined;
 
-/** IndexedDB may be missing, blocked or full. A session has its memory at hand too, so only a reload notices. */
+/** IndexedDB may be missing, blocked, full or stuck. A session has its memory at hand too, so only a reload notices. */
 async function ifPossible<T>(work: (database: UseStore) => Promise<T>): Promise<T | undefined> {
-  try {
+  if (overdue) return undefined;
+  const working = (async () => {
     database ??= createStore('tabflock', 'clients');
-    return await work(database);
-  } catch {
+    return work(database);
+  })().catch(() => undefined);
+  return withStorageDeadline(working).catch(() => {
+    overdue = working.then(() => {
+      overdue = undefined;
+    });
     return undefined;
-  }
+  });
 }
 
 /** One client's memory, kept over a reload. */

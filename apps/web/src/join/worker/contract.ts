@@ -11,6 +11,7 @@ export interface BackendChoice {
 }
 
 export interface Admission {
+  baseUrl: string;
   run: string;
   secret: string;
   invite?: string;

@@ -43,9 +43,9 @@ const worker: TrainingWorker = {
     return preprocessing;
   },
 
-  async join({ run, secret, invite, build, backend, paused, plugins, own }, onChange) {
+  async join({ baseUrl, run, secret, invite, build, backend, paused, plugins, own }, onChange) {
     wantsPause = paused;
-    for (const path of plugins) registerPlugin((await import(/* @vite-ignore */ path)).default);
+    for (const path of plugins) registerPlugin((await import(/* @vite-ignore */ baseUrl + path)).default);
     const read =
       own &&
       (await (await import('../../shared/files/read-given.ts')).readGiven(own.given, { schema: own.schema }));
@@ -53,7 +53,7 @@ const worker: TrainingWorker = {
     const memory = new BrowserStore(run, secret);
     store = memory;
     session = new Session({
-      origin: location.origin,
+      endpoint: { baseUrl },
       run,
       secret,
       invite,

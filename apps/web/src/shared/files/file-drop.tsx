@@ -1,6 +1,8 @@
 import './files.css';
 import { FileUp } from 'lucide-react';
 import { type ReactElement, useRef, useState } from 'react';
+import { TaskStatus } from '../task-status.tsx';
+import { useTask } from '../use-task.ts';
 import { fromDrop, fromList, type PickedFile } from './picked.ts';
 
 interface Props {
@@ -37,7 +39,16 @@ function Chooser({ folder, onFiles }: { folder: boolean; onFiles: Props['onFiles
 
 export function FileDrop({ prompt, note, folders = false, onFiles }: Props): ReactElement {
   const [hovered, setHovered] = useState(false);
-  const take = (files: PickedFile[]): void => void (files.length > 0 && onFiles(files));
+  const [listing, list] = useTask<void>();
+  const take = (files: PickedFile[]): void => {
+    void list();
+    if (files.length > 0) onFiles(files);
+  };
+  const takeDropped = async (dropped: DataTransfer): Promise<void> => {
+    const files = await fromDrop(dropped);
+    if (files.length === 0) throw new Error('What was dropped holds no files.');
+    onFiles(files);
+  };
   return (
     <fieldset
       className="file-drop"
@@ -51,13 +62,14 @@ export function FileDrop({ prompt, note, folders = false, onFiles }: Props): Rea
       onDrop={(event) => {
         event.preventDefault();
         setHovered(false);
-        void fromDrop(event.dataTransfer).then(take);
+        void list(takeDropped(event.dataTransfer));
       }}
     >
       <FileUp />
       <div>
         <strong>{prompt}</strong>
         {note && <p className="muted">{note}</p>}
+        <TaskStatus task={listing} doing="Listing the files" />
       </div>
       <Chooser folder={false} onFiles={take} />
       {folders && <Chooser folder onFiles={take} />}
