@@ -3,6 +3,8 @@ import { CHROMIUM } from './e2e/support/chromium.ts';
 
 export default defineConfig({
   testDir: 'e2e',
+  // Those need Firefox and WebKit too.
+  testIgnore: 'e2e/browsers/**',
   // Every test trains, so a second worker would only slow the first.
   workers: 1,
   timeout: 90_000,
