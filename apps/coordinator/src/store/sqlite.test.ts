@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../../../test-support/coordinator.ts';
 import { CLIENTS, joinFixture } from '../../../../test-support/fixtures/clients.ts';
@@ -59,4 +60,10 @@ test('a state folder of a newer format is refused by its name', async () => {
   writeFileSync(join(copy, 'tabflock.db'), readFileSync(await store.snapshot()));
   await store.close();
   await expect(openSqliteStore(copy)).rejects.toThrow('written by a newer Tabflock (format 999-future)');
+});
+
+test.each(['fullfsync', 'checkpoint_fullfsync'])('%s is on', async (pragma) => {
+  const store = await openSqliteStore(newFolder());
+  onTestFinished(() => store.close());
+  expect((await sql`pragma ${sql.raw(pragma)}`.execute(store.db)).rows).toEqual([{ [pragma]: 1 }]);
 });

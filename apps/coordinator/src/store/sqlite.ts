@@ -75,6 +75,8 @@ export async function openSqliteStore(folder: string, must?: 'existing'): Promis
   try {
     await mkdir(folder, { recursive: true, mode: 0o700 });
     database = new Database(join(folder, DATABASE_FILE));
+    // On macOS a plain fsync leaves the data in the drive's cache, where a power cut loses it.
+    database.exec('PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON');
     // The exclusive lock keeps a second coordinator out, and the system lifts it when this process dies.
     database.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
     database.exec('PRAGMA foreign_keys = ON; BEGIN EXCLUSIVE; COMMIT');
