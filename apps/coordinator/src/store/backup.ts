@@ -1,30 +1,28 @@
-import { createWriteStream, existsSync } from 'node:fs';
-import { copyFile, mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { copyFile, mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf } from '@tabflock/core';
-import { DATABASE_FILE, openSqliteStore, withStateFolder } from './sqlite.ts';
+import { DATABASE_FILE } from './sqlite.ts';
+import { withStateFolder } from './state-folder.ts';
 
 /** Opens a database file as a state folder would, beside `destination`, and moves it there only if it is whole. */
 async function placeIfWhole(destination: string, write: (file: string) => Promise<void>): Promise<number> {
-  if (existsSync(destination)) throw new InputError(`${destination} exists already, and is left as it is`);
+  // SQLite would apply a write-ahead log that another database left there, and so damage this one.
+  const taken = [destination, `${destination}-wal`].find(existsSync);
+  if (taken) throw new InputError(`${taken} exists already, and is left as it is`);
   await mkdir(dirname(destination), { recursive: true, mode: 0o700 });
   const trial = await mkdtemp(`${destination}-trial-`);
   try {
-    const file = join(trial, DATABASE_FILE);
-    await write(file);
-    const store = await openSqliteStore(trial, 'existing').catch((error: unknown) => {
-      throw new InputError(
-        `this is no usable backup: ${messageOf(error).split('cannot be opened: ').at(-1)}`,
-      );
+    await write(join(trial, DATABASE_FILE));
+    const { runs, snapshot } = await withStateFolder(trial, async (store) => ({
+      runs: await store.listRuns(),
+      snapshot: await store.snapshot(),
+    })).catch((error: unknown) => {
+      const [, reason] = messageOf(error).split('cannot be opened: ');
+      throw reason ? new InputError(`this is no usable backup: ${reason}`) : error;
     });
-    try {
-      const { length } = await store.listRuns();
-      await rename(await store.snapshot(), destination);
-      return length;
-    } finally {
-      await store.close();
-    }
+    await rename(snapshot, destination);
+    return runs.length;
   } finally {
     await rm(trial, { recursive: true, force: true });
   }
@@ -32,15 +30,15 @@ async function placeIfWhole(destination: string, write: (file: string) => Promis
 
 /** Resolves with the number of runs, as do the two below. */
 export function saveBackup(contents: AsyncIterable<Uint8Array>, file: string): Promise<number> {
-  return placeIfWhole(file, (trial) => pipeline(contents, createWriteStream(trial)));
+  return placeIfWhole(file, (trial) => writeFile(trial, contents));
 }
 
 /** From a state folder that no coordinator has open. */
-export function backUpFolder(folder: string, file: string): Promise<number> {
-  return withStateFolder(folder, async (store) => {
-    const snapshot = await store.snapshot();
-    return placeIfWhole(file, (trial) => copyFile(snapshot, trial)).finally(() => rm(snapshot));
-  });
+export async function backUpFolder(folder: string, file: string): Promise<number> {
+  const snapshot = await withStateFolder(folder, (store) => store.snapshot());
+  return placeIfWhole(file, (trial) => copyFile(snapshot, trial)).finally(() =>
+    rm(snapshot, { force: true }),
+  );
 }
 
 export function restoreFolder(file: string, folder: string): Promise<number> {

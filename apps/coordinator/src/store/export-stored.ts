@@ -1,6 +1,6 @@
 import { type FileSet, InputError } from '@tabflock/core';
 import { exportRun } from '@tabflock/setup';
-import { withStateFolder } from './sqlite.ts';
+import { withStateFolder } from './state-folder.ts';
 
 /** From a state folder that no coordinator has open. Without `runId`, the newest run. */
 export function exportStored(folder: string, runId?: string): Promise<FileSet> {

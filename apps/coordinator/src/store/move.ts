@@ -2,10 +2,8 @@ import { InputError } from '@tabflock/core';
 import type { Kysely } from 'kysely';
 import { openPostgresStore } from './postgres.ts';
 import { inBatches } from './rows.ts';
-import type { Tables } from './schema.ts';
-import { withStateFolder } from './sqlite.ts';
-
-const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites'] as const;
+import { TABLES_OF_A_RUN, type Tables } from './schema.ts';
+import { type FolderStore, withStateFolder } from './state-folder.ts';
 
 const withBuffers = <Row extends object>(row: Row): Row =>
   Object.fromEntries(
@@ -15,8 +13,8 @@ const withBuffers = <Row extends object>(row: Row): Row =>
     ]),
   ) as Row;
 
-async function copyRuns(from: Kysely<Tables>, to: Kysely<Tables>): Promise<number> {
-  const runs = await from.selectFrom('runs').selectAll().execute();
+async function copyRuns(from: FolderStore, to: Kysely<Tables>): Promise<number> {
+  const runs = await from.runRows();
   for (const run of runs) {
     const added = await to
       .insertInto('runs')
@@ -28,7 +26,7 @@ async function copyRuns(from: Kysely<Tables>, to: Kysely<Tables>): Promise<numbe
         `the database has run ${run.id} already, or one from the same run file; nothing was moved`,
       );
     for (const table of TABLES_OF_A_RUN) {
-      const rows = await from.selectFrom(table).selectAll().where('run_id', '=', run.id).execute();
+      const rows = await from.rowsOfRun(table, run.id);
       for (const batch of inBatches(rows))
         await to.insertInto(table).values(batch.map(withBuffers)).execute();
     }
@@ -42,7 +40,7 @@ export function moveToPostgres(folder: string, url: string): Promise<number> {
     const target = await openPostgresStore(url);
     return target.db
       .transaction()
-      .execute((to) => copyRuns(source.db, to))
+      .execute((to) => copyRuns(source, to))
       .finally(() => target.close());
   });
 }

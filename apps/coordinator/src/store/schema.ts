@@ -30,6 +30,9 @@ export interface Tables {
   owners: { run_id: string; node: string; url: string };
 }
 
+export const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites'] as const;
+export type TableOfRun = (typeof TABLES_OF_A_RUN)[number];
+
 /** In the order of their names. One that has been released never changes. */
 const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
   '001-runs': {

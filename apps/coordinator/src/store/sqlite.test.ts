@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { sql } from 'kysely';
@@ -7,6 +7,7 @@ import { serve } from '../../../../test-support/coordinator.ts';
 import { CLIENTS, joinFixture } from '../../../../test-support/fixtures/clients.ts';
 import { scratchFolder } from '../../../../test-support/scratch.ts';
 import { storeSuite } from '../../../../test-support/store-suite.ts';
+import { restoreFolder } from './backup.ts';
 import { openSqliteStore } from './sqlite.ts';
 
 function newFolder() {
@@ -66,4 +67,13 @@ test.each(['fullfsync', 'checkpoint_fullfsync'])('%s is on', async (pragma) => {
   const store = await openSqliteStore(newFolder());
   onTestFinished(() => store.close());
   expect((await sql`pragma ${sql.raw(pragma)}`.execute(store.db)).rows).toEqual([{ [pragma]: 1 }]);
+});
+
+test('a backup is not restored beside the write-ahead log of another database', async () => {
+  const state = newFolder();
+  await (await serve({ state })).stop('SIGKILL');
+  rmSync(join(state, 'tabflock.db'));
+  await expect(restoreFolder(join(unpack('004-nodes'), 'tabflock.db'), state)).rejects.toThrow(
+    'tabflock.db-wal exists already',
+  );
 });

@@ -1,17 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError, messageOf } from '@tabflock/core';
-import { Kysely, SqliteDialect, sql } from 'kysely';
+import { Kysely, type Selectable, SqliteDialect, sql } from 'kysely';
 import Database from 'libsql';
-import { migrate, type Tables } from './schema.ts';
+import { migrate, type TableOfRun, type Tables } from './schema.ts';
 import { SqlStore, type Work } from './sql-store.ts';
 
 export const DATABASE_FILE = 'tabflock.db';
 const SNAPSHOT_PREFIX = 'snapshot-';
 
-class SqliteStore extends SqlStore {
+export class SqliteStore extends SqlStore {
   private diskFault?: string;
 
   constructor(
@@ -33,6 +32,15 @@ class SqliteStore extends SqlStore {
       throw new InputError(`the state folder has no room for a copy: ${messageOf(error)}`);
     });
     return file;
+  }
+
+  /** The rows as they are stored, for a copy into another database. */
+  runRows(): Promise<Selectable<Tables['runs']>[]> {
+    return this.db.selectFrom('runs').selectAll().execute();
+  }
+
+  rowsOfRun(table: TableOfRun, runId: string): Promise<Selectable<Tables[TableOfRun]>[]> {
+    return this.db.selectFrom(table).selectAll().where('run_id', '=', runId).execute();
   }
 
   /** By hand, since SQLite itself rolls back on a full disk, and Kysely would report only its own failed rollback. */
@@ -60,16 +68,7 @@ function checkWhole(database: Database.Database): void {
   if (tables.length < 2) throw new Error('it holds no Tabflock state');
 }
 
-/** For a folder that no coordinator has open. */
-export async function withStateFolder<Result>(
-  folder: string,
-  work: (store: SqliteStore) => Promise<Result>,
-): Promise<Result> {
-  if (!existsSync(join(folder, DATABASE_FILE))) throw new InputError(`${folder} is not a state folder`);
-  const store = await openSqliteStore(folder, 'existing');
-  return work(store).finally(() => store.close());
-}
-
+/** Its files stay open until the thread ends, so commands use `withStateFolder`. */
 export async function openSqliteStore(folder: string, must?: 'existing'): Promise<SqliteStore> {
   let database: Database.Database | undefined;
   try {

@@ -95,7 +95,7 @@ export interface RoundCommit extends SavedState {
   clients: StoredClient[];
 }
 
-export type StorePlace = { folder: string } | { databaseUrl: string };
+export type StorePlace = { folder: string; must?: 'existing' } | { databaseUrl: string };
 
 export interface RunEntry {
   id: string;
