@@ -16,7 +16,11 @@ export type Status = Pick<
 
 export interface JoinOptions {
   /** Read by the run's schema, on this device. Without them, it trains on a served shard. */
-  files?: Iterable<DataFile>;
+  files?:
+    | Iterable<DataFile>
+    // A FileList, which Node's types lack, and which is not iterable without TypeScript's DOM.Iterable.
+    | (typeof globalThis extends { FileList: { prototype: infer List } } ? List : never)
+    | null;
   read?: ReadOptions;
   /** Consent to a run that uploads the label and features of each of their examples. */
   shareFeatures?: boolean;
