@@ -4,10 +4,14 @@ import { root } from './run-step.js';
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-/**
- * esbuild's options for code that runs in Node. Workspace packages go in, and third-party ones stay imports,
- * except TensorFlow.js: the build that Node would load is compiled down to ES5, and is several times slower.
- */
+/** Third-party packages that go into the bundle. */
+const isBundled = (name) =>
+  // The build that Node would load is compiled down to ES5, and is several times slower.
+  name.startsWith('@tensorflow/') ||
+  // It asks for a content-disposition that needs Node 22, and our override does not reach an installed package.
+  name === '@fastify/static';
+
+/** esbuild's options for code that runs in Node. Workspace packages go in, and most others stay imports. */
 export const NODE_BUNDLE = {
   absWorkingDir: root,
   bundle: true,
@@ -17,9 +21,7 @@ export const NODE_BUNDLE = {
   target: 'node20',
   mainFields: ['module', 'main'],
   external: [
-    ...Object.keys({ ...dependencies, ...devDependencies }).filter(
-      (name) => !name.startsWith('@tensorflow/'),
-    ),
+    ...Object.keys({ ...dependencies, ...devDependencies }).filter((name) => !isBundled(name)),
     // TensorFlow.js asks for it only where there is no global fetch.
     'node-fetch',
   ],
