@@ -39,6 +39,9 @@ export function adminOf(origin) {
     api,
     run,
     clients: (id) => api('GET', `/api/runs/${id}/clients`),
+    /** The zip file of a run's latest model. */
+    exported: async (id) =>
+      new Uint8Array(await (await request('GET', `/api/runs/${id}/export`)).arrayBuffer()),
     /** Creates a run from a run file's contents, and starts it. */
     async startRun(runFile) {
       const { id } = await api('POST', '/api/runs', runFile);

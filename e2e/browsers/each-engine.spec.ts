@@ -14,8 +14,6 @@ const PICTURES = {
 };
 const DROP = 'Drop your files here';
 const isFinished = ({ status }) => status === 'finished';
-const exportOf = async (coordinator, { id }) =>
-  Buffer.from(await (await coordinator.request('GET', `/api/runs/${id}/export`)).arrayBuffer());
 
 /** As large as a phone's: 24 million pixels, dark at the top. */
 const photo = () =>
@@ -45,7 +43,7 @@ for (const engine of Object.keys(ENGINES)) {
     expect(await coordinator.clients(run.id)).toMatchObject([{ uploads: TABLES.rounds, problem: null }]);
 
     await person.open(`${coordinator.origin}/try`);
-    await person.give('Drop an exported model here', 'model.zip', await exportOf(coordinator, run));
+    await person.give('Drop an exported model here', 'model.zip', await coordinator.exported(run.id));
     await person.fill('age', '79');
     await person.press('Predict');
     await expect

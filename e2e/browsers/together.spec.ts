@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { unitAt } from '@tabflock/core';
+import { unzipSync } from 'fflate';
 import { serve } from '../../test-support/coordinator.ts';
 import { httpProxy, serveBehindProxy } from '../../test-support/http-proxy.ts';
 import { expect, test } from './fixtures.ts';
@@ -92,6 +93,28 @@ for (const [method, patchesItsModel] of Object.entries({
     proxy.close();
   });
 }
+
+// FedMRN sends only bits, so an engine that made other noise than the coordinator would upload nonsense unseen.
+test('a round of fedmrn in the three engines gives the weights that it gives in Node', async ({
+  coordinator,
+  people,
+}) => {
+  const [inTabs, inNode] = await Promise.all(
+    [0, 1].map(() =>
+      coordinator.startRun({ data: 'mnist', method: 'fedmrn', rounds: 1, clientsPerRound: 3 }),
+    ),
+  );
+  await coordinator.api('POST', `/api/runs/${inNode.id}/headless`, { count: 3 });
+  for (const person of Object.values(people)) await person.open(`${inTabs.joinUrl}?auto=1`);
+  const [ours, theirs] = await Promise.all(
+    [inTabs, inNode].map(async ({ id }) => {
+      await coordinator.untilRun(id, ({ status }) => status === 'finished', 120);
+      return new Float32Array(unzipSync(await coordinator.exported(id))['weights.bin'].buffer);
+    }),
+  );
+  // Browsers round some products differently, which turns a few bits of a mask.
+  expect(ours.filter((weight, i) => weight !== theirs[i]).length / ours.length).toBeLessThan(0.02);
+});
 
 test('the three engines finish a run over self-signed HTTPS', async ({ people, folder }) => {
   const file = `${folder}/run.json`;
