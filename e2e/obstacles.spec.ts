@@ -22,10 +22,9 @@ test('an old browser is told the least versions on every page', async ({ coordin
   await page.addInitScript('delete Array.prototype.toSorted');
   for (const path of ['/', '/try', '/admin']) {
     await page.goto(coordinator.origin + path);
-    await expect(page.getByRole('alert')).toContainText(
+    await expect(page.getByRole('main')).toContainText(
       /too old.*Chrome or Edge 111, Firefox 115, or Safari 16.4/,
     );
-    await expect(page.getByRole('main')).toHaveCount(1);
   }
   await expectUsable(page);
 });

@@ -26,7 +26,7 @@ if (root && !isSupported()) {
   // A page starts only where it finds its root.
   root.id = 'unsupported';
   root.innerHTML =
-    '<main class="placeholder" role="alert"><h1>This browser is too old</h1>' +
+    '<main class="placeholder"><h1>This browser is too old</h1>' +
     `<p>Tabflock needs at least ${MIN_BROWSERS}.</p>` +
     '<p>Update this browser, or open the link in another one. On an iPhone or iPad, update the system.</p></main>';
 }
