@@ -2,9 +2,9 @@ import { EventEmitter, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { runCommand } from '../test-support/command.ts';
-import { adminOf, serve, TOKEN, until } from '../test-support/coordinator.ts';
+import { TOKEN, until } from '../test-support/coordinator.ts';
 import { joinScripted, joinSession, joinSessions, openSocket } from '../test-support/participants.ts';
 import {
   expectRefusal,
@@ -12,52 +12,15 @@ import {
   restartableStripes,
   stripesRun,
 } from '../test-support/stripes-coordinator.ts';
-import { freePort, query, startNginx, startPostgres, startRedis } from './servers.ts';
+import { startNodes } from './cluster.ts';
+import { freePort, startPostgres, startRedis } from './servers.ts';
 
 const { folder, stripes, serveOn } = restartableStripes();
 const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
 afterAll(() => Promise.all([postgres.stop(), redis.stop()]));
 
-/** Three nodes behind nginx. */
-async function startCluster(more = [], databaseUrl = undefined) {
-  const url = databaseUrl ?? (await postgres.newDatabase());
-  const [port, ...ports] = await Promise.all([0, 1, 2, 3].map(freePort));
-  const origin = `http://127.0.0.1:${port}`;
-  const args = [
-    '--database-url',
-    url,
-    '--redis-url',
-    redis.url,
-    '--data',
-    stripes,
-    '--trust-proxy',
-    '--public-url',
-    origin,
-  ];
-  const startNode = async (at) => {
-    const node = await serve({ port: at, args: [...args, '--heartbeat-seconds', '2', ...more] });
-    onTestFinished(() => node.stop('SIGKILL'));
-    return { ...node, ...adminOf(`http://127.0.0.1:${at}`) };
-  };
-  const nodes = await Promise.all(ports.map(startNode));
-  onTestFinished((await startNginx(port, ports)).stop);
-  const stored = async (id) =>
-    (
-      await query(
-        url,
-        `select url, epoch, round from runs join owners o on o.run_id = id join checkpoints c on c.run_id = id where id = '${id}'`,
-      )
-    )[0];
-  return {
-    ...adminOf(origin),
-    nodes,
-    stored,
-    async ownerOf(id) {
-      const owner = await stored(id);
-      return nodes.find((node) => node.origin === owner.url);
-    },
-  };
-}
+const startCluster = async (more = [], databaseUrl = undefined) =>
+  startNodes(databaseUrl ?? (await postgres.newDatabase()), redis.url, ['--data', stripes, ...more]);
 
 test('any node serves any client, and a download is fetched from its owner once', async () => {
   const file = join(folder, 'run.json');

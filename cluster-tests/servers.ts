@@ -1,4 +1,4 @@
-// Debian's PostgreSQL, Redis and nginx, each on a free loopback port and in a scratch folder of its own.
+// Debian's PostgreSQL, PgBouncer, Redis and nginx, each on a free loopback port and in a scratch folder of its own.
 
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -51,18 +51,28 @@ async function startServer({ command, args, ready, signal = 'SIGTERM', scratch, 
   };
 }
 
-export async function startPostgres() {
+/** Gives the folder to an ordinary user if we are root, as whom PostgreSQL and PgBouncer refuse to run. */
+function ordinaryUserFor({ path }) {
+  if (!isRoot) return {};
+  const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres'])));
+  chownSync(path, uid, gid);
+  return { uid, gid };
+}
+
+/** With `tls`, a certificate and its key as files, it also speaks TLS. */
+export async function startPostgres({ tls = undefined } = {}) {
   const [scratch, port] = [scratchFolder(), await freePort()];
   const bin = join('/usr/lib/postgresql', readdirSync('/usr/lib/postgresql').sort().at(-1), 'bin');
-  // It refuses to run as root.
-  const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres']));
-  const user = isRoot ? { uid: idOf('-u'), gid: idOf('-g') } : {};
-  if (isRoot) chownSync(scratch.path, user.uid, user.gid);
+  const user = ordinaryUserFor(scratch);
   const setUp = ['-D', '.', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'];
   execFileSync(join(bin, 'initdb'), setUp, { cwd: scratch.path, ...user });
+  for (const [name, source] of Object.entries(tls ? { 'server.crt': tls.cert, 'server.key': tls.key } : {})) {
+    writeFileSync(join(scratch.path, name), readFileSync(source), { mode: 0o600 });
+    if (isRoot) chownSync(join(scratch.path, name), user.uid, user.gid);
+  }
   const server = await startServer({
     command: join(bin, 'postgres'),
-    args: ['-D', '.', '-h', '127.0.0.1', '-p', String(port), '-k', ''],
+    args: ['-D', '.', '-h', '127.0.0.1', '-p', String(port), '-k', '', ...(tls ? ['-l'] : [])],
     ready: (log) => log.includes('ready to accept connections'),
     signal: 'SIGINT',
     scratch,
@@ -75,7 +85,34 @@ export async function startPostgres() {
     await query(urlOf('postgres'), `create database ${name}`);
     return urlOf(name);
   }
-  return { ...server, newDatabase };
+  return { ...server, port, newDatabase };
+}
+
+/** In front of `postgres`. `through` turns the address of a database into its address here. */
+export async function startPgBouncer(postgres, settings, port = undefined) {
+  const scratch = scratchFolder();
+  const listen_port = port ?? (await freePort());
+  const all = { listen_addr: '127.0.0.1', listen_port, unix_socket_dir: '', auth_type: 'any', ...settings };
+  const lines = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${postgres.port} user=postgres`,
+    '[pgbouncer]',
+    ...Object.entries(all).map(([key, value]) => `${key} = ${value}`),
+  ];
+  writeFileSync(join(scratch.path, 'pgbouncer.ini'), `${lines.join('\n')}\n`);
+  const server = await startServer({
+    command: 'pgbouncer',
+    args: ['pgbouncer.ini'],
+    ready: (log) => log.includes('process up'),
+    signal: 'SIGKILL',
+    scratch,
+    user: ordinaryUserFor(scratch),
+  });
+  return {
+    ...server,
+    port: listen_port,
+    through: (url) => url.replace(`:${postgres.port}/`, `:${listen_port}/`),
+  };
 }
 
 export async function query(connectionString, text) {
@@ -84,21 +121,25 @@ export async function query(connectionString, text) {
   return (await client.query(text).finally(() => client.end())).rows;
 }
 
-export async function startRedis() {
+/** With `tls`, a certificate and its key as files, it speaks only TLS. */
+export async function startRedis({ tls = undefined } = {}) {
   const port = await freePort();
+  const listening = tls
+    ? ['--port', '0', '--tls-port', String(port), '--tls-cert-file', tls.cert, '--tls-key-file', tls.key]
+    : ['--port', String(port)];
   const server = await startServer({
     command: 'redis-server',
-    args: ['--bind', '127.0.0.1', '--port', String(port), '--save', ''],
+    args: ['--bind', '127.0.0.1', ...listening, '--tls-auth-clients', 'no', '--save', ''],
     ready: (log) => log.includes('Ready to accept connections'),
     scratch: scratchFolder(),
   });
-  return { ...server, url: `redis://127.0.0.1:${port}` };
+  return { ...server, port, url: `${tls ? 'rediss' : 'redis'}://127.0.0.1:${port}` };
 }
 
-/** With deploy/nginx.conf, in which only addresses and folders are changed. */
-export async function startNginx(port, nodePorts) {
+/** With deploy/nginx.conf, in which only addresses and folders are changed, unless there is an `edit`. */
+export async function startNginx(port, nodePorts, edit = (text) => text) {
   const scratch = scratchFolder();
-  const configuration = readFileSync('deploy/nginx.conf', 'utf8')
+  const configuration = edit(readFileSync('deploy/nginx.conf', 'utf8'))
     .replaceAll('/tmp/', `${scratch.path}/`)
     .replace('listen 8080', `listen 127.0.0.1:${port}`)
     .replace(/node(\d):8080/g, (_, number) => `127.0.0.1:${nodePorts[number - 1]}`);
