@@ -6,6 +6,7 @@ import { InputError, messageOf } from '@tabflock/core';
 import pg from 'pg';
 import { HttpError } from '../http-error.ts';
 import type { Registry } from '../runs/registry.ts';
+import { mustKeepSessions } from '../store/pool-mode.ts';
 import { connectionSettings, SILENCE_MS } from '../store/postgres.ts';
 import type { RunEntry } from '../store/store.ts';
 import { oneAtATime } from '../turns.ts';
@@ -134,11 +135,13 @@ export class Ownership {
     return this.inTurn(async () => {
       this.stopping.signal.throwIfAborted();
       const isNew = !this.session;
-      const session =
-        this.session ?? new pg.Client({ ...connectionSettings(this.databaseUrl), query_timeout: SILENCE_MS });
+      const settings = connectionSettings(this.databaseUrl);
+      const session = this.session ?? new pg.Client(settings);
       this.session = session;
       try {
         if (isNew) {
+          // A pooler may have come back in another mode.
+          await mustKeepSessions(settings);
           await session.on('error', (error) => this.lose(session, error)).connect();
           await session.query(`set idle_session_timeout = ${SILENCE_MS}`);
         }

@@ -1,6 +1,7 @@
 import { InputError, messageOf } from '@tabflock/core';
 import { Kysely, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
+import { mustKeepSessions } from './pool-mode.ts';
 import { migrate, type Tables } from './schema.ts';
 import { SqlStore, type Work } from './sql-store.ts';
 import { leaseLost } from './store.ts';
@@ -13,8 +14,7 @@ export function connectionSettings(url: string): pg.ClientConfig {
     connectionString: url,
     application_name: 'tabflock',
     connectionTimeoutMillis: 5000,
-    // Or a node that froze within a commit would keep the next owner from the run's row.
-    idle_in_transaction_session_timeout: SILENCE_MS,
+    query_timeout: SILENCE_MS,
   };
 }
 
@@ -45,18 +45,32 @@ class PostgresStore extends SqlStore {
   }
 }
 
+/** What to do about a failure to connect, where its message does not say. */
+function adviceOn(cause: string): string {
+  if (/self.signed|unable to (get|verify) .*certificate/.test(cause))
+    return "; to trust a private authority, add ?sslmode=verify-full&sslrootcert=FILE to the database's address";
+  return cause === 'Query read timeout' ? '; if a pooler is in the way, it may have no session to spare' : '';
+}
+
 export async function openPostgresStore(url: string): Promise<PostgresStore> {
-  const pool = new pg.Pool({ ...connectionSettings(url), query_timeout: 120_000 });
+  const settings = connectionSettings(url);
+  const pool = new pg.Pool({
+    ...settings,
+    query_timeout: 120_000,
+    // Or a node that froze within a commit would keep the next owner from the run's row. PgBouncer refuses
+    // this as a startup parameter.
+    onConnect: (client) => client.query(`set idle_in_transaction_session_timeout = ${SILENCE_MS}`),
+  });
   // The query in hand fails too, and is where a broken connection is dealt with.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
   try {
+    await mustKeepSessions(settings);
     await migrate(db, 'bytea');
     return new PostgresStore(db);
   } catch (error) {
     await db.destroy();
-    throw new InputError(
-      `the database at ${new URL(url).host} cannot be opened: ${messageOf(error) || 'no connection'}`,
-    );
+    const cause = messageOf(error) || 'no connection';
+    throw new InputError(`the database at ${new URL(url).host} cannot be opened: ${cause}${adviceOn(cause)}`);
   }
 }
