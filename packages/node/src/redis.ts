@@ -14,8 +14,10 @@ export async function connectRedis(url: string): Promise<Redis> {
     return redis;
   } catch (error) {
     redis.disconnect();
-    throw new InputError(
-      `Redis at ${new URL(url).host} cannot be reached: ${messageOf(cause ?? error) || 'no connection'}`,
-    );
+    const reason = messageOf(cause ?? error) || 'no connection';
+    const advice = /self.signed|unable to (get|verify) .*certificate/.test(reason)
+      ? '; to trust a private authority, set NODE_EXTRA_CA_CERTS to the file of its certificate'
+      : '';
+    throw new InputError(`Redis at ${new URL(url).host} cannot be reached: ${reason}${advice}`);
   }
 }
