@@ -1,14 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, type RunResult } from '@tabflock/core';
-import { connectRedis } from '@tabflock/node';
 import { Queue } from 'bullmq';
 import manifest from '../../../package.json' with { type: 'json' };
 import type { Job, Runner } from './job.ts';
-import { serverUrl } from './option-parsers.ts';
+import { connectForQueue, explainRefusal, QUEUE } from './queue-connection.ts';
 import { interrupted } from './signals.ts';
-
-/** Another version might give other results, so it has another queue. */
-export const QUEUE = `tabflock-${manifest.version}`;
 
 const LOOK_MS = 300;
 /** For results that nobody came to fetch. */
@@ -16,14 +12,16 @@ const KEPT = { age: 86_400 };
 
 export const onWorkers = (redisUrl: string): Runner =>
   async function* (jobs) {
-    const connection = await connectRedis(serverUrl('--redis-url', redisUrl));
+    const connection = await connectForQueue(redisUrl);
     const queue = new Queue<Job, RunResult>(QUEUE, { connection }).on('error', () => {});
     const opts = { removeOnComplete: KEPT, removeOnFail: KEPT };
-    const added = await queue.addBulk(jobs.map((data) => ({ name: data.title, data, opts })));
-    const open = new Map(added.map(({ id = '' }, index) => [id, index]));
-    const stop = interrupted();
+    const open = new Map<string, number>();
     try {
-      if ((await queue.getWorkersCount()) === 0)
+      const added = await queue.addBulk(jobs.map((data) => ({ name: data.title, data, opts })));
+      for (const [index, { id = '' }] of added.entries()) open.set(id, index);
+      const stop = interrupted();
+      // Counting needs the right to list Redis's clients, which a mere hint is not worth.
+      if ((await queue.getWorkersCount().catch(() => undefined)) === 0)
         console.error(
           `No worker is there yet; start one with "tabflock worker", of version ${manifest.version}.`,
         );
@@ -39,6 +37,8 @@ export const onWorkers = (redisUrl: string): Runner =>
           yield { index, outcome: job?.returnvalue ?? job?.failedReason ?? 'Redis has lost the job' };
         }
       }
+    } catch (error) {
+      throw explainRefusal(error);
     } finally {
       if (connection.status === 'ready')
         await Promise.allSettled([...open.keys()].map((id) => queue.remove(id)));

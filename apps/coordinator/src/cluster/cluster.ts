@@ -2,11 +2,8 @@
 // machine, and the other nodes pass its requests and its sockets' messages on.
 
 import { randomBytes } from 'node:crypto';
-import { createAdapter } from '@socket.io/redis-adapter';
 import type { Hello } from '@tabflock/core';
-import { connectRedis } from '@tabflock/node';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Redis } from 'ioredis';
 import type { Server, Socket } from 'socket.io';
 import { isToken, sign } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
@@ -23,6 +20,7 @@ import { Guests } from './guests.ts';
 import type { Letter, Post } from './letters.ts';
 import { Mail } from './mail.ts';
 import { type Node, Ownership } from './ownership.ts';
+import { RedisChannels } from './redis-channels.ts';
 
 const VIEWS_PATH = '/api/node/runs';
 const FRESH_MS = 1000;
@@ -55,14 +53,10 @@ export class Cluster implements Peers {
     parts: Parts,
     { databaseUrl, redisUrl }: SharedServers,
   ): Promise<Cluster> {
-    const [publisher, subscriber] = [await connectRedis(redisUrl), await connectRedis(redisUrl)];
-    const publish = publisher.publish.bind(publisher);
-    // During an outage, letters are better lost than piled up and delivered late.
-    publisher.publish = async (channel: string, message: string) =>
-      publisher.status === 'ready' ? publish(channel, message).catch(() => 0) : 0;
-    const key = `tabflock-${sign(registry.services.settings.token, 'channel')}`;
-    parts.io.adapter(createAdapter(publisher, subscriber, { key }));
-    const cluster = new Cluster(registry, parts, databaseUrl, [publisher, subscriber]);
+    const { settings, log } = registry.services;
+    const key = `tabflock-${sign(settings.token, 'channel')}`;
+    const redis = await RedisChannels.open(redisUrl, parts.io, key, log);
+    const cluster = new Cluster(registry, parts, databaseUrl, redis);
     registry.services.peers = cluster;
     return cluster;
   }
@@ -71,7 +65,7 @@ export class Cluster implements Peers {
     private readonly registry: Registry,
     { app, io, limits }: Parts,
     databaseUrl: string,
-    private readonly redis: Redis[],
+    private readonly redis: RedisChannels,
   ) {
     const post: Post = (to, letter) => this.mail.send(to, letter);
     const distant = new DistantLinks(post, async (hello, address) => {
@@ -126,7 +120,7 @@ export class Cluster implements Peers {
     address: string,
   ): Promise<((link: SocketLink) => void) | undefined> {
     const owner = this.registry.has(hello.run) ? undefined : await this.ownerOf(hello.run);
-    if (owner && !this.hasRedis) throw new HttpError(503, 'Redis cannot be reached');
+    if (owner && this.redis.problem) throw new HttpError(503, 'Redis cannot be reached');
     return owner && this.guests.admit(socket, hello, address, owner.node);
   }
 
@@ -139,7 +133,7 @@ export class Cluster implements Peers {
   }
 
   whyNotReady(): string | undefined {
-    return this.ownership.problem ?? (this.hasRedis ? undefined : 'Redis cannot be reached');
+    return this.ownership.problem ?? this.redis.problem;
   }
 
   viewsElsewhere(mayBeStale: boolean): Promise<RunViews[]> {
@@ -153,11 +147,7 @@ export class Cluster implements Peers {
     this.mail.close();
     this.forwarder.close();
     await this.ownership.close();
-    for (const connection of this.redis) connection.disconnect();
-  }
-
-  private get hasRedis(): boolean {
-    return this.redis.every(({ status }) => status === 'ready');
+    this.redis.close();
   }
 
   private cut(isAffected: (route: { run: string; owner: string }) => boolean): void {
