@@ -21,6 +21,7 @@ import type { Letter, Post } from './letters.ts';
 import { Mail } from './mail.ts';
 import { type Node, Ownership } from './ownership.ts';
 import { RedisChannels } from './redis-channels.ts';
+import { drainUnreadBodies } from './unread-bodies.ts';
 
 const VIEWS_PATH = '/api/node/runs';
 const FRESH_MS = 1000;
@@ -88,6 +89,7 @@ export class Cluster implements Peers {
         this.guests.cut(({ owner }) => owner === node);
       },
     });
+    drainUnreadBodies(app);
     app.get(VIEWS_PATH, (request) => {
       if (!this.isPeer(request)) throw new HttpError(401, 'this is for the nodes of the cluster');
       return registry.newestFirst().map(viewsOf);

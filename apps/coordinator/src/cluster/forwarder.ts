@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../http-error.ts';
 import type { Node } from './ownership.ts';
+import { drainAfter } from './unread-bodies.ts';
 
 export const PEER_HEADER = 'x-tabflock-peer';
 
@@ -29,8 +30,9 @@ export class Forwarder {
       onward.on('error', () => reject(new HttpError(503, "the run's node cannot be reached")));
     });
     const { connection, 'keep-alive': _, ...passed } = answer.headers;
+    drainAfter(reply.raw);
     reply.hijack().raw.writeHead(answer.statusCode ?? 502, passed);
-    // The owner refuses an upload without reading it, and the caller must still be able to finish sending.
+    // The owner refuses an upload without reading it, and the rest need not travel.
     pipeline(answer, reply.raw, () => {
       if (raw.complete) return;
       raw.unpipe(onward).resume();
