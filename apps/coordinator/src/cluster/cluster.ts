@@ -20,6 +20,7 @@ import { Guests } from './guests.ts';
 import type { Letter, Post } from './letters.ts';
 import { Mail } from './mail.ts';
 import { type Node, Ownership } from './ownership.ts';
+import { pulseOnRequest } from './pulse.ts';
 import { RedisChannels } from './redis-channels.ts';
 import { drainUnreadBodies } from './unread-bodies.ts';
 
@@ -90,6 +91,7 @@ export class Cluster implements Peers {
       },
     });
     drainUnreadBodies(app);
+    pulseOnRequest(io);
     app.get(VIEWS_PATH, (request) => {
       if (!this.isPeer(request)) throw new HttpError(401, 'this is for the nodes of the cluster');
       return registry.newestFirst().map(viewsOf);
