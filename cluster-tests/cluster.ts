@@ -3,7 +3,8 @@
 import { onTestFinished } from 'vitest';
 import { startCommand } from '../test-support/command.ts';
 import { adminOf, serve, TOKEN } from '../test-support/coordinator.ts';
-import { freePort, query, startNginx } from './servers.ts';
+import { freePort } from '../test-support/free-port.ts';
+import { query, startNginx } from './servers.ts';
 
 /** Its updates have 800 kB, and its shards are small. */
 export const mnistRun = (keys) => ({

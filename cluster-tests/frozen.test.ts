@@ -3,8 +3,10 @@
 import { EventEmitter, once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TOKEN, until } from '../test-support/coordinator.ts';
+import { freePort } from '../test-support/free-port.ts';
+import { httpProxy } from '../test-support/http-proxy.ts';
 import {
   beforeTraining,
   denseUpload,
@@ -14,7 +16,7 @@ import {
 } from '../test-support/participants.ts';
 import { restartableStripes, stripesRun } from '../test-support/stripes-coordinator.ts';
 import { mnistRun, startNodes } from './cluster.ts';
-import { freePort, startNginx, startPostgres, startRedis } from './servers.ts';
+import { startNginx, startPostgres, startRedis } from './servers.ts';
 
 const { stripes } = restartableStripes();
 const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
@@ -22,7 +24,6 @@ afterAll(() => Promise.all([postgres.stop(), redis.stop()]));
 
 const SLOW_REQUESTS = [
   ['POST', '/api/join/x/exchange?visit=1&number=1', 20],
-  ['GET', '/socket.io/?transport=polling&sid=x', 25],
   ['POST', '/api/runs', 30],
   ['GET', '/api/runs/x/export', 30],
   ['GET', '/api/join/x/export', 30],
@@ -51,7 +52,7 @@ async function secondsFor(work) {
 }
 
 /** A run that needs all of its six clients, and stands still in the middle of round 2 until `resume`. */
-async function startHeldRun() {
+async function startHeldRun({ polling = false } = {}) {
   const cluster = await startNodes(await postgres.newDatabase(), redis.url, ['--data', stripes]);
   const run = await cluster.startRun(mnistRun({ rounds: 1000, minClients: 6, quorum: 1 }));
   const gate = Object.assign(new EventEmitter(), { isOpen: false, waiting: 0 });
@@ -62,8 +63,10 @@ async function startHeldRun() {
     await once(gate, 'open');
   });
   const reconnected = new Set();
+  const proxy = polling && (await httpProxy({ target: cluster.origin, webSocket: 'refuse' }));
+  if (proxy) onTestFinished(proxy.close);
   for (let i = 0; i < 6; i++) {
-    joinSession(cluster.origin, run, {
+    joinSession(proxy ? proxy.origin : cluster.origin, run, {
       ...held,
       onChange: ({ phase }) => phase === 'reconnecting' && reconnected.add(i),
     });
@@ -153,6 +156,18 @@ test('so it does when a node with sockets and uploads freezes, and idle sockets 
   expect(idle.filter(({ socket }) => socket.connected)).toHaveLength(2);
 });
 
-test('nginx waits for held requests, long polls, new runs and exports', async () => {
+test('clients that poll are served by any node, stay connected while idle, and leave a frozen one', async () => {
+  const held = await startHeldRun({ polling: true });
+  held.reconnected.clear();
+  await sleep(7000);
+  expect(held.reconnected.size).toBe(0);
+  process.kill(held.owner.pid, 'SIGSTOP');
+  held.resume();
+  const seconds = await secondsFor(() => held.committed(2));
+  console.log('Seconds from freezing the owner of polling clients to the next commit:', seconds);
+  expect(seconds).toBeLessThan(15);
+});
+
+test('nginx waits for held requests, new runs and exports', async () => {
   expect(await slowAnswers).toEqual(SLOW_REQUESTS.map(([, path]) => path));
 });

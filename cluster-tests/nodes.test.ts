@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
 import { runCommand } from '../test-support/command.ts';
 import { TOKEN, until } from '../test-support/coordinator.ts';
+import { freePort } from '../test-support/free-port.ts';
 import { joinScripted, joinSession, joinSessions, openSocket } from '../test-support/participants.ts';
 import {
   expectRefusal,
@@ -13,7 +14,7 @@ import {
   stripesRun,
 } from '../test-support/stripes-coordinator.ts';
 import { startNodes } from './cluster.ts';
-import { freePort, startPostgres, startRedis } from './servers.ts';
+import { startPostgres, startRedis } from './servers.ts';
 
 const { folder, stripes, serveOn } = restartableStripes();
 const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);

@@ -3,22 +3,14 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import pg from 'pg';
 import { until } from '../test-support/coordinator.ts';
+import { freePort } from '../test-support/free-port.ts';
 import { scratchFolder } from '../test-support/scratch.ts';
 
 const isRoot = process.getuid() === 0;
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 async function startServer({ command, args, ready, signal = 'SIGTERM', scratch, user = {} }) {
   let running = null;

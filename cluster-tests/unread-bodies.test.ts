@@ -3,10 +3,11 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TOKEN, until } from '../test-support/coordinator.ts';
+import { freePort } from '../test-support/free-port.ts';
 import { joinScripted } from '../test-support/participants.ts';
 import { restartableStripes, stripesRun } from '../test-support/stripes-coordinator.ts';
 import { mnistRun, startNode } from './cluster.ts';
-import { freePort, startNginx, startPostgres, startRedis } from './servers.ts';
+import { startNginx, startPostgres, startRedis } from './servers.ts';
 
 const { stripes } = restartableStripes();
 const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);

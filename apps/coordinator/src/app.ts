@@ -25,6 +25,7 @@ import { serveParticipants } from './sockets/participants.ts';
 import { pollingRoutes, socketServer } from './sockets/socket-server.ts';
 import { LEASE_LOST } from './store/store.ts';
 import { subPathOf, withoutSubPath } from './sub-path.ts';
+import { drainUnreadBodies } from './unread-bodies.ts';
 
 const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 600_000, keepAliveTimeout: 72_000 };
 /** A browser keeps a few connections for pages and transfers beside its socket. */
@@ -95,6 +96,7 @@ export async function buildApp(
   });
   if (cluster) app.addHook('onRequest', (request, reply) => cluster.route(request, reply));
   answerErrors(app, log);
+  drainUnreadBodies(app);
 
   if (settings.allowedOrigins.length > 0) {
     const forGuests = /^\/(api\/join|sdk|plugins|socket\.io|healthz)\b/;

@@ -14,15 +14,14 @@ import { viewsOf } from '../runs/run-views.ts';
 import type { Peers, RunViews } from '../runs/services.ts';
 import { admit } from '../sockets/admit.ts';
 import type { SocketLink } from '../sockets/link.ts';
+import { SOCKET_PATH, sessionOf } from '../sockets/socket-server.ts';
 import { DistantLinks } from './distant-links.ts';
-import { Forwarder, PEER_HEADER } from './forwarder.ts';
+import { Forwarder, PEER_HEADER, type Route } from './forwarder.ts';
 import { Guests } from './guests.ts';
 import type { Letter, Post } from './letters.ts';
 import { Mail } from './mail.ts';
 import { type Node, Ownership } from './ownership.ts';
-import { pulseOnRequest } from './pulse.ts';
 import { RedisChannels } from './redis-channels.ts';
-import { drainUnreadBodies } from './unread-bodies.ts';
 
 const VIEWS_PATH = '/api/node/runs';
 const FRESH_MS = 1000;
@@ -78,9 +77,9 @@ export class Cluster implements Peers {
     this.guests = new Guests(post);
     this.forwarder = new Forwarder(this.peerKey);
     this.ownership = new Ownership(databaseUrl, this.self, registry, () =>
-      this.cut(({ run, owner }) => this.ownership.owners.get(run)?.node !== owner),
+      this.cut(({ run, owner }) => run !== undefined && this.ownership.owners.get(run)?.node !== owner),
     );
-    this.mail = new Mail<Letter>(io, this.self.node, {
+    this.mail = new Mail<Letter>(io, this.self, {
       onLetter: (from, letter) =>
         'inbound' in letter
           ? distant.receive(from, letter.link, letter.inbound)
@@ -88,10 +87,11 @@ export class Cluster implements Peers {
       onBreak: (node) => {
         distant.cut(node);
         this.guests.cut(({ owner }) => owner === node);
+        this.forwarder.cut(({ run, owner }) => run === undefined && owner === node);
       },
     });
-    drainUnreadBodies(app);
-    pulseOnRequest(io);
+    // A long poll may come to any node, so its session id names the one that holds the session.
+    io.engine.generateId = () => `${this.self.node}.${randomBytes(15).toString('base64url')}`;
     app.get(VIEWS_PATH, (request) => {
       if (!this.isPeer(request)) throw new HttpError(401, 'this is for the nodes of the cluster');
       return registry.newestFirst().map(viewsOf);
@@ -108,13 +108,18 @@ export class Cluster implements Peers {
     return isToken(headers[PEER_HEADER], this.peerKey);
   }
 
-  /** Answers a request about a run that is owned elsewhere, and leaves any other alone. */
+  /** Answers a request about a run or a polling session that is elsewhere, and leaves any other alone. */
   async route(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    if (request.routeOptions.url === SOCKET_PATH) {
+      const holder = this.mail.find(sessionOf(request).split('.')[0]);
+      if (holder && !this.isPeer(request)) await this.forwarder.forward(request, reply, holder);
+      return;
+    }
     const { id } = request.params as { id?: string };
     if (id === undefined || !request.routeOptions.url?.startsWith('/api/') || this.registry.has(id)) return;
     if (this.isPeer(request)) throw moving();
     const owner = await this.ownerOf(id);
-    if (owner) await this.forwarder.forward(request, reply, id, owner);
+    if (owner) await this.forwarder.forward(request, reply, owner, id);
   }
 
   /** Nothing unless the run is owned elsewhere. */
@@ -154,7 +159,7 @@ export class Cluster implements Peers {
     this.redis.close();
   }
 
-  private cut(isAffected: (route: { run: string; owner: string }) => boolean): void {
+  private cut(isAffected: (route: Route) => boolean): void {
     this.guests.cut(isAffected);
     this.forwarder.cut(isAffected);
   }

@@ -2,23 +2,29 @@ import { Agent, type ClientRequest, type IncomingMessage, request } from 'node:h
 import { pipeline } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../http-error.ts';
+import { drainAfter } from '../unread-bodies.ts';
 import type { Node } from './ownership.ts';
-import { drainAfter } from './unread-bodies.ts';
 
 export const PEER_HEADER = 'x-tabflock-peer';
 
-/** Streams a request to the owner of its run, and the answer back. Nothing model-sized is held on the way. */
+/** Where a request is going. A long poll belongs to no run. */
+export interface Route {
+  run?: string;
+  owner: string;
+}
+
+/** Streams a request to another node, and the answer back. Nothing model-sized is held on the way. */
 export class Forwarder {
   private readonly agent = new Agent({ keepAlive: true, timeout: 60_000 });
-  private readonly underWay = new Map<ClientRequest, { run: string; owner: string }>();
+  private readonly underWay = new Map<ClientRequest, Route>();
 
   constructor(private readonly peerKey: string) {}
 
   async forward(
     { raw }: FastifyRequest,
     reply: FastifyReply,
-    run: string,
     { node, url }: Node,
+    run?: string,
   ): Promise<void> {
     const headers = { ...raw.headers, connection: 'keep-alive', [PEER_HEADER]: this.peerKey };
     const onward = request(url, { path: raw.url, method: raw.method, headers, agent: this.agent });
@@ -41,7 +47,7 @@ export class Forwarder {
   }
 
   /** A frozen node would keep these waiting for good. */
-  cut(isAffected: (request: { run: string; owner: string }) => boolean): void {
+  cut(isAffected: (route: Route) => boolean): void {
     for (const [onward, route] of this.underWay) if (isAffected(route)) onward.destroy(new Error('cut'));
   }
 

@@ -2,6 +2,7 @@
 // that has missed one or hears nothing knows to start afresh with the sender.
 
 import type { Server } from 'socket.io';
+import type { Node } from './ownership.ts';
 
 const EVENT = 'mail';
 const BEAT_MS = 1000;
@@ -9,6 +10,7 @@ const SILENT_BEATS = 6;
 
 interface Batch<Letter> {
   from: string;
+  url?: string;
   /** For each addressee: how many letters it has been sent before, and the new ones. */
   bundles: Record<string, { before: number; letters: Letter[] }>;
 }
@@ -21,14 +23,14 @@ export interface Recipient<Letter> {
 export class Mail<Letter> {
   private readonly peers = new Map<
     string,
-    { sent: number; received: number; silence: number; outbox: Letter[] }
+    { sent: number; received: number; silence: number; outbox: Letter[]; url?: string }
   >();
   private readonly beating = setInterval(() => this.beat(), BEAT_MS).unref();
   private isDue = false;
 
   constructor(
     private readonly io: Server,
-    private readonly self: string,
+    private readonly self: Node,
     private readonly recipient: Recipient<Letter>,
   ) {
     io.on(EVENT, (batch: Batch<Letter>) => this.receive(batch));
@@ -38,6 +40,12 @@ export class Mail<Letter> {
     this.peer(to).outbox.push(letter);
     if (!this.isDue) setImmediate(() => this.flush());
     this.isDue = true;
+  }
+
+  /** Another node that has been heard from lately. */
+  find(node: string): Node | undefined {
+    const url = this.peers.get(node)?.url;
+    return url ? { node, url } : undefined;
   }
 
   close(): void {
@@ -52,7 +60,7 @@ export class Mail<Letter> {
 
   private flush(): void {
     this.isDue = false;
-    const batch: Batch<Letter> = { from: this.self, bundles: {} };
+    const batch: Batch<Letter> = { from: this.self.node, url: this.self.url, bundles: {} };
     for (const [node, peer] of this.peers) {
       batch.bundles[node] = { before: peer.sent, letters: peer.outbox };
       peer.sent += peer.outbox.length;
@@ -70,11 +78,11 @@ export class Mail<Letter> {
     this.flush();
   }
 
-  private receive({ from, bundles }: Batch<Letter>): void {
+  private receive({ from, url, bundles }: Batch<Letter>): void {
     const peer = this.peer(from);
-    const { before = 0, letters = [] } = bundles[this.self] ?? {};
+    const { before = 0, letters = [] } = bundles[this.self.node] ?? {};
     if (before !== peer.received) this.recipient.onBreak(from);
-    Object.assign(peer, { silence: 0, received: before + letters.length });
+    Object.assign(peer, { url, silence: 0, received: before + letters.length });
     for (const letter of letters) this.recipient.onLetter(from, letter);
   }
 }

@@ -9,6 +9,8 @@ import { checkOrigin } from '../origin-check.ts';
 import { type Account, Meter } from '../runs/traffic.ts';
 import type { Settings } from '../settings.ts';
 import { subPathOf, withoutSubPath } from '../sub-path.ts';
+import { drainAfter } from '../unread-bodies.ts';
+import { pulseOnRequest } from './pulse.ts';
 
 export const SOCKET_PATH = '/socket.io/';
 const MAX_CONTROL_MESSAGE_BYTES = 16_000;
@@ -53,6 +55,7 @@ export function socketServer(app: FastifyInstance, settings: Settings, limits: L
     pingTimeout: settings.heartbeatSeconds * 1000,
   });
   io.engine.on('connection', (conn: Socket['conn']) => conn.once('close', limits.countSocket(conn.request)));
+  pulseOnRequest(io);
   const subPath = subPathOf(settings);
   app.server.on('upgrade', (request: IncomingMessage, socket, head) => {
     const url = withoutSubPath(request.url ?? '', subPath);
@@ -74,6 +77,7 @@ export function pollingRoutes(app: FastifyInstance, io: Server): void {
     const session = sessionOf(request);
     Meter.of(request.socket).account = (up, down) => pollingAccounts.get(session)?.(up, down);
     for (const [name, value] of Object.entries(reply.getHeaders())) reply.raw.setHeader(name, value ?? '');
+    drainAfter(reply.raw);
     io.engine.handleRequest(request.raw, reply.hijack().raw);
   };
   app.route({ method: ['GET', 'POST'], url: SOCKET_PATH, exposeHeadRoute: false, handler });
