@@ -11,14 +11,28 @@ test('a round on WebGPU reads back once, never synchronously, and compiles nothi
     const first = await round(method, 2);
     const [short, long] = [await round(method, 2), await round(method, 6)];
     expect(first.shaders).toBeGreaterThan(0);
-    // The weights, the running statistics and the loss.
-    expect(long).toMatchObject({ backend: 'webgpu', readBacks: 3, synchronousReads: 0, shaders: 0 });
+    expect(long).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0, shaders: 0 });
     expect(short.readBacks).toBe(long.readBacks);
     expect(long.dispatches).toBeGreaterThan(2 * short.dispatches);
     // A step is sent its batch and some uniforms: no weights, noise or mask.
     expect((long.bytesSent - short.bytesSent) / 4).toBeLessThan(modelBytes / 2);
     expect(long.loss).toBeCloseTo(long.lossOnWasm, 2);
   }
+});
+
+test('scoring and probing read back once, and give the values of WebAssembly', async ({ page }) => {
+  await openWithModule(page, 'e2e/subjects/webgpu.ts');
+  const call = (...args) => page.evaluate((given) => globalThis.subject.call(...given), args);
+  const once = { backend: 'webgpu', readBacks: 1, synchronousReads: 0, gap: expect.closeTo(0, 3) };
+  for (const method of ['evaluate', 'predict', 'outputs'])
+    expect(await call(method, 'table-mlp', 2000, 3), method).toMatchObject(once);
+  expect(await call('probe', 'cnn-bn', 8, 3)).toMatchObject(once);
+});
+
+test('outputs too many to hold on the GPU are read back in pieces', async ({ page }) => {
+  await openWithModule(page, 'e2e/subjects/webgpu.ts');
+  const result = await page.evaluate(() => globalThis.subject.call('outputs', 'table-mlp', 1100, 4096));
+  expect(result).toMatchObject({ backend: 'webgpu', readBacks: 2, gap: expect.closeTo(0, 3) });
 });
 
 test('an optimiser under stacked local rules takes the same steps on WebGPU, without reading back', async ({
@@ -28,7 +42,7 @@ test('an optimiser under stacked local rules takes the same steps on WebGPU, wit
   const localRule = ['proximal', 'ham', { name: 'lookahead', cycle: 2, adaptiveRate: true }];
   const given = [{ name: 'fedavg', localRule }, 3, { momentum: 0.9, weightDecay: 0.01, learningRate: 0.02 }];
   const result = await page.evaluate((args) => globalThis.subject.round(...args), given);
-  expect(result).toMatchObject({ backend: 'webgpu', readBacks: 3, synchronousReads: 0 });
+  expect(result).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0 });
   expect(result.gap).toBeLessThan(0.01);
 });
 

@@ -7,6 +7,16 @@ import { batchesOf, specOf, syntheticData } from '../../packages/training/src/te
 
 let counts = {};
 
+function startCounting() {
+  counts = { readBacks: 0, shaders: 0, dispatches: 0, bytesSent: 0, synchronousReads: 0 };
+}
+
+const distance = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - (b[i] ?? 0)) ** 2, 0));
+const numbersIn = (value) => {
+  if (ArrayBuffer.isView(value)) return Array.from(value);
+  return typeof value === 'object' && value ? Object.values(value).flatMap(numbersIn) : [Number(value)];
+};
+
 function count(what, owner, method, amount = (_args) => 1) {
   const original = owner[method];
   owner[method] = function (...args) {
@@ -27,6 +37,18 @@ count('synchronousReads', OffscreenCanvas.prototype, 'getContext');
 
 export const modelBytes = (await createTrainer(specOf('cnn-bn', [8, 8, 1], 3), 'webgpu')).layout.size * 4;
 
+/** One call of a trainer's `method` other than `train`. */
+export async function call(method, model, rows, classCount) {
+  const spec = specOf(model, [8, 8, 1], classCount);
+  const data = syntheticData(spec, rows);
+  const given = { evaluate: [data], probe: [data, batchesOf(rows, rows)[0]] }[method] ?? [data.features];
+  const [gpu, wasm] = [await createTrainer(spec, 'webgpu'), await createTrainer(spec)];
+  const on = async (trainer) => numbersIn(await trainer[method](trainer.firstWeights(1), ...given));
+  startCounting();
+  const [actual, expected] = [await on(gpu), await on(wasm)];
+  return { ...counts, backend: gpu.backend, gap: distance(expected, actual) / distance(expected, []) };
+}
+
 export async function round(method, steps, local = {}, model = 'cnn-bn') {
   const config = parseRunConfig({ data: 'mnist', method, local });
   const recipe = resolveMethod(config);
@@ -44,11 +66,10 @@ export async function round(method, steps, local = {}, model = 'cnn-bn') {
     program: stepProgram(pipeline.localRule.plan(turn), config.local, { round: 1, size: layout.trainable }),
     structure: await pipeline.upload.structure?.(turn),
   };
-  counts = { readBacks: 0, shaders: 0, dispatches: 0, bytesSent: 0, synchronousReads: 0 };
+  startCounting();
   const { loss, weights: trained } = await trainer.train(job);
   const onGpu = { ...counts, loss, backend: trainer.backend };
   const onWasm = await (await createTrainer(spec)).train(job);
-  const distance = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0));
   return {
     ...onGpu,
     lossOnWasm: onWasm.loss,

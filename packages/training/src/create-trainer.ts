@@ -27,7 +27,11 @@ export async function trainerOn(spec: ModelSpec, backend: Backend): Promise<Trai
 }
 
 /** A GPU can be lost at any time. The trainer then carries on with WebAssembly, and its `backend` says so. */
+export function withFallback(spec: ModelSpec, gpu: Trainer): Trainer {
+  return new FallbackTrainer(gpu, () => trainerOn(spec, 'wasm'));
+}
+
 export async function createTrainer(spec: ModelSpec, backend: Backend = 'wasm'): Promise<Trainer> {
-  if (backend === 'wasm') return trainerOn(spec, backend);
-  return new FallbackTrainer(await trainerOn(spec, backend), () => trainerOn(spec, 'wasm'));
+  const trainer = await trainerOn(spec, backend);
+  return backend === 'wasm' ? trainer : withFallback(spec, trainer);
 }

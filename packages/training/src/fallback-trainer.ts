@@ -9,6 +9,7 @@ import type {
   TrainingJob,
   TrainingResult,
 } from '@tabflock/core';
+import { BadInputError } from './loop/bad-input.ts';
 
 /** Uses `current` until a call fails on it, then repeats that call on a replacement and stays there. */
 export class FallbackTrainer implements Trainer {
@@ -53,10 +54,13 @@ export class FallbackTrainer implements Trainer {
     return this.attempt((trainer) => trainer.outputs(weights, features));
   }
 
+  /** A part that fails moves the whole model, so that `backend` says where training is. */
   part(name: ModelPart): Trainer {
-    return new FallbackTrainer(this.current.part(name), async () =>
-      (await this.createReplacement()).part(name),
-    );
+    return new FallbackTrainer(this.current.part(name), async () => {
+      this.replacing ??= this.replace();
+      await this.replacing;
+      return this.current.part(name);
+    });
   }
 
   dispose(): void {
@@ -73,8 +77,7 @@ export class FallbackTrainer implements Trainer {
     try {
       return await call(this.current);
     } catch (error) {
-      // A `RangeError` is bad input, which no backend can mend.
-      if (!isFirstChoice || this.disposed || signal?.aborted || error instanceof RangeError) throw error;
+      if (!isFirstChoice || this.disposed || signal?.aborted || error instanceof BadInputError) throw error;
       this.replacing ??= this.replace();
       return this.attempt(call, signal);
     }
@@ -90,5 +93,6 @@ export class FallbackTrainer implements Trainer {
       throw error;
     }
     failed.dispose();
+    if (this.disposed) this.current.dispose();
   }
 }

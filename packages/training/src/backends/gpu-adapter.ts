@@ -1,7 +1,12 @@
 /// <reference types="@webgpu/types" />
+import { messageOf } from '@tabflock/core';
+import { within } from './deadline.ts';
 
 /** An adapter, or why there is none, worded to fit inside a sentence. */
 export type AdapterSearch = { adapter: GPUAdapter; software: boolean } | { missing: string };
+
+/** How long a browser may take to hand over an adapter, or a device. */
+export const REQUEST_SECONDS = 10;
 
 const SOFTWARE_RENDERERS = /swiftshader|llvmpipe|lavapipe|basic render|\bwarp\b/i;
 
@@ -18,8 +23,12 @@ export async function findAdapter(): Promise<AdapterSearch> {
   const gpu: GPU | undefined = globalThis.navigator?.gpu;
   if (!gpu)
     return { missing: `there is no WebGPU in ${globalThis.isSecureContext ? 'this browser' : 'Node'}` };
-  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
-  return adapter
-    ? { adapter, software: isSoftware(adapter) }
-    : { missing: 'this browser offers no GPU to WebGPU' };
+  const request = gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+  return within(REQUEST_SECONDS, 'this browser did not offer a GPU', request).then(
+    (adapter) =>
+      adapter
+        ? { adapter, software: isSoftware(adapter) }
+        : { missing: 'this browser offers no GPU to WebGPU' },
+    (error: unknown) => ({ missing: messageOf(error) }),
+  );
 }

@@ -11,8 +11,12 @@ export interface Runtime {
   tensorFrom(shape: number[], fill: (values: Float32Array) => void): tf.Tensor;
   /** On a device that works in the background: waits until it has nearly caught up. */
   keepPace?(): Promise<void>;
-  /** On a device that fails silently: runs `work`, and rejects if the device had an error meanwhile. */
-  watch?<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** On a device with memory of its own: the values of `tensors`, in one wait. Rejects if the device has failed. */
+  read?(tensors: tf.Tensor[]): Promise<Float32Array[]>;
+  /** On a device that fails silently: throws if it is known to have failed. */
+  check?(): void;
+  /** On a device that keeps freed memory for reuse: gives it back. */
+  trim?(): void;
 }
 
 /** Puts a started backend in place of its stock factory, so that switching to it never has to wait. */
@@ -24,6 +28,11 @@ export function install(name: Backend, backend: tf.KernelBackend): void {
 /** The active backend is global, and may change at any `await`. */
 export function activate({ backend }: Runtime): void {
   if (tf.getBackend() !== backend) void tf.setBackend(backend);
+}
+
+/** The values of float tensors. Every result must leave the device this way, which also reports its errors. */
+export function readBack(runtime: Runtime, tensors: tf.Tensor[]): Promise<Float32Array[]> {
+  return runtime.read?.(tensors) ?? Promise.all(tensors.map((tensor) => tensor.data<'float32'>()));
 }
 
 /** Runs ops on `runtime` and frees what they do not return. */

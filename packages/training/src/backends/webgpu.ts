@@ -1,6 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { toWgsl } from '../formula/to-wgsl.ts';
-import { findAdapter } from './gpu-adapter.ts';
+import { within } from './deadline.ts';
+import { findAdapter, REQUEST_SECONDS } from './gpu-adapter.ts';
+import { emptyPool, readTensors } from './gpu-memory.ts';
+import { GpuWatch } from './gpu-watch.ts';
 import { install, type Runtime } from './runtime.ts';
 
 const WORKGROUP_SIZE = 64;
@@ -15,38 +18,27 @@ const RAISED_LIMITS = [
   'maxComputeInvocationsPerWorkgroup',
 ] as const;
 
-/** A GPU reports errors out of band and carries on with zeros, which must never pass for an update. */
-function watchForErrors(device: GPUDevice): NonNullable<Runtime['watch']> {
-  let failure: string | undefined;
-  device.addEventListener('uncapturederror', ({ error }) => {
-    failure ??= error.message;
-  });
-  void device.lost.then(({ message }) => {
-    failure ??= `the device was lost. ${message}`;
-  });
-  const check = (): void => {
-    if (failure !== undefined) throw new Error(`WebGPU failed: ${failure}`);
-  };
-  return async (work) => {
-    check();
-    return work().finally(check);
-  };
-}
-
 export async function startWebGpu(): Promise<Runtime> {
   const search = await findAdapter();
   if ('missing' in search) throw new Error(search.missing);
   const { adapter } = search;
   const { WebGPUBackend } = await import('@tensorflow/tfjs-backend-webgpu');
   const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((limit) => [limit, adapter.limits[limit]]));
-  const device = await adapter.requestDevice({ requiredLimits });
+  const device = await within(
+    REQUEST_SECONDS,
+    'the GPU did not start',
+    adapter.requestDevice({ requiredLimits }),
+  );
+  const watch = new GpuWatch(device);
   const backend = new WebGPUBackend(device, adapter.info);
   install('webgpu', backend);
   let submitted: Promise<unknown> = Promise.resolve();
 
   return {
     backend: 'webgpu',
-    watch: watchForErrors(device),
+    read: (tensors) => watch.confirm(readTensors(backend, tensors)),
+    check: () => watch.check(),
+    trim: () => emptyPool(backend),
 
     tensorFrom(shape, fill) {
       const values = new Float32Array(tf.util.sizeFromShape(shape));
@@ -79,7 +71,7 @@ export async function startWebGpu(): Promise<Runtime> {
     async keepPace() {
       const earlier = submitted;
       submitted = device.queue.onSubmittedWorkDone().catch(() => undefined);
-      await earlier;
+      await watch.wait(earlier);
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { BinaryOperator, Formula, StepInputs, UnaryOperator } from '@tabflock/core';
+import { BadInputError } from '../loop/bad-input.ts';
 
 /** `slot` indexes the lists of a `LoweredFormula`; `operands` are earlier instructions. */
 export type Instruction =
@@ -66,7 +67,8 @@ export function lower(root: Formula): LoweredFormula {
 
 export function argumentsFor({ scalars, keys }: LoweredFormula, inputs: StepInputs): FormulaArguments {
   const find = (kind: keyof StepInputs, name: string): number => {
-    if (!Object.hasOwn(inputs[kind], name)) throw new Error(`The step's ${kind} do not include "${name}".`);
+    if (!Object.hasOwn(inputs[kind], name))
+      throw new BadInputError(`The step's ${kind} do not include "${name}".`);
     return inputs[kind][name];
   };
   return {

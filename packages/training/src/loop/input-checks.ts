@@ -1,9 +1,11 @@
 // Kernels trust their sizes, so a mismatch that got past here would give wrong numbers and no error.
 import { type Dataset, elementCount, type TrainingJob } from '@tabflock/core';
 import type { Network } from '../models/network.ts';
+import { BadInputError } from './bad-input.ts';
 
 function checkLength(what: string, actual: number, expected: number): void {
-  if (actual !== expected) throw new RangeError(`Expected ${expected} values in ${what}, but got ${actual}.`);
+  if (actual !== expected)
+    throw new BadInputError(`Expected ${expected} values in ${what}, but got ${actual}.`);
 }
 
 export function checkWeights({ layout }: Network, weights: Float32Array): void {
@@ -13,7 +15,7 @@ export function checkWeights({ layout }: Network, weights: Float32Array): void {
 export function checkFeatures({ inputShape }: Network, features: Dataset['features']): void {
   const width = elementCount(inputShape);
   if (features.length % width !== 0) {
-    throw new RangeError(`${features.length} values are not a whole number of examples of ${width}.`);
+    throw new BadInputError(`${features.length} values are not a whole number of examples of ${width}.`);
   }
 }
 
@@ -21,7 +23,7 @@ export function checkData({ inputShape, classCount }: Network, { features, label
   checkLength('the features', features.length, labels.length * elementCount(inputShape));
   const stray = labels.find((label) => classCount > 0 && (label < 0 || label >= classCount));
   if (stray !== undefined)
-    throw new RangeError(`Label ${stray} is not one of the model's ${classCount} classes.`);
+    throw new BadInputError(`Label ${stray} is not one of the model's ${classCount} classes.`);
 }
 
 export function checkJob(
@@ -30,15 +32,16 @@ export function checkJob(
 ): void {
   if (teacher)
     checkLength("the teacher's logits", teacher.logits.length, data.labels.length * network.classCount);
+  if (gradient) checkLength('the gradient', gradient.length, network.layout.trainable);
   checkWeights(network, weights);
   checkData(network, data);
   for (const [name, vector] of Object.entries(program.vectors)) {
     checkLength(`the vector "${name}"`, vector.length, network.layout.trainable);
   }
   for (const batch of batches) {
-    if (batch.length === 0 && !gradient) throw new RangeError('A batch is empty.');
+    if (batch.length === 0 && !gradient) throw new BadInputError('A batch is empty.');
     const stray = batch.find((index) => index >= data.labels.length);
     if (stray !== undefined)
-      throw new RangeError(`There is no example ${stray} among ${data.labels.length}.`);
+      throw new BadInputError(`There is no example ${stray} among ${data.labels.length}.`);
   }
 }

@@ -2,7 +2,6 @@ import {
   type Backend,
   type Dataset,
   type Evaluation,
-  elementCount,
   evaluationOf,
   initialWeights,
   type Layout,
@@ -14,18 +13,15 @@ import {
   type TrainingResult,
   totalsOf,
 } from '@tabflock/core';
-import * as tf from '@tensorflow/tfjs-core';
-import { compute, type Runtime } from '../backends/runtime.ts';
+import { type Runtime, readBack } from '../backends/runtime.ts';
 import type { Network } from '../models/network.ts';
-import { featureBatch } from './batches.ts';
-import { byName, splitFlat } from './flat-tensors.ts';
+import { BadInputError } from './bad-input.ts';
 import { checkData, checkFeatures, checkJob, checkWeights } from './input-checks.ts';
 import { probe } from './probe.ts';
+import { score } from './score.ts';
 import { softmaxRows } from './softmax.ts';
 import { nextSlice, sliceIsSpent } from './time-slice.ts';
 import { TrainingState } from './training-state.ts';
-
-const INFERENCE_BATCH = 64;
 
 export class NetworkTrainer implements Trainer {
   readonly backend: Backend;
@@ -61,7 +57,7 @@ export class NetworkTrainer implements Trainer {
           if (job.signal?.aborted) throw new DOMException('Training was aborted.', 'AbortError');
           state.step(done + 1);
         }
-        const result = await state.result();
+        const result = state.resultFrom(await readBack(this.runtime, state.results()));
         job.onProgress?.(1);
         return result;
       } finally {
@@ -81,7 +77,7 @@ export class NetworkTrainer implements Trainer {
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
     return this.inTurn(async () => {
       checkData(this.network, data);
-      if (data.labels.length === 0) throw new RangeError('There are no examples to evaluate on.');
+      if (data.labels.length === 0) throw new BadInputError('There are no examples to evaluate on.');
       const outputs = softmaxRows(await this.logits(weights, data.features), this.network.classCount);
       return evaluationOf([totalsOf(outputs, data)]);
     });
@@ -99,42 +95,23 @@ export class NetworkTrainer implements Trainer {
   }
 
   part(name: ModelPart): Trainer {
-    if (!this.network.parts) throw new RangeError('The model is not split into parts.');
+    if (!this.network.parts) throw new BadInputError('The model is not split into parts.');
     return new NetworkTrainer(this.network.parts[name], this.runtime);
   }
 
   /** Calls hold their own tensors, so this only stops them: a running one at its next pause. */
   dispose(): void {
-    if (!this.disposed) void this.queue.then(() => this.network.dispose?.());
+    if (this.disposed) return;
     this.disposed = true;
+    void this.queue.then(() => {
+      this.network.dispose?.();
+      this.runtime.trim?.();
+    });
   }
 
-  private async logits(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
-    const { network, runtime } = this;
-    const { inputShape, layout } = network;
-    const width = network.classCount || 1;
-    checkWeights(network, weights);
-    const count = features.length / elementCount(inputShape);
-    const logits = new Float32Array(count * width);
-    const tensors = compute(runtime, () =>
-      byName(layout.tensors, splitFlat(tf.tensor1d(network.bake?.(weights) ?? weights), layout.tensors)),
-    );
-    try {
-      for (let first = 0; first < count; first += INFERENCE_BATCH) {
-        if (sliceIsSpent()) await this.pause();
-        const indices = Uint32Array.from(
-          { length: Math.min(INFERENCE_BATCH, count - first) },
-          (_, i) => first + i,
-        );
-        const batch = compute(runtime, () =>
-          network.logits(featureBatch(runtime, features, inputShape, indices), { tensors }),
-        );
-        logits.set(await batch.data().finally(() => batch.dispose()), first * width);
-      }
-      return logits;
-    } finally {
-      tf.dispose(tensors);
-    }
+  private logits(weights: Float32Array, features: Dataset['features']): Promise<Float32Array> {
+    checkWeights(this.network, weights);
+    return score(this.network, this.runtime, { weights, features }, () => this.pause());
   }
 
   private async pause(): Promise<void> {
@@ -146,7 +123,8 @@ export class NetworkTrainer implements Trainer {
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.queue.then(() => {
       this.checkInUse();
-      return this.runtime.watch?.(work) ?? work();
+      this.runtime.check?.();
+      return work();
     });
     // Settles with nothing, so that the queue does not hold on to the last result.
     const forget = (): void => undefined;

@@ -1,6 +1,6 @@
 import { kernelsOf, matrixOf, type Probe, type TensorSlot, type TrainingJob } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
-import type { Runtime } from '../backends/runtime.ts';
+import { type Runtime, readBack } from '../backends/runtime.ts';
 import type { Network } from '../models/network.ts';
 import { channelSum } from '../ops/channels.ts';
 import { PLAIN, type Product } from '../ops/product.ts';
@@ -34,12 +34,15 @@ export async function probe(network: Network, runtime: Runtime, job: TrainingJob
   );
   try {
     state.step(1);
-    const gradient = (await state.result()).weights.subarray(0, network.layout.trainable);
+    const kernels = kernelsOf(network.layout);
+    const sums = kernels.flatMap(({ name }) => seen[name] ?? []);
+    const values = await readBack(runtime, [...sums, ...state.results()]);
+    const gradient = state
+      .resultFrom(values.splice(sums.length))
+      .weights.subarray(0, network.layout.trainable);
     const norms: Probe['norms'] = {};
-    for (const kernel of kernelsOf(network.layout)) {
-      const [channels, outputs] = await Promise.all(
-        (seen[kernel.name] ?? []).map((tensor) => tensor.data<'float32'>()),
-      );
+    for (const kernel of kernels) {
+      const [channels, outputs] = values.splice(0, seen[kernel.name]?.length ?? 0);
       // Every tap of a filter sees the same channels, give or take the border.
       const taps = (): Float32Array =>
         new Float32Array(matrixOf(kernel).inputs).map((_, i) => channels[i % channels.length]);

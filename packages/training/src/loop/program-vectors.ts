@@ -2,6 +2,7 @@ import type { Statement, StepInputs } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Runtime } from '../backends/runtime.ts';
 import { argumentsFor, type LoweredFormula, lower } from '../formula/lower.ts';
+import { BadInputError } from './bad-input.ts';
 
 export type LoweredStatement = Omit<Statement, 'value'> & { value: LoweredFormula };
 
@@ -26,7 +27,7 @@ export class ProgramVectors {
 
   get(name: string): tf.Tensor {
     const vector = this.vectors.get(name);
-    if (!vector) throw new Error(`The step has no vector "${name}".`);
+    if (!vector) throw new BadInputError(`The step has no vector "${name}".`);
     return vector;
   }
 

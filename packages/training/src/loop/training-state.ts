@@ -76,19 +76,22 @@ export class TrainingState {
     });
   }
 
-  async result(): Promise<TrainingResult> {
-    const { layout } = this.network;
-    const weights = this.packing.unpack(await this.vectors.get('weights').data(), this.job.weights.slice());
-    weights.set(await this.statistics.data(), layout.trainable);
-    const [lossSum] = await this.lossSum.data();
+  /** The tensors whose values `resultFrom` needs. */
+  results(): tf.Tensor[] {
+    const names = ['weights', ...(this.job.keep ?? [])];
+    return [this.lossSum, this.statistics, ...names.map((name) => this.vectors.get(name))];
+  }
+
+  resultFrom([[lossSum], statistics, trained, ...kept]: Float32Array[]): TrainingResult {
+    const { trainable } = this.network.layout;
+    const weights = this.packing.unpack(trained, this.job.weights.slice());
+    weights.set(statistics, trainable);
     const result: TrainingResult = { weights, loss: lossSum / Math.max(1, this.job.batches.length) };
-    for (const name of this.job.keep ?? []) {
-      const values = this.packing.unpack(
-        await this.vectors.get(name).data(),
-        new Float32Array(layout.trainable),
-      );
-      result.vectors = { ...result.vectors, [name]: values };
-    }
+    for (const [i, name] of (this.job.keep ?? []).entries())
+      result.vectors = {
+        ...result.vectors,
+        [name]: this.packing.unpack(kept[i], new Float32Array(trainable)),
+      };
     return result;
   }
 
