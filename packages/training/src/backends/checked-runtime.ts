@@ -16,6 +16,12 @@ export class BackendError extends Error {
   }
 }
 
+/** The first line of an error's message, to fit inside a sentence. */
+export const clauseOf = (error: unknown): string =>
+  messageOf(error)
+    .split('\n')[0]
+    .replace(/[.\s]+$/, '');
+
 const STARTERS: Record<Backend, () => Promise<Runtime>> = {
   webgpu: async () => (await import('./webgpu.ts')).startWebGpu(),
   wasm: async () => (await import('./wasm.ts')).startWasm(),
@@ -27,10 +33,10 @@ async function startAndCheck(backend: Backend): Promise<Runtime> {
   const runtime = await STARTERS[backend]().catch((cause: unknown) => {
     // A download may succeed the next time. A wrong answer, below, is final.
     runtimes.delete(backend);
-    throw new BackendError(backend, messageOf(cause).replace(/\.$/, ''), { cause });
+    throw new BackendError(backend, clauseOf(cause), { cause });
   });
   const { faultOf } = await import('./known-answer.ts');
-  const fault = await faultOf(runtime).catch((cause: unknown) => messageOf(cause).replace(/\.$/, ''));
+  const fault = await faultOf(runtime).catch(clauseOf);
   if (fault) throw new BackendError(backend, `it failed its check: ${fault}`);
   return runtime;
 }
