@@ -72,14 +72,21 @@ const FAULTS = {
       if (buffer.mappedAtCreation) throw new RangeError('createBuffer failed, size is too large');
       return original(buffer);
     }),
-  // The buffer is invalid, so whatever uses it is skipped and leaves zeros. The report comes after the zeros.
+  // The buffer is invalid, so whatever uses it is skipped and leaves zeros.
+  // Only one trainer's scope reports it, and only after both trainers have read back.
   lateError() {
-    patchOnce(GPUDevice.prototype, 'createBuffer', isOutput, (original, buffer) =>
-      original({ ...buffer, usage: buffer.usage | GPUBufferUsage.MAP_READ }),
-    );
+    patchOnce(GPUDevice.prototype, 'createBuffer', isOutput, (original, { size, usage }) => {
+      const invalid = original({ size, usage: usage | GPUBufferUsage.MAP_READ });
+      // The backend's pool files a buffer under its usage.
+      return Object.defineProperty(invalid, 'usage', { value: usage });
+    });
+    let [reads, errors] = [0, 0];
+    patch(GPUBuffer.prototype, 'mapAsync', (original, ...args) => original(...args).finally(() => reads++));
     patch(GPUDevice.prototype, 'popErrorScope', async (original) => {
       const error = await original();
-      if (error) await sleep(1500);
+      if (!error || errors++ > 0) return null;
+      while (reads < 2) await sleep(50);
+      await sleep(500);
       return error;
     });
   },

@@ -3,7 +3,6 @@ import { messageOf } from '@tabflock/core';
 import { within } from './deadline.ts';
 
 const SCOPES: GPUErrorFilter[] = ['internal', 'validation', 'out-of-memory'];
-const ANSWER_SECONDS = 30;
 
 /**
  * Notices a GPU that fails or stops answering. It reports errors late and carries on with zeros, which must
@@ -17,7 +16,10 @@ export class GpuWatch {
   /** Settles once every scope closed so far has reported. */
   private reported: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly device: GPUDevice) {
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly answerSeconds: number,
+  ) {
     void device.lost.then(({ message }) => this.fail(`the device was lost. ${message}`));
     this.openScopes();
   }
@@ -29,9 +31,11 @@ export class GpuWatch {
 
   /** Waits for `answer`, but not for ever. */
   async wait<Result>(answer: Promise<Result>): Promise<Result> {
-    const result = await within(ANSWER_SECONDS, 'the GPU did not answer', answer).catch((error: unknown) => {
-      throw this.fail(messageOf(error));
-    });
+    const result = await within(this.answerSeconds, 'the GPU did not answer', answer).catch(
+      (error: unknown) => {
+        throw this.fail(messageOf(error));
+      },
+    );
     this.check();
     return result;
   }

@@ -7,6 +7,9 @@ import { GpuWatch } from './gpu-watch.ts';
 import { install, type Runtime } from './runtime.ts';
 
 const WORKGROUP_SIZE = 64;
+/** A device that is silent for this long has failed. A sound software adapter can take minutes. */
+const ANSWER_SECONDS = 30;
+const SOFTWARE_ANSWER_SECONDS = 600;
 
 /** Limits whose defaults are too low for large models or long formulas. */
 const RAISED_LIMITS = [
@@ -21,7 +24,7 @@ const RAISED_LIMITS = [
 export async function startWebGpu(): Promise<Runtime> {
   const search = await findAdapter();
   if ('missing' in search) throw new Error(search.missing);
-  const { adapter } = search;
+  const { adapter, software } = search;
   const { WebGPUBackend } = await import('@tensorflow/tfjs-backend-webgpu');
   const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((limit) => [limit, adapter.limits[limit]]));
   const device = await within(
@@ -29,7 +32,7 @@ export async function startWebGpu(): Promise<Runtime> {
     'the GPU did not start',
     adapter.requestDevice({ requiredLimits }),
   );
-  const watch = new GpuWatch(device);
+  const watch = new GpuWatch(device, software ? SOFTWARE_ANSWER_SECONDS : ANSWER_SECONDS);
   const backend = new WebGPUBackend(device, adapter.info);
   install('webgpu', backend);
   let submitted: Promise<unknown> = Promise.resolve();
