@@ -15,7 +15,7 @@ import { fitToRun } from './own-data.ts';
 
 export interface EquipOptions {
   /** The session does not dispose of the trainer, so several may share one. */
-  createTrainer(model: ModelSpec): Promise<Trainer>;
+  createTrainer(model: ModelSpec, batchSize: number): Promise<Trainer>;
   /** Its own examples. Without them it trains on a shard that the coordinator serves. */
   data?: Dataset;
   /** Its owner's consent to a method that uploads something of each of those. */
@@ -44,7 +44,10 @@ export async function equip(
     );
   }
   const makeTrainer = async (): Promise<Trainer> =>
-    options.createTrainer(isBuiltInModel(model.name) ? model : { ...model, base: await http.base(signal) });
+    options.createTrainer(
+      isBuiltInModel(model.name) ? model : { ...model, base: await http.base(signal) },
+      briefing.local.batchSize,
+    );
   const [data, trainer] = await Promise.all([
     options.data ? fitToRun(options.data, model) : http.shard(model, signal),
     makeTrainer(),

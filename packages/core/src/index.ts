@@ -1,5 +1,6 @@
 export * from './data-config.ts';
 export * from './dataset.ts';
+export * from './deadline.ts';
 export * from './device-config.ts';
 export * from './engine/events.ts';
 export * from './engine/online-roster.ts';

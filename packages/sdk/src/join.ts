@@ -1,7 +1,21 @@
-import { type ForwardProxy, findRun, newSecret, Session, type SessionView } from '@tabflock/client';
-import { type Backend, type Dataset, InputError, type InputFile, type ReadOptions } from '@tabflock/core';
+import {
+  type ForwardProxy,
+  findRun,
+  newSecret,
+  reportFailure,
+  Session,
+  type SessionView,
+} from '@tabflock/client';
+import {
+  type Backend,
+  type Dataset,
+  InputError,
+  type InputFile,
+  messageOf,
+  type ReadOptions,
+} from '@tabflock/core';
 import type { PictureDecoder } from '@tabflock/data/own';
-import { chooseBackend, createTrainer } from '@tabflock/training';
+import { checkDevice, chooseTrainer } from '@tabflock/training';
 
 /** A `File` is one. For pictures, its path must end in the class's folder and the file's name. */
 export interface DataFile extends Pick<Blob, 'size' | 'arrayBuffer'> {
@@ -24,7 +38,7 @@ export interface JoinOptions {
   read?: ReadOptions;
   /** Consent to a run that uploads the label and features of each of their examples. */
   shareFeatures?: boolean;
-  /** By default WebGPU on a real GPU, and otherwise WebAssembly. */
+  /** By default, whichever trains the run's model faster on this device. */
   backend?: Backend;
   /** 16 to 200 characters. Give the same again to come back as the same client. */
   secret?: string;
@@ -83,7 +97,11 @@ export async function joinWith(
       { schema, read },
       decode,
     );
-  const { backend } = await chooseBackend(options.backend);
+  const { backend } = options;
+  await checkDevice(backend).catch(async (error: unknown) => {
+    await reportFailure({ endpoint, run: run.id, secret, invite }, messageOf(error));
+    throw error;
+  });
   const session = new Session({
     endpoint,
     run: run.id,
@@ -92,7 +110,7 @@ export async function joinWith(
     data: loaded.train,
     shareFeatures: options.shareFeatures,
     watch: onChange !== undefined,
-    createTrainer: (model) => createTrainer(model, backend),
+    createTrainer: async (model, batchSize) => (await chooseTrainer(model, { backend, batchSize })).trainer,
     onChange: (view) => onChange?.(statusOf(view)),
   });
   const done = session.done.then((view) => {

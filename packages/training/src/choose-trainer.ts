@@ -1,6 +1,6 @@
 import type { Backend, ModelSpec, Trainer } from '@tabflock/core';
+import { within } from '@tabflock/core';
 import { BACKEND_TITLES, BackendError, checkedRuntime, clauseOf } from './backends/checked-runtime.ts';
-import { within } from './backends/deadline.ts';
 import { findAdapter } from './backends/gpu-adapter.ts';
 import { trainerOn, withFallback } from './create-trainer.ts';
 import { checkedTrial, timeTrial } from './trial/trial.ts';

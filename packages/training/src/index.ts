@@ -1,4 +1,3 @@
-export { chooseBackend } from './backends/choose-backend.ts';
 export { checkDevice, chooseTrainer, type TrainerChoice } from './choose-trainer.ts';
 export { createTrainer } from './create-trainer.ts';
 export { exportModel, type Preprocessing, readPreprocessing } from './export-model.ts';

@@ -1,6 +1,5 @@
 /// <reference types="@webgpu/types" />
-import { messageOf } from '@tabflock/core';
-import { within } from './deadline.ts';
+import { messageOf, within } from '@tabflock/core';
 
 /** An adapter, or why there is none, worded to fit inside a sentence. */
 export type AdapterSearch = { adapter: GPUAdapter; software: boolean } | { missing: string };

@@ -1,6 +1,5 @@
 /// <reference types="@webgpu/types" />
-import { messageOf } from '@tabflock/core';
-import { within } from './deadline.ts';
+import { messageOf, within } from '@tabflock/core';
 
 const SCOPES: GPUErrorFilter[] = ['internal', 'validation', 'out-of-memory'];
 

@@ -1,6 +1,6 @@
+import { within } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { toWgsl } from '../formula/to-wgsl.ts';
-import { within } from './deadline.ts';
 import { findAdapter, REQUEST_SECONDS } from './gpu-adapter.ts';
 import { emptyPool, readTensors } from './gpu-memory.ts';
 import { GpuWatch } from './gpu-watch.ts';

@@ -1,8 +1,8 @@
 // A participant's files, kept in this browser only if they ask for it.
 
+import { within } from '@tabflock/core';
 import { createStore, del, get, set, type UseStore } from 'idb-keyval';
 import type { Given } from '../../shared/files/picked.ts';
-import { withStorageDeadline } from '../../shared/storage-deadline.ts';
 
 interface Remembered extends Pick<Given, 'read'> {
   files: { path: string; file: Blob | ArrayBuffer }[];
@@ -17,7 +17,8 @@ const withBlobs = ({ files, read }: Remembered): Given => ({
 
 export async function recallFiles(run: string): Promise<Given | undefined> {
   try {
-    const remembered = await withStorageDeadline(get<Remembered>(run, store()));
+    // IndexedDB can fail by never answering, as Safari's has.
+    const remembered = await within(5, 'storage did not answer', get<Remembered>(run, store()));
     return remembered && withBlobs(remembered);
   } catch {
     return undefined;

@@ -17,7 +17,7 @@ export function BackendCard({ choice }: { choice: BackendChoice | null }): React
         )}
       </h2>
       <p className="muted small" data-testid="backend-reason">
-        {choice?.reason ?? 'A backend must pass a known-answer check before it is used.'}
+        {choice?.reason ?? 'A backend is chosen once the run’s model has been tried on this device.'}
       </p>
     </section>
   );

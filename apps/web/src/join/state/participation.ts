@@ -16,7 +16,9 @@ const GPU_LOST = 'The GPU stopped working, so training has moved to the processo
 export interface ParticipationState {
   phase: SessionPhase;
   paused: boolean;
-  /** Null while the worker loads and checks the device. */
+  /** False while the worker loads and checks the device. */
+  checked: boolean;
+  /** Null until the run's model has been tried on this device. */
   choice: BackendChoice | null;
   view: SessionView | null;
   tally: Tally;
@@ -31,7 +33,7 @@ export interface ParticipationState {
 export class Participation {
   private readonly listeners = new Set<() => void>();
   private readonly run: string;
-  private readonly setting: Pick<Admission, 'baseUrl' | 'plugins' | 'own' | 'invite' | 'build'>;
+  private readonly setting: Pick<Admission, 'baseUrl' | 'backend' | 'plugins' | 'own' | 'invite' | 'build'>;
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
@@ -45,6 +47,7 @@ export class Participation {
     this.run = run;
     this.setting = {
       baseUrl,
+      backend: forced,
       plugins,
       invite: inviteCode(),
       build: pageBuild(),
@@ -52,10 +55,10 @@ export class Participation {
     };
     const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
     this.secret = secret;
-    const blank = { choice: null, view: null, sample: null, renewed: false, failure: null };
+    const blank = { checked: false, choice: null, view: null, sample: null, renewed: false, failure: null };
     this.state = { ...blank, phase: 'connecting', paused, tally };
     this.update({});
-    this.start(forced).catch((error: unknown) => this.crash(error));
+    this.start().catch((error: unknown) => this.crash(error));
   }
 
   readonly snapshot = (): ParticipationState => this.state;
@@ -84,40 +87,39 @@ export class Participation {
     void worker?.leave().finally(() => thread?.terminate());
   }
 
-  private async start(forced?: Backend): Promise<void> {
+  private async start(): Promise<void> {
     const { thread, worker, failure } = startWorker();
     failure.catch((error: unknown) => this.crash(error));
     this.thread = thread;
     this.worker = worker;
     // Before connecting, so that a device that cannot train never takes a place in the run.
-    const choice = await worker.chooseBackend(forced);
-    this.update({ choice });
-    this.connect(choice.backend);
+    await worker.checkDevice(this.setting.backend);
+    this.update({ checked: true });
+    this.connect();
   }
 
-  private connect(backend: Backend): void {
+  private connect(): void {
     const { run, secret } = this;
-    const onChange = (view: SessionView): void => {
-      if (this.worker && secret === this.secret) this.follow(view, backend);
+    const onChange = (view: SessionView, choice: BackendChoice | null): void => {
+      if (this.worker && secret === this.secret) this.follow(view, choice);
     };
     this.worker
-      ?.join({ ...this.setting, run, secret, backend, paused: this.state.paused }, proxy(onChange))
+      ?.join({ ...this.setting, run, secret, paused: this.state.paused }, proxy(onChange))
       // A reader's error may quote the files, so the organiser does not get its words.
       .catch((error: unknown) => this.crash(error, this.given && 'its files could not be read'));
   }
 
-  private follow(view: SessionView, backend: Backend): void {
+  private follow(view: SessionView, chosen: BackendChoice | null): void {
     if (view.phase === 'replaced') {
       this.secret = newSecret();
       this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
-      this.connect(backend);
+      this.connect();
       return;
     }
-    if (view.backend && view.backend !== this.state.choice?.backend) {
-      this.update({ choice: { backend: view.backend, reason: GPU_LOST } });
-    }
+    const { backend } = view;
+    const choice = backend && backend !== chosen?.backend ? { backend, reason: GPU_LOST } : chosen;
     const before = this.state.view;
-    this.update({ phase: view.phase, view, tally: advance(this.state.tally, before, view) });
+    this.update({ phase: view.phase, view, choice, tally: advance(this.state.tally, before, view) });
     if (view.phase === 'failed') this.fail(view.problem ?? 'The connection was lost');
     else if (view.examples !== null && view.examples !== before?.examples) {
       void this.worker?.examples(SAMPLE_SIZE).then((sample) => this.update({ sample }));

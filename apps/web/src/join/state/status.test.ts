@@ -52,8 +52,9 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   ['The run was stopped', { phase: 'ended', run: run('stopped') }, null],
 ])('says "%s"', (headline, change, lull) => {
   const view = { ...IDLE, ...change };
-  const choice = { backend: 'wasm', reason: '' } as const;
-  expect(statusOf({ phase: view.phase, choice, view, tally: EMPTY_TALLY }, lull).headline).toBe(headline);
+  expect(statusOf({ phase: view.phase, checked: true, view, tally: EMPTY_TALLY }, lull).headline).toBe(
+    headline,
+  );
 });
 
 it('never names a round before one that the tab has worked on', () => {

@@ -92,10 +92,10 @@ function whileIdle(view: SessionView, lull: Lull | null): Status {
   );
 }
 
-type Situation = Pick<ParticipationState, 'phase' | 'choice' | 'view' | 'tally'>;
+type Situation = Pick<ParticipationState, 'phase' | 'checked' | 'view' | 'tally'>;
 
-export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull | null): Status {
-  if (!choice)
+export function statusOf({ phase, checked, view, tally }: Situation, lull: Lull | null): Status {
+  if (!checked)
     return status('starting', 'Checking this device', 'Loading the trainer and testing its arithmetic.');
   if (!view || phase === 'connecting') {
     if (!view?.problem) return status('starting', 'Connecting', 'Taking a place in the run.');
@@ -109,7 +109,11 @@ export function statusOf({ phase, choice, view, tally }: Situation, lull: Lull |
   const working = (detail: string): Status => status('working', 'Training with the flock', detail);
   switch (phase) {
     case 'loading':
-      return status('starting', 'Getting ready', 'Preparing the examples and the model.');
+      return status(
+        'starting',
+        'Getting ready',
+        'Preparing the examples, and finding the fastest way to train the model.',
+      );
     case 'downloading':
       return working('Downloading the shared model.');
     case 'training':

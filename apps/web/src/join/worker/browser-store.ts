@@ -1,6 +1,6 @@
 import type { ClientMemory, ClientStore } from '@tabflock/client';
+import { within } from '@tabflock/core';
 import { createStore, delMany, get, keys, setMany, type UseStore } from 'idb-keyval';
-import { withStorageDeadline } from '../../shared/storage-deadline.ts';
 
 /** A closed tab cannot clean up after itself, but a restored one may want its entry for a while. */
 const ABANDONED_AFTER_MS = 3 * 24 * 60 * 60 * 1000;
@@ -24,7 +24,7 @@ async function ifPossible<T>(work: (database: UseStore) => Promise<T>): Promise<
     database ??= createStore('tabflock', 'clients');
     return work(database);
   })().catch(() => undefined);
-  return withStorageDeadline(working).catch(() => {
+  return within(5, 'storage did not answer', working).catch(() => {
     overdue = working.then(() => {
       overdue = undefined;
     });

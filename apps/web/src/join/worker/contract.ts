@@ -16,7 +16,8 @@ export interface Admission {
   secret: string;
   invite?: string;
   build?: string;
-  backend: Backend;
+  /** Where the address forces one. */
+  backend?: Backend;
   paused: boolean;
   plugins: string[];
   own?: { given: Given; schema: Schema };
@@ -51,10 +52,14 @@ export interface TrainingWorker extends Lab {
   openExport(files: PickedFile[]): Promise<Preprocessing>;
   compareWithAlone(): Promise<Contest>;
   exported(): Promise<Blob>;
-  chooseBackend(forced?: Backend): Promise<BackendChoice>;
+  /** Rejects if this device cannot train at all. */
+  checkDevice(forced?: Backend): Promise<void>;
   measureDevice(model: ModelSpec): Promise<Measurement[]>;
   /** May be called again once the last session is over. */
-  join(admission: Admission, onChange: (view: SessionView) => void): Promise<void>;
+  join(
+    admission: Admission,
+    onChange: (view: SessionView, choice: BackendChoice | null) => void,
+  ): Promise<void>;
   setPaused(paused: boolean): void;
   /** Resolves once the coordinator has had time to hear of it, and the worker may be stopped. */
   leave(): Promise<void>;

@@ -3,11 +3,11 @@
 import { compareWithAlone, Session } from '@tabflock/client';
 import { type Trainer, takeExamples } from '@tabflock/core';
 import { registerPlugin } from '@tabflock/methods';
-import { chooseBackend, createTrainer, measureDevice, openExport } from '@tabflock/training';
+import { checkDevice, chooseTrainer, measureDevice, openExport } from '@tabflock/training';
 import { expose } from 'comlink';
 import { inputFiles } from '../../shared/files/picked.ts';
 import { BrowserStore, pruneAbandoned } from './browser-store.ts';
-import type { TrainingWorker } from './contract.ts';
+import type { BackendChoice, TrainingWorker } from './contract.ts';
 import { labFor, type Subject } from './lab.ts';
 
 /** A WebSocket does not say when its last message has gone out. */
@@ -20,6 +20,7 @@ let hasLeft = false;
 let store: BrowserStore | undefined;
 /** A worker serves one run, so a session under a new identity takes over the trainer. */
 let trainer: Promise<Trainer> | undefined;
+let choice: BackendChoice | null = null;
 
 let opened: Subject | undefined;
 
@@ -32,7 +33,7 @@ async function subject(): Promise<Subject> {
 
 const worker: TrainingWorker = {
   ...labFor(subject),
-  chooseBackend,
+  checkDevice,
   measureDevice,
 
   async openExport(picked) {
@@ -63,11 +64,14 @@ const worker: TrainingWorker = {
       // The page has warned of it above the button that was pressed.
       shareFeatures: true,
       watch: true,
-      createTrainer: async (spec) => {
-        trainer ??= Promise.resolve(createTrainer(spec, backend));
+      createTrainer: (spec, batchSize) => {
+        trainer ??= chooseTrainer(spec, { backend, batchSize }).then((chosen) => {
+          choice = { backend: chosen.trainer.backend, reason: chosen.reason };
+          return chosen.trainer;
+        });
         return trainer;
       },
-      onChange: (view) => void onChange(view),
+      onChange: (view) => void onChange(view, choice),
     });
     if (wantsPause) session.pause();
     void session.done.then(({ phase }) => (phase === 'ended' ? memory.discard() : undefined));

@@ -1,3 +1,7 @@
+// Browsers and Node both have these, and this package has the types of neither.
+declare function setInterval(callback: () => void, ms: number): unknown;
+declare function clearInterval(timer: unknown): void;
+
 /**
  * Settles as `work` does, or rejects after `seconds` with "`what` within … seconds".
  * It counts ticks, so that the time a device sleeps or the thread is busy does not use up the deadline.
