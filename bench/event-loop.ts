@@ -7,9 +7,9 @@ import { join } from 'node:path';
 import { PROTOCOL_VERSION } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
 import { io } from 'socket.io-client';
-import { serve, until } from '../test-support/coordinator.ts';
-import { idxBytes } from '../test-support/idx.ts';
-import { scratchFolder } from '../test-support/scratch.ts';
+import { serve, until } from '../tests/support/coordinator.ts';
+import { idxBytes } from '../tests/support/idx.ts';
+import { scratchFolder } from '../tests/support/scratch.ts';
 import { figure, printTable } from './measure.ts';
 import { madeUpUpload, pipelineFor } from './uploads.ts';
 

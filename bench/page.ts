@@ -1,6 +1,6 @@
 import { chromium } from '@playwright/test';
 import { CHROMIUM } from '../e2e/support/chromium.ts';
-import { serve } from '../test-support/coordinator.ts';
+import { serve } from '../tests/support/coordinator.ts';
 import { figure, printTable } from './measure.ts';
 
 const ROUNDS = 10;

@@ -1,8 +1,8 @@
 import { decodeUpload } from '@tabflock/core';
 import { planModel } from '../packages/training/src/models/built-in.ts';
-import { serve } from '../test-support/coordinator.ts';
-import { writeStripes } from '../test-support/idx.ts';
-import { scratchFolder } from '../test-support/scratch.ts';
+import { serve } from '../tests/support/coordinator.ts';
+import { writeStripes } from '../tests/support/idx.ts';
+import { scratchFolder } from '../tests/support/scratch.ts';
 import { expect, test } from './support/fixtures.ts';
 import { joinInTab } from './support/tabs.ts';
 

@@ -1,4 +1,4 @@
-import { openWithModule } from '../test-support/bundle.ts';
+import { openWithModule } from '../tests/support/bundle.ts';
 import { expect, test } from './support/fixtures.ts';
 
 async function call(page, name, ...args) {

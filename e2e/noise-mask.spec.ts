@@ -1,4 +1,4 @@
-import { openWithModule } from '../test-support/bundle.ts';
+import { openWithModule } from '../tests/support/bundle.ts';
 import { rebuild } from './subjects/noise-mask.ts';
 import { expect, test } from './support/fixtures.ts';
 

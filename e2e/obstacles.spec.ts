@@ -2,8 +2,8 @@
 
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { serveBehindProxy } from '../test-support/http-proxy.ts';
-import { csvOf, patients, xlsxOf } from '../test-support/own-files.ts';
+import { serveBehindProxy } from '../tests/support/http-proxy.ts';
+import { csvOf, patients, xlsxOf } from '../tests/support/own-files.ts';
 import {
   button,
   ENDLESS,

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatBytes } from '@tabflock/core';
-import { runCommand } from '../test-support/command.ts';
-import { writeStripes } from '../test-support/idx.ts';
+import { runCommand } from '../tests/support/command.ts';
+import { writeStripes } from '../tests/support/idx.ts';
 import { expect, expectUsable, heading, openDashboard, region, test } from './support/pages.ts';
 
 test('what compare writes opens in the dashboard, and a wrong file loses nothing', async ({

@@ -1,5 +1,5 @@
 import { dense, filesOf, layer } from '../packages/training/src/testing/keras-files.ts';
-import { pictureFiles, zipOf } from '../test-support/own-files.ts';
+import { pictureFiles, zipOf } from '../tests/support/own-files.ts';
 import { button, expect, giveFile, openDashboard, region, test } from './support/pages.ts';
 
 test('an uploaded model learns from a zip file of pictures, and is tried from the dashboard', async ({

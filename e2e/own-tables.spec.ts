@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { parse } from 'yaml';
-import { csvOf, patients, xlsxOf } from '../test-support/own-files.ts';
+import { csvOf, patients, xlsxOf } from '../tests/support/own-files.ts';
 import {
   button,
   expect,

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { parse } from 'yaml';
-import { csvOf, patients } from '../test-support/own-files.ts';
+import { csvOf, patients } from '../tests/support/own-files.ts';
 import { ENDLESS, expect, giveFile, test } from './support/pages.ts';
 
 const site = createServer((_, response) =>

@@ -1,4 +1,4 @@
-import { openWithModule } from '../test-support/bundle.ts';
+import { openWithModule } from '../tests/support/bundle.ts';
 import { ENDLESS, expect, test } from './support/pages.ts';
 
 test('a round on WebGPU reads back once, never synchronously, and compiles nothing again', async ({

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../test-support/scratch.ts';
+import { scratchFolder } from '../tests/support/scratch.ts';
 import { root } from './run-step.js';
 
 const git = (...args) => execFileSync('git', args, { cwd: root, encoding: 'utf8' });

@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { dependencies } from '../package.json';
-import { scratchFolder } from '../test-support/scratch.ts';
+import { scratchFolder } from '../tests/support/scratch.ts';
 import { root } from './run-step.js';
 import { compileExamples } from './sdk-examples.js';
 

@@ -7,7 +7,7 @@ import { chromium } from '@playwright/test';
 import { takeExamples } from '@tabflock/core';
 import { readSource } from '@tabflock/data';
 import { CHROMIUM } from '../../e2e/support/chromium.ts';
-import { openWithModule } from '../../test-support/bundle.ts';
+import { openWithModule } from '../../tests/support/bundle.ts';
 import { figure, interleaved, printTable } from '../measure.ts';
 
 const EXAMPLES = 3200;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'yaml';
-import { csvOf, patients, picture, pictureFiles, xlsxOf, zipOf } from '../../test-support/own-files.ts';
+import { csvOf, patients, picture, pictureFiles, xlsxOf, zipOf } from '../../tests/support/own-files.ts';
 import { ENGINES } from './engines.ts';
 import { expect, personAt, test } from './fixtures.ts';
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test as base, expect } from '@playwright/test';
-import { serve, until } from '../../test-support/coordinator.ts';
-import { scratchFolder } from '../../test-support/scratch.ts';
+import { serve, until } from '../../tests/support/coordinator.ts';
+import { scratchFolder } from '../../tests/support/scratch.ts';
 import { ENGINES } from './engines.ts';
 
 export { expect };

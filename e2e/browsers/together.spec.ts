@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { unitAt } from '@tabflock/core';
 import { unzipSync } from 'fflate';
-import { serve } from '../../test-support/coordinator.ts';
-import { httpProxy, serveBehindProxy } from '../../test-support/http-proxy.ts';
+import { serve } from '../../tests/support/coordinator.ts';
+import { httpProxy, serveBehindProxy } from '../../tests/support/http-proxy.ts';
 import { expect, test } from './fixtures.ts';
 
 const ROUNDS = 8;

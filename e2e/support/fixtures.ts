@@ -1,8 +1,8 @@
 import { test as base } from '@playwright/test';
-import { serve } from '../../test-support/coordinator.ts';
+import { serve } from '../../tests/support/coordinator.ts';
 
 export { expect } from '@playwright/test';
-export { TOKEN } from '../../test-support/coordinator.ts';
+export { TOKEN } from '../../tests/support/coordinator.ts';
 
 /** Adds `coordinator`: a real `tabflock serve` with no runs, for one test. */
 export const test = base.extend({

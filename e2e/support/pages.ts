@@ -1,7 +1,7 @@
 import AxeBuilder from '@axe-core/playwright';
-import { serve } from '../../test-support/coordinator.ts';
-import { writeStripes } from '../../test-support/idx.ts';
-import { scratchFolder } from '../../test-support/scratch.ts';
+import { serve } from '../../tests/support/coordinator.ts';
+import { writeStripes } from '../../tests/support/idx.ts';
+import { scratchFolder } from '../../tests/support/scratch.ts';
 import { test as base, expect } from './fixtures.ts';
 
 export { expect };

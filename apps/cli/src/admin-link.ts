@@ -1,6 +1,6 @@
 import { reach, readLink, refusalOf } from '@tabflock/client';
 import { InputError } from '@tabflock/core';
-import { proxyFor } from '@tabflock/node';
+import { proxyFor } from '@tabflock/host/proxy';
 
 /** The way to a running coordinator's admin routes, and the run that the link names, if any. */
 export function adminLink(link: string): {

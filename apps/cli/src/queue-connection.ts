@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '@tabflock/core';
-import { connectRedis } from '@tabflock/node';
+import { connectRedis } from '@tabflock/host/redis';
 import type { Redis } from 'ioredis';
 import manifest from '../../../package.json' with { type: 'json' };
 import { serverUrl } from './option-parsers.ts';

@@ -2,10 +2,10 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { runFileJsonSchema } from '@tabflock/coordinator';
-import { usePlugins } from '@tabflock/setup';
+import { usePlugins } from '@tabflock/host/plugins';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, expect, test } from 'vitest';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { withVariant } from './compare-section.ts';
 import { configOf, readRunFile } from './read-run-file.ts';
 

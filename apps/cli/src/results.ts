@@ -2,8 +2,8 @@
 
 import { access, constants, mkdir } from 'node:fs/promises';
 import { InputError, messageOf, type RunResult } from '@tabflock/core';
+import { roundsCsv, toCsv, writeFiles } from '@tabflock/host/export-run';
 import { COSTS, type Comparison, curvePlots, htmlReport, svgPlot } from '@tabflock/report';
-import { roundsCsv, toCsv, writeFiles } from '@tabflock/setup';
 
 export type VariantRun = RunResult & { variant: string };
 

@@ -9,7 +9,7 @@ export function withPlugins(command: Command): Command {
     .option('--plugin <file>', 'a module with stages of your own; repeatable', repeatable)
     .hook('preAction', async (own) => {
       const { plugin } = own.opts();
-      if (plugin) await (await import('@tabflock/setup')).usePlugins(plugin);
+      if (plugin) await (await import('@tabflock/host/plugins')).usePlugins(plugin);
     });
 }
 

@@ -1,5 +1,5 @@
 import type { Reading, ReadOptions } from '@tabflock/core';
-import { type Inputs, inputsOnDisk } from '@tabflock/setup';
+import { type Inputs, inputsOnDisk } from '@tabflock/host/set-up-run';
 
 const onDisk = inputsOnDisk();
 const shown = new Set<string>();

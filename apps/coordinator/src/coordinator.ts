@@ -1,17 +1,17 @@
 import type { AddressInfo } from 'node:net';
 import { hasEnded, InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
-import { startThread } from '@tabflock/node';
+import { startThread } from '@tabflock/host/threads';
 import type { FastifyInstance } from 'fastify';
-import { buildApp } from './app.ts';
-import { ownCertificate, readCertificate } from './certificate.ts';
 import type { SharedServers } from './cluster/cluster.ts';
+import { buildApp } from './http/app.ts';
+import { ownCertificate, readCertificate } from './http/certificate.ts';
+import { openSideDoor } from './http/loopback-listener.ts';
+import { type Origin, originsOf } from './http/origins.ts';
 import type { Log } from './log.ts';
-import { type Origin, originsOf } from './origins.ts';
-import type { DataKeeper } from './runs/data-keeper.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
-import { openSideDoor } from './side-door.ts';
 import type { Store, StorePlace } from './store/store.ts';
+import type { DataKeeper } from './threads/data-service.ts';
 
 export interface CoordinatorOptions {
   settings: Settings;

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { isolateWorkerEntries } from './isolate-worker-entries.ts';
 
 /** A worker whose entry shares a module with a lazy chunk. */

@@ -16,16 +16,16 @@ import {
   type Welcome,
 } from '@tabflock/core';
 import type { Socket } from 'socket.io-client';
-import { TrainerError } from './client-half.ts';
-import { explainConnectError, openControlSocket } from './control-socket.ts';
-import { type EquipOptions, equip, type Kit } from './equip.ts';
-import { HttpLink, type Identity } from './http-link.ts';
+import { explainConnectError, openControlSocket } from './http/control-socket.ts';
+import { HttpLink, type Identity } from './http/http-link.ts';
+import { reportFailure } from './http/report-failure.ts';
 import type { ClientStore } from './memory.ts';
 import { DataMismatch } from './own-data.ts';
-import type { Observer } from './participant.ts';
-import { reportFailure } from './report-failure.ts';
-import { type RunWorker, workerFor } from './run-worker.ts';
+import { type EquipOptions, equip, type Kit } from './prepare.ts';
+import { type RunWorker, workerFor } from './run-client.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
+import type { Observer } from './sync/participant.ts';
+import { TrainerError } from './training.ts';
 
 export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;

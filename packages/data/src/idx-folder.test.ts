@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { InputError } from '@tabflock/core';
 import { afterAll, expect, test } from 'vitest';
-import { idxBytes, writeStripes } from '../../../test-support/idx.ts';
-import { csvOf, patients } from '../../../test-support/own-files.ts';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { idxBytes, writeStripes } from '../../../tests/support/idx.ts';
+import { csvOf, patients } from '../../../tests/support/own-files.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { readSource } from './source.ts';
 
 const scratch = scratchFolder();

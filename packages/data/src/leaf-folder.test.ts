@@ -2,10 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { afterAll, expect, test } from 'vitest';
-import { leafOf, writeJson } from '../../../test-support/leaf.ts';
-import { csvOf, patients } from '../../../test-support/own-files.ts';
-import { scratchFolder } from '../../../test-support/scratch.ts';
-import { dealOut } from './deal-out.ts';
+import { leafOf, writeJson } from '../../../tests/support/leaf.ts';
+import { csvOf, patients } from '../../../tests/support/own-files.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
+import { dealOut } from './partition-source.ts';
 import { readSource } from './source.ts';
 
 const scratch = scratchFolder();

@@ -1,9 +1,9 @@
 import { Random } from '@tabflock/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { dealOut } from './deal-out.ts';
 import { dirichlet } from './dirichlet.ts';
 import { partition } from './partition.ts';
+import { dealOut } from './partition-source.ts';
 
 /** Sorted by class, so that a split without a shuffle would show. */
 function examples(count, classes = 10) {

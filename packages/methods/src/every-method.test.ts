@@ -3,8 +3,8 @@
 import { ByteWriter, decodeDownload, GlobalModel, Random, uploadLimit, WireError } from '@tabflock/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fuzz } from '../../../test-support/fuzz.ts';
-import { PRESETS } from './registry.ts';
+import { fuzz } from '../../../tests/support/fuzz.ts';
+import { PRESETS } from './registry/registry.ts';
 import { Federation, kernelLayout, MIXED_LAYOUT } from './testing/federation.ts';
 import { range } from './testing/helpers.ts';
 

@@ -1,7 +1,7 @@
-export { buildPipeline, variantOf } from './build-pipeline.ts';
-export { describeRecipe, isRevealing, listMethods } from './describe.ts';
-export { methodSchema } from './method-schema.ts';
-export { type Plugin, registerPlugin } from './plugins.ts';
-export { privacyOf, withinBudget } from './privacy-of.ts';
-export { type QsflSetting, type QsflSpace, shortlistSettings } from './qsfl/setting-search.ts';
-export { resolveMethod, withMethodDefaults } from './resolve-method.ts';
+export { type QsflSetting, type QsflSpace, shortlistSettings } from './algorithms/qsfl/setting-search.ts';
+export { buildPipeline, variantOf } from './registry/build-pipeline.ts';
+export { describeRecipe, isRevealing, listMethods } from './registry/describe.ts';
+export { methodSchema } from './registry/method-schema.ts';
+export { type Plugin, registerPlugin } from './registry/plugins.ts';
+export { privacyOf, withinBudget } from './registry/privacy-of.ts';
+export { resolveMethod, withMethodDefaults } from './registry/resolve-method.ts';

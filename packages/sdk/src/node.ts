@@ -1,7 +1,7 @@
 // The public interface in Node.
 
 import { decodePicture } from '@tabflock/data';
-import { proxyFor } from '@tabflock/node';
+import { proxyFor } from '@tabflock/host/proxy';
 import { type JoinOptions, joinWith, type Participant } from './join.ts';
 
 export { type Plugin, registerPlugin } from '@tabflock/methods';

@@ -1,7 +1,7 @@
 import type { ClientMemory } from '@tabflock/client';
 import type { ClientId } from '@tabflock/core';
 import { SpillingMap } from './spilling-map.ts';
-import type { Answer } from './workshop.ts';
+import type { Answer } from './training-worker.ts';
 
 // Thousands of clients with a residual each would not fit in memory.
 const BUDGET_BYTES = 256e6;

@@ -1,8 +1,8 @@
 import { parseRunConfig } from '@tabflock/core';
 import { listMethods } from '@tabflock/methods';
 import { afterAll, expect, test } from 'vitest';
-import { writeStripes } from '../../../test-support/idx.ts';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { writeStripes } from '../../../tests/support/idx.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { simulate } from './index.ts';
 
 const scratch = scratchFolder();

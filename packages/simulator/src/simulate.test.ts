@@ -1,7 +1,7 @@
 import { parseRunConfig } from '@tabflock/core';
 import { afterAll, describe, expect, test } from 'vitest';
-import { writeStripes } from '../../../test-support/idx.ts';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { writeStripes } from '../../../tests/support/idx.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { simulate } from './simulate.ts';
 
 const scratch = scratchFolder();

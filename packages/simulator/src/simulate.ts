@@ -11,14 +11,15 @@ import {
   type RunResult,
 } from '@tabflock/core';
 import { dealOut } from '@tabflock/data';
+import { exportRun } from '@tabflock/host/export-run';
+import { modelHash } from '@tabflock/host/model-hash';
+import { type Inputs, inputsOnDisk, setUpRun } from '@tabflock/host/set-up-run';
 import { buildPipeline, privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
-import { modelHash } from '@tabflock/node';
-import { exportRun, type Inputs, inputsOnDisk, setUpRun } from '@tabflock/setup';
 import { createTrainer } from '@tabflock/training';
+import { ExchangeSimulation } from './async-simulation.ts';
 import { devicesOf } from './devices/index.ts';
-import { ExchangeSimulation } from './exchange-simulation.ts';
 import { RoundSimulation } from './round-simulation.ts';
-import { WorkshopPool } from './workshop-pool.ts';
+import { WorkshopPool } from './worker-pool.ts';
 
 export interface SimulateOptions {
   /** The result is the same at any count. One for each core by default. */

@@ -17,7 +17,7 @@ import {
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
 import { VirtualClock } from './virtual-clock.ts';
-import type { WorkshopPool } from './workshop-pool.ts';
+import type { WorkshopPool } from './worker-pool.ts';
 
 /** For each client, how often devices may come or go with no round begun. */
 const MAX_IDLE_CHANGES = 1000;

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { scratchFolder } from '../../../test-support/scratch.ts';
+import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { SpillingMap } from './spilling-map.ts';
 
 test('values past the budget go to disk, come back whole, and are cleared away', () => {

@@ -10,12 +10,12 @@ import {
   type Speeds,
   type Ticket,
 } from '@tabflock/core';
-import type { Remote } from '@tabflock/node';
+import type { Remote } from '@tabflock/host/threads';
 import type { ClientMemories } from './client-memories.ts';
 import { transferSeconds } from './devices/device.ts';
+import type { Answer, Workshop } from './training-worker.ts';
 import type { VirtualClock } from './virtual-clock.ts';
-import type { Answer, Workshop } from './workshop.ts';
-import type { WorkshopPool } from './workshop-pool.ts';
+import type { WorkshopPool } from './worker-pool.ts';
 
 export interface Surroundings {
   clock: VirtualClock;

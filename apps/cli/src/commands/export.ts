@@ -1,7 +1,7 @@
 import { exportStored } from '@tabflock/coordinator';
 import { type FileSet, InputError, type RunSummary } from '@tabflock/core';
 import { filesIn, inMemory } from '@tabflock/data/own';
-import { writeFiles } from '@tabflock/setup';
+import { writeFiles } from '@tabflock/host/export-run';
 import { readPreprocessing } from '@tabflock/training';
 import { adminLink } from '../admin-link.ts';
 import { prepareFolder } from '../results.ts';

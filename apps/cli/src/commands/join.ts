@@ -12,7 +12,7 @@ import {
   takeExamples,
 } from '@tabflock/core';
 import { kindAt, partition, readSource } from '@tabflock/data';
-import { proxyFor } from '@tabflock/node';
+import { proxyFor } from '@tabflock/host/proxy';
 import { createTrainer } from '@tabflock/training';
 import { ProgressLine } from '../progress.ts';
 import { interrupted } from '../signals.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { countOf, type FileSet, formatBytes, formatShare, type RunResult } from '@tabflock/core';
+import { writeFiles } from '@tabflock/host/export-run';
 import { compareRuns, formatSaving, formatSeconds } from '@tabflock/report';
-import { writeFiles } from '@tabflock/setup';
 import type { SimulationOptions } from '../experiment.ts';
 import { simulateWithProgress } from '../job.ts';
 import { formatTable, printJson } from '../output.ts';

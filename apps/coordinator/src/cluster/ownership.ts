@@ -4,12 +4,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '@tabflock/core';
 import pg from 'pg';
-import { HttpError } from '../http-error.ts';
+import { oneAtATime } from '../event-loop-budget.ts';
+import { HttpError } from '../http/http-error.ts';
 import type { Registry } from '../runs/registry.ts';
 import { mustKeepSessions } from '../store/pool-mode.ts';
 import { connectionSettings, SILENCE_MS } from '../store/postgres.ts';
 import type { RunEntry } from '../store/store.ts';
-import { oneAtATime } from '../turns.ts';
 
 const LOOK_MS = 1000;
 const KEY = "hashtextextended('tabflock run ' || $1, 0)";

@@ -2,7 +2,7 @@
 
 import { createAdapter } from '@socket.io/redis-adapter';
 import { InputError, messageOf } from '@tabflock/core';
-import { connectRedis } from '@tabflock/node';
+import { connectRedis } from '@tabflock/host/redis';
 import type { Redis } from 'ioredis';
 import type { Server } from 'socket.io';
 import type { Log } from '../log.ts';

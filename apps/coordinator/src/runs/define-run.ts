@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { InputError, type RunConfig } from '@tabflock/core';
 import { privacyOf, resolveMethod } from '@tabflock/methods';
+import { newCode } from '../clients/invitations.ts';
 import type { RunDefinition, RunStanding, SavedState, StoredRun } from '../store/store.ts';
-import { newCode } from './invites.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
 import { pathOf, type SourcePaths } from './sources.ts';

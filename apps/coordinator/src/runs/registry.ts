@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, isBuiltInModel, messageOf, oneLine, type RunConfig } from '@tabflock/core';
 import { readModelFiles } from '@tabflock/data';
 import { z } from 'zod';
-import { HttpError } from '../http-error.ts';
+import { HttpError } from '../http/http-error.ts';
 import type { RunEntry } from '../store/store.ts';
 import { defineRun } from './define-run.ts';
 import { Run } from './run.ts';

@@ -6,8 +6,8 @@ import {
   type RunDetail,
   type RunSummary,
 } from '@tabflock/core';
+import { offeredPlugins } from '@tabflock/host/plugins';
 import { describeRecipe, isRevealing } from '@tabflock/methods';
-import { offeredPlugins } from '@tabflock/setup';
 import type { StoredInvite } from '../store/store.ts';
 import type { Run } from './run.ts';
 import type { RunViews } from './services.ts';

@@ -15,8 +15,16 @@ import {
   type RunStatus,
 } from '@tabflock/core';
 import { privacyOf, withinBudget } from '@tabflock/methods';
-import { hashSecret } from '../auth.ts';
-import { HttpError } from '../http-error.ts';
+import { type Member, Members, tell } from '../clients/client-table.ts';
+import { Headless } from '../clients/hosted-clients.ts';
+import { Invites } from '../clients/invitations.ts';
+import { Attendance } from '../clients/presence.ts';
+import { Audience } from '../clients/progress-subscribers.ts';
+import type { Driver, DriverHost } from '../drivers/driver.ts';
+import { startDriver } from '../drivers/start-driver.ts';
+import { oneAtATime } from '../event-loop-budget.ts';
+import { hashSecret } from '../http/auth.ts';
+import { HttpError } from '../http/http-error.ts';
 import {
   LEASE_LOST,
   type Lease,
@@ -24,17 +32,9 @@ import {
   type RunStanding,
   type StoredRun,
 } from '../store/store.ts';
-import { oneAtATime } from '../turns.ts';
-import { Attendance } from './attendance.ts';
-import { Audience } from './audience.ts';
-import type { Driver, DriverHost } from './driver.ts';
-import { Headless } from './headless.ts';
 import { History } from './history.ts';
-import { Invites } from './invites.ts';
-import { type Member, Members, tell } from './members.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
-import { startDriver } from './start-driver.ts';
 
 const ANNOUNCE_DELAY_MS = 100;
 /** Keeps the tickets of one epoch apart from those of the next. */

@@ -1,9 +1,9 @@
 import type { DashboardMessages, OpenRun, RunSummary } from '@tabflock/core';
-import type { Remote } from '@tabflock/node';
+import type { Remote } from '@tabflock/host/threads';
 import type { Log } from '../log.ts';
 import type { Settings } from '../settings.ts';
 import type { Store } from '../store/store.ts';
-import type { DataKeeper } from './data-keeper.ts';
+import type { DataKeeper } from '../threads/data-service.ts';
 
 /** What the other nodes of a cluster mean for this one's runs. */
 export interface Peers {

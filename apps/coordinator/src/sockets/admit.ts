@@ -1,10 +1,10 @@
 import { type Hello, PROTOCOL_VERSION, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
-import { HttpError } from '../http-error.ts';
-import type { Rate } from '../limits.ts';
-import { isOtherBuild } from '../page-build.ts';
+import { ERRAND, turnFor } from '../event-loop-budget.ts';
+import { HttpError } from '../http/http-error.ts';
+import type { Rate } from '../http/limits.ts';
+import { isOtherBuild } from '../http/page-build.ts';
 import type { Run } from '../runs/run.ts';
-import { ERRAND, turnFor } from '../turns.ts';
 import { Connection } from './connection.ts';
 import type { Link } from './link.ts';
 

@@ -10,7 +10,7 @@ import {
   type Readiness,
 } from '@tabflock/core';
 import { z } from 'zod';
-import type { Member } from '../runs/members.ts';
+import type { Member } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
 import type { Link } from './link.ts';
 

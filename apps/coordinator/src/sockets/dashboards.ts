@@ -1,7 +1,7 @@
 import type { DashboardMessages } from '@tabflock/core';
 import type { Namespace, Server } from 'socket.io';
-import { isToken } from '../auth.ts';
-import { isOtherBuild } from '../page-build.ts';
+import { isToken } from '../http/auth.ts';
+import { isOtherBuild } from '../http/page-build.ts';
 
 /** Returns the way to tell every signed-in dashboard something. */
 export function serveDashboards(io: Server, token: string): Omit<DashboardMessages, 'outdated'> {

@@ -1,6 +1,6 @@
 import type { CoordinatorMessages } from '@tabflock/core';
 import type { Socket } from 'socket.io';
-import type { Account } from '../runs/traffic.ts';
+import type { Account } from '../clients/traffic.ts';
 import { meterSocket } from './socket-server.ts';
 
 /** Far above what the fastest rounds need. */

@@ -1,10 +1,10 @@
 import { InputError, messageOf, type Rejection } from '@tabflock/core';
 import type { Server, Socket } from 'socket.io';
 import type { Cluster } from '../cluster/cluster.ts';
-import { HttpError } from '../http-error.ts';
-import type { Limits } from '../limits.ts';
+import { ERRAND, turnFor } from '../event-loop-budget.ts';
+import { HttpError } from '../http/http-error.ts';
+import type { Limits } from '../http/limits.ts';
 import type { Registry } from '../runs/registry.ts';
-import { ERRAND, turnFor } from '../turns.ts';
 import { admit, readHello } from './admit.ts';
 import { SocketLink } from './link.ts';
 

@@ -4,12 +4,12 @@ import { createServer, type IncomingMessage } from 'node:http';
 import { messageOf } from '@tabflock/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Server, type Socket } from 'socket.io';
-import type { Limits } from '../limits.ts';
-import { checkOrigin } from '../origin-check.ts';
-import { type Account, Meter } from '../runs/traffic.ts';
+import { type Account, Meter } from '../clients/traffic.ts';
+import type { Limits } from '../http/limits.ts';
+import { checkOrigin } from '../http/origin-check.ts';
+import { subPathOf, withoutSubPath } from '../http/sub-path.ts';
+import { drainAfter } from '../http/unread-bodies.ts';
 import type { Settings } from '../settings.ts';
-import { subPathOf, withoutSubPath } from '../sub-path.ts';
-import { drainAfter } from '../unread-bodies.ts';
 import { pulseOnRequest } from './pulse.ts';
 
 export const SOCKET_PATH = '/socket.io/';

@@ -1,5 +1,5 @@
 import { type FileSet, InputError } from '@tabflock/core';
-import { exportRun } from '@tabflock/setup';
+import { exportRun } from '@tabflock/host/export-run';
 import { withStateFolder } from './state-folder.ts';
 
 /** From a state folder that no coordinator has open. Without `runId`, the newest run. */

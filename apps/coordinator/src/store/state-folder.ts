@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@tabflock/core';
-import { type Remote, startThread } from '@tabflock/node';
+import { type Remote, startThread } from '@tabflock/host/threads';
 import { DATABASE_FILE, type SqliteStore } from './sqlite.ts';
 import type { StorePlace } from './store.ts';
 

@@ -1,6 +1,6 @@
-import { serveThread } from '@tabflock/node';
-import { loadPlugins } from '@tabflock/setup';
-import { DataKeeper } from '../runs/data-keeper.ts';
+import { loadPlugins } from '@tabflock/host/plugins';
+import { serveThread } from '@tabflock/host/threads';
+import { DataKeeper } from './data-service.ts';
 
 await loadPlugins();
 serveThread(() => new DataKeeper());

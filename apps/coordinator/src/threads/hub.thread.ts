@@ -1,7 +1,7 @@
-import { serveThread } from '@tabflock/node';
-import { loadPlugins } from '@tabflock/setup';
-import { HubKeeper } from '../runs/hub-keeper.ts';
-import type { ModelSetup } from '../runs/model-keeper.ts';
+import { loadPlugins } from '@tabflock/host/plugins';
+import { serveThread } from '@tabflock/host/threads';
+import { HubKeeper } from './hub-service.ts';
+import type { ModelSetup } from './model-service.ts';
 
 await loadPlugins();
 serveThread((setup: ModelSetup) => new HubKeeper(setup));

@@ -1,6 +1,6 @@
-import { serveThread } from '@tabflock/node';
-import { loadPlugins } from '@tabflock/setup';
-import { ModelKeeper, type ModelSetup } from '../runs/model-keeper.ts';
+import { loadPlugins } from '@tabflock/host/plugins';
+import { serveThread } from '@tabflock/host/threads';
+import { ModelKeeper, type ModelSetup } from './model-service.ts';
 
 await loadPlugins();
 serveThread((setup: ModelSetup) => new ModelKeeper(setup));

@@ -1,6 +1,6 @@
 // SQLite's calls block, and a checkpoint is megabytes.
 
-import { serveThread } from '@tabflock/node';
+import { serveThread } from '@tabflock/host/threads';
 import type { Store, StorePlace } from '../store/store.ts';
 
 serveThread(

@@ -1,8 +1,8 @@
-import type { EngineEffect, EngineEvent } from '../engine/events.ts';
-import { type EngineState, RoundEngine } from '../engine/round-engine.ts';
-import type { RoundMessage, Ticket } from '../messages.ts';
-import { parseRunConfig } from '../run-file.ts';
-import type { ClientId, Gate, Sampler } from '../stages.ts';
+import type { RoundMessage, Ticket } from '../api/messages.ts';
+import { parseRunConfig } from '../config/run-file.ts';
+import type { ClientId, Gate, Sampler } from '../stages/stages.ts';
+import type { EngineEffect, EngineEvent } from '../sync/events.ts';
+import { type EngineState, RoundEngine } from '../sync/round-engine.ts';
 import { averaging } from './pipeline.ts';
 
 type EffectOf<Type> = Extract<EngineEffect, { type: Type }>;

@@ -1,8 +1,8 @@
 // The simplest stages that do real work, since core cannot depend on the methods.
 
-import { buildLayout } from '../layout.ts';
-import type { Gate, Pipeline } from '../stages.ts';
-import { addScaled, difference } from '../vectors.ts';
+import { addScaled, difference } from '../math/vectors.ts';
+import { buildLayout } from '../model/layout.ts';
+import type { Gate, Pipeline } from '../stages/stages.ts';
 import { ByteWriter } from '../wire/byte-writer.ts';
 
 export const layout = buildLayout([

@@ -1,5 +1,5 @@
 import { WireError } from '../errors.ts';
-import { allBelow, allFinite } from '../vectors.ts';
+import { allBelow, allFinite } from '../math/vectors.ts';
 
 /** Reads what `ByteWriter` wrote. Whatever is short, malformed or not finite throws a `WireError`. */
 export class ByteReader {

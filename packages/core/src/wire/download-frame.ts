@@ -1,6 +1,6 @@
 import { WireError } from '../errors.ts';
-import type { Download } from '../stages.ts';
-import { checksum } from '../vectors.ts';
+import { checksum } from '../math/vectors.ts';
+import type { Download } from '../stages/stages.ts';
 import { ByteReader } from './byte-reader.ts';
 import { openFrame, startFrame } from './frames.ts';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { WireError } from '../errors.ts';
+import { checksum } from '../math/vectors.ts';
 import { averaging, layout } from '../testing/pipeline.ts';
-import { checksum } from '../vectors.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { decodeDownload, decodeModel, encodeDownload, encodeModel } from './download-frame.ts';

@@ -1,8 +1,8 @@
 // The envelopes of the binary wire format. docs/wire.md gives each field.
 
-import type { Dataset } from '../dataset.ts';
 import { WireError } from '../errors.ts';
-import { elementCount } from '../layout.ts';
+import type { Dataset } from '../model/dataset.ts';
+import { elementCount } from '../model/layout.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { WireError } from '../errors.ts';
-import { unitAt } from '../random.ts';
+import { unitAt } from '../math/random.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { readPositions, writePositions } from './positions.ts';

@@ -1,6 +1,6 @@
 import { WireError } from '../errors.ts';
-import type { Layout } from '../layout.ts';
-import { VALUE_LIMIT } from '../vectors.ts';
+import { VALUE_LIMIT } from '../math/vectors.ts';
+import type { Layout } from '../model/layout.ts';
 import type { ByteReader } from './byte-reader.ts';
 import type { ByteWriter } from './byte-writer.ts';
 import { openFrame, startFrame } from './frames.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pictureFiles, zipOf } from '../../../../test-support/own-files.ts';
+import { pictureFiles, zipOf } from '../../../../tests/support/own-files.ts';
 import { read } from '../testing/read.ts';
 import { fitPicture } from './images.ts';
 

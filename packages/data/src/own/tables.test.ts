@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { csvOf, patients, xlsxOf, zipOf } from '../../../../test-support/own-files.ts';
+import { csvOf, patients, xlsxOf, zipOf } from '../../../../tests/support/own-files.ts';
 import { read } from '../testing/read.ts';
 import { encodeInput } from './encode-input.ts';
 import { readOwnFiles } from './read-own-files.ts';

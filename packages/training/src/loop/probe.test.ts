@@ -1,7 +1,7 @@
 import { kernelsOf } from '@tabflock/core';
 import { expect, test } from 'vitest';
-import { expectAlike } from '../../../../test-support/near.ts';
-import { batches, data, partOf, random, trainerOf } from '../../../../test-support/small-networks.ts';
+import { expectAlike } from '../../../../tests/support/near.ts';
+import { batches, data, partOf, random, trainerOf } from '../../../../tests/support/small-networks.ts';
 
 test('a probe bounds each gradient by its norms, which add up over batches', async () => {
   const trainer = await trainerOf('mlp');

@@ -1,8 +1,8 @@
 import { buildLayout } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { near } from '../../../../test-support/near.ts';
-import { data, partOf, read, trainerOf } from '../../../../test-support/small-networks.ts';
+import { near } from '../../../../tests/support/near.ts';
+import { data, partOf, read, trainerOf } from '../../../../tests/support/small-networks.ts';
 import { pipelineOf } from '../../../methods/src/testing/helpers.ts';
 import { sgdStep } from '../../../methods/src/testing/one-step.ts';
 import { applyLayers } from '../models/stack-network.ts';

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, test } from 'vitest';
-import { near } from '../../../../test-support/near.ts';
-import { read } from '../../../../test-support/small-networks.ts';
+import { near } from '../../../../tests/support/near.ts';
+import { read } from '../../../../tests/support/small-networks.ts';
 import { finalLoss } from './loss.ts';
 
 test.each([

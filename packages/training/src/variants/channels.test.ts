@@ -1,7 +1,7 @@
 import { kernelsOf, siblingOf } from '@tabflock/core';
 import { test } from 'vitest';
-import { expectAlike } from '../../../../test-support/near.ts';
-import { noise, stepOf, trainerOf } from '../../../../test-support/small-networks.ts';
+import { expectAlike } from '../../../../tests/support/near.ts';
+import { noise, stepOf, trainerOf } from '../../../../tests/support/small-networks.ts';
 
 test.each(['mlp', 'cnn'])('%s with channels left out has the gradient of the masked model', async (name) => {
   const [ours, plain] = await Promise.all([trainerOf(name, { name: 'channels' }), trainerOf(name)]);

@@ -2,7 +2,7 @@ import { Random } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import * as layers from '@tensorflow/tfjs-layers';
 import { expect, test } from 'vitest';
-import { expectAlike } from '../../../../test-support/near.ts';
+import { expectAlike } from '../../../../tests/support/near.ts';
 import { createTrainer, exportModel, openExport } from '../index.ts';
 
 const random = new Random(4);

@@ -1,7 +1,7 @@
 import { TAKE_GRADIENT } from '@tabflock/core';
 import { describe, expect, test } from 'vitest';
-import { expectAlike, near } from '../../../../test-support/near.ts';
-import { data, partOf, stepOf, trainerOf } from '../../../../test-support/small-networks.ts';
+import { expectAlike, near } from '../../../../tests/support/near.ts';
+import { data, partOf, stepOf, trainerOf } from '../../../../tests/support/small-networks.ts';
 
 describe('heads', () => {
   const ensemble = (heads, vote = 'probabilities') =>

@@ -1,8 +1,8 @@
 import { channelsKept } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { expectAlike, near } from '../../../../test-support/near.ts';
-import { draw, read } from '../../../../test-support/small-networks.ts';
+import { expectAlike, near } from '../../../../tests/support/near.ts';
+import { draw, read } from '../../../../tests/support/small-networks.ts';
 import { routedDensely, routedSparsely, routingMask } from './routed.ts';
 
 describe('a routed cell', () => {

@@ -1,8 +1,8 @@
 import { buildLayout, kernelsOf } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { expectAlike, near } from '../../../../test-support/near.ts';
-import { data, draw, onStockOps, read, stepOf, trainerOf } from '../../../../test-support/small-networks.ts';
+import { expectAlike, near } from '../../../../tests/support/near.ts';
+import { data, draw, onStockOps, read, stepOf, trainerOf } from '../../../../tests/support/small-networks.ts';
 import { applyLayers } from '../models/stack-network.ts';
 import { bake, FILTER_NORM } from './bake.ts';
 import { withSmallCache } from './small-cache.ts';

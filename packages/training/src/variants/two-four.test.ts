@@ -1,8 +1,8 @@
 import { buildLayout } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, test } from 'vitest';
-import { expectAlike, near } from '../../../../test-support/near.ts';
-import { draw, noise, onStockOps, read } from '../../../../test-support/small-networks.ts';
+import { expectAlike, near } from '../../../../tests/support/near.ts';
+import { draw, noise, onStockOps, read } from '../../../../tests/support/small-networks.ts';
 import { bake } from './bake.ts';
 import { twoFourProduct, twoOfFour } from './two-four.ts';
 

@@ -7,7 +7,7 @@ import { Link } from 'wouter';
 import { runsQuery } from '../api/queries.ts';
 import { RunCharts } from '../charts/run-charts.tsx';
 import { ClientPanel } from '../clients/client-panel.tsx';
-import { MethodPanel } from '../pictures/method-panel.tsx';
+import { MethodPanel } from '../method-charts/method-panel.tsx';
 import { EmptyPage, PageNotLoaded } from '../ui/placeholders.tsx';
 import { HeadlessPanel } from './headless-panel.tsx';
 import { HeadlineFigures } from './headline-figures.tsx';

@@ -6,7 +6,7 @@ import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
 import { Participation } from '../state/participation.ts';
 import { Failure } from './failure.tsx';
-import { Invitation } from './invitation.tsx';
+import { Invitation } from './join-screen.tsx';
 import { SessionScreen } from './session-screen.tsx';
 
 interface JoinedProps {

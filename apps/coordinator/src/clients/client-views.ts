@@ -1,0 +1,56 @@
+import { CLIENT_STATES, type ClientState, type ClientView, type ClientWindow } from '@tabflock/core';
+import type { History } from '../runs/history.ts';
+import type { Run } from '../runs/run.ts';
+import type { Member } from './client-table.ts';
+
+function stateOf({ driver }: Run, { stored, presence }: Member): ClientState {
+  if (stored.left) return 'left';
+  if (stored.failure && presence === 'offline') return 'failed';
+  return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
+}
+
+function stalenessOf({ rounds }: History, held: number | null): number | null {
+  return held === null ? null : rounds.length - held;
+}
+
+export function clientsOf(run: Run): ClientView[] {
+  return run.members.all.map((member) => {
+    const { client, backend, examples, held, uploads, bytesUp, bytesDown } = member.stored;
+    const [state, staleness] = [stateOf(run, member), stalenessOf(run.history, held)];
+    return {
+      client,
+      backend,
+      state,
+      examples,
+      staleness,
+      uploads,
+      bytesUp,
+      bytesDown,
+      refusals: member.stored.refusals ?? 0,
+      problem: member.stored.failure ?? member.problem,
+    };
+  });
+}
+
+/** Clients without a value go last, whichever way the column is sorted. */
+export function windowOf(
+  run: Run,
+  {
+    sort,
+    order,
+    offset,
+    limit,
+  }: { sort: keyof ClientView; order: 'asc' | 'desc'; offset: number; limit: number },
+): ClientWindow {
+  const all = clientsOf(run);
+  const states: ClientWindow['states'] = {};
+  for (const { state } of all) states[state] = (states[state] ?? 0) + 1;
+  const keys = all.map((client) => (sort === 'state' ? CLIENT_STATES.indexOf(client.state) : client[sort]));
+  all.sort((first, second) => {
+    const [a, b] = [keys[first.client], keys[second.client]];
+    if (a === b) return first.client - second.client;
+    if (a === null || b === null) return a === null ? 1 : -1;
+    return a < b === (order === 'desc') ? 1 : -1;
+  });
+  return { total: all.length, states, offset, clients: all.slice(offset, offset + limit) };
+}

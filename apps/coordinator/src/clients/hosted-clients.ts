@@ -1,0 +1,45 @@
+import { startThread, type Thread } from '@tabflock/host/threads';
+import { HttpError } from '../http/http-error.ts';
+import type { Services } from '../runs/services.ts';
+import type { HeadlessFlock, HeadlessSetup } from '../threads/hosted-client-service.ts';
+
+/** Each may hold a shard, a model and two residuals. */
+const MAX_HEADLESS = 500;
+
+/** The thread in which a run's headless participants live. */
+export class Headless {
+  private thread?: Thread<HeadlessFlock>;
+  private hosted = 0;
+
+  constructor(
+    private readonly admission: Omit<HeadlessSetup, 'endpoint'>,
+    private readonly services: Services,
+  ) {}
+
+  get count(): number {
+    return this.thread?.alive ? this.hosted : 0;
+  }
+
+  async add(count: number): Promise<void> {
+    if (this.count + count > MAX_HEADLESS) {
+      throw new HttpError(
+        400,
+        `a run hosts at most ${MAX_HEADLESS} headless participants, and has ${this.count}; ` +
+          'for more, use "tabflock join --count"',
+      );
+    }
+    this.hosted = this.count + count;
+    if (!this.thread?.alive) {
+      const setup: HeadlessSetup = { endpoint: { baseUrl: this.services.origins.local }, ...this.admission };
+      this.thread = startThread('headless', setup);
+    }
+    await this.thread.call.add(count);
+  }
+
+  async dismiss(): Promise<void> {
+    const { thread } = this;
+    this.thread = undefined;
+    if (thread?.alive) await thread.call.leave();
+    await thread?.stop();
+  }
+}

@@ -1,0 +1,91 @@
+import { randomBytes } from 'node:crypto';
+import { oneAtATime } from '../event-loop-budget.ts';
+import { hashSecret } from '../http/auth.ts';
+import { HttpError } from '../http/http-error.ts';
+import type { Run } from '../runs/run.ts';
+import type { StoredInvite } from '../store/store.ts';
+import type { Member } from './client-table.ts';
+
+const REVOKED = 'the invitation to this run has been revoked';
+
+export const newCode = (): string => randomBytes(16).toString('base64url');
+
+/** Who may take part in a run with `access: invite`. To an open run everybody is admitted. */
+export class Invites {
+  /** For the participants that the coordinator hosts. It is never stored or shown. */
+  readonly ownCode = newCode();
+  private readonly inTurn = oneAtATime();
+  private readonly byDigest: Map<string, StoredInvite>;
+
+  constructor(
+    private readonly run: Run,
+    readonly all: StoredInvite[],
+  ) {
+    this.byDigest = new Map(all.map((invite) => [hashSecret(invite.code), invite]));
+  }
+
+  get needed(): boolean {
+    return this.run.config.access === 'invite';
+  }
+
+  joinedBy({ invite }: StoredInvite): number {
+    return this.run.members.invited.get(invite) ?? 0;
+  }
+
+  /** Resolves with the new link's number. */
+  issue({ label, seats }: { label: string; seats?: number }): Promise<number> {
+    if (!this.needed)
+      throw new HttpError(409, 'this run is open to anybody; create one with "access: invite"');
+    this.run.mustBeOpen();
+    return this.inTurn(async () => {
+      const invite = this.all.length;
+      await this.put({ invite, label, code: newCode(), seats: seats ?? null, revoked: false });
+      return invite;
+    });
+  }
+
+  /** Also sends away those who came by it. */
+  async revoke(invite: number): Promise<void> {
+    if (!this.all[invite]) throw new HttpError(404, 'there is no such invitation');
+    await this.put({ ...this.all[invite], revoked: true });
+    for (const member of this.run.members.all.filter(({ stored }) => stored.invite === invite)) {
+      this.run.attendance.set(member, 'offline');
+      member.link?.send('dismissed', REVOKED);
+      member.link?.close('for good');
+    }
+  }
+
+  admits({ stored }: Member): boolean {
+    return stored.invite === undefined || !this.all[stored.invite].revoked;
+  }
+
+  mustAdmit(member: Member): void {
+    if (!this.admits(member)) throw new HttpError(403, REVOKED);
+  }
+
+  /** The invitation that a code stands for. Nothing where none is needed. */
+  check(code = ''): StoredInvite | undefined {
+    const digest = hashSecret(code);
+    if (!this.needed || digest === hashSecret(this.ownCode)) return undefined;
+    const found = this.byDigest.get(digest);
+    if (!found)
+      throw new HttpError(403, 'this run is by invitation; open the whole link that you were given');
+    if (found.revoked) throw new HttpError(403, REVOKED);
+    return found;
+  }
+
+  /** Like `check`, for somebody who needs a seat. */
+  seatFor(code?: string): number | undefined {
+    const found = this.check(code);
+    if (found?.seats && this.joinedBy(found) >= found.seats)
+      throw new HttpError(403, 'every seat of this invitation is taken');
+    return found?.invite;
+  }
+
+  private async put(invite: StoredInvite): Promise<void> {
+    await this.run.services.store.saveInvite(this.run.lease, invite);
+    this.all[invite.invite] = invite;
+    this.byDigest.set(hashSecret(invite.code), invite);
+    this.run.announce();
+  }
+}

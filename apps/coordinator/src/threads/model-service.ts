@@ -1,0 +1,53 @@
+import {
+  type Aggregation,
+  type Checkpoint,
+  GlobalModel,
+  type RoundResult,
+  type Sender,
+} from '@tabflock/core';
+import { modelHash } from '@tabflock/host/model-hash';
+import { handOver } from '@tabflock/host/threads';
+import type { Aggregated } from '../drivers/driver.ts';
+import { pipelineOf } from '../runs/pipeline.ts';
+import type { RunDefinition } from '../store/store.ts';
+
+export interface ModelSetup {
+  definition: RunDefinition;
+  checkpoint: Checkpoint;
+}
+
+/** Copied in the thread that made them, so that the main thread only passes them on. */
+export function copiesOf(checkpoint: Checkpoint): Omit<Aggregated, keyof RoundResult> {
+  return {
+    checkpoint: structuredClone(checkpoint),
+    weights: checkpoint.weights.slice(),
+    modelHash: modelHash(checkpoint.weights),
+  };
+}
+
+/** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */
+export class ModelKeeper {
+  private readonly model: GlobalModel;
+
+  constructor({ definition, checkpoint }: ModelSetup) {
+    this.model = new GlobalModel(pipelineOf(definition), definition.layout, checkpoint);
+  }
+
+  /** Null once the round is over. */
+  download(round: number, held: number | null): Uint8Array | null {
+    return this.isOpen(round) ? this.model.download(held) : null;
+  }
+
+  receive(round: number, sender: Sender, bytes: Uint8Array): void {
+    if (this.isOpen(round)) this.model.receive(sender, bytes);
+  }
+
+  aggregate(aggregation: Aggregation): Aggregated {
+    const result = this.model.aggregate(aggregation);
+    return handOver({ ...result, ...copiesOf(this.model.checkpoint) });
+  }
+
+  private isOpen(round: number): boolean {
+    return round === this.model.checkpoint.version + 1;
+  }
+}

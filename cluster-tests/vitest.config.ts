@@ -1,5 +1,0 @@
-import { defineConfig } from 'vitest/config';
-
-export default defineConfig({
-  test: { include: ['cluster-tests/*.test.ts'], testTimeout: 180_000, hookTimeout: 60_000 },
-});

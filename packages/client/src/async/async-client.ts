@@ -1,0 +1,119 @@
+import {
+  type LetterId,
+  messageOf,
+  openFrame,
+  type Protocol,
+  type ReplicaTools,
+  RoundClosedError,
+  startFrame,
+  type Trainer,
+} from '@tabflock/core';
+import type { Observer } from '../sync/participant.ts';
+import type { Equipment } from '../sync/round-work.ts';
+import { trainChecked } from '../training.ts';
+
+/** How a visitor reaches its hub: a network, or the simulator. */
+export interface PostOffice {
+  exchange(id: LetterId, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<Uint8Array>;
+  /** Says why it cannot go on. */
+  giveUp(reason: string): void;
+  wait(seconds: number): Promise<void>;
+}
+
+const RETRY_SECONDS = { closed: 0.1, failed: 3 };
+
+/** One client's side of a protocol other than rounds. It begins a new visit whenever the hub has forgotten the last. */
+export class Visitor {
+  private running?: AbortController;
+  private tools?: ReplicaTools;
+  private round = 0;
+
+  /** `visits` must differ from that of this client's earlier pages. */
+  constructor(
+    private readonly protocol: Protocol,
+    private readonly equipment: Omit<Equipment, 'transport'> & { office: PostOffice },
+    private visits: number,
+    private readonly observer: Observer = {},
+  ) {}
+
+  start(): void {
+    if (this.running) return;
+    this.running = new AbortController();
+    void this.keepVisiting(this.running.signal);
+  }
+
+  abandon(): void {
+    this.running?.abort();
+    this.running = undefined;
+  }
+
+  private async keepVisiting(running: AbortSignal): Promise<void> {
+    const { office, store } = this.equipment;
+    let memory = this.tools ? this.tools.memory : (await store?.load())?.protocol;
+    while (!running.aborted) {
+      const visit = new AbortController();
+      const end = (): void => visit.abort();
+      running.addEventListener('abort', end);
+      const tools = this.toolsFor(memory, visit.signal);
+      this.tools = tools;
+      const error = await this.protocol.visit(tools).then(
+        () => undefined,
+        (cause: unknown) => ({ cause }),
+      );
+      running.removeEventListener('abort', end);
+      end();
+      if (running.aborted) return;
+      this.observer.onActivity?.('waiting', null, 0);
+      const failure = error && !(error.cause instanceof RoundClosedError) && messageOf(error.cause);
+      if (failure) {
+        office.giveUp(failure);
+        this.observer.onOutcome?.({ round: this.round + 1, outcome: 'failed', loss: null }, error.cause);
+      }
+      memory = failure ? undefined : tools.memory;
+      // One that is done asks again too, since a restart may have undone the last round.
+      await office.wait(RETRY_SECONDS[failure || !error ? 'failed' : 'closed']);
+    }
+  }
+
+  private toolsFor(memory: unknown, signal: AbortSignal): ReplicaTools {
+    const { client, briefing, data, office, store } = this.equipment;
+    const visit = ++this.visits;
+    let [letters, isWorking] = [0, false];
+    const guarded = (trainer: Trainer): ReplicaTools['trainer'] => ({
+      layout: trainer.layout,
+      firstWeights: (seed) => trainer.firstWeights(seed),
+      outputs: (weights, features) => trainer.outputs(weights, features),
+      part: (name) => guarded(trainer.part(name)),
+      train: async (job) => {
+        if (!isWorking) this.observer.onActivity?.('training', null, 0);
+        isWorking = true;
+        const result = await trainChecked(trainer, { ...job, signal }, briefing);
+        signal.throwIfAborted();
+        return result;
+      },
+    });
+    const tools: ReplicaTools = {
+      client,
+      briefing,
+      data,
+      memory,
+      trainer: guarded(this.equipment.trainer),
+      post(write) {
+        const out = startFrame('letter');
+        write(out);
+        const answer = office
+          .exchange({ visit, number: letters++ }, out.finish(), signal)
+          .then((bytes) => openFrame('letter', bytes));
+        answer.catch(() => {});
+        return answer;
+      },
+      finishRound: async (round, loss) => {
+        [this.round, isWorking] = [round, false];
+        this.observer.onOutcome?.({ round, outcome: 'uploaded', loss });
+        this.observer.onActivity?.('waiting', null, 0);
+        if (tools.memory !== undefined) await store?.save({ protocol: tools.memory });
+      },
+    };
+    return tools;
+  }
+}

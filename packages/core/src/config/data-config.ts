@@ -1,0 +1,96 @@
+// The run file's `data` key.
+
+import { z } from 'zod';
+import { InputError } from '../errors.ts';
+import { COLUMN_TYPES, cellSchema, imageSizeSchema, schemaSchema } from './schema.ts';
+import { oneLine } from './validate.ts';
+
+const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
+
+const count = z.int().min(1);
+
+/** Answers to what a file does not say about itself. */
+const readOptionsSchema = z.strictObject({
+  decimal: z.enum(['point', 'comma']).optional(),
+  dateOrder: z.enum(['dmy', 'mdy']).optional(),
+  header: z.boolean().optional(),
+  byOrder: z.boolean().optional(),
+  encoding: oneLine.optional(),
+  sheet: cellSchema.optional(),
+});
+
+/** What guides the making of a schema from files. */
+const hintsSchema = z.strictObject({
+  label: cellSchema.optional(),
+  task: z.enum(['classification', 'regression']).optional(),
+  classes: z.record(z.string(), z.array(cellSchema).min(1)).optional(),
+  columns: z.record(z.string(), z.enum(COLUMN_TYPES)).optional(),
+  image: imageSizeSchema.optional(),
+});
+
+const readingSchema = hintsSchema.extend({
+  schema: schemaSchema.optional(),
+  owner: cellSchema.optional(),
+  read: readOptionsSchema.optional(),
+});
+
+export const dataKeysSchema = readingSchema.extend({
+  source: oneLine.optional(),
+  own: z.boolean().optional(),
+  holdBack: z.number().min(0.01).max(0.5).optional(),
+  partition: z.enum(PARTITIONS).default('iid'),
+  clients: count.max(1_000_000).optional(),
+  alpha: z.number().positive().optional(),
+  labelsPerClient: count.optional(),
+});
+
+export type ReadOptions = z.output<typeof readOptionsSchema>;
+export type Hints = z.output<typeof hintsSchema>;
+export type Reading = z.output<typeof readingSchema>;
+export type DataKeys = z.output<typeof dataKeysSchema>;
+
+export type DataConfig = Omit<DataKeys, 'partition' | 'clients' | 'alpha' | 'labelsPerClient'> & {
+  clients: number;
+} & (
+    | { partition: 'iid' }
+    | { partition: 'natural' }
+    | { partition: 'dirichlet'; alpha: number }
+    | { partition: 'labels'; labelsPerClient: number }
+  );
+
+/** The keys that decide what is read from a source, and no others. */
+export function readingOf(data: Reading): Reading {
+  return Object.fromEntries(Object.entries(data).filter(([key]) => key in readingSchema.shape));
+}
+
+/** Whether participants must bring their own data, because the coordinator serves none. */
+export function needsOwnData({ own, source }: Pick<DataKeys, 'own' | 'source'>): boolean {
+  return own ?? source === undefined;
+}
+
+function check(data: DataKeys): void {
+  const misplaced = (key: string, needs: string): InputError =>
+    new InputError(`data.${key} needs "partition: ${needs}", but the partition is ${data.partition}`);
+  if (data.alpha !== undefined && data.partition !== 'dirichlet') throw misplaced('alpha', 'dirichlet');
+  if (data.labelsPerClient !== undefined && data.partition !== 'labels')
+    throw misplaced('labelsPerClient', 'labels');
+  if (data.owner !== undefined && data.partition !== 'natural') throw misplaced('owner', 'natural');
+  if (data.source === undefined && (!data.schema || data.own === false)) {
+    throw new InputError(
+      'data.source is missing; give it, or a data.schema for participants who bring their own files',
+    );
+  }
+  if (data.source === undefined && data.read)
+    throw new InputError('data.read has no effect without a data.source');
+  const hint = Object.keys(hintsSchema.shape).find((key) => key in data);
+  if (data.schema && hint) throw new InputError(`data.${hint} has no effect, because data.schema is given`);
+}
+
+export function completeData(data: DataKeys, defaultClients: number): DataConfig {
+  check(data);
+  const { alpha = 0.3, labelsPerClient = 3, partition, clients = defaultClients, ...keys } = data;
+  const rest = { ...keys, clients };
+  if (partition === 'dirichlet') return { ...rest, partition, alpha };
+  if (partition === 'labels') return { ...rest, partition, labelsPerClient };
+  return { ...rest, partition };
+}

@@ -1,0 +1,137 @@
+import { z } from 'zod';
+import { InputError } from '../errors.ts';
+import { countOf, formatCount } from '../format.ts';
+import { BUILT_IN_MODELS, DEFAULT_MODELS, isBuiltInModel } from '../model/models.ts';
+import { completeData, type DataConfig, type DataKeys, dataKeysSchema } from './data-config.ts';
+import { devicesSchema } from './device-config.ts';
+import { completeLocal, type LocalConfig, localSchema } from './local-config.ts';
+import type { DataKind } from './schema.ts';
+import { oneLine, parseOrExplain } from './validate.ts';
+
+const count = z.int().min(1);
+// The longest wait that a JavaScript timer can hold is about 24 days.
+const seconds = z.number().max(86_400);
+
+const USUAL_CLIENTS = 100;
+const LEAST_SHARD = 50;
+/** An LSTM is slow, and hardly moves at the usual rate. */
+const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
+
+/** Virtual clients that send their update reversed and multiplied. */
+const attackSchema = z.strictObject({
+  share: z.number().positive().lt(1),
+  scale: z.number().positive().max(1000).default(10),
+});
+
+export const runFileSchema = z.strictObject({
+  name: oneLine.max(100).optional(),
+  data: z.preprocess((data) => (typeof data === 'string' ? { source: data } : data), dataKeysSchema),
+  model: oneLine
+    .refine(
+      (model) => isBuiltInModel(model) || /[./\\]/.test(model),
+      `expected one of ${BUILT_IN_MODELS.join(', ')}, or the path of a model.json`,
+    )
+    .optional(),
+  pixelRange: z.tuple([z.number(), z.number()]).optional(),
+  method: z
+    .preprocess(
+      (method) => (typeof method === 'string' ? { name: method } : method),
+      z.looseObject({ name: z.string() }),
+    )
+    .prefault('fedavg'),
+  rounds: count.default(100),
+  clientsPerRound: count.optional(),
+  minClients: count.optional(),
+  overCommit: z.number().min(1).max(10).default(1),
+  quorum: z.number().positive().max(1).default(0.5),
+  deadlineSeconds: seconds.positive().default(60),
+  intervalSeconds: seconds.min(0).default(0),
+  local: localSchema.prefault({}),
+  devices: devicesSchema.optional(),
+  attack: attackSchema.optional(),
+  access: z.enum(['open', 'invite']).optional(),
+  maxExamples: count.optional(),
+  evaluateEvery: count.default(1),
+  seed: z.int().min(0).max(0xffffffff).default(1),
+});
+
+type ParsedRunFile = z.output<typeof runFileSchema>;
+
+/** A run file with its defaults filled in. It is a valid run file itself. */
+export interface RunConfig extends Omit<ParsedRunFile, 'data'> {
+  name: string;
+  data: DataConfig;
+  model: string;
+  local: LocalConfig;
+  clientsPerRound: number;
+  minClients: number;
+}
+
+/** What some defaults follow from. IDX and LEAF files have no `kind`. */
+export interface SourceFacts {
+  kind?: DataKind;
+  examples: number;
+  owners?: number;
+}
+
+function defaultClients({ partition }: DataKeys, facts?: SourceFacts): number {
+  if (partition === 'natural' && facts?.owners) return facts.owners;
+  if (!facts?.kind) return USUAL_CLIENTS;
+  return Math.min(USUAL_CLIENTS, Math.ceil(facts.examples / LEAST_SHARD));
+}
+
+function localFor(local: ParsedRunFile['local'], kind?: DataKind): ParsedRunFile['local'] {
+  if (kind !== 'text') return local;
+  const { steps, learningRate } = LOCAL_FOR_TEXT;
+  const isPlain = local.optimizer === 'sgd' && !local.momentum;
+  return { ...(local.epochs === undefined && { steps }), ...(isPlain && { learningRate }), ...local };
+}
+
+function complete(file: ParsedRunFile, facts?: SourceFacts): RunConfig {
+  const data = completeData(file.data, defaultClients(file.data, facts));
+  const kind = data.schema?.kind ?? facts?.kind;
+  const model = file.model ?? (kind ? DEFAULT_MODELS[kind] : 'mlp');
+  if (file.pixelRange && isBuiltInModel(model)) {
+    throw new InputError('pixelRange is for a model of your own; the built-in ones take pixels from 0 to 1');
+  }
+  const clientsPerRound = file.clientsPerRound ?? Math.min(10, data.clients);
+  return {
+    ...file,
+    name: file.name ?? `${isBuiltInModel(model) ? model : 'own model'} with ${file.method.name}`,
+    data,
+    model,
+    local: completeLocal(localFor(file.local, kind)),
+    clientsPerRound,
+    minClients: file.minClients ?? clientsPerRound,
+  };
+}
+
+export function parseRunConfig(input: unknown): RunConfig {
+  return complete(parseOrExplain(runFileSchema, input, 'run file'));
+}
+
+/** For hosts that can read the data, on which the default model and number of clients depend. */
+export async function parseRunConfigWith(
+  input: unknown,
+  examine: (file: { data: DataKeys; model?: string }) => Promise<SourceFacts | undefined>,
+): Promise<RunConfig> {
+  const file = parseOrExplain(runFileSchema, input, 'run file');
+  // First, so that a wrong key is reported before any data is read.
+  complete(file);
+  return complete(file, await examine(file));
+}
+
+/** The last round is always evaluated. */
+export function isEvaluated(config: Pick<RunConfig, 'evaluateEvery' | 'rounds'>, round: number): boolean {
+  return round % config.evaluateEvery === 0 || round === config.rounds;
+}
+
+const USUAL_MAX_EXAMPLES = 5_000_000;
+
+/** A client counts by the examples that it claims, so the claim needs a bound. */
+export function checkExamples({ maxExamples = USUAL_MAX_EXAMPLES }: RunConfig, examples: number): void {
+  if (examples <= maxExamples) return;
+  throw new InputError(
+    `a client has ${countOf(examples, 'example')}, and this run's maxExamples is ${formatCount(maxExamples)}`,
+  );
+}

@@ -1,0 +1,123 @@
+// How raw rows, pictures or text become examples. It is all that a coordinator stores of a sample.
+
+import { z } from 'zod';
+import type { DataSchema } from '../model/dataset.ts';
+
+export const MOST_CLASSES = 1000;
+export const COLUMN_TYPES = ['number', 'category', 'date', 'ignored'] as const;
+
+/** Spellings of one value: "Yes " and "yes", or "01" and "1.0". */
+export function valueKey(text: string): string {
+  const key = text.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase();
+  if (/^[+-]?\d{1,15}([.,](0{1,2}|0{4,}))?$/.test(key)) return String(Number.parseInt(key, 10));
+  return /^[+-]?\d*[.,]\d{1,2}$/.test(key) ? String(Number(key.replace(',', '.'))) : key;
+}
+
+/** Spellings of one column's name: "Body mass (g)", "body_mass_g" and "bodyMassG". */
+export function nameKey(name: string): string {
+  const plain = name.normalize('NFKC').toLowerCase();
+  return plain.replace(/[^\p{L}\p{M}\p{N}%#+<>]+/gu, ' ').replace(/(?<!\d) | (?!\d)/g, '') || plain.trim();
+}
+
+function once<Item>(keysOf: (item: Item) => string[]) {
+  return (items: Item[], context: z.RefinementCtx): void => {
+    const seen = new Set<string>();
+    const twice = items.flatMap(keysOf).find((key) => seen.size === seen.add(key).size);
+    if (twice !== undefined) context.addIssue({ code: 'custom', message: `"${twice}" is there twice` });
+  };
+}
+
+const name = z.string().trim().min(1, 'it is empty').max(200);
+/** YAML reads 0 and true as a number and a truth value, where a file has only text. */
+export const cellSchema = z.union([name, z.number(), z.boolean()]).transform(String);
+const values = z
+  .array(cellSchema)
+  .min(1)
+  .max(MOST_CLASSES)
+  .superRefine(once((value) => [valueKey(value)]));
+const scaling = { mean: z.number(), spread: z.number().positive() };
+
+const columnSchema = z.discriminatedUnion('type', [
+  z.strictObject({ name, type: z.literal(['number', 'date']), ...scaling }),
+  z.strictObject({ name, type: z.literal('category'), categories: values }),
+  z.strictObject({ name, type: z.literal('ignored') }),
+  z.strictObject({
+    name,
+    type: z.literal('class'),
+    classes: z
+      .array(z.strictObject({ name: cellSchema, values }))
+      .min(2, 'there must be two classes to tell apart')
+      .max(MOST_CLASSES)
+      .superRefine(once((entry) => entry.values.map(valueKey)))
+      .superRefine(once((entry) => [entry.name])),
+  }),
+  z.strictObject({ name, type: z.literal('target'), ...scaling }),
+]);
+
+export type Column = z.output<typeof columnSchema>;
+export type LabelColumn = Extract<Column, { type: 'class' | 'target' }>;
+
+export const isLabel = (column: Column): column is LabelColumn =>
+  column.type === 'class' || column.type === 'target';
+
+/** A number takes two features, the second of which says that it is missing. */
+export function featureCount(column: Column): number {
+  if (column.type === 'category') return column.categories.length;
+  return column.type === 'number' || column.type === 'date' ? 2 : 0;
+}
+
+const side = z.int().min(1).max(512);
+export const imageSizeSchema = z.strictObject({ width: side, height: side, channels: z.literal([1, 3]) });
+
+export const schemaSchema = z.discriminatedUnion('kind', [
+  z.strictObject({
+    kind: z.literal('table'),
+    /** In the order of a file that has no header. */
+    columns: z
+      .array(columnSchema)
+      .superRefine(once((column) => [nameKey(column.name)]))
+      .refine(
+        (columns) => columns.filter(isLabel).length === 1,
+        'exactly one column must be a class or a target',
+      )
+      .refine((columns) => columns.some(featureCount), 'there is no column to learn from'),
+  }),
+  imageSizeSchema.extend({
+    kind: z.literal('images'),
+    classes: values.refine(({ length }) => length >= 2, 'there must be two classes to tell apart'),
+  }),
+  z.strictObject({
+    kind: z.literal('text'),
+    alphabet: z
+      .string()
+      .min(2)
+      .max(MOST_CLASSES - 1)
+      .refine((text) => new Set(text).size === [...text].length, 'a character is there twice'),
+    /** Characters seen before the one to predict. */
+    length: z.int().min(1).max(200),
+  }),
+]);
+
+export type Schema = z.output<typeof schemaSchema>;
+export type DataKind = Schema['kind'];
+export type SchemaOf<Kind extends DataKind> = Extract<Schema, { kind: Kind }>;
+export type ImageSize = z.output<typeof imageSizeSchema>;
+
+/** Class 0 of a text: any character outside the alphabet. */
+const OTHER_CHARACTER = '(other)';
+
+export function labelOf({ columns }: SchemaOf<'table'>): LabelColumn {
+  return columns.filter(isLabel)[0];
+}
+
+export function dataSchemaOf(schema: Schema): DataSchema {
+  if (schema.kind === 'text')
+    return { shape: [schema.length], classes: [OTHER_CHARACTER, ...schema.alphabet] };
+  if (schema.kind === 'images')
+    return { shape: [schema.height, schema.width, schema.channels], classes: schema.classes };
+  const label = labelOf(schema);
+  return {
+    shape: [schema.columns.reduce((sum, column) => sum + featureCount(column), 0)],
+    classes: label.type === 'class' ? label.classes.map((entry) => entry.name) : [],
+  };
+}

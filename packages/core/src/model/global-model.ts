@@ -1,0 +1,180 @@
+import { WireError } from '../errors.ts';
+import { addScaled, allFinite, checksum } from '../math/vectors.ts';
+import type { Picture } from '../stages/charts.ts';
+import type { Assignment, ClientId, Contribution, Effort, Pipeline, UploadRound } from '../stages/stages.ts';
+import { encodeDownload, type VersionedModel } from '../wire/download-frame.ts';
+import { decodeUpload } from '../wire/upload-frame.ts';
+import { initialWeights, type Layout } from './layout.ts';
+
+/** The model and the state of every stage that works on weights. */
+export interface Checkpoint extends VersionedModel {
+  protocol: unknown;
+  download: unknown;
+  upload: unknown;
+  serverStep: unknown;
+}
+
+export function firstCheckpoint(
+  pipeline: Pipeline,
+  layout: Layout,
+  seed: number,
+  first = initialWeights(layout, seed),
+): Checkpoint {
+  const weights = first.slice();
+  pipeline.upload.shape?.(weights.subarray(0, layout.trainable));
+  return {
+    version: 0,
+    weights,
+    protocol: null,
+    download: pipeline.download.initialState(),
+    upload: pipeline.upload.initialState(),
+    serverStep: pipeline.serverStep.initialState(),
+  };
+}
+
+export interface Sender {
+  client: ClientId;
+  attempt: number;
+  assignment: Assignment;
+}
+
+export interface Aggregation {
+  attempt: number;
+  /** In client order. */
+  counted: { client: ClientId; weight: number }[];
+  /** Clients online as the round closed. By default, only those counted. */
+  online?: number;
+}
+
+export interface RoundResult {
+  trainLoss: number;
+  pictures: Picture[];
+  effort?: Effort;
+  drift?: number;
+}
+
+const ROUNDING = 1e-6;
+
+type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
+
+/**
+ * The model-sized half of a run: it encodes downloads, decodes uploads and aggregates them.
+ * The engine decides who counts; the two meet only in their host, so this half can have a thread of its own.
+ */
+export class GlobalModel {
+  private uploadRound: UploadRound;
+  private digest: number;
+  private readonly downloads = new Map<number | null, Uint8Array<ArrayBuffer>>();
+  private readonly received = new Map<ClientId, Received>();
+  private attempt = -1;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly layout: Layout,
+    private state: Checkpoint,
+  ) {
+    this.uploadRound = this.openRound();
+    this.digest = checksum(state.weights);
+  }
+
+  get checkpoint(): Checkpoint {
+    return this.state;
+  }
+
+  /** For a client that holds version `held`. Clients at one version share one encoding. */
+  download(held: number | null): Uint8Array<ArrayBuffer> {
+    const { version, weights } = this.state;
+    const base = held !== null && held <= version ? held : null;
+    let bytes = this.downloads.get(base);
+    if (!bytes) {
+      const patch =
+        base === null
+          ? null
+          : this.pipeline.download.patch(this.state.download, { weights, version, held: base });
+      bytes =
+        base !== null && patch === null
+          ? this.download(null)
+          : encodeDownload({ version, weights, checksum: this.digest }, this.uploadRound.brief, patch);
+      this.downloads.set(base, bytes);
+    }
+    return bytes;
+  }
+
+  /** Checks an upload and holds it for `aggregate`. A client's first upload in an attempt stands. */
+  receive(sender: Sender, bytes: Uint8Array): void {
+    const expected = { round: this.state.version + 1, layout: this.layout };
+    const upload = decodeUpload(bytes, expected, (payload) => this.uploadRound.decode(payload, sender));
+    this.checkVariances(upload.statistics);
+    if (sender.attempt > this.attempt) {
+      this.received.clear();
+      this.attempt = sender.attempt;
+    }
+    if (sender.attempt === this.attempt && !this.received.has(sender.client)) {
+      this.received.set(sender.client, upload);
+    }
+  }
+
+  /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
+  aggregate({ attempt, counted, online = 0 }: Aggregation): RoundResult {
+    const contributions = counted.map(({ client, weight }) => {
+      const upload = attempt === this.attempt ? this.received.get(client) : undefined;
+      if (!upload) throw new Error(`client ${client} was counted without an upload`);
+      return { ...upload, client, weight };
+    });
+    const { aggregator, serverStep, download } = this.pipeline;
+    const { update, statistics, pictures = [], count = counted.length } = aggregator.combine(contributions);
+    const participation = count / Math.max(online, count);
+    const { shared } = this.uploadRound;
+    const stepped = serverStep.apply(this.state.serverStep, { update, shared, participation });
+
+    const before = this.state.weights;
+    const after = before.slice();
+    addScaled(after, stepped.step, 1);
+    addScaled(after.subarray(this.layout.trainable), statistics, 1);
+    const version = this.state.version + 1;
+    if (!allFinite(after))
+      throw new Error(`the model overflowed in round ${version}; try a lower learning rate`);
+
+    const closed = this.uploadRound.close({
+      contributions,
+      step: stepped.step,
+      weights: after.subarray(0, this.layout.trainable),
+    });
+    this.state = {
+      protocol: null,
+      version,
+      weights: after,
+      download: download.record(this.state.download, { before, after, version, code: stepped.code }),
+      upload: closed.state,
+      serverStep: stepped.state,
+    };
+    this.uploadRound = this.openRound();
+    this.digest = checksum(after);
+    this.downloads.clear();
+    this.received.clear();
+    return {
+      trainLoss: contributions.reduce((sum, { loss }) => sum + loss, 0) / (contributions.length || 1),
+      effort: closed.effort ?? this.pipeline.network.effort,
+      pictures: [...(closed.pictures ?? []), ...pictures, ...(stepped.pictures ?? [])],
+    };
+  }
+
+  /** A negative variance would turn every client's next step into NaN. */
+  private checkVariances(changes: Float32Array): void {
+    const { tensors, trainable } = this.layout;
+    for (const { role, offset, size, name } of tensors) {
+      for (let i = offset; role === 'variance' && i < offset + size; i++) {
+        if (this.state.weights[i] + changes[i - trainable] < -ROUNDING)
+          throw new WireError(`the upload makes ${name} negative`);
+      }
+    }
+  }
+
+  private openRound(): UploadRound {
+    const { upload, version, weights } = this.state;
+    return this.pipeline.upload.open(upload, {
+      round: version + 1,
+      start: weights.subarray(0, this.layout.trainable),
+    });
+  }
+}

@@ -1,0 +1,290 @@
+// network → sampler → download → local rule → gate → upload → aggregator → server step
+//
+// A stage holds no state of its own. `State` is kept by the coordinator and committed with each round,
+// `Memory` by each client. Both are JSON values and typed arrays. A stage may reuse the arrays of the
+// `State` that it is given, but never those of a `Memory`.
+// From the upload onwards, vectors span the trainable weights: running statistics always travel dense.
+
+import type { Protocol } from '../async/protocol.ts';
+import type { Random } from '../math/random.ts';
+import type { Formula, Statement, StepInputs } from '../model/formula.ts';
+import type { Layout } from '../model/layout.ts';
+import type { Probe, Structure } from '../model/trainer.ts';
+import type { ByteReader } from '../wire/byte-reader.ts';
+import type { ByteWriter } from '../wire/byte-writer.ts';
+import type { Picture } from './charts.ts';
+
+/** A client's place in the order of joining, from 0. */
+export type ClientId = number;
+
+export interface StageContext {
+  /** On a client whose first model does not follow from the seed. */
+  firstWeights?(): Float32Array;
+  layout: Layout;
+  seed: number;
+  clientsPerRound: number;
+}
+
+/** A stage's state after a round, and what it has to show. */
+export interface Settled<State> {
+  state: State;
+  pictures?: Picture[];
+}
+
+/** What a method that thins its model leaves of the work. */
+export interface Effort {
+  /** The share of the kernels' weights that a step uses. */
+  density: number;
+  /** Multiply-adds for one example, forward and backward. */
+  products: number;
+}
+
+/** What a stage that changes the model knows of it. The change itself is a `ModelVariant`. */
+export interface NetworkStage {
+  effort?: Effort;
+}
+
+/** The clients that are online. There may be thousands, so a sampler should not walk through them all. */
+export interface Roster {
+  /** In ascending order. */
+  readonly clients: readonly ClientId[];
+  readonly totalExamples: number;
+  has(client: ClientId): boolean;
+  examplesOf(client: ClientId): number;
+}
+
+export interface Invitee {
+  client: ClientId;
+  examples: number;
+  /** The weight that it gets if every stratum fills its quota. */
+  weight: number;
+}
+
+export interface Stratum {
+  invitees: Invitee[];
+  /** The first `quota` answers count. At least 1 unless there are no invitees. */
+  quota: number;
+}
+
+export interface Sampler<State = unknown> {
+  initialState(): State;
+  /** The roster is never empty. A draw may be thrown away, so it leaves `state` unchanged. */
+  draw(state: State, from: { roster: Roster; overCommit: number; random: Random }): Draw<State>;
+}
+
+export interface Draw<State = unknown> {
+  /** Stratum 0 holds the clients that the sampler favours, or all of them. */
+  strata: Stratum[];
+  /** The round closes with whoever answers, even nobody: trying again would change each client's chance. */
+  unconditional?: boolean;
+  /** Given who was counted in each stratum, their aggregation weights in the same arrangement. */
+  close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
+}
+
+export interface ModelChange {
+  before: Float32Array;
+  after: Float32Array;
+  version: number;
+  /** The step as the server step coded it, if it did. */
+  code?: Uint8Array;
+}
+
+/** Model version v is the model after v rounds. Downloads cover the whole flat model. */
+export interface Download<State = unknown> {
+  /** Whether a client gains anything from keeping its model between rounds. */
+  readonly incremental: boolean;
+  /** On the client: version 0, where it can be made from the seed and need not be sent. */
+  firstModel?(): Float32Array;
+  initialState(): State;
+  record(state: State, change: ModelChange): State;
+  /** What takes a client from version `held` to `weights` exactly, or null where a snapshot is no larger. */
+  patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
+  /** On the client. Returns a new array. */
+  apply(held: Float32Array, patch: ByteReader, brief: Uint8Array): Float32Array;
+}
+
+/** What a client knows once it has downloaded a round. */
+export interface ClientRound {
+  round: number;
+  client: ClientId;
+  /** The trainable weights of the global model. */
+  start: Float32Array;
+  /** What the upload stage's coordinator half wrote for this round. */
+  brief: Uint8Array;
+}
+
+/**
+ * What a rule adds to the optimiser's steps: see `StepProgram`. Its formulas may also use the scalar
+ * `learningRate`, its undecayed `firstRate`, and the vector `velocity` where the optimiser has momentum.
+ */
+export interface LocalPlan {
+  vectors?: Record<string, Float32Array>;
+  inputs?(step: number, steps: number): StepInputs;
+  forward?: Formula;
+  /** Between the gradient and the optimiser's step. */
+  before?: Statement[];
+  after?: Statement[];
+}
+
+export interface LocalRule {
+  plan(round: ClientRound): LocalPlan;
+}
+
+export type Report = Record<string, number>;
+
+/** A second exchange: clients report after training, and only those selected upload. */
+export interface Gate {
+  /** On the client. */
+  report(result: { start: Float32Array; trained: Float32Array; loss: number; examples: number }): Report;
+  /** Why the report of a client that joined with `examples` cannot be true, if it cannot. */
+  fault(report: Report, examples: number): string | undefined;
+  /** `reports` is in client order and never empty. Selects at least one. */
+  select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Picture[] };
+}
+
+/** A decoded upload. It stays about as small as its encoding, whose memory is used again after the round. */
+export interface Update {
+  /** The part of the weights that it speaks for, where that is not all of them. */
+  span?: { start: number; end: number };
+  /** The weights that it has trained, where it has left others alone. */
+  trained?(): Uint32Array;
+  /** sum += weight · Δ */
+  addTo(sum: Float32Array, weight: number): void;
+}
+
+export interface Contribution<Decoded extends Update = Update> {
+  client: ClientId;
+  weight: number;
+  update: Decoded;
+  /** The change of the running statistics. */
+  statistics: Float32Array;
+}
+
+/** Numbers that the coordinator hands one client to shape its upload. Empty without `assign`. */
+export type Assignment = number[];
+
+export interface UploadInput<Memory = unknown> extends ClientRound {
+  trained: Float32Array;
+  assignment: Assignment;
+  stratum: number;
+  /** The weight that this upload is expected to get. */
+  weight: number;
+  /** What the client kept from its last counted upload. */
+  previous?: Memory;
+  /** What `structure` gave. */
+  structure?: Structure;
+  /** Of the trained weights, where `wantsProbe` said so. */
+  probe?: Probe;
+}
+
+/** Takes trainable weights to the client's own batch number `batch`. */
+export type Prober = (weights: Float32Array, batch: number) => Promise<Probe>;
+
+export interface Upload<State = unknown, Memory = unknown, Decoded extends Update = Update> {
+  /** On the client. Returns what to keep if this upload is counted. */
+  encode(input: UploadInput<Memory>, out: ByteWriter): Memory | undefined;
+  initialState(): State;
+  /** Changes version 0 in place. */
+  shape?(weights: Float32Array): void;
+  /** On the client: what to train. */
+  structure?(round: ClientRound, probe: Prober): Structure | Promise<Structure>;
+  wantsProbe?(round: ClientRound): boolean;
+  /** On the client: the trainable weights that a brief stands for, where it stands for them. */
+  rebuild?(brief: Uint8Array): Float32Array;
+  /** Where each upload spends privacy: how many different ones a client may ever send. */
+  readonly mostUploads?: number;
+  /** One assignment for each of `clients`, which are in ascending order. */
+  assign?(round: number, clients: ClientId[]): Assignment[];
+  /** A round may be opened more than once, so opening leaves `state` unchanged. */
+  open(state: State, round: { round: number; start: Float32Array }): UploadRound<State, Decoded>;
+}
+
+export interface UploadRound<State = unknown, Decoded extends Update = Update> {
+  /** Goes to every client with its download. */
+  brief: Uint8Array;
+  /** Ascending positions that every client sends this round. */
+  shared?: Uint32Array;
+  /** Throws a `WireError` on anything that `encode` could not have written. */
+  decode(payload: ByteReader, from: { client: ClientId; assignment: Assignment }): Decoded;
+  /** `step` is what was added to the trainable `weights`. An upload that `shape`s them may change them again here. */
+  close(result: {
+    contributions: Contribution<Decoded>[];
+    step: Float32Array;
+    weights: Float32Array;
+  }): Settled<State> & { effort?: Effort };
+}
+
+export interface Aggregator {
+  /** `contributions` is in client order, so arrival order cannot change the sum. Only an `unconditional` draw leaves it empty. */
+  combine(contributions: Contribution[]): {
+    update: Float32Array;
+    statistics: Float32Array;
+    pictures?: Picture[];
+    /** What later stages take for the number of uploads, where the true one must stay hidden. */
+    count?: number;
+  };
+}
+
+export interface ServerStep<State = unknown> {
+  initialState(): State;
+  /** Turns the combined update, which it may overwrite, into what is added to the model. */
+  apply(
+    state: State,
+    /** `participation` is the share of the online clients whose uploads counted. */
+    round: { update: Float32Array; shared?: Uint32Array; participation: number },
+  ): Settled<State> & { step: Float32Array; code?: Uint8Array };
+  /** On the client: adds the step that a `code` stands for, and ends on the coordinator's bits. */
+  retake?(code: Uint8Array, trainable: Float32Array): void;
+}
+
+export interface Pipeline {
+  /** Null for rounds, which is what all the stages below are for. */
+  protocol: Protocol | null;
+  network: NetworkStage;
+  sampler: Sampler;
+  download: Download;
+  localRule: LocalRule;
+  /** Null where everybody who trains uploads. */
+  gate: Gate | null;
+  upload: Upload;
+  aggregator: Aggregator;
+  serverStep: ServerStep;
+}
+
+export const STAGE_KINDS = [
+  'protocol',
+  'network',
+  'sampler',
+  'download',
+  'localRule',
+  'gate',
+  'upload',
+  'aggregator',
+  'serverStep',
+] as const satisfies readonly (keyof Pipeline)[];
+
+export type StageKind = (typeof STAGE_KINDS)[number];
+
+export interface StageSetting {
+  name: string;
+  options: Record<string, unknown>;
+}
+
+/** A method with every stage and default spelled out. A run stores it, so new defaults leave the run alone. */
+export interface Recipe {
+  name: string;
+  stages: Record<StageKind, StageSetting>;
+  /** Local rules that act after the first, in this order. */
+  furtherRules?: StageSetting[];
+}
+
+/** The differential privacy that a run gives each client. */
+export interface Privacy {
+  noiseAddedBy: 'coordinator' | 'device';
+  /** The ε that the run will not exceed. */
+  budget: number;
+  delta: number;
+  /** The most rounds that the budget pays for. */
+  rounds: number;
+  epsilonAfter(rounds: number): number;
+}

@@ -1,0 +1,39 @@
+import type { RoundMessage, Ticket } from '../api/messages.ts';
+import type { Aggregation } from '../model/global-model.ts';
+import type { Picture } from '../stages/charts.ts';
+import type { ClientId, Report } from '../stages/stages.ts';
+
+export type EngineEvent =
+  | { type: 'start' }
+  | { type: 'halt' }
+  /** The open attempt goes on, and no other follows it. */
+  | { type: 'drain' }
+  | { type: 'joined'; client: ClientId; examples: number }
+  /** One that is `expectedBack` cannot be drawn, but the open attempt waits for it until a plain `left`. */
+  | { type: 'left'; client: ClientId; expectedBack?: boolean }
+  | { type: 'report'; client: ClientId; ticket: Ticket; report: Report }
+  /** Its upload has been decoded and is held by the global model. */
+  | { type: 'upload'; client: ClientId; ticket: Ticket }
+  | { type: 'declined'; client: ClientId; ticket: Ticket }
+  | { type: 'timer'; timer: number }
+  /** The host has aggregated and stored the round that the last `close` effect described. */
+  | { type: 'committed' };
+
+export interface ClosedRound extends Ticket, Aggregation {
+  invited: number;
+  /** Clients whose training counted towards the quota, whether or not a gate let them upload. */
+  trained: number;
+  samplerState: unknown;
+  pictures: Picture[];
+}
+
+export type EngineEffect =
+  | { type: 'send'; client: ClientId; message: RoundMessage }
+  /** Asks for a `timer` event. A timer that the engine no longer needs may fire all the same. */
+  | { type: 'timer'; timer: number; seconds: number }
+  | { type: 'opened'; ticket: Ticket }
+  | { type: 'close'; round: ClosedRound }
+  /** The attempt missed its quorum, and the round will be tried again. */
+  | { type: 'missed'; reason: string }
+  | { type: 'refused'; client: ClientId; reason: string }
+  | { type: 'finished' };

@@ -1,0 +1,111 @@
+// Every `checkEvery` rounds, with Δ that round's step, for each weight:
+//
+//   E ← 0.99·E + 0.01·Δ      A ← 0.99·A + 0.01·|Δ|      P = |E| / A
+//
+// An active weight with P below the threshold adds `checkEvery` to its freezing length L, and any other active
+// weight halves L. It then rests for L rounds.
+//
+// Brief: the active positions. Payload: Δ at those.
+
+import {
+  addScaledAt,
+  ByteReader,
+  ByteWriter,
+  difference,
+  gather,
+  type Picture,
+  readPositions,
+  type Upload,
+  writePositions,
+} from '@tabflock/core';
+import { z } from 'zod';
+import { defineStage } from '../../registry/definition.ts';
+import { countWithin, tensorParts } from '../../stages/quotas.ts';
+import { rounded } from '../../stages/rounded.ts';
+
+const KEPT = 0.99;
+
+const options = z.strictObject({
+  threshold: z
+    .number()
+    .positive()
+    .max(1)
+    .default(0.1)
+    .describe('A weight is stable when its net movement is below this share of its total movement.'),
+  checkEvery: z.int().min(1).default(5).describe('Rounds between two checks for stable weights.'),
+});
+
+interface Freezing {
+  net: Float32Array;
+  gross: Float32Array;
+  length: Uint32Array;
+  /** The last round of each weight's rest. */
+  until: Uint32Array;
+}
+
+function activeIn(round: number, { until }: Freezing): Uint32Array {
+  const positions = new Uint32Array(until.length);
+  let count = 0;
+  for (let i = 0; i < until.length; i++) if (until[i] < round) positions[count++] = i;
+  return positions.subarray(0, count);
+}
+
+function check(state: Freezing, step: Float32Array, round: number, settings: z.output<typeof options>): void {
+  const { net, gross, length, until } = state;
+  for (let i = 0; i < step.length; i++) {
+    net[i] = KEPT * net[i] + (1 - KEPT) * step[i];
+    gross[i] = KEPT * gross[i] + (1 - KEPT) * Math.abs(step[i]);
+    if (until[i] >= round) continue;
+    const stable = Math.abs(net[i]) < settings.threshold * gross[i];
+    length[i] = stable ? length[i] + settings.checkEvery : length[i] >>> 1;
+    until[i] = round + length[i];
+  }
+}
+
+export const activeUpload = defineStage({
+  kind: 'upload',
+  name: 'active',
+  options,
+  sends: () => ['How much training changed each weight that is not frozen'],
+  create(settings, { layout }): Upload<Freezing, never> {
+    const size = layout.trainable;
+    const picture = (active: Uint32Array): Picture => ({
+      kind: 'bars',
+      title: 'Frozen weights',
+      caption: 'Weights that only go back and forth are frozen for a while, and do not travel.',
+      figures: [{ label: 'Frozen', value: rounded(1 - active.length / size), unit: 'share' }],
+      bars: tensorParts(layout).map((part, index) => ({
+        label: layout.tensors[index].name,
+        value: rounded(1 - countWithin(active, part) / part.count),
+      })),
+    });
+    return {
+      encode({ start, trained, brief }, out) {
+        out.floats(gather(difference(trained, start), readPositions(new ByteReader(brief), size)));
+        return undefined;
+      },
+      initialState: () => ({
+        net: new Float32Array(size),
+        gross: new Float32Array(size),
+        length: new Uint32Array(size),
+        until: new Uint32Array(size),
+      }),
+      open(state, { round }) {
+        const active = activeIn(round, state);
+        const brief = new ByteWriter();
+        writePositions(brief, active, size);
+        return {
+          brief: brief.finish(),
+          decode(payload) {
+            const values = payload.floats(active.length);
+            return { addTo: (sum, weight) => addScaledAt(sum, active, values, weight) };
+          },
+          close({ step }) {
+            if (round % settings.checkEvery === 0) check(state, step, round, settings);
+            return { state, pictures: [picture(active)] };
+          },
+        };
+      },
+    };
+  },
+});

@@ -1,0 +1,131 @@
+import {
+  addScaled,
+  allFinite,
+  type ClientId,
+  type Hub,
+  type HubTools,
+  type Letter,
+  type Picture,
+  Random,
+  startFrame,
+  streamKey,
+  WireError,
+} from '@tabflock/core';
+import { rounded } from '../../stages/rounded.ts';
+import { total } from '../../stages/weighting.ts';
+
+interface Arrival {
+  client: ClientId;
+  version: number;
+  loss: number;
+  change: Float32Array;
+}
+
+function weightsPicture(arrivals: Arrival[], weights: number[], version: number): Picture {
+  const stalest = Math.max(...arrivals.map((arrival) => version - arrival.version));
+  return {
+    kind: 'bars',
+    title: 'Weights of the updates',
+    caption: 'An update that was made on an older model counts for less.',
+    figures: [{ label: 'Rounds behind, at most', value: stalest, unit: 'count' }],
+    bars: arrivals.map(({ client }, i) => ({ label: `${i + 1}. #${client}`, value: rounded(weights[i]) })),
+  };
+}
+
+/** Keeps `clientsPerRound` clients training, and applies their updates whenever enough have come. */
+export class BufferHub implements Hub {
+  private model: Float32Array;
+  private version: number;
+  private frame?: Uint8Array;
+  private isOpen = false;
+  private readonly random: Random;
+  private readonly idle = new Map<ClientId, Letter>();
+  /** The version that each client at work was given, and those of them who still take up a place. */
+  private readonly loans = new Map<ClientId, { version: number }>();
+  private readonly working = new Set<ClientId>();
+  private readonly arrivals: Arrival[] = [];
+
+  constructor(
+    private readonly options: { buffer: number; serverRate: number; trainable: number },
+    private readonly tools: HubTools<null>,
+  ) {
+    ({ weights: this.model, round: this.version } = tools.start);
+    this.random = new Random(streamKey(tools.config.seed, 'sampler', this.version));
+  }
+
+  open(): void {
+    this.isOpen = true;
+    this.advance();
+  }
+
+  take(letter: Letter): void {
+    const { client, body } = letter;
+    const loan = this.loans.get(client);
+    if (!letter.isGreeting && !loan) throw new WireError('this client has no model to send an update of');
+    const arrival = loan && {
+      client,
+      ...loan,
+      loss: Math.max(0, body.float()),
+      change: body.floats(this.model.length),
+    };
+    body.end();
+    if (arrival) this.arrivals.push(arrival);
+    this.loans.delete(client);
+    this.working.delete(client);
+    this.idle.set(client, letter);
+    this.advance();
+  }
+
+  forget(client: ClientId): void {
+    for (const place of [this.idle, this.loans, this.working]) place.delete(client);
+    this.advance();
+  }
+
+  private advance(): void {
+    if (!this.isOpen) return;
+    if (this.arrivals.length >= this.options.buffer) {
+      this.apply(this.arrivals.splice(0, this.options.buffer));
+      return;
+    }
+    const places = this.tools.config.clientsPerRound - this.working.size;
+    for (const letter of places > 0 ? this.random.sample([...this.idle.values()], places) : [])
+      this.lend(letter);
+  }
+
+  private lend({ client, answer }: Letter): void {
+    const loan = { version: this.version };
+    this.idle.delete(client);
+    this.loans.set(client, loan);
+    this.working.add(client);
+    this.frame ??= startFrame('letter').varint(this.version).floats(this.model).finish();
+    answer(this.frame);
+    // Its update is still welcome after this, but another client may start.
+    this.tools.after(this.tools.config.deadlineSeconds, () => {
+      if (this.loans.get(client) === loan) this.working.delete(client);
+      this.advance();
+    });
+  }
+
+  private apply(arrivals: Arrival[]): void {
+    const { buffer, serverRate, trainable } = this.options;
+    const weights = arrivals.map(({ version }) => 1 / Math.sqrt(1 + this.version - version));
+    const model = this.model.slice();
+    for (const [i, { change }] of arrivals.entries()) {
+      addScaled(model, change.subarray(0, trainable), (serverRate * weights[i]) / buffer);
+      addScaled(model.subarray(trainable), change.subarray(trainable), weights[i] / buffer);
+    }
+    if (!allFinite(model))
+      throw new Error(`the model overflowed in round ${this.version + 1}; try a lower serverRate`);
+    const pictures = [weightsPicture(arrivals, weights, this.version)];
+    [this.model, this.frame, this.isOpen] = [model, undefined, false];
+    this.version++;
+    const trainLoss = total(arrivals.map(({ loss }) => loss)) / buffer;
+    this.tools.close({
+      weights: model,
+      state: null,
+      clients: arrivals.map(({ client }) => client),
+      trainLoss,
+      pictures,
+    });
+  }
+}

@@ -1,0 +1,55 @@
+// "FedDrop: Trajectory-Weighted Dropout for Efficient Federated Learning" (anonymous). Each batch leaves out whole
+// channels, the same ones on all clients as far as their keep rates allow.
+
+import type { ClientId, Sampler } from '@tabflock/core';
+import { z } from 'zod';
+import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { channelsNetwork } from '../../stages/sparse/channels.ts';
+import { invitationCount, weightingOption, whyUnweighted } from '../../stages/weighting.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
+import { drawOf } from '../fedavg/uniform-sampler.ts';
+import { dropoutUpload } from './dropout-upload.ts';
+
+/** Rates are tuned for the clients of one round, and help only if those train again. */
+const cohortSampler = defineStage({
+  kind: 'sampler',
+  name: 'cohort',
+  options: z.strictObject({
+    cohortRounds: z.int().min(1).default(2).describe('Rounds for which the same clients are kept.'),
+    weighting: weightingOption,
+  }),
+  traits: ({ weighting }) => (weighting === 'equal' ? ['equal weights'] : []),
+  unused: (_, setting) => ({ weighting: whyUnweighted(setting) }),
+  create: (
+    { cohortRounds, weighting },
+    { clientsPerRound },
+  ): Sampler<{ cohort: ClientId[]; played: number }> => ({
+    initialState: () => ({ cohort: [], played: 0 }),
+    draw({ cohort, played }, { roster, overCommit, random }) {
+      const count = invitationCount(clientsPerRound, overCommit);
+      const staying = played % cohortRounds === 0 ? [] : cohort.filter((client) => roster.has(client));
+      const clients = [...new Set([...staying, ...random.sample(roster.clients, count)])].slice(0, count);
+      return drawOf(clients, { roster, weighting, clientsPerRound }, (counted) => ({
+        cohort: counted,
+        played: played + 1,
+      }));
+    },
+  }),
+});
+
+export const feddrop: Family = {
+  stages: [channelsNetwork, cohortSampler, dropoutUpload],
+  presets: [
+    {
+      name: 'feddrop',
+      title: 'FedDrop',
+      summary: 'Half the arithmetic in each step: whole channels sit a batch out, and the model stays dense.',
+      stages: {
+        ...FEDAVG_STAGES,
+        network: choose(channelsNetwork),
+        sampler: choose(cohortSampler),
+        upload: choose(dropoutUpload),
+      },
+    },
+  ],
+};

@@ -1,0 +1,189 @@
+import {
+  allFinite,
+  type ClientId,
+  drawBatches,
+  elementCount,
+  type Hub,
+  type HubTools,
+  type Letter,
+  likeliest,
+  type Picture,
+  startFrame,
+  stepProgram,
+  streamKey,
+  WireError,
+} from '@tabflock/core';
+import { rounded } from '../../stages/rounded.ts';
+import { hasQuorum, watchForStandstill } from '../../stages/watchdog.ts';
+import { total } from '../../stages/weighting.ts';
+import { type Lesson, readLesson, type Sizes } from './lesson.ts';
+
+export interface Teaching {
+  temperature: number;
+  serverStrength: number;
+  serverEpochs: number;
+  asynchronous: boolean;
+}
+
+interface Seat {
+  /** Its newest, which is held in memory only. */
+  lesson?: Lesson;
+  /** Until that has been learnt from and answered. */
+  letter?: Letter;
+}
+
+function joined(parts: ArrayLike<number>[]): Float32Array {
+  const all = new Float32Array(total(parts.map(({ length }) => length)));
+  parts.reduce((at, part) => {
+    all.set(part, at);
+    return at + part.length;
+  }, 0);
+  return all;
+}
+
+function agreementPicture(bars: Map<ClientId, number>): Picture {
+  return {
+    kind: 'bars',
+    title: "The large model on each client's examples",
+    caption: 'The share of the uploaded examples that it gets right.',
+    figures: [],
+    bars: [...bars].map(([client, value]) => ({ label: `#${client}`, value: rounded(value) })),
+  };
+}
+
+/** Trains the large model on the clients' features. The run's model is that, behind one client's extractor. */
+export class TeachingHub implements Hub {
+  private readonly model: Float32Array;
+  private readonly seats = new Map<ClientId, Seat>();
+  private readonly queue = new Map<ClientId, Letter>();
+  private round: number;
+  private isOpen = false;
+  private lessons = 0;
+  private taught: { client: ClientId; loss: number; right: number }[] = [];
+
+  constructor(
+    private readonly options: Teaching,
+    private readonly sizes: Omit<Sizes, 'features'>,
+    private readonly tools: HubTools<null>,
+  ) {
+    this.model = tools.start.weights.slice();
+    this.round = tools.start.round;
+    watchForStandstill(
+      tools,
+      () => (this.isOpen ? this.lessons : Number.NaN),
+      () => this.advance(true),
+    );
+  }
+
+  open(round: number): Promise<void> {
+    [this.round, this.isOpen] = [round, true];
+    return this.advance();
+  }
+
+  async take(letter: Letter): Promise<void> {
+    const seat = this.seats.get(letter.client);
+    if (letter.isGreeting) {
+      letter.body.end();
+      this.queue.set(letter.client, letter);
+    } else {
+      if (!seat || seat.letter) throw new WireError('no examples are wanted from this client now');
+      const features = elementCount((await this.tools.trainer()).part('server').inputShape);
+      Object.assign(seat, { lesson: readLesson(letter.body, { ...this.sizes, features }), letter });
+    }
+    await this.advance();
+  }
+
+  forget(client: ClientId): Promise<void> {
+    this.seats.delete(client);
+    this.queue.delete(client);
+    return this.advance();
+  }
+
+  /** Clients take turns to lend their extractor, so successive evaluations cover them all. */
+  private answer(letter: Letter, round: number, logits: Float32Array = new Float32Array(0)): void {
+    const clients = [...this.seats.keys()].sort((a, b) => a - b);
+    const isAsked = clients[round % clients.length] === letter.client;
+    letter.answer(startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits).finish());
+  }
+
+  private async advance(atDeadline = false): Promise<void> {
+    if (!this.isOpen) return;
+    const newcomers = [...this.queue.values()].slice(0, this.tools.config.clientsPerRound - this.seats.size);
+    for (const { client } of newcomers) {
+      this.queue.delete(client);
+      this.seats.set(client, {});
+    }
+    for (const letter of newcomers) this.answer(letter, this.round);
+    const waiting = [...this.seats.values()].filter(({ letter }) => letter).length;
+    const isDue =
+      this.options.asynchronous ||
+      waiting === this.seats.size ||
+      (atDeadline && hasQuorum(this.tools, waiting, this.seats.size));
+    if (waiting > 0 && isDue) await this.teach();
+  }
+
+  private async teach(): Promise<void> {
+    const { config } = this.tools;
+    const { temperature, serverStrength: strength, serverEpochs, asynchronous } = this.options;
+    const server = (await this.tools.trainer()).part('server');
+    const seats = [...this.seats].sort(([a], [b]) => a - b).map(([, seat]) => seat);
+    const lessons = seats.flatMap(({ lesson }) => lesson ?? []);
+    const all = (part: 'features' | 'logits' | 'labels'): Float32Array =>
+      joined(lessons.map((lesson) => lesson[part]));
+    const data = {
+      shape: server.inputShape,
+      classes: Array(this.sizes.classes).fill(''),
+      features: all('features'),
+      labels: Int32Array.from(all('labels')),
+    };
+    const local = { ...config.local, epochs: serverEpochs, steps: undefined };
+    const { weights } = await server.train({
+      weights: this.model.subarray(this.sizes.extractor),
+      data,
+      batches: drawBatches(
+        data.labels.length,
+        local,
+        streamKey(config.seed, 'server batches', this.round, this.taught.length),
+      ),
+      program: stepProgram({}, local, { round: this.round, size: server.layout.trainable }),
+      teacher: strength > 0 ? { logits: all('logits'), temperature, strength } : undefined,
+    });
+    if (!allFinite(weights))
+      throw new Error(`the large model overflowed in round ${this.round}; try a lower learning rate`);
+    this.model.set(weights, this.sizes.extractor);
+    this.lessons++;
+
+    const closes =
+      !asynchronous || this.taught.length + seats.filter(({ letter }) => letter).length >= seats.length;
+    for (const seat of seats) {
+      const { letter, lesson } = seat;
+      if (!letter || !lesson) continue;
+      const logits = await server.outputs(weights, lesson.features);
+      const { classes } = this.sizes;
+      const hits = lesson.labels.filter(
+        (label, i) => likeliest(logits.subarray(i * classes, (i + 1) * classes)) === label,
+      );
+      this.model.set(lesson.extractor ?? []);
+      this.taught.push({
+        client: letter.client,
+        loss: lesson.loss,
+        right: hits.length / lesson.labels.length,
+      });
+      seat.letter = undefined;
+      this.answer(letter, this.round + 1, logits);
+    }
+    if (closes) this.close();
+  }
+
+  private close(): void {
+    const { taught } = this;
+    [this.isOpen, this.taught] = [false, []];
+    this.tools.close({
+      weights: this.model.slice(),
+      state: null,
+      clients: taught.map(({ client }) => client),
+      trainLoss: total(taught.map(({ loss }) => loss)) / taught.length,
+      pictures: [agreementPicture(new Map(taught.map(({ client, right }) => [client, right])))],
+    });
+  }
+}

@@ -1,0 +1,44 @@
+// FedMef: Huang, Zhuang, Chen and Lyu, "FedMef: Towards Memory-efficient Federated Dynamic Pruning", CVPR 2024.
+
+import { z } from 'zod';
+import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { SPARSE_STAGES } from '../../stages/sparse/stages.ts';
+import { rewiredUpload } from '../sparseopt/rewired-upload.ts';
+import { extrusionRule } from './extrusion-rule.ts';
+
+const smallCacheNetwork = defineStage({
+  kind: 'network',
+  name: 'small-cache',
+  options: z.strictObject({
+    activationSparsity: z
+      .number()
+      .min(0)
+      .lt(1)
+      .default(0.8)
+      .describe("The share of a layer's inputs that is not kept for its weight gradient."),
+    standardise: z
+      .boolean()
+      .default(true)
+      .describe('Whether filters are centred and scaled in every pass, in place of any batch norm.'),
+  }),
+  variant: (options) => ({ name: 'small-cache', ...options }),
+  create: () => ({}),
+});
+
+export const fedmef: Family = {
+  stages: [smallCacheNetwork, extrusionRule],
+  presets: [
+    {
+      name: 'fedmef',
+      title: 'FedMef',
+      summary:
+        'For devices short of memory: a sparse model, and only the largest activations are kept for the backward pass.',
+      stages: {
+        ...SPARSE_STAGES,
+        network: choose(smallCacheNetwork),
+        localRule: choose(extrusionRule),
+        upload: choose(rewiredUpload, { dropShare: 0.4, regrow: false, keepDense: 'first-filters' }),
+      },
+    },
+  ],
+};

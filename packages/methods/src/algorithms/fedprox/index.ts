@@ -1,0 +1,45 @@
+// FedProx: Li, Sahu, Zaheer, Sanjabi, Talwalkar and Smith, "Federated Optimization in Heterogeneous Networks".
+//
+// The loss gains (μ/2)·‖w − start‖², so the gradient gains μ·(w − start).
+
+import { formula, type LocalRule } from '@tabflock/core';
+import { z } from 'zod';
+import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
+
+const { add, mul, sub, vector } = formula;
+
+const proximalRule = defineStage({
+  kind: 'localRule',
+  name: 'proximal',
+  options: z.strictObject({
+    mu: z
+      .number()
+      .min(0)
+      .default(0.01)
+      .describe('How strongly local training is pulled back to the global model.'),
+  }),
+  create: ({ mu }): LocalRule => ({
+    plan: ({ start }) => ({
+      vectors: { start },
+      before: [
+        {
+          target: 'gradient',
+          value: add(vector('gradient'), mul(mu, sub(vector('weights'), vector('start')))),
+        },
+      ],
+    }),
+  }),
+});
+
+export const fedprox: Family = {
+  stages: [proximalRule],
+  presets: [
+    {
+      name: 'fedprox',
+      title: 'FedProx',
+      summary: 'For clients with unlike data: local training is held close to the global model.',
+      stages: { ...FEDAVG_STAGES, localRule: choose(proximalRule) },
+    },
+  ],
+};

@@ -1,0 +1,56 @@
+// Xu, He, Cheng, Wang and Cheng, "Towards Fully Sparse Training: Information Restoration with Spatial Similarity",
+// AAAI 2022. Clients derive the masks from dense weights, so the traffic is that of the other stages.
+
+import { kernelsOf } from '@tabflock/core';
+import { z } from 'zod';
+import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { total } from '../../stages/weighting.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
+
+const twoFourNetwork = defineStage({
+  kind: 'network',
+  name: 'two-four',
+  options: z.strictObject({
+    masks: z
+      .enum(['both', 'forward', 'none'])
+      .default('both')
+      .describe(
+        'Whether the forward and the backward pass each keep two weights in four, the backward one reuses the forward mask, or all are kept.',
+      ),
+    weightGradient: z
+      .enum(['restored', 'halved', 'exact'])
+      .default('restored')
+      .describe(
+        "A filter's gradient reads every second pixel, with or without standing in for its neighbour, or all.",
+      ),
+    maskDecay: z
+      .number()
+      .min(0)
+      .default(0.0002)
+      .describe('How strongly pruned weights are pulled towards 0.'),
+  }),
+  variant: (options) => ({ name: 'two-four', ...options }),
+  conflict: ({ masks, weightGradient }) =>
+    masks === 'none' && weightGradient === 'exact' ? 'that is the plain network' : undefined,
+  unused: ({ masks }) => ({ maskDecay: masks === 'none' && 'nothing is pruned' }),
+  create({ masks, weightGradient }, { layout }) {
+    const density = masks === 'none' ? 1 : 0.5;
+    const products = kernelsOf(layout).map(
+      ({ size, uses = 1, shape }) =>
+        size * uses * (2 * density + (shape.length > 2 && weightGradient !== 'exact' ? 0.5 : 1)),
+    );
+    return { effort: { density, products: total(products) } };
+  },
+});
+
+export const fullySparseTraining: Family = {
+  stages: [twoFourNetwork],
+  presets: [
+    {
+      name: 'fully-sparse-training',
+      title: '2:4 training',
+      summary: 'Trains a model with two weights in every four, the form that some GPUs run twice as fast.',
+      stages: { ...FEDAVG_STAGES, network: choose(twoFourNetwork) },
+    },
+  ],
+};

@@ -1,0 +1,52 @@
+// The term that takes most out of a matrix: its leading singular vectors, coarsely rounded.
+
+import type { Slab } from '@tabflock/kernels/slab';
+import { largestMagnitude } from '../../stages/signs.ts';
+import type { Matrix, Term } from './matrices.ts';
+import { LARGEST_ENTRY, nearestSize } from './term-code.ts';
+
+const POWER_STEPS = 2;
+/** The rounding step of a unit vector, times √(rows + columns). One step for both factors wastes the least. */
+const COARSENESS = 1.6;
+/** Below one half, so that more entries become 0, which is the cheapest to code. */
+const ROUND_UP = 0.4;
+
+export interface Candidate {
+  term: Term;
+  /** By how much it lowers the squared error. */
+  gain: number;
+}
+
+function energyOf(vector: Float32Array | Int8Array): number {
+  let sum = 0;
+  for (let i = 0; i < vector.length; i++) sum += vector[i] * vector[i];
+  return sum;
+}
+
+function round(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
+  const largest = largestMagnitude(vector);
+  const wanted = COARSENESS * Math.sqrt(energyOf(vector) / (rows + columns));
+  const step = Math.max(Math.min(wanted, largest), largest / LARGEST_ENTRY);
+  const entries = new Int8Array(vector.length);
+  for (let i = 0; i < vector.length && step > 0; i++) {
+    entries[i] = Math.sign(vector[i]) * Math.floor(Math.abs(vector[i]) / step + ROUND_UP);
+  }
+  return entries;
+}
+
+/** Its gain is 0 where nothing is left to take. */
+export function bestTerm(slab: Slab, matrix: Matrix): Candidate {
+  // The row with the most in it is a first guess at the right factor.
+  const energies = slab.times(matrix);
+  let product = slab.row(matrix, Math.max(0, energies.indexOf(largestMagnitude(energies))));
+  let left: Int8Array = new Int8Array(0);
+  for (let step = 0; step < POWER_STEPS; step++) {
+    left = round(slab.times(matrix, product), matrix);
+    product = slab.transposeTimes(matrix, left);
+  }
+  const right = round(product, matrix);
+  const overlap = product.reduce((sum, value, c) => sum + value * right[c], 0);
+  const energy = energyOf(left) * energyOf(right);
+  const size = nearestSize(energy > 0 ? overlap / energy : 0);
+  return { term: { size, left, right }, gain: Math.max(0, size * (2 * overlap - size * energy)) };
+}

@@ -1,0 +1,25 @@
+import type { ClientId, Picture } from '@tabflock/core';
+import { rounded } from '../../stages/rounded.ts';
+
+const MOST_BARS = 30;
+
+/** The clients with the highest values first, as shares of the highest. */
+export function verdictPicture(
+  title: string,
+  caption: string,
+  mutedLabel: string,
+  verdicts: { client: ClientId; value: number; muted: boolean }[],
+): Picture {
+  const ranked = verdicts.toSorted((a, b) => b.value - a.value);
+  return {
+    kind: 'bars',
+    title,
+    caption,
+    figures: [{ label: mutedLabel, value: ranked.filter(({ muted }) => muted).length, unit: 'count' }],
+    bars: ranked.slice(0, MOST_BARS).map(({ client, value, muted }) => ({
+      label: `#${client}`,
+      value: rounded(value / (ranked[0].value || 1)),
+      muted,
+    })),
+  };
+}

@@ -1,0 +1,141 @@
+// "SPARTA: Sparse Parameter Averaging for Reduced-bandwidth Training" (anonymous), with DiLoCo's outer step:
+//
+//   Δ = w − mean θ;   u ← μ·u + Δ;   w ← w − η·(μ·u + Δ);   every θ ← w
+
+import { difference, MOST_OPEN_LETTERS, streamKey, unitAt } from '@tabflock/core';
+import { z } from 'zod';
+import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import type { Replica } from '../../stages/replicas/replica.ts';
+import { type Player, replicaProtocol, SENDS_SLICES } from '../../stages/replicas/replica-protocol.ts';
+import { blend, NONE, type Positions, type Scheme, valuesAt } from '../../stages/replicas/scheme.ts';
+import { FEDAVG_STAGES } from '../fedavg/index.ts';
+import { ORDERS, slicesOf } from './slices.ts';
+
+const options = z.strictObject({
+  share: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.02)
+    .describe('The share of the weights that is averaged for each step.'),
+  order: z
+    .enum(ORDERS)
+    .default('cyclic')
+    .describe('Whether the weights take turns, or each exchange draws so many, or draws each by chance.'),
+  exchangeEvery: z.int().min(1).default(5).describe('The steps that share one exchange.'),
+  delay: z
+    .int()
+    .min(0)
+    .max(MOST_OPEN_LETTERS - 2)
+    .default(1)
+    .describe('The exchanges for which a client trains on before it needs an answer.'),
+  keepProgress: z
+    .boolean()
+    .default(true)
+    .describe('Whether a late mean is added to what a client has learnt since, or overwrites it.'),
+  outerEvery: z
+    .int()
+    .min(0)
+    .default(0)
+    .describe('The steps between averages of the whole model; 0 for none.'),
+  outerRate: z.number().positive().default(0.7).describe('The rate of the outer step at those times.'),
+  outerMomentum: z.number().min(0).lt(1).default(0.9).describe("The outer step's momentum."),
+  loseShare: z
+    .number()
+    .min(0)
+    .lt(1)
+    .default(0)
+    .describe('For experiments: the share of the exchanges that the coordinator drops.'),
+});
+
+type Options = z.output<typeof options>;
+
+interface Outer {
+  anchor: Float32Array;
+  momentum: Float32Array;
+}
+
+const isOuter = (exchange: number, { outerEvery, exchangeEvery }: Options): boolean =>
+  outerEvery > 0 && (exchange * exchangeEvery) % outerEvery === 0;
+
+function playerOf(replica: Replica, scheme: Scheme<Outer>, given: Options): Player {
+  const due: { positions: Positions; sent: Float32Array; answer: Promise<Float32Array | undefined> }[] = [];
+  async function takeIn(leaving: number): Promise<void> {
+    for (const { positions, sent, answer } of due.splice(0, Math.max(0, due.length - leaving))) {
+      const mean = await answer;
+      if (mean && given.keepProgress) blend(replica.weights, positions, difference(mean, sent), 1);
+      else if (mean) blend(replica.weights, positions, mean, 0);
+    }
+  }
+  return {
+    settle: () => takeIn(0),
+    async play(exchange) {
+      await replica.train(given.exchangeEvery);
+      const blocks = given.delay === 0 || isOuter(exchange, given);
+      // Before the new slice is read, since the two may overlap.
+      await takeIn(blocks ? 0 : given.delay - 1);
+      const { weights: positions } = scheme.sliceOf(exchange, false);
+      const sent = valuesAt(replica.weights, positions);
+      const answer = replica.exchange(exchange, sent);
+      answer.catch(() => {});
+      if (!blocks) return void due.push({ positions, sent, answer });
+      const mean = await answer;
+      if (mean) blend(replica.weights, positions, mean, 0);
+    },
+  };
+}
+
+const spartaProtocol = defineStage({
+  kind: 'protocol',
+  name: 'sparta',
+  options,
+  uses: ['network'],
+  conflict({ share, outerEvery, exchangeEvery }) {
+    if (share === 0 && outerEvery === 0)
+      return 'with a share of 0 and no outerEvery, nothing is ever averaged';
+    return outerEvery % exchangeEvery === 0 ? undefined : 'outerEvery must be a multiple of exchangeEvery';
+  },
+  unused: ({ outerEvery, delay, share }) => ({
+    outerRate: outerEvery === 0 && 'outerEvery is 0',
+    outerMomentum: outerEvery === 0 && 'outerEvery is 0',
+    keepProgress: delay === 0 && 'delay is 0',
+    order: share === 0 && 'share is 0',
+  }),
+  sends: () => [SENDS_SLICES],
+  create(given, { layout, seed }) {
+    const { outerRate, outerMomentum } = given;
+    const positionsOf = slicesOf(layout.size, seed, { ...given, steps: given.exchangeEvery });
+    const scheme: Scheme<Outer> = {
+      stepsPerExchange: given.exchangeEvery,
+      sliceOf: (exchange) => ({
+        steps: NONE,
+        weights: isOuter(exchange, given) ? 'all' : positionsOf(exchange),
+      }),
+      isLost: (exchange) =>
+        !isOuter(exchange, given) && unitAt(streamKey(seed, 'lost'), exchange) < given.loseShare,
+      outerStep(exchange, mean, state, first) {
+        if (given.outerEvery === 0) return null;
+        const { anchor, momentum } = state ?? { anchor: first, momentum: new Float32Array(layout.trainable) };
+        if (!isOuter(exchange, given)) return { anchor, momentum };
+        const next = momentum.map((velocity, i) => outerMomentum * velocity + anchor[i] - mean[i]);
+        for (let i = 0; i < next.length; i++)
+          mean[i] = anchor[i] - outerRate * (outerMomentum * next[i] + anchor[i] - mean[i]);
+        return { anchor: mean.slice(), momentum: next };
+      },
+    };
+    return replicaProtocol(layout, scheme, (replica) => playerOf(replica, scheme, given));
+  },
+});
+
+export const sparta: Family = {
+  stages: [spartaProtocol],
+  presets: [
+    {
+      name: 'sparta',
+      title: 'SPARTA',
+      summary:
+        'Clients keep their own models and average a thin slice as they train. Late or lost exchanges do little harm.',
+      stages: { ...FEDAVG_STAGES, protocol: choose(spartaProtocol) },
+    },
+  ],
+};

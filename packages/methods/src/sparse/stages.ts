@@ -1,8 +1,0 @@
-import { choose, type Preset } from '../definition.ts';
-import { FEDAVG_STAGES } from '../fedavg/index.ts';
-import { activeDownload } from './active-download.ts';
-
-/** A method with a mask starts from these, and names its upload. */
-export const SPARSE_STAGES: Preset['stages'] = { ...FEDAVG_STAGES, download: choose(activeDownload) };
-
-export const SENDS_ACTIVE = 'How much training changed each active weight of the model';

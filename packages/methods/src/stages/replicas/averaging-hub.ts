@@ -1,0 +1,232 @@
+import {
+  type ClientId,
+  type Hub,
+  type HubTools,
+  type Letter,
+  MOST_OPEN_LETTERS,
+  startFrame,
+  WireError,
+} from '@tabflock/core';
+import { hasQuorum, watchForStandstill } from '../watchdog.ts';
+import { total } from '../weighting.ts';
+import { driftOf, meanOf, topologyPicture } from './drift.ts';
+import { blend, countIn, NONE, type Scheme, type Slice } from './scheme.ts';
+
+export interface AveragingState<Outer> {
+  /** Exchanges in a round, which the clients at the very start decide. */
+  perRound: number;
+  outer: Outer | null;
+}
+
+interface Seat {
+  client: ClientId;
+  /** Its first exchange, and the highest that it has sent. */
+  from: number;
+  reached: number;
+}
+
+interface Share {
+  values: Float32Array;
+  /** Until it is answered. */
+  letter?: Letter;
+}
+
+const LOST = startFrame('letter').byte(0).finish();
+
+/** Answers each set of seats with its mean, and keeps a model of the latest mean of every weight. */
+export class AveragingHub<Outer> implements Hub {
+  private readonly model: Float32Array;
+  private readonly seats: (Seat | undefined)[];
+  /** Those who wait for a seat, with the exchange that their replica has reached. */
+  private readonly queue = new Map<ClientId, { letter: Letter; reached: number }>();
+  private readonly exchanges = new Map<number, { slice: Slice; shares: Map<Seat, Share> }>();
+  private perRound: number;
+  private outer: Outer | null;
+  /** Every exchange up to `done` is over. None after `limit`, the open round's last, is answered. */
+  private done: number;
+  private limit = 0;
+  private losses: number[] = [];
+  private readonly heard = new Set<ClientId>();
+  private sample: { client: ClientId; values: Float32Array }[] = [];
+
+  constructor(
+    private readonly scheme: Scheme<Outer>,
+    private readonly tools: HubTools<AveragingState<Outer>>,
+  ) {
+    const { round, weights, state } = tools.start;
+    this.model = weights.slice();
+    this.seats = Array(tools.config.clientsPerRound).fill(undefined);
+    this.perRound = state?.perRound ?? 0;
+    this.outer = state?.outer ?? null;
+    this.done = round * this.perRound;
+    watchForStandstill(
+      tools,
+      () => (this.done < this.limit ? this.done : Number.NaN),
+      () => this.dismissStragglers(),
+    );
+  }
+
+  open(round: number): void {
+    const { config, examplesOf } = this.tools;
+    const { steps, epochs, batchSize } = config.local;
+    const examples = total([...this.queue.keys()].map(examplesOf)) / (this.queue.size || 1);
+    this.perRound ||=
+      Math.ceil((steps ?? epochs * Math.ceil(examples / batchSize)) / this.scheme.stepsPerExchange) || 1;
+    this.limit = round === config.rounds ? this.closing : round * this.perRound;
+    this.advance();
+  }
+
+  take(letter: Letter): void {
+    const { client, body } = letter;
+    if (letter.isGreeting) {
+      const reached = body.varint();
+      body.end();
+      this.queue.set(client, { letter, reached });
+    } else {
+      const seat = this.seats.find((taken) => taken?.client === client);
+      const number = body.varint();
+      if (!seat || number < seat.from || number > Math.min(this.closing, seat.reached + MOST_OPEN_LETTERS))
+        throw new WireError(`exchange ${number} is not one of this client's`);
+      const exchange = this.exchanges.get(number) ?? { slice: this.sliceOf(number), shares: new Map() };
+      if (number <= this.done || exchange.shares.has(seat))
+        throw new WireError(`exchange ${number} has this client's values already`);
+      const loss = body.float();
+      const values = body.floats(
+        total([exchange.slice.steps, exchange.slice.weights].map((part) => countIn(part, this.model.length))),
+      );
+      body.end();
+      seat.reached = Math.max(seat.reached, number);
+      this.exchanges.set(number, exchange);
+      exchange.shares.set(seat, { values, letter });
+      this.losses.push(Math.max(0, loss));
+    }
+    this.advance();
+  }
+
+  forget(client: ClientId): void {
+    const place = this.seats.findIndex((seat) => seat?.client === client);
+    const seat = this.seats[place];
+    this.queue.delete(client);
+    if (!seat) return;
+    for (const { shares } of this.exchanges.values()) shares.delete(seat);
+    this.seats[place] = undefined;
+    this.advance();
+  }
+
+  private get closing(): number {
+    return this.tools.config.rounds * this.perRound + 1;
+  }
+
+  private sliceOf(number: number): Slice {
+    return number === this.closing
+      ? { steps: NONE, weights: 'all' }
+      : this.scheme.sliceOf(number, number % this.perRound === 0);
+  }
+
+  private setsOf(number: number): Seat[][] {
+    const places = (number < this.closing && this.scheme.setsOf?.(number)) || [[...this.seats.keys()]];
+    return places.map((set) =>
+      set.flatMap((place) => this.seats[place] ?? []).filter(({ from }) => from <= number),
+    );
+  }
+
+  private advance(): void {
+    if (this.done >= this.limit) return;
+    this.fillSeats();
+    for (const number of [...this.exchanges.keys()].sort((a, b) => a - b))
+      if (number <= this.limit) this.answer(number);
+    while (this.done < this.limit && this.seats.some(Boolean)) {
+      const shares = this.exchanges.get(this.done + 1)?.shares;
+      if (
+        this.setsOf(this.done + 1)
+          .flat()
+          .some((seat) => !shares?.has(seat))
+      )
+        return;
+      this.finish(++this.done);
+    }
+  }
+
+  /** A newcomer starts after all that has been sent. One that was here a moment ago keeps its own replica. */
+  private fillSeats(): void {
+    const from = 1 + Math.max(this.done, ...this.seats.map((seat) => seat?.reached ?? 0));
+    for (const [client, { letter, reached }] of this.queue) {
+      const place = this.seats.indexOf(undefined);
+      if (place < 0 || from > this.closing) return;
+      this.queue.delete(client);
+      this.seats[place] = { client, from, reached: from - 1 };
+      const out = startFrame('letter')
+        .varint(from)
+        .varint(this.perRound)
+        .varint(this.closing - 1);
+      const needsNoModel =
+        reached > 0 ? Math.abs(from - reached) <= this.perRound + MOST_OPEN_LETTERS : from === 1;
+      letter.answer((needsNoModel ? out.byte(0) : out.byte(1).floats(this.model)).finish());
+    }
+  }
+
+  private answer(number: number): void {
+    const exchange = this.exchanges.get(number);
+    const sets = this.setsOf(number);
+    const isLost = number < this.closing && this.scheme.isLost?.(number);
+    for (const set of sets) {
+      const shares = set.flatMap((seat) => exchange?.shares.get(seat) ?? []);
+      if (!exchange || shares.length < set.length || !shares.some(({ letter }) => letter)) continue;
+      const mean = meanOf(shares.map(({ values }) => values));
+      if (!isLost && sets.length === 1) this.track(number, exchange.slice, mean);
+      // The closing mean is for the coordinator alone.
+      const bytes =
+        isLost || number === this.closing ? LOST : startFrame('letter').byte(1).floats(mean).finish();
+      for (const share of shares) {
+        share.letter?.answer(bytes);
+        share.letter = undefined;
+      }
+    }
+  }
+
+  private track(number: number, { steps, weights }: Slice, mean: Float32Array): void {
+    const { scheme, model } = this;
+    const split = countIn(steps, model.length);
+    if (scheme.outerStep && number < this.closing)
+      this.outer = scheme.outerStep(number, mean, this.outer, this.tools.start.weights);
+    if (scheme.tracksSteps) blend(model, steps, mean.subarray(0, split), 1, -1);
+    blend(model, weights, mean.subarray(split), 0);
+  }
+
+  private finish(number: number): void {
+    const { slice, shares = new Map<Seat, Share>() } = this.exchanges.get(number) ?? {};
+    this.exchanges.delete(number);
+    const split = countIn(slice?.steps ?? NONE, this.model.length);
+    const sets = this.setsOf(number);
+    const sample = sets.flat().map((seat) => ({
+      client: seat.client,
+      values: shares.get(seat)?.values.subarray(split) ?? new Float32Array(0),
+    }));
+    for (const { client } of sample) this.heard.add(client);
+    if (sample[0]?.values.length > 0) this.sample = sample;
+    if (number < this.limit) return;
+    if (slice && sets.length > 1 && sample.length > 0)
+      blend(this.model, slice.weights, meanOf(sample.map(({ values }) => values)), 0);
+    const { drift, picture } = this.sample.length > 0 ? driftOf(this.sample) : {};
+    const topology = topologyPicture(
+      this.setsOf(Math.min(number, this.closing - 1)).map((set) => set.map(({ client }) => client)),
+    );
+    this.tools.close({
+      weights: this.model.slice(),
+      state: { perRound: this.perRound, outer: this.outer },
+      clients: [...this.heard],
+      trainLoss: total(this.losses) / (this.losses.length || 1),
+      drift,
+      pictures: [picture ?? [], topology].flat(),
+    });
+    this.heard.clear();
+    this.losses = [];
+  }
+
+  private dismissStragglers(): void {
+    const awaited = this.setsOf(this.done + 1).flat();
+    const missing = awaited.filter((seat) => !this.exchanges.get(this.done + 1)?.shares.has(seat));
+    if (hasQuorum(this.tools, awaited.length - missing.length, awaited.length))
+      for (const { client } of missing) this.tools.dismiss(client);
+  }
+}

@@ -1,0 +1,97 @@
+// How many weights of each kernel are active, and when a mask may change.
+
+import { kernelsOf, type Layout, Random, streamKey, type TensorSlot } from '@tabflock/core';
+import { z } from 'zod';
+import { total } from '../weighting.ts';
+import { type MaskedLayer, setFlags } from './mask.ts';
+
+export const sparsityOption = z
+  .number()
+  .min(0)
+  .lt(1)
+  .describe("The share of the kernels' weights that are off.");
+
+export const budgetOptions = {
+  sparsity: sparsityOption.default(0.9),
+  budget: z
+    .enum(['erk', 'uniform'])
+    .default('erk')
+    .describe('Whether small layers stay denser than large ones (Erdős–Rényi kernel), or all are alike.'),
+  keepDense: z
+    .enum(['none', 'first-filters', 'last'])
+    .default('none')
+    .describe('A layer that has no mask: the first if it is a convolution, or the last.'),
+  rescale: z
+    .boolean()
+    .default(true)
+    .describe('Whether the first weights are enlarged to make up for those that are off.'),
+};
+
+export const scheduleOptions = {
+  rewireEvery: z.int().min(1).default(5).describe('Rounds between changes of the mask.'),
+  rewireUntil: z
+    .int()
+    .min(0)
+    .optional()
+    .describe('The round from which the mask stays. By default, after three quarters.'),
+  dropShare: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.3)
+    .describe("The share of a layer's weights that the first change replaces."),
+};
+
+export type Budget = z.output<z.ZodObject<typeof budgetOptions>>;
+export type Schedule = Required<z.output<z.ZodObject<typeof scheduleOptions>>>;
+
+export function withScheduleEnd<Options extends { rewireUntil?: number }>(
+  options: Options,
+  _: number,
+  rounds: number,
+): Options & { rewireUntil: number } {
+  return { ...options, rewireUntil: options.rewireUntil ?? Math.ceil(0.75 * rounds) };
+}
+
+/** ζ = (ζ₀ / 2) · (1 + cos(π · t / T)) in the rounds that change the mask, and else 0. */
+export function dropShareIn(round: number, { rewireEvery, rewireUntil, dropShare }: Schedule): number {
+  if (round % rewireEvery !== 0 || round >= rewireUntil) return 0;
+  return (dropShare / 2) * (1 + Math.cos((Math.PI * round) / rewireUntil));
+}
+
+/** Densities in proportion to the scores, with the layers that would pass 1 made dense. */
+export function activeCounts(
+  layout: Layout,
+  { sparsity, budget, keepDense }: Omit<Budget, 'rescale'>,
+): number[] {
+  const kernels = kernelsOf(layout);
+  const score = ({ shape, size }: TensorSlot): number => (budget === 'erk' ? total(shape) / size : 1);
+  const exempt =
+    keepDense === 'last'
+      ? kernels.slice(-1)
+      : kernels.slice(0, Number(keepDense === 'first-filters' && kernels[0]?.shape.length > 2));
+  const full = new Set(exempt);
+  for (;;) {
+    const rest = kernels.filter((kernel) => !full.has(kernel));
+    const left =
+      (1 - sparsity) * total(kernels.map(({ size }) => size)) - total([...full].map(({ size }) => size));
+    const factor = left / total(rest.map((kernel) => score(kernel) * kernel.size));
+    const [densest] = rest.toSorted((a, b) => score(b) - score(a));
+    if (densest && factor * score(densest) > 1) full.add(densest);
+    else
+      return kernels.map((kernel) =>
+        full.has(kernel) ? kernel.size : Math.max(1, Math.round(factor * score(kernel) * kernel.size)),
+      );
+  }
+}
+
+export function drawMasks(layers: MaskedLayer[], counts: number[], seed: number, rescale: boolean): void {
+  layers.forEach(({ weights, on }, layer) => {
+    const positions = new Random(streamKey(seed, 'first mask', layer)).shuffle(
+      new Uint32Array(on.length).map((_, i) => i),
+    );
+    setFlags(on, positions.subarray(counts[layer]), 0);
+    const factor = rescale ? Math.sqrt(on.length / counts[layer]) : 1;
+    for (let i = 0; i < weights.length; i++) weights[i] *= factor;
+  });
+}

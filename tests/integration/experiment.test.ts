@@ -1,0 +1,75 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readResults } from '@tabflock/report';
+import { afterAll, expect, test } from 'vitest';
+import { runCommand } from '../support/command.ts';
+import { leafOf, writeJson } from '../support/leaf.ts';
+import { scratchFolder } from '../support/scratch.ts';
+
+const scratch = scratchFolder();
+afterAll(scratch.remove);
+const at = (path) => join(scratch.path, path);
+const read = (path) => readFileSync(at(path), 'utf8');
+const tabflock = (line) => runCommand([...line.split(' '), '--threads', '1'], { cwd: scratch.path });
+
+const labels = [0, 1, 2, 3, 0, 1, 2, 3];
+writeJson(at('writers.json.gz'), leafOf({ a: labels, b: labels, c: labels, d: labels }));
+const BASE = 'data: { source: writers.json.gz, partition: natural }\nrounds: 30\nlocal: { epochs: 3 }\n';
+writeFileSync(at('plain.yaml'), BASE);
+writeFileSync(
+  at('variants.yaml'),
+  `${BASE}compare:
+  seeds: [1, 2]
+  target: 0.9
+  stopAtTarget: true
+  variants: { dense: {}, very lean: { method: lean, local: { batchSize: 4 } } }`,
+);
+writeFileSync(at('typo.yaml'), `${BASE}compare: { variants: { odd: { round: 3 } } }`);
+
+test('compare runs each variant with each seed up to the target, and writes what it prints', async () => {
+  const { code, stdout, stderr } = await tabflock('compare variants.yaml --json --out out');
+  expect(code, stderr).toBe(0);
+  const { variants, runs } = JSON.parse(stdout);
+  const [dense, lean] = variants;
+  expect(variants).toMatchObject([
+    { variant: 'dense', reached: 2 },
+    { variant: 'very lean', reached: 2 },
+  ]);
+  expect(lean.toTarget.bytesTotal).toBeLessThan(dense.toTarget.bytesTotal / 10);
+  expect(
+    runs.map(({ config, status }) =>
+      [config.seed, config.data.clients, config.local.epochs, config.local.batchSize, status].join(),
+    ),
+  ).toEqual(['1,4,3,32,stopped', '1,4,3,4,stopped', '2,4,3,32,stopped', '2,4,3,4,stopped']);
+  expect(read('out/result.json')).toBe(`${JSON.stringify(JSON.parse(stdout), null, 2)}\n`);
+  expect(readResults(readFileSync(at('out/result.json'))).runs).toHaveLength(4);
+  expect(read('out/summary.csv')).toContain(`0.9,2,${Object.values(lean.toTarget).join()}`);
+  expect(read('out/report.html')).toContain('very lean');
+});
+
+test('a sweep of rates goes on past one that diverges', async () => {
+  const { code, stdout, stderr } = await tabflock(
+    'compare plain.yaml --methods fedavg --rates 1e30,0.1 --target 90% --stop-at-target',
+  );
+  expect(code).toBe(0);
+  expect(stderr).toContain('fedavg at 1e+30 failed');
+  expect(stdout).toMatch(/fedavg at 0.1 .* 1 of 1/);
+});
+
+test('tune names the setting that reaches the target on the least upload', async () => {
+  const { stdout } = await tabflock(
+    'tune plain.yaml --accept-share 1 --segments 1,2 --density 0.5 --rounds 15 --target 0.9 --json',
+  );
+  const { best, variants } = JSON.parse(stdout);
+  expect(variants.map(({ reached }) => reached)).toEqual([1, 1]);
+  expect(best).toEqual({ name: 'qsfl', acceptShare: 1, segments: 2, density: 0.5 });
+});
+
+test.each([
+  ['compare typo.yaml', 'variant "odd"'],
+  ['compare plain.yaml --methods fedavg --stop-at-target', 'needs a target'],
+  ['compare plain.yaml --methods fedavg --target 184', '--target'],
+  ['tune plain.yaml --segments 9', 'above the number accepted'],
+])('"%s" fails with its cause', async (line, cause) => {
+  expect(await tabflock(line)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining(cause) });
+});

@@ -1,0 +1,79 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { sql } from 'kysely';
+import { expect, onTestFinished, test } from 'vitest';
+import { restoreFolder } from '../../apps/coordinator/src/store/backup.ts';
+import { openSqliteStore } from '../../apps/coordinator/src/store/sqlite.ts';
+import { serve } from '../support/coordinator.ts';
+import { CLIENTS, joinFixture } from '../support/fixtures/clients.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { storeSuite } from '../support/store-suite.ts';
+
+function newFolder() {
+  const scratch = scratchFolder();
+  onTestFinished(scratch.remove);
+  return scratch.path;
+}
+
+storeSuite(() => {
+  const folder = newFolder();
+  return () => openSqliteStore(folder);
+});
+
+const FIXTURES = 'tests/support/fixtures';
+
+function unpack(fixture) {
+  const state = newFolder();
+  writeFileSync(join(state, 'tabflock.db'), gunzipSync(readFileSync(join(FIXTURES, fixture, 'state.db.gz'))));
+  return state;
+}
+
+test.each(readdirSync(FIXTURES).filter((name) => /^\d/.test(name)))(
+  'a state folder of format %s opens whole, and its runs go on',
+  async (fixture) => {
+    const coordinator = await serve({ state: unpack(fixture) });
+    onTestFinished(() => coordinator.stop());
+    for (const { run, clients } of JSON.parse(readFileSync(join(FIXTURES, fixture, 'runs.json'), 'utf8'))) {
+      expect(await coordinator.run(run.id)).toMatchObject(run);
+      expect(await coordinator.clients(run.id)).toMatchObject(clients);
+      const { joinUrl } = await coordinator.api('POST', `/api/runs/${run.id}/start`);
+      const sessions = await joinFixture(joinUrl);
+      await Promise.all(sessions.map(({ done }) => done));
+      expect(await coordinator.run(run.id)).toMatchObject({
+        status: 'finished',
+        round: run.config.rounds,
+        refusals: 0,
+      });
+      expect(await coordinator.clients(run.id)).toHaveLength(CLIENTS);
+    }
+  },
+);
+
+test('a state folder of a newer format is refused by its name', async () => {
+  const folder = newFolder();
+  const store = await openSqliteStore(folder);
+  await store.db
+    .insertInto('kysely_migration')
+    .values({ name: '999-future', timestamp: '2999-01-01' })
+    .execute();
+  const copy = newFolder();
+  writeFileSync(join(copy, 'tabflock.db'), readFileSync(await store.snapshot()));
+  await store.close();
+  await expect(openSqliteStore(copy)).rejects.toThrow('written by a newer Tabflock (format 999-future)');
+});
+
+test.each(['fullfsync', 'checkpoint_fullfsync'])('%s is on', async (pragma) => {
+  const store = await openSqliteStore(newFolder());
+  onTestFinished(() => store.close());
+  expect((await sql`pragma ${sql.raw(pragma)}`.execute(store.db)).rows).toEqual([{ [pragma]: 1 }]);
+});
+
+test('a backup is not restored beside the write-ahead log of another database', async () => {
+  const state = newFolder();
+  await (await serve({ state })).stop('SIGKILL');
+  rmSync(join(state, 'tabflock.db'));
+  await expect(restoreFolder(join(unpack('004-nodes'), 'tabflock.db'), state)).rejects.toThrow(
+    'tabflock.db-wal exists already',
+  );
+});
