@@ -1,7 +1,7 @@
 // Group knowledge transfer beside the same clients, each training alone. It measures accuracy, not time.
 
 import { drawBatches, parseRunConfig, stepProgram, takeExamples } from '@tabflock/core';
-import { dealOut, readSource } from '@tabflock/data';
+import { partitionSource, readSource } from '@tabflock/data';
 import { resolveMethod, variantOf } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
 import { printTable } from './measure.ts';
@@ -27,7 +27,7 @@ async function compare(partition, seed) {
     seed: Number(seed),
   });
   const config = parseRunConfig(fileOf({}));
-  const { train, test, shards } = dealOut(await readSource('mnist'), config.data, config.seed);
+  const { train, test, shards } = partitionSource(await readSource('mnist'), config.data, config.seed);
   const whole = await createTrainer({
     name: config.model,
     ...train,

@@ -20,7 +20,7 @@ const runOf = (id, fileKey = null) => ({
     config: { name: 'Ünï \0 "a"' },
   },
   epoch: 0,
-  standing: { status: 'created', problem: null, modelHash: 'first', dataBytes: 0 },
+  state: { status: 'created', problem: null, modelHash: 'first', dataBytes: 0 },
   rounds: [],
   clients: [],
   invites: [{ invite: 0, label: 'First', revoked: false }],
@@ -54,7 +54,7 @@ export function storeSuite(fresh) {
     await store.saveInvite(lease, { invite: 0, label: 'First', revoked: true });
     expect(await store.loadRun('a')).toEqual({
       ...runOf('a', 'file'),
-      standing: { status: 'paused', problem: 'a cause', modelHash: 'hash 2', dataBytes: 2 ** 40 },
+      state: { status: 'paused', problem: 'a cause', modelHash: 'hash 2', dataBytes: 2 ** 40 },
       rounds: [
         { round: 1, accuracy: 0.5 },
         { round: 2, accuracy: null },
@@ -65,7 +65,7 @@ export function storeSuite(fresh) {
     expect(await store.loadState('a')).toEqual(stateAt(2));
     expect(await store.loadModel('a')).toEqual({ version: 2, weights: stateAt(2).checkpoint.weights });
     expect(await store.loadBase('a')).toEqual(Uint8Array.of(1, 2, 3));
-    expect(await store.loadPictures('a', 1)).toEqual([{ round: 2, pictures: [{ title: 'Round 2' }] }]);
+    expect(await store.loadCharts('a', 1)).toEqual([{ round: 2, pictures: [{ title: 'Round 2' }] }]);
     expect(await store.fault()).toBeUndefined();
   });
 
@@ -78,7 +78,7 @@ export function storeSuite(fresh) {
     expect(await store.loadState('a')).toEqual(stateAt(1));
     expect(await store.loadRun('a')).toMatchObject({
       rounds: [{ round: 1 }],
-      standing: { modelHash: 'hash 1' },
+      state: { modelHash: 'hash 1' },
     });
   });
 

@@ -5,13 +5,13 @@ import type { FastifyInstance } from 'fastify';
 import type { SharedServers } from './cluster/cluster.ts';
 import { buildApp } from './http/app.ts';
 import { ownCertificate, readCertificate } from './http/certificate.ts';
-import { openSideDoor } from './http/loopback-listener.ts';
+import { openLoopbackListener } from './http/loopback-listener.ts';
 import { type Origin, originsOf } from './http/origins.ts';
 import type { Log } from './log.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
 import type { Store, StorePlace } from './store/store.ts';
-import type { DataKeeper } from './threads/data-service.ts';
+import type { DataService } from './threads/data-service.ts';
 
 export interface CoordinatorOptions {
   settings: Settings;
@@ -64,7 +64,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       : ownCertificate(stateFolder, host)));
   const place: StorePlace = shared ? { databaseUrl: shared.databaseUrl } : { folder: stateFolder };
   const store = startThread<Store>('store', place);
-  const data = startThread<DataKeeper>('data');
+  const data = startThread<DataService>('data');
   const stopThreads = (): Promise<unknown> => Promise.all([store.stop(), data.stop()]);
   const origins = { public: '', local: '' };
   const services = { store: store.call, data: data.call, origins, settings, log };
@@ -74,7 +74,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       throw error;
     },
   );
-  const door = certificate && (await openSideDoor(app.server));
+  const door = certificate && (await openLoopbackListener(app.server));
 
   const close = async (drainSeconds: number): Promise<void> => {
     try {

@@ -3,7 +3,7 @@
 /** Work is counted in bytes copied. */
 const BYTES_PER_TURN = 1 << 19;
 /** What handling a request or a handshake is worth. */
-export const ERRAND = BYTES_PER_TURN / 8;
+export const REQUEST_COST = BYTES_PER_TURN / 8;
 
 /** What sending a control message is worth. */
 export const MESSAGE = BYTES_PER_TURN / 32;
@@ -21,7 +21,7 @@ function admitSome(): void {
 }
 
 /** Resolves in a turn of the event loop that has room to copy so many bytes. */
-export function turnFor(bytes: number): Promise<void> {
+export function eventLoopBudget(bytes: number): Promise<void> {
   if (waiting.length === 0) setImmediate(admitSome);
   return new Promise((admit) => waiting.push({ bytes, admit }));
 }

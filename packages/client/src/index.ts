@@ -1,11 +1,11 @@
-export { type PostOffice, Visitor } from './async/async-client.ts';
+export { AsyncClient, type AsyncTransport } from './async/async-client.ts';
 export { explainConnectError, openControlSocket } from './http/control-socket.ts';
 export { type Endpoint, type ForwardProxy, reach, refusalOf } from './http/endpoint.ts';
 export { findRun, readLink } from './http/find-run.ts';
 export { REPORT_MS, reportFailure } from './http/report-failure.ts';
-export { type Contest, compareWithAlone } from './local-baseline.ts';
+export { compareWithAlone, type LocalBaseline } from './local-baseline.ts';
 export type { ClientMemory, ClientStore } from './memory.ts';
-export type { Kit } from './prepare.ts';
+export type { Resources } from './prepare.ts';
 export { newSecret } from './secret.ts';
 export { Session, type SessionOptions } from './session.ts';
 export type { Activity, Outcome, RoundOutcome, SessionPhase, SessionView } from './session-view.ts';

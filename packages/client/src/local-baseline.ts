@@ -10,7 +10,7 @@ import {
   type Trainer,
 } from '@tabflock/core';
 
-export interface Contest {
+export interface LocalBaseline {
   /** Held back, and so new to both models. */
   examples: number;
   shared: Evaluation;
@@ -19,17 +19,17 @@ export interface Contest {
   rounds: number;
 }
 
-const MOST_STEPS = 5000;
+const MAX_STEPS = 5000;
 
-/** Trains from the run's first model with its settings, for as many rounds as `shared` has had or until `MOST_STEPS`. */
+/** Trains from the run's first model with its settings, for as many rounds as `shared` has had or until `MAX_STEPS`. */
 export async function compareWithAlone(
   { trainer, briefing, train, test }: { trainer: Trainer; briefing: Briefing; train: Dataset; test: Dataset },
   shared: { version: number; weights: Float32Array },
-): Promise<Contest> {
+): Promise<LocalBaseline> {
   const { local, seed } = briefing;
   let weights = trainer.firstWeights(seed);
   let round = 0;
-  for (let steps = 0; round < shared.version && steps < MOST_STEPS; ) {
+  for (let steps = 0; round < shared.version && steps < MAX_STEPS; ) {
     const batches = drawBatches(train.labels.length, local, streamKey(seed, 'alone', ++round));
     const program = stepProgram({}, local, { round, size: trainer.layout.trainable });
     ({ weights } = await trainer.train({ weights, data: train, batches, program }));

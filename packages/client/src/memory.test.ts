@@ -14,12 +14,12 @@ test.each([
   expect(reconcile({ model, kept, pending }, { round: 9, counted })).toEqual({ model, kept: expected });
 });
 
-test('the same invitation twice loses nothing', () => {
-  const invitation = { round: 9, counted: 5 };
-  expect(reconcile(reconcile({ kept, pending }, invitation), invitation).kept).toBe(pending);
+test('the same invite twice loses nothing', () => {
+  const invite = { round: 9, counted: 5 };
+  expect(reconcile(reconcile({ kept, pending }, invite), invite).kept).toBe(pending);
 });
 
-test('an invitation that is older than the last upload loses nothing', () => {
+test('an invite that is older than the last upload loses nothing', () => {
   expect(reconcile({ kept, pending }, { round: 5, counted: 2 })).toEqual({ kept, pending });
 });
 

@@ -1,4 +1,4 @@
-import type { Invitation, Ticket, VersionedModel } from '@tabflock/core';
+import type { RoundInvite, Ticket, VersionedModel } from '@tabflock/core';
 
 interface Kept {
   round: number;
@@ -24,12 +24,12 @@ export interface ClientStore {
   save(memory: ClientMemory): Promise<void>;
 }
 
-/** Only the coordinator knows which upload went into the model, and it says so in each invitation. */
+/** Only the coordinator knows which upload went into the model, and it says so in each invite. */
 export function reconcile(
   { kept, pending, ...rest }: ClientMemory,
-  { round, counted }: Pick<Invitation, 'round' | 'counted'>,
+  { round, counted }: Pick<RoundInvite, 'round' | 'counted'>,
 ): ClientMemory {
-  // An invitation can come late, or again while the upload is under way. It knows nothing of what followed it.
+  // An invite can come late, or again while the upload is under way. It knows nothing of what followed it.
   if ([kept, pending].some((entry) => entry && entry.round >= round)) return { ...rest, kept, pending };
   return { ...rest, kept: [pending, kept].find((entry) => entry && entry.round === counted) };
 }

@@ -13,7 +13,7 @@ import { isRevealing } from '@tabflock/methods';
 import type { HttpLink } from './http/http-link.ts';
 import { fitToRun } from './own-data.ts';
 
-export interface EquipOptions {
+export interface PrepareOptions {
   /** The session does not dispose of the trainer, so several may share one. */
   createTrainer(model: ModelSpec, batchSize: number): Promise<Trainer>;
   /** Its own examples. Without them it trains on a shard that the coordinator serves. */
@@ -22,7 +22,7 @@ export interface EquipOptions {
   shareFeatures?: boolean;
 }
 
-export interface Kit {
+export interface Resources {
   briefing: Briefing;
   trainer: Trainer;
   train: Dataset;
@@ -30,12 +30,12 @@ export interface Kit {
   test?: Dataset;
 }
 
-export async function equip(
+export async function prepare(
   briefing: Briefing,
-  options: EquipOptions,
+  options: PrepareOptions,
   http: HttpLink,
   signal: AbortSignal,
-): Promise<Kit> {
+): Promise<Resources> {
   const { model, holdBack } = briefing;
   if (options.data && isRevealing(briefing.recipe) && !options.shareFeatures) {
     throw new InputError(

@@ -1,9 +1,9 @@
 import type { CoordinatorMessages, ParticipantMessages, RoundMessage } from '@tabflock/core';
 import type { Socket } from 'socket.io-client';
-import { type PostOffice, Visitor } from './async/async-client.ts';
+import { AsyncClient, type AsyncTransport } from './async/async-client.ts';
 import type { HttpLink } from './http/http-link.ts';
 import { type Observer, Participant } from './sync/participant.ts';
-import type { Equipment } from './sync/round-work.ts';
+import type { ClientSetup } from './sync/round-work.ts';
 import type { Transport } from './sync/transport.ts';
 import { pipelineFor } from './training.ts';
 
@@ -18,18 +18,18 @@ export interface RunWorker {
 const NO_TICKET = { round: 0, attempt: 0 };
 
 export function workerFor(
-  equipment: Omit<Equipment, 'transport'>,
+  setup: Omit<ClientSetup, 'transport'>,
   { http, socket }: { http: HttpLink; socket: Socket<CoordinatorMessages, ParticipantMessages> },
   observer: Observer,
 ): RunWorker {
-  const { protocol } = pipelineFor(equipment.briefing, equipment.trainer);
+  const { protocol } = pipelineFor(setup.briefing, setup.trainer);
   if (protocol) {
-    const office: PostOffice = {
+    const transport: AsyncTransport = {
       exchange: (id, bytes, signal) => http.exchange(id, bytes, signal),
       giveUp: (reason) => socket.emit('decline', { ...NO_TICKET, reason }),
       wait: (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds)),
     };
-    return new Visitor(protocol, { ...equipment, office }, Math.floor(1e9 * Math.random()), observer);
+    return new AsyncClient(protocol, { ...setup, transport }, Math.floor(1e9 * Math.random()), observer);
   }
   const transport: Transport = {
     download: (round, held, signal) => http.download(round, held, signal),
@@ -37,5 +37,5 @@ export function workerFor(
     report: (ticket, report) => socket.emit('report', { ...ticket, report }),
     decline: (ticket, reason) => socket.emit('decline', { ...ticket, reason }),
   };
-  return new Participant({ ...equipment, transport }, observer);
+  return new Participant({ ...setup, transport }, observer);
 }

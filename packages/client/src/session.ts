@@ -21,13 +21,13 @@ import { HttpLink, type Identity } from './http/http-link.ts';
 import { reportFailure } from './http/report-failure.ts';
 import type { ClientStore } from './memory.ts';
 import { DataMismatch } from './own-data.ts';
-import { type EquipOptions, equip, type Kit } from './prepare.ts';
+import { type PrepareOptions, prepare, type Resources } from './prepare.ts';
 import { type RunWorker, workerFor } from './run-client.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
 import type { Observer } from './sync/participant.ts';
 import { TrainerError } from './training.ts';
 
-export interface SessionOptions extends Identity, EquipOptions, Pick<Hello, 'invite' | 'build'> {
+export interface SessionOptions extends Identity, PrepareOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;
   /** Whether somebody is looking: it then follows every round, and keeps the model. */
   watch?: boolean;
@@ -38,7 +38,7 @@ const RETRY_MS = 1500;
 /** In a row. After these, trying again by itself would only hide that somebody has to act. */
 const MAX_TRIES = { blocked: 4, training: 3 };
 
-interface Prepared extends Kit {
+interface Prepared extends Resources {
   worker: RunWorker;
 }
 
@@ -91,7 +91,7 @@ export class Session {
   }
 
   /** Absent until it is ready to train. */
-  get kit(): Kit | undefined {
+  get resources(): Resources | undefined {
     return this.prepared;
   }
 
@@ -177,8 +177,8 @@ export class Session {
 
   private async prepare({ client, briefing }: Welcome): Promise<void> {
     const { options, http, socket } = this;
-    const kit = await equip(briefing, options, http, this.lifetime.signal);
-    const { trainer, train: data } = kit;
+    const resources = await prepare(briefing, options, http, this.lifetime.signal);
+    const { trainer, train: data } = resources;
     const observer: Observer = {
       onActivity: (activity, round, trained) => {
         this.activity = activity;
@@ -204,8 +204,8 @@ export class Session {
         this.announce();
       },
     };
-    const equipment = { client, briefing, data, trainer, store: options.store };
-    this.prepared = { ...kit, worker: workerFor(equipment, { http, socket }, observer) };
+    const setup = { client, briefing, data, trainer, store: options.store };
+    this.prepared = { ...resources, worker: workerFor(setup, { http, socket }, observer) };
     this.update({ backend: trainer.backend, examples: data.labels.length });
   }
 

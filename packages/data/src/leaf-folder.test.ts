@@ -5,7 +5,7 @@ import { afterAll, expect, test } from 'vitest';
 import { leafOf, writeJson } from '../../../tests/support/leaf.ts';
 import { csvOf, patients } from '../../../tests/support/own-files.ts';
 import { scratchFolder } from '../../../tests/support/scratch.ts';
-import { dealOut } from './partition-source.ts';
+import { partitionSource } from './partition-source.ts';
 import { readSource } from './source.ts';
 
 const scratch = scratchFolder();
@@ -17,7 +17,7 @@ writeJson(at('writers/train/part_2.json'), leafOf({ a: [0, 1, 1], idle: [], b: [
 writeJson(at('writers/test/all.json.gz'), leafOf({ c: [3], stranger: [2], a: [0, 1] }));
 
 const deal = async (path, clients) =>
-  dealOut(await readSource(at(path)), { partition: 'natural', clients, source: path }, 1);
+  partitionSource(await readSource(at(path)), { partition: 'natural', clients, source: path }, 1);
 const labelsOf = ({ train, shards }) => shards.map((shard) => [...shard].map((index) => train.labels[index]));
 
 test('each writer with examples is a client, in the order of the files, gzipped or not', async () => {

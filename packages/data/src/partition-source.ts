@@ -12,7 +12,7 @@ import type { Splits } from './splits.ts';
 
 const HELD_BACK_SHARE = 0.1;
 /** Every evaluation goes through all of them, and an LSTM is slow. */
-const MOST_HELD_BACK = { text: 2000, other: 20_000 };
+const MAX_HELD_BACK = { text: 2000, other: 20_000 };
 
 /** A run's data, dealt out. */
 export interface RunData {
@@ -32,7 +32,7 @@ function holdBack(
   for (const owner of owners?.train ?? []) left[owner]++;
   const wanted = Math.min(
     all.labels.length * share,
-    MOST_HELD_BACK[schema?.kind === 'text' ? 'text' : 'other'],
+    MAX_HELD_BACK[schema?.kind === 'text' ? 'text' : 'other'],
   );
   const train: number[] = [];
   const test: number[] = [];
@@ -61,7 +61,7 @@ function ownersIn({ owners }: Splits): NonNullable<Splits['owners']> {
 }
 
 /** The first `clients` owners. Where that leaves some out, their test examples go too. */
-function dealToOwners(splits: Splits & { test: Dataset }, { clients, source }: DataConfig): RunData {
+function partitionByOwner(splits: Splits & { test: Dataset }, { clients, source }: DataConfig): RunData {
   const owners = ownersIn(splits);
   if (clients > owners.names.length) {
     throw new InputError(
@@ -77,7 +77,7 @@ function dealToOwners(splits: Splits & { test: Dataset }, { clients, source }: D
   return { train: splits.train, test, shards: shards.map((shard) => Uint32Array.from(shard)) };
 }
 
-export function dealOut(splits: Splits, config: DataConfig, seed: number): RunData {
+export function partitionSource(splits: Splits, config: DataConfig, seed: number): RunData {
   if (splits.train.classes.length === 1) {
     throw new InputError(
       `${config.source} has only the class ${splits.train.classes[0]}, so there is nothing to learn`,
@@ -86,6 +86,6 @@ export function dealOut(splits: Splits, config: DataConfig, seed: number): RunDa
   if (splits.test && config.holdBack)
     throw new InputError(`data.holdBack has no effect, because ${config.source} has test files`);
   const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits, config.holdBack);
-  if (config.partition === 'natural') return dealToOwners(whole, config);
+  if (config.partition === 'natural') return partitionByOwner(whole, config);
   return { train: whole.train, test: whole.test, shards: partition(whole.train, config, seed) };
 }

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dirichlet } from './dirichlet.ts';
 import { partition } from './partition.ts';
-import { dealOut } from './partition-source.ts';
+import { partitionSource } from './partition-source.ts';
 
 /** Sorted by class, so that a split without a shuffle would show. */
 function examples(count, classes = 10) {
@@ -86,7 +86,7 @@ test.each([
 
 test('without test files, the same tenth is held back under any seed', () => {
   const [first, second] = [1, 2].map((seed) =>
-    dealOut({ train: data }, { partition: 'iid', clients: 2 }, seed),
+    partitionSource({ train: data }, { partition: 'iid', clients: 2 }, seed),
   );
   expect(first.test.labels).toHaveLength(400);
   expect(second.test).toEqual(first.test);
@@ -94,13 +94,13 @@ test('without test files, the same tenth is held back under any seed', () => {
 });
 
 test('a natural partition is refused for data without owners', () => {
-  expect(() => dealOut({ train: data }, { partition: 'natural', clients: 3 }, 1)).toThrow(
+  expect(() => partitionSource({ train: data }, { partition: 'natural', clients: 3 }, 1)).toThrow(
     'whom each example belongs to',
   );
 });
 
 test('one class is nothing to learn', () => {
-  expect(() => dealOut({ train: examples(9, 1) }, { partition: 'iid', clients: 2 }, 1)).toThrow(
+  expect(() => partitionSource({ train: examples(9, 1) }, { partition: 'iid', clients: 2 }, 1)).toThrow(
     'nothing to learn',
   );
 });

@@ -12,7 +12,7 @@ function deal(examples: number[], shares: number[], shards: number[][]): void {
   });
 }
 
-function dealEqually(examples: number[], shards: number[][]): void {
+function splitEqually(examples: number[], shards: number[][]): void {
   deal(examples, new Array(shards.length).fill(1 / shards.length), shards);
 }
 
@@ -77,14 +77,14 @@ export function partition(
 
   switch (config.partition) {
     case 'iid':
-      dealEqually(order, shards);
+      splitEqually(order, shards);
       break;
     case 'dirichlet':
       for (const examples of present) deal(examples, dirichlet(config.alpha, shards.length, random), shards);
       break;
     case 'labels':
       holdersByClass(present.length, shards, config.labelsPerClient, random).forEach((holders, label) => {
-        dealEqually(present[label], holders);
+        splitEqually(present[label], holders);
       });
       break;
   }

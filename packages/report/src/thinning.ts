@@ -4,14 +4,14 @@ export interface Point {
 }
 
 /** About one for every three pixels of a chart. */
-export const MOST_POINTS = 200;
+export const MAX_POINTS = 200;
 
 /** Splits ascending points into stretches of equal width on the axis. */
 function stretches(points: Point[], position: (x: number) => number): Point[][] {
-  if (points.length <= MOST_POINTS) return points.map((point) => [point]);
+  if (points.length <= MAX_POINTS) return points.map((point) => [point]);
   const span = position(points[points.length - 1].x) - position(points[0].x);
   // A power of two rarely changes as a run grows, so the line that is already drawn holds still.
-  const width = 2 ** Math.ceil(Math.log2(span / MOST_POINTS));
+  const width = 2 ** Math.ceil(Math.log2(span / MAX_POINTS));
   const groups: Point[][] = [];
   let current = Number.NaN;
   for (const point of points) {

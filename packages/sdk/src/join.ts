@@ -114,7 +114,7 @@ export async function joinWith(
     onChange: (view) => onChange?.(statusOf(view)),
   });
   const done = session.done.then((view) => {
-    session.kit?.trainer.dispose();
+    session.resources?.trainer.dispose();
     if (view.phase === 'failed') throw new Error(view.problem ?? 'the participant failed');
     return statusOf(view);
   });

@@ -1,13 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type PostOffice, Visitor } from '@tabflock/client';
+import { AsyncClient, type AsyncTransport } from '@tabflock/client';
 import {
+  AsyncEngine,
   type ClientId,
-  type ClosedExchanges,
+  type ClosedHubRound,
   type Dataset,
-  ExchangeEngine,
   elementCount,
   InputError,
-  type LetterId,
+  type MessageId,
   messageOf,
   type Protocol,
   type Speeds,
@@ -20,12 +20,12 @@ import { transferSeconds } from './devices/device.ts';
 import { Simulation, type SimulationSetup } from './simulation.ts';
 
 /** A hub that makes no round in so many deadlines never will. */
-const MOST_DEADLINES = 1000;
+const MAX_DEADLINES = 1000;
 /** A forward pass, as a share of a training step. */
 const FORWARD_SHARE = 1 / 3;
 
 interface Machine {
-  visitor: Visitor;
+  asyncClient: AsyncClient;
   speeds: Speeds;
   /** When each direction of its link is free again. */
   freeAt: { up: number; down: number };
@@ -35,12 +35,12 @@ interface Machine {
  * Runs the real hub and the real visitors. Each event wakes one of them, which does its real work at once and then
  * sleeps on the virtual clock. So they take turns on this thread, in an order that never varies.
  */
-export class ExchangeSimulation extends Simulation {
-  private readonly engine: ExchangeEngine;
+export class AsyncSimulation extends Simulation {
+  private readonly engine: AsyncEngine;
   private readonly machines = new Map<ClientId, Machine>();
   private readonly attackers: Map<ClientId, number>;
   private readonly underWay = new Set<Promise<unknown>>();
-  private closed?: ClosedExchanges;
+  private closed?: ClosedHubRound;
   private failure?: string;
 
   constructor(
@@ -50,7 +50,7 @@ export class ExchangeSimulation extends Simulation {
   ) {
     super(setup);
     this.attackers = attackersOf(setup.config);
-    this.engine = new ExchangeEngine(
+    this.engine = new AsyncEngine(
       setup.config,
       protocol,
       { round: 0, weights: setup.firstWeights, state: null },
@@ -80,11 +80,11 @@ export class ExchangeSimulation extends Simulation {
     const machine = Object.assign(this.machines.get(client) ?? this.machineFor(client, speeds), { speeds });
     this.machines.set(client, machine);
     this.engine.join(client, this.setup.shards[client].length);
-    machine.visitor.start();
+    machine.asyncClient.start();
   }
 
   protected depart(client: ClientId): void {
-    this.machines.get(client)?.visitor.abandon();
+    this.machines.get(client)?.asyncClient.abandon();
     this.engine.leave(client);
   }
 
@@ -96,7 +96,7 @@ export class ExchangeSimulation extends Simulation {
     }
     const { closed, failure, setup } = this;
     if (failure) throw new InputError(failure);
-    if (this.engine.busy && this.clock.now - this.committedAt > MOST_DEADLINES * setup.config.deadlineSeconds)
+    if (this.engine.busy && this.clock.now - this.committedAt > MAX_DEADLINES * setup.config.deadlineSeconds)
       throw new InputError(
         'a round never ends: its clients go offline, or need far longer than deadlineSeconds',
       );
@@ -107,7 +107,7 @@ export class ExchangeSimulation extends Simulation {
   }
 
   protected end(): void {
-    for (const { visitor } of this.machines.values()) visitor.abandon();
+    for (const { asyncClient } of this.machines.values()) asyncClient.abandon();
   }
 
   private until(time: number): Promise<void> {
@@ -115,7 +115,7 @@ export class ExchangeSimulation extends Simulation {
   }
 
   private machineFor(client: ClientId, speeds: Speeds): Machine {
-    const office: PostOffice = {
+    const transport: AsyncTransport = {
       exchange: (id, bytes, signal) => this.exchange(client, machine, id, bytes, signal),
       giveUp: (reason) => {
         this.failure = reason;
@@ -148,10 +148,10 @@ export class ExchangeSimulation extends Simulation {
       briefing,
       data: takeExamples(this.own.train, shards[client]),
       trainer,
-      office,
+      transport,
     };
     const machine: Machine = {
-      visitor: new Visitor(this.protocol, equipment, 0),
+      asyncClient: new AsyncClient(this.protocol, equipment, 0),
       speeds,
       freeAt: { up: 0, down: 0 },
     };
@@ -168,7 +168,7 @@ export class ExchangeSimulation extends Simulation {
   private async exchange(
     client: ClientId,
     { speeds, freeAt }: Machine,
-    id: LetterId,
+    id: MessageId,
     bytes: Uint8Array,
     signal: AbortSignal,
   ): Promise<Uint8Array> {

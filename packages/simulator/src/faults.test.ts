@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { FaultSchedule } from './testing/fault-schedule.ts';
 
 const SCHEDULES = Number(process.env.FAULT_SCHEDULES ?? 240);
-/** Rare ones, in which an old invitation comes after a newer upload. */
+/** Rare ones, in which an old invite comes after a newer upload. */
 const LATE_INVITATIONS = [370, 7351, 7540];
 const METHODS = ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'lean', { name: 'gluefl', gate: 'qualification' }];
 

@@ -113,7 +113,7 @@ export class RoundSimulation extends Simulation {
   }
 
   private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
-    const standing = this.engine.standingOf(client, ticket);
+    const standing = this.engine.uploadStatus(client, ticket);
     if (standing.kind !== 'wanted') return;
     try {
       this.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);

@@ -10,16 +10,16 @@ import {
   type RunConfig,
   type RunResult,
 } from '@tabflock/core';
-import { dealOut } from '@tabflock/data';
+import { partitionSource } from '@tabflock/data';
 import { exportRun } from '@tabflock/host/export-run';
 import { modelHash } from '@tabflock/host/model-hash';
 import { type Inputs, inputsOnDisk, setUpRun } from '@tabflock/host/set-up-run';
 import { buildPipeline, privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
-import { ExchangeSimulation } from './async-simulation.ts';
+import { AsyncSimulation } from './async-simulation.ts';
 import { devicesOf } from './devices/index.ts';
 import { RoundSimulation } from './round-simulation.ts';
-import { WorkshopPool } from './worker-pool.ts';
+import { WorkerPool } from './worker-pool.ts';
 
 export interface SimulateOptions {
   /** The result is the same at any count. One for each core by default. */
@@ -48,14 +48,14 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
   // More would idle: a round has a task for each invited client, and one to evaluate.
   const useful = Math.ceil(config.clientsPerRound * config.overCommit) + 1;
   // Started first, so that the threads load while the data does.
-  const pool = new WorkshopPool(Math.min(useful, options.threads ?? availableParallelism()));
+  const pool = new WorkerPool(Math.min(useful, options.threads ?? availableParallelism()));
   try {
     const { model, splits } = await setUpRun(config, inputs);
     if (!splits)
       throw new InputError(
         "a simulation needs data in place of the participants' files; give data.source, or --data",
       );
-    const { train, test, shards } = dealOut(splits, config.data, config.seed);
+    const { train, test, shards } = partitionSource(splits, config.data, config.seed);
     for (const shard of shards) checkExamples(config, shard.length);
     const briefing = briefingFor({ config, recipe, model }, privacy);
     const first = await pool.prepare({ briefing, train, test });
@@ -77,7 +77,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       clientsPerRound: config.clientsPerRound,
     });
     const simulation = pipeline.protocol
-      ? new ExchangeSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
+      ? new AsyncSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
       : new RoundSimulation(setup, pipeline);
     const { rounds, weights } = await simulation.run();
     options.onModel?.(

@@ -17,7 +17,7 @@ import {
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
 import { VirtualClock } from './virtual-clock.ts';
-import type { WorkshopPool } from './worker-pool.ts';
+import type { WorkerPool } from './worker-pool.ts';
 
 /** For each client, how often devices may come or go with no round begun. */
 const MAX_IDLE_CHANGES = 1000;
@@ -29,7 +29,7 @@ export interface SimulationSetup {
   firstWeights: Float32Array;
   shards: Uint32Array[];
   devices: Device[];
-  pool: WorkshopPool;
+  pool: WorkerPool;
   privacy?: Privacy;
   onRound?(record: RoundRecord): void;
   stopWhen?(rounds: RoundRecord[]): boolean;

@@ -1,6 +1,6 @@
 import { loadPlugins } from '@tabflock/host/plugins';
 import { serveThread } from '@tabflock/host/threads';
-import { Workshop } from './training-worker.ts';
+import { TrainingWorker } from './training-worker.ts';
 
 await loadPlugins();
-serveThread(() => new Workshop());
+serveThread(() => new TrainingWorker());

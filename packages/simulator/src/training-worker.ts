@@ -4,9 +4,9 @@ import {
   type ClientId,
   type Dataset,
   elementCount,
-  type Invitation,
   type Layout,
   type Report,
+  type RoundInvite,
   type RoundMessage,
   type Trainer,
   takeExamples,
@@ -14,7 +14,7 @@ import {
 import { createTrainer } from '@tabflock/training';
 import { distorted } from './attack.ts';
 
-export interface WorkshopSetup {
+export interface WorkerSetup {
   briefing: Briefing;
   train: Dataset;
   test: Dataset;
@@ -29,9 +29,9 @@ export interface Answer {
   stored?: Omit<ClientMemory, 'model'> & { version?: number };
 }
 
-export interface Visit {
+export interface TrainingTask {
   client: ClientId;
-  invitation: Invitation;
+  invite: RoundInvite;
   shard: Uint32Array;
   memory: ClientMemory;
   download: Uint8Array;
@@ -40,12 +40,12 @@ export interface Visit {
 }
 
 /** One thread's share of a simulation: it runs the real participant for whichever client it is handed. */
-export class Workshop {
-  private setup?: WorkshopSetup & { trainer: Trainer };
+export class TrainingWorker {
+  private setup?: WorkerSetup & { trainer: Trainer };
   /** The jobs that have reported, and wait for a verdict. */
   private readonly waiting = new Map<number, (message: RoundMessage) => Promise<Answer>>();
 
-  async prepare(setup: WorkshopSetup): Promise<{ layout: Layout; firstWeights: Float32Array }> {
+  async prepare(setup: WorkerSetup): Promise<{ layout: Layout; firstWeights: Float32Array }> {
     const trainer = await createTrainer(setup.briefing.model);
     this.setup = { ...setup, trainer };
     return { layout: trainer.layout, firstWeights: trainer.firstWeights(setup.briefing.seed) };
@@ -53,7 +53,7 @@ export class Workshop {
 
   async invite(
     job: number,
-    { client, invitation, shard, memory, download, distortion }: Visit,
+    { client, invite, shard, memory, download, distortion }: TrainingTask,
   ): Promise<Answer> {
     const { briefing, train, trainer: honest } = this.prepared();
     const trainer = distortion === undefined ? honest : distorted(honest, distortion);
@@ -77,7 +77,7 @@ export class Workshop {
       await participant.receive(message);
       return answer;
     };
-    const first = await deliver({ type: 'invite', body: invitation });
+    const first = await deliver({ type: 'invite', body: invite });
     if (first.report) this.waiting.set(job, deliver);
     return first;
   }
@@ -97,8 +97,8 @@ export class Workshop {
     return trainer.predict(weights, test.features.slice(start * width, end * width));
   }
 
-  private prepared(): WorkshopSetup & { trainer: Trainer } {
-    if (!this.setup) throw new Error('the workshop has not been prepared');
+  private prepared(): WorkerSetup & { trainer: Trainer } {
+    if (!this.setup) throw new Error('the worker has not been prepared');
     return this.setup;
   }
 }

@@ -4,8 +4,8 @@ import {
   type EngineEvent,
   examplesPerRound,
   type GlobalModel,
-  type Invitation,
   type LocalConfig,
+  type RoundInvite,
   type RoundMessage,
   type Speeds,
   type Ticket,
@@ -13,15 +13,15 @@ import {
 import type { Remote } from '@tabflock/host/threads';
 import type { ClientMemories } from './client-memories.ts';
 import { transferSeconds } from './devices/device.ts';
-import type { Answer, Workshop } from './training-worker.ts';
+import type { Answer, TrainingWorker } from './training-worker.ts';
 import type { VirtualClock } from './virtual-clock.ts';
-import type { WorkshopPool } from './worker-pool.ts';
+import type { WorkerPool } from './worker-pool.ts';
 
 export interface Surroundings {
   clock: VirtualClock;
   online: Map<ClientId, Speeds>;
   bytes: Record<Transfer['way'], number>;
-  pool: WorkshopPool;
+  pool: WorkerPool;
   model: GlobalModel;
   memories: ClientMemories;
   /** The version that a client holds before its first download. */
@@ -44,11 +44,11 @@ interface Job {
   id: number;
   ticket: Ticket;
   weights: Float32Array;
-  /** Those at its invitation. They hold to the job's end. */
+  /** Those at its invite. They hold to the job's end. */
   speeds: Speeds;
   trainedAt: number;
   /** Where its participant waits for a verdict, if it does. */
-  workshop?: Promise<Remote<Workshop> | undefined>;
+  worker?: Promise<Remote<TrainingWorker> | undefined>;
   transfer?: Transfer;
 }
 
@@ -87,15 +87,15 @@ export class VirtualClients {
     this.around.bytes.bytesDown += down;
   }
 
-  private invite(client: ClientId, invitation: Invitation, speeds: Speeds): void {
+  private invite(client: ClientId, invite: RoundInvite, speeds: Speeds): void {
     const { clock, pool, model, memories, shards, local, heldAtFirst, attackers } = this.around;
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
-    // Three crossings: the invitation, the request for the download, and its first byte.
+    // Three crossings: the invite, the request for the download, and its first byte.
     const from = clock.now + (3 * speeds.latencyMs) / 1000;
     const until = from + transferSeconds(download.length, speeds.downMbps);
     const job: Job = {
       id: this.jobsBegun++,
-      ticket: { round: invitation.round, attempt: invitation.attempt },
+      ticket: { round: invite.round, attempt: invite.attempt },
       weights: model.checkpoint.weights,
       speeds,
       trainedAt: until + examplesPerRound(shards[client].length, local) / speeds.examplesPerSecond,
@@ -103,19 +103,19 @@ export class VirtualClients {
     };
     this.jobs.set(client, job);
     clock.at(until, () => this.endTransfer(job));
-    const working = pool.run(async (workshop) => {
-      const visit = {
+    const working = pool.run(async (worker) => {
+      const task = {
         client,
-        invitation,
+        invite,
         download,
         shard: shards[client],
         memory: memories.load(client),
         distortion: attackers.get(client),
       };
-      return { workshop, answer: await workshop.invite(job.id, visit) };
+      return { worker, answer: await worker.invite(job.id, task) };
     });
-    job.workshop = working.then(
-      ({ workshop, answer }) => answer.report && workshop,
+    job.worker = working.then(
+      ({ worker, answer }) => answer.report && worker,
       // The failure itself surfaces in `catchUp`.
       () => undefined,
     );
@@ -146,7 +146,7 @@ export class VirtualClients {
       this.endTransfer(job);
     }
     const heard = Math.max(job.trainedAt, this.around.clock.now + job.speeds.latencyMs / 1000);
-    const working = job.workshop?.then((workshop) => workshop?.conclude(job.id, message) ?? {});
+    const working = job.worker?.then((worker) => worker?.conclude(job.id, message) ?? {});
     if (working)
       this.underWay.push(working.then((answer) => () => this.book(client, job, answer, heard, heard)));
   }

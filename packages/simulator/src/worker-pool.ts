@@ -1,6 +1,6 @@
 import { type Dataset, type Evaluation, evaluationOf, totalsOf } from '@tabflock/core';
 import { type Remote, startThread, type Thread } from '@tabflock/host/threads';
-import type { Workshop, WorkshopSetup } from './training-worker.ts';
+import type { TrainingWorker, WorkerSetup } from './training-worker.ts';
 
 /** Test examples in one task. */
 const PIECE = 2560;
@@ -13,33 +13,33 @@ function inSharedMemory(data: Dataset): Dataset {
 }
 
 /** Hands each task to the first free thread. No result depends on which that is. */
-export class WorkshopPool {
-  private readonly threads: Thread<Workshop>[];
-  private readonly free: Remote<Workshop>[];
-  private readonly queue: ((workshop: Remote<Workshop>) => void)[] = [];
+export class WorkerPool {
+  private readonly threads: Thread<TrainingWorker>[];
+  private readonly free: Remote<TrainingWorker>[];
+  private readonly queue: ((worker: Remote<TrainingWorker>) => void)[] = [];
   private test?: Dataset;
 
   constructor(threads: number) {
-    this.threads = Array.from({ length: threads }, () => startThread<Workshop>('workshop'));
+    this.threads = Array.from({ length: threads }, () => startThread<TrainingWorker>('training-worker'));
     this.free = this.threads.map(({ call }) => call);
   }
 
-  async prepare({ briefing, train, test }: WorkshopSetup): ReturnType<Workshop['prepare']> {
+  async prepare({ briefing, train, test }: WorkerSetup): ReturnType<TrainingWorker['prepare']> {
     const setup = { briefing, train: inSharedMemory(train), test: inSharedMemory(test) };
     this.test = test;
     const [first] = await Promise.all(this.threads.map(({ call }) => call.prepare(setup)));
     return first;
   }
 
-  async run<Result>(task: (workshop: Remote<Workshop>) => Promise<Result>): Promise<Result> {
-    const workshop =
-      this.free.pop() ?? (await new Promise<Remote<Workshop>>((take) => this.queue.push(take)));
+  async run<Result>(task: (worker: Remote<TrainingWorker>) => Promise<Result>): Promise<Result> {
+    const worker =
+      this.free.pop() ?? (await new Promise<Remote<TrainingWorker>>((take) => this.queue.push(take)));
     try {
-      return await task(workshop);
+      return await task(worker);
     } finally {
       const next = this.queue.shift();
-      if (next) next(workshop);
-      else this.free.push(workshop);
+      if (next) next(worker);
+      else this.free.push(worker);
     }
   }
 
@@ -51,10 +51,7 @@ export class WorkshopPool {
     const outputs = new Float32Array(test.labels.length * width);
     const predict = async (_: unknown, piece: number): Promise<void> => {
       const start = piece * PIECE;
-      outputs.set(
-        await this.run((workshop) => workshop.predict(weights, start, start + PIECE)),
-        start * width,
-      );
+      outputs.set(await this.run((worker) => worker.predict(weights, start, start + PIECE)), start * width);
     };
     await Promise.all(Array.from({ length: Math.ceil(test.labels.length / PIECE) }, predict));
     return evaluationOf([totalsOf(outputs, test)]);

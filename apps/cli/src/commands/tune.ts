@@ -18,7 +18,7 @@ interface TuneOptions extends ExperimentOptions, QsflSpace {
   shortlist: number;
 }
 
-const MOST_DEFAULT_ROUNDS = 30;
+const MAX_DEFAULT_ROUNDS = 30;
 /** Without a target, settings race to this share of the best one's final score. */
 const SHARE_OF_BEST = 0.95;
 
@@ -43,7 +43,7 @@ export async function tune(file: string, options: TuneOptions): Promise<void> {
   const { settings, shortlist } = shortlistSettings(options, clients, options.shortlist);
   if (settings === 0)
     throw new InputError(`every value of --segments is above the number accepted of ${clients} clients`);
-  const rounds = options.rounds ?? Math.min(config.rounds, MOST_DEFAULT_ROUNDS);
+  const rounds = options.rounds ?? Math.min(config.rounds, MAX_DEFAULT_ROUNDS);
   const variants: Variant[] = [];
   for (const setting of shortlist) {
     const method = { ...config.method, name: 'qsfl', ...setting };

@@ -1,12 +1,12 @@
 import { type ClientId, type CoordinatorMessages, MAX_REASON_LENGTH, type Turnout } from '@tabflock/core';
-import { MESSAGE, oneAtATime, turnFor } from '../event-loop-budget.ts';
+import { eventLoopBudget, MESSAGE, oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import type { Link } from '../sockets/link.ts';
 import type { StoredClient } from '../store/store.ts';
 import { Failures } from './failures.ts';
 import { type Account, Traffic } from './traffic.ts';
 
-export interface Member {
+export interface ClientEntry {
   readonly stored: StoredClient;
   presence: 'loading' | 'ready' | 'paused' | 'offline';
   link?: Link;
@@ -19,26 +19,26 @@ export interface Member {
 
 /** Messages to a crowd go out over several turns of the event loop, in the order of telling. */
 export function tell<Type extends keyof CoordinatorMessages>(
-  { link }: Member,
+  { link }: ClientEntry,
   type: Type,
   ...body: Parameters<CoordinatorMessages[Type]>
 ): void {
-  if (link) void turnFor(MESSAGE).then(() => link.send(type, ...body));
+  if (link) void eventLoopBudget(MESSAGE).then(() => link.send(type, ...body));
 }
 
 /** Everybody who has ever joined one run, and the bytes that they have moved. */
-export class Members {
+export class ClientTable {
   readonly traffic = new Traffic();
-  readonly ready = new Set<Member>();
+  readonly ready = new Set<ClientEntry>();
   /** How many came by each invitation. */
   readonly invited = new Map<number | undefined, number>();
-  readonly all: Member[] = [];
+  readonly all: ClientEntry[] = [];
   readonly failures = new Failures();
   refusals = 0;
   private readonly inTurn = oneAtATime();
-  private readonly bySecret = new Map<string, Member>();
-  private readonly changed = new Set<Member>();
-  private readonly vacant = new Set<Member>();
+  private readonly bySecret = new Map<string, ClientEntry>();
+  private readonly changed = new Set<ClientEntry>();
+  private readonly vacant = new Set<ClientEntry>();
 
   constructor(clients: StoredClient[]) {
     for (const stored of clients) {
@@ -48,19 +48,19 @@ export class Members {
     }
   }
 
-  get(client: ClientId): Member {
+  get(client: ClientId): ClientEntry {
     return this.all[client];
   }
 
-  find(secret: string): Member | undefined {
+  find(secret: string): ClientEntry | undefined {
     return this.bySecret.get(hashSecret(secret));
   }
 
-  enrol(secret: string, invite?: number): Member {
+  enrol(secret: string, invite?: number): ClientEntry {
     const [former] = this.vacant;
     this.vacant.delete(former);
     this.changed.delete(former);
-    const member = this.add({
+    const entry = this.add({
       client: former?.stored.client ?? this.all.length,
       secretHash: hashSecret(secret),
       backend: null,
@@ -74,42 +74,42 @@ export class Members {
       present: true,
       invite,
     });
-    this.changed.add(member);
-    return member;
+    this.changed.add(entry);
+    return entry;
   }
 
-  update(member: Member, change: Partial<StoredClient>): void {
-    this.countInvited(member, -1);
-    Object.assign(member.stored, change);
-    this.countInvited(member, 1);
-    this.changed.add(member);
+  update(entry: ClientEntry, change: Partial<StoredClient>): void {
+    this.countInvited(entry, -1);
+    Object.assign(entry.stored, change);
+    this.countInvited(entry, 1);
+    this.changed.add(entry);
   }
 
   /** Notes why a client cannot train. One that was never ready gives up its seat and its number. */
-  fail(member: Member, failure: string): void {
-    const vacant = member.stored.backend === null;
-    this.update(member, { failure, ...(vacant && { vacant, invite: undefined }) });
+  fail(entry: ClientEntry, failure: string): void {
+    const vacant = entry.stored.backend === null;
+    this.update(entry, { failure, ...(vacant && { vacant, invite: undefined }) });
     if (!vacant) return;
-    this.bySecret.delete(member.stored.secretHash);
-    this.vacant.add(member);
+    this.bySecret.delete(entry.stored.secretHash);
+    this.vacant.add(entry);
   }
 
-  note(member: Member, problem: string): void {
-    member.problem = problem.slice(0, MAX_REASON_LENGTH);
+  note(entry: ClientEntry, problem: string): void {
+    entry.problem = problem.slice(0, MAX_REASON_LENGTH);
   }
 
-  refuse(member: Member, reason: string): void {
-    this.note(member, reason);
-    this.update(member, { refusals: (member.stored.refusals ?? 0) + 1 });
+  refuse(entry: ClientEntry, reason: string): void {
+    this.note(entry, reason);
+    this.update(entry, { refusals: (entry.stored.refusals ?? 0) + 1 });
     this.refusals++;
   }
 
   /** Heartbeats alone do not make a client worth a write, or a round would cost as much as there are clients. */
-  accountOf(member: Member): Account {
+  accountOf(entry: ClientEntry): Account {
     return (up, down) => {
       this.traffic.add(up, down);
-      member.stored.bytesUp += up;
-      member.stored.bytesDown += down;
+      entry.stored.bytesUp += up;
+      entry.stored.bytesDown += down;
     };
   }
 
@@ -129,41 +129,41 @@ export class Members {
   ): Promise<void> {
     return this.inTurn(async () => {
       const before = counted.map(({ client }) => {
-        const member = this.get(client);
-        const { counted, uploads } = member.stored;
-        this.update(member, { counted: round, uploads: uploads + 1 });
-        member.problem = null;
-        return { member, counted, uploads };
+        const entry = this.get(client);
+        const { counted, uploads } = entry.stored;
+        this.update(entry, { counted: round, uploads: uploads + 1 });
+        entry.problem = null;
+        return { entry, counted, uploads };
       });
       await this.flush(write).catch((error: unknown) => {
-        for (const { member, ...earlier } of before.reverse()) this.update(member, earlier);
+        for (const { entry, ...earlier } of before.reverse()) this.update(entry, earlier);
         throw error;
       });
     });
   }
 
   private async flush(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
-    const members = [...this.changed];
+    const clients = [...this.changed];
     this.changed.clear();
     try {
-      await write(members.map(({ stored }) => ({ ...stored })));
-      for (const member of members) member.known = true;
+      await write(clients.map(({ stored }) => ({ ...stored })));
+      for (const entry of clients) entry.known = true;
     } catch (error) {
-      for (const member of members) this.changed.add(member);
+      for (const entry of clients) this.changed.add(entry);
       throw error;
     }
   }
 
-  private add(stored: StoredClient): Member {
-    const member: Member = { stored, presence: 'offline', problem: null, transferredAt: 0, known: false };
-    this.all[stored.client] = member;
-    if (stored.vacant) this.vacant.add(member);
-    else this.bySecret.set(stored.secretHash, member);
-    this.countInvited(member, 1);
-    return member;
+  private add(stored: StoredClient): ClientEntry {
+    const entry: ClientEntry = { stored, presence: 'offline', problem: null, transferredAt: 0, known: false };
+    this.all[stored.client] = entry;
+    if (stored.vacant) this.vacant.add(entry);
+    else this.bySecret.set(stored.secretHash, entry);
+    this.countInvited(entry, 1);
+    return entry;
   }
 
-  private countInvited({ stored: { invite } }: Member, change: number): void {
+  private countInvited({ stored: { invite } }: ClientEntry, change: number): void {
     this.invited.set(invite, (this.invited.get(invite) ?? 0) + change);
   }
 }

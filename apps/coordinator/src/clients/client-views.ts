@@ -1,9 +1,9 @@
 import { CLIENT_STATES, type ClientState, type ClientView, type ClientWindow } from '@tabflock/core';
 import type { History } from '../runs/history.ts';
 import type { Run } from '../runs/run.ts';
-import type { Member } from './client-table.ts';
+import type { ClientEntry } from './client-table.ts';
 
-function stateOf({ driver }: Run, { stored, presence }: Member): ClientState {
+function stateOf({ driver }: Run, { stored, presence }: ClientEntry): ClientState {
   if (stored.left) return 'left';
   if (stored.failure && presence === 'offline') return 'failed';
   return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
@@ -14,9 +14,9 @@ function stalenessOf({ rounds }: History, held: number | null): number | null {
 }
 
 export function clientsOf(run: Run): ClientView[] {
-  return run.members.all.map((member) => {
-    const { client, backend, examples, held, uploads, bytesUp, bytesDown } = member.stored;
-    const [state, staleness] = [stateOf(run, member), stalenessOf(run.history, held)];
+  return run.clients.all.map((entry) => {
+    const { client, backend, examples, held, uploads, bytesUp, bytesDown } = entry.stored;
+    const [state, staleness] = [stateOf(run, entry), stalenessOf(run.history, held)];
     return {
       client,
       backend,
@@ -26,8 +26,8 @@ export function clientsOf(run: Run): ClientView[] {
       uploads,
       bytesUp,
       bytesDown,
-      refusals: member.stored.refusals ?? 0,
-      problem: member.stored.failure ?? member.problem,
+      refusals: entry.stored.refusals ?? 0,
+      problem: entry.stored.failure ?? entry.problem,
     };
   });
 }

@@ -1,18 +1,18 @@
 import { startThread, type Thread } from '@tabflock/host/threads';
 import { HttpError } from '../http/http-error.ts';
 import type { Services } from '../runs/services.ts';
-import type { HeadlessFlock, HeadlessSetup } from '../threads/hosted-client-service.ts';
+import type { HostedClientService, HostedClientSetup } from '../threads/hosted-client-service.ts';
 
 /** Each may hold a shard, a model and two residuals. */
 const MAX_HEADLESS = 500;
 
 /** The thread in which a run's headless participants live. */
-export class Headless {
-  private thread?: Thread<HeadlessFlock>;
+export class HostedClients {
+  private thread?: Thread<HostedClientService>;
   private hosted = 0;
 
   constructor(
-    private readonly admission: Omit<HeadlessSetup, 'endpoint'>,
+    private readonly admission: Omit<HostedClientSetup, 'endpoint'>,
     private readonly services: Services,
   ) {}
 
@@ -30,8 +30,11 @@ export class Headless {
     }
     this.hosted = this.count + count;
     if (!this.thread?.alive) {
-      const setup: HeadlessSetup = { endpoint: { baseUrl: this.services.origins.local }, ...this.admission };
-      this.thread = startThread('headless', setup);
+      const setup: HostedClientSetup = {
+        endpoint: { baseUrl: this.services.origins.local },
+        ...this.admission,
+      };
+      this.thread = startThread('hosted-clients', setup);
     }
     await this.thread.call.add(count);
   }

@@ -4,14 +4,14 @@ import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Run } from '../runs/run.ts';
 import type { StoredInvite } from '../store/store.ts';
-import type { Member } from './client-table.ts';
+import type { ClientEntry } from './client-table.ts';
 
 const REVOKED = 'the invitation to this run has been revoked';
 
 export const newCode = (): string => randomBytes(16).toString('base64url');
 
 /** Who may take part in a run with `access: invite`. To an open run everybody is admitted. */
-export class Invites {
+export class Invitations {
   /** For the participants that the coordinator hosts. It is never stored or shown. */
   readonly ownCode = newCode();
   private readonly inTurn = oneAtATime();
@@ -29,7 +29,7 @@ export class Invites {
   }
 
   joinedBy({ invite }: StoredInvite): number {
-    return this.run.members.invited.get(invite) ?? 0;
+    return this.run.clients.invited.get(invite) ?? 0;
   }
 
   /** Resolves with the new link's number. */
@@ -48,19 +48,19 @@ export class Invites {
   async revoke(invite: number): Promise<void> {
     if (!this.all[invite]) throw new HttpError(404, 'there is no such invitation');
     await this.put({ ...this.all[invite], revoked: true });
-    for (const member of this.run.members.all.filter(({ stored }) => stored.invite === invite)) {
-      this.run.attendance.set(member, 'offline');
-      member.link?.send('dismissed', REVOKED);
-      member.link?.close('for good');
+    for (const entry of this.run.clients.all.filter(({ stored }) => stored.invite === invite)) {
+      this.run.presence.set(entry, 'offline');
+      entry.link?.send('dismissed', REVOKED);
+      entry.link?.close('for good');
     }
   }
 
-  admits({ stored }: Member): boolean {
+  admits({ stored }: ClientEntry): boolean {
     return stored.invite === undefined || !this.all[stored.invite].revoked;
   }
 
-  mustAdmit(member: Member): void {
-    if (!this.admits(member)) throw new HttpError(403, REVOKED);
+  mustAdmit(entry: ClientEntry): void {
+    if (!this.admits(entry)) throw new HttpError(403, REVOKED);
   }
 
   /** The invitation that a code stands for. Nothing where none is needed. */

@@ -1,41 +1,41 @@
 import type { Run } from '../runs/run.ts';
-import type { Member } from './client-table.ts';
+import type { ClientEntry } from './client-table.ts';
 
 /** Clients back off for up to five seconds between tries while the coordinator is down. */
 const RETURN_SECONDS = 8;
 
 /** Who can be drawn, and how long those who are missing are waited for. */
-export class Attendance {
-  private readonly graces = new Map<Member, NodeJS.Timeout>();
+export class Presence {
+  private readonly graces = new Map<ClientEntry, NodeJS.Timeout>();
   /** Those who were there before a restart, and are not back yet. */
-  private readonly missing: Set<Member>;
+  private readonly missing: Set<ClientEntry>;
   private patience?: NodeJS.Timeout;
   private afterReturn?: () => void;
   private frozen = false;
 
   constructor(private readonly run: Run) {
-    this.missing = new Set(run.members.all.filter(({ stored }) => stored.present));
+    this.missing = new Set(run.clients.all.filter(({ stored }) => stored.present));
   }
 
-  set(member: Member, presence: Member['presence'], expectedBack = false): void {
-    const { members, driver } = this.run;
-    const { client, examples } = member.stored;
-    const wasReady = member.presence === 'ready';
-    member.presence = presence;
-    if (presence === 'ready') members.ready.add(member);
-    else members.ready.delete(member);
+  set(entry: ClientEntry, presence: ClientEntry['presence'], expectedBack = false): void {
+    const { clients, driver } = this.run;
+    const { client, examples } = entry.stored;
+    const wasReady = entry.presence === 'ready';
+    entry.presence = presence;
+    if (presence === 'ready') clients.ready.add(entry);
+    else clients.ready.delete(entry);
     if (this.frozen) return;
-    members.update(member, { present: presence === 'ready' || presence === 'loading' });
+    clients.update(entry, { present: presence === 'ready' || presence === 'loading' });
 
     // Only one that a round was waiting for gets grace, so reconnecting over and over prolongs nothing.
     const task = driver?.taskOf(client);
-    if (expectedBack && this.graces.has(member)) return;
-    clearTimeout(this.graces.get(member));
-    this.graces.delete(member);
+    if (expectedBack && this.graces.has(entry)) return;
+    clearTimeout(this.graces.get(entry));
+    this.graces.delete(entry);
     if (presence === 'ready') driver?.dispatch({ type: 'joined', client, examples });
-    else if (expectedBack && task && wasReady) this.beginGrace(member);
+    else if (expectedBack && task && wasReady) this.beginGrace(entry);
     else driver?.dispatch({ type: 'left', client });
-    if (presence !== 'loading' && this.missing.delete(member)) this.checkReturn();
+    if (presence !== 'loading' && this.missing.delete(entry)) this.checkReturn();
     this.run.announce();
   }
 
@@ -62,23 +62,22 @@ export class Attendance {
       return;
     }
     this.patience = setTimeout(() => {
-      for (const member of this.missing)
-        if (!member.link) this.run.members.update(member, { present: false });
+      for (const entry of this.missing) if (!entry.link) this.run.clients.update(entry, { present: false });
       this.missing.clear();
       this.checkReturn();
     }, RETURN_SECONDS * 1000);
   }
 
-  private beginGrace(member: Member): void {
-    const { client } = member.stored;
+  private beginGrace(entry: ClientEntry): void {
+    const { client } = entry.stored;
     const milliseconds = this.run.services.settings.graceSeconds * 1000;
     const timer = setTimeout(() => {
       // A slow transfer can crowd out the heartbeat, and shows just as well that the client is there.
-      if (performance.now() - member.transferredAt < milliseconds) return void timer.refresh();
-      this.graces.delete(member);
+      if (performance.now() - entry.transferredAt < milliseconds) return void timer.refresh();
+      this.graces.delete(entry);
       this.run.driver?.dispatch({ type: 'left', client });
     }, milliseconds);
-    this.graces.set(member, timer);
+    this.graces.set(entry, timer);
     this.run.driver?.dispatch({ type: 'left', client, expectedBack: true });
   }
 }

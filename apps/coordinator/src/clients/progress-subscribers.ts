@@ -1,12 +1,12 @@
 import type { Progress } from '@tabflock/core';
-import { type Member, tell } from './client-table.ts';
+import { type ClientEntry, tell } from './client-table.ts';
 
 /** Bounds the news to 200 messages a second, however many watch and however short the rounds are. */
 const MS_FOR_EACH_WATCHER = 5;
 
-/** The members with somebody looking at them. A few hear of every round, and a crowd of the latest now and then. */
-export class Audience {
-  readonly members = new Set<Member>();
+/** The clients with somebody looking at them. A few hear of every round, and a crowd of the latest now and then. */
+export class ProgressSubscribers {
+  readonly clients = new Set<ClientEntry>();
   private toldAt = Number.NEGATIVE_INFINITY;
   private timer?: NodeJS.Timeout;
 
@@ -14,7 +14,7 @@ export class Audience {
 
   update(): void {
     if (this.timer) return;
-    const wait = this.toldAt + MS_FOR_EACH_WATCHER * this.members.size - performance.now();
+    const wait = this.toldAt + MS_FOR_EACH_WATCHER * this.clients.size - performance.now();
     if (wait > 0) this.timer = setTimeout(() => this.tellAll(), wait).unref();
     else this.tellAll();
   }
@@ -22,6 +22,6 @@ export class Audience {
   private tellAll(): void {
     const progress = this.progress();
     [this.timer, this.toldAt] = [undefined, performance.now()];
-    for (const member of this.members) tell(member, 'progress', progress);
+    for (const entry of this.clients) tell(entry, 'progress', progress);
   }
 }

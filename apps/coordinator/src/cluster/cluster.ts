@@ -15,13 +15,13 @@ import type { Peers, RunViews } from '../runs/services.ts';
 import { admit } from '../sockets/admit.ts';
 import type { SocketLink } from '../sockets/link.ts';
 import { SOCKET_PATH, sessionOf } from '../sockets/socket-server.ts';
-import { Forwarder, PEER_HEADER, type Route } from './http-proxy.ts';
-import { Mail } from './node-bus.ts';
+import { HttpProxy, PEER_HEADER, type Route } from './http-proxy.ts';
+import { NodeBus } from './node-bus.ts';
 import { type Node, Ownership } from './ownership.ts';
 import { RedisChannels } from './redis-channels.ts';
-import type { Letter, Post } from './relay-messages.ts';
-import { Guests } from './relayed-sockets.ts';
-import { DistantLinks } from './remote-links.ts';
+import type { Post, RelayMessage } from './relay-messages.ts';
+import { RelayedSockets } from './relayed-sockets.ts';
+import { RemoteLinks } from './remote-links.ts';
 
 const VIEWS_PATH = '/api/node/runs';
 const FRESH_MS = 1000;
@@ -44,9 +44,9 @@ export class Cluster implements Peers {
   private readonly self: Node = { node: randomBytes(6).toString('hex'), url: '' };
   private readonly peerKey: string;
   private readonly ownership: Ownership;
-  private readonly forwarder: Forwarder;
-  private readonly guests: Guests;
-  private readonly mail: Mail<Letter>;
+  private readonly httpProxy: HttpProxy;
+  private readonly relayed: RelayedSockets;
+  private readonly bus: NodeBus<RelayMessage>;
   private recent?: { at: number; views: Promise<RunViews[]> };
 
   static async join(
@@ -68,26 +68,26 @@ export class Cluster implements Peers {
     databaseUrl: string,
     private readonly redis: RedisChannels,
   ) {
-    const post: Post = (to, letter) => this.mail.send(to, letter);
-    const distant = new DistantLinks(post, async (hello, address) => {
+    const post: Post = (to, message) => this.bus.send(to, message);
+    const remote = new RemoteLinks(post, async (hello, address) => {
       if (!registry.has(hello.run)) throw moving();
       return admit(registry.get(hello.run), hello, { address, newClients: limits.newClients });
     });
     this.peerKey = sign(registry.services.settings.token, 'peer');
-    this.guests = new Guests(post);
-    this.forwarder = new Forwarder(this.peerKey);
+    this.relayed = new RelayedSockets(post);
+    this.httpProxy = new HttpProxy(this.peerKey);
     this.ownership = new Ownership(databaseUrl, this.self, registry, () =>
       this.cut(({ run, owner }) => run !== undefined && this.ownership.owners.get(run)?.node !== owner),
     );
-    this.mail = new Mail<Letter>(io, this.self, {
-      onLetter: (from, letter) =>
-        'inbound' in letter
-          ? distant.receive(from, letter.link, letter.inbound)
-          : this.guests.receive(letter.link, letter.outbound),
+    this.bus = new NodeBus<RelayMessage>(io, this.self, {
+      onMessage: (from, message) =>
+        'inbound' in message
+          ? remote.receive(from, message.link, message.inbound)
+          : this.relayed.receive(message.link, message.outbound),
       onBreak: (node) => {
-        distant.cut(node);
-        this.guests.cut(({ owner }) => owner === node);
-        this.forwarder.cut(({ run, owner }) => run === undefined && owner === node);
+        remote.cut(node);
+        this.relayed.cut(({ owner }) => owner === node);
+        this.httpProxy.cut(({ run, owner }) => run === undefined && owner === node);
       },
     });
     // A long poll may come to any node, so its session id names the one that holds the session.
@@ -111,15 +111,15 @@ export class Cluster implements Peers {
   /** Answers a request about a run or a polling session that is elsewhere, and leaves any other alone. */
   async route(request: FastifyRequest, reply: FastifyReply): Promise<void> {
     if (request.routeOptions.url === SOCKET_PATH) {
-      const holder = this.mail.find(sessionOf(request).split('.')[0]);
-      if (holder && !this.isPeer(request)) await this.forwarder.forward(request, reply, holder);
+      const holder = this.bus.find(sessionOf(request).split('.')[0]);
+      if (holder && !this.isPeer(request)) await this.httpProxy.forward(request, reply, holder);
       return;
     }
     const { id } = request.params as { id?: string };
     if (id === undefined || !request.routeOptions.url?.startsWith('/api/') || this.registry.has(id)) return;
     if (this.isPeer(request)) throw moving();
     const owner = await this.ownerOf(id);
-    if (owner) await this.forwarder.forward(request, reply, owner, id);
+    if (owner) await this.httpProxy.forward(request, reply, owner, id);
   }
 
   /** Nothing unless the run is owned elsewhere. */
@@ -130,7 +130,7 @@ export class Cluster implements Peers {
   ): Promise<((link: SocketLink) => void) | undefined> {
     const owner = this.registry.has(hello.run) ? undefined : await this.ownerOf(hello.run);
     if (owner && this.redis.problem) throw new HttpError(503, 'Redis cannot be reached');
-    return owner && this.guests.admit(socket, hello, address, owner.node);
+    return owner && this.relayed.admit(socket, hello, address, owner.node);
   }
 
   reserve(runId: string): Promise<void> {
@@ -153,15 +153,15 @@ export class Cluster implements Peers {
   }
 
   async close(): Promise<void> {
-    this.mail.close();
-    this.forwarder.close();
+    this.bus.close();
+    this.httpProxy.close();
     await this.ownership.close();
     this.redis.close();
   }
 
   private cut(isAffected: (route: Route) => boolean): void {
-    this.guests.cut(isAffected);
-    this.forwarder.cut(isAffected);
+    this.relayed.cut(isAffected);
+    this.httpProxy.cut(isAffected);
   }
 
   /** Nothing if there is no such run. */

@@ -14,7 +14,7 @@ export interface Route {
 }
 
 /** Streams a request to another node, and the answer back. Nothing model-sized is held on the way. */
-export class Forwarder {
+export class HttpProxy {
   private readonly agent = new Agent({ keepAlive: true, timeout: 60_000 });
   private readonly underWay = new Map<ClientRequest, Route>();
 

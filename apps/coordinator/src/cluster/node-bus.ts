@@ -1,4 +1,4 @@
-// Letters between nodes, over socket.io's Redis adapter. Redis may lose any, so they are numbered, and a node
+// Messages between nodes, over socket.io's Redis adapter. Redis may lose any, so they are numbered, and a node
 // that has missed one or hears nothing knows to start afresh with the sender.
 
 import type { Server } from 'socket.io';
@@ -8,22 +8,22 @@ const EVENT = 'mail';
 const BEAT_MS = 1000;
 const SILENT_BEATS = 6;
 
-interface Batch<Letter> {
+interface Batch<Message> {
   from: string;
   url?: string;
   /** For each addressee: how many letters it has been sent before, and the new ones. */
-  bundles: Record<string, { before: number; letters: Letter[] }>;
+  bundles: Record<string, { before: number; letters: Message[] }>;
 }
 
-export interface Recipient<Letter> {
-  onLetter(from: string, letter: Letter): void;
+export interface Recipient<Message> {
+  onMessage(from: string, message: Message): void;
   onBreak(node: string): void;
 }
 
-export class Mail<Letter> {
+export class NodeBus<Message> {
   private readonly peers = new Map<
     string,
-    { sent: number; received: number; silence: number; outbox: Letter[]; url?: string }
+    { sent: number; received: number; silence: number; outbox: Message[]; url?: string }
   >();
   private readonly beating = setInterval(() => this.beat(), BEAT_MS).unref();
   private isDue = false;
@@ -31,13 +31,13 @@ export class Mail<Letter> {
   constructor(
     private readonly io: Server,
     private readonly self: Node,
-    private readonly recipient: Recipient<Letter>,
+    private readonly recipient: Recipient<Message>,
   ) {
-    io.on(EVENT, (batch: Batch<Letter>) => this.receive(batch));
+    io.on(EVENT, (batch: Batch<Message>) => this.receive(batch));
   }
 
-  send(to: string, letter: Letter): void {
-    this.peer(to).outbox.push(letter);
+  send(to: string, message: Message): void {
+    this.peer(to).outbox.push(message);
     if (!this.isDue) setImmediate(() => this.flush());
     this.isDue = true;
   }
@@ -60,7 +60,7 @@ export class Mail<Letter> {
 
   private flush(): void {
     this.isDue = false;
-    const batch: Batch<Letter> = { from: this.self.node, url: this.self.url, bundles: {} };
+    const batch: Batch<Message> = { from: this.self.node, url: this.self.url, bundles: {} };
     for (const [node, peer] of this.peers) {
       batch.bundles[node] = { before: peer.sent, letters: peer.outbox };
       peer.sent += peer.outbox.length;
@@ -78,11 +78,11 @@ export class Mail<Letter> {
     this.flush();
   }
 
-  private receive({ from, url, bundles }: Batch<Letter>): void {
+  private receive({ from, url, bundles }: Batch<Message>): void {
     const peer = this.peer(from);
     const { before = 0, letters = [] } = bundles[this.self.node] ?? {};
     if (before !== peer.received) this.recipient.onBreak(from);
     Object.assign(peer, { url, silence: 0, received: before + letters.length });
-    for (const letter of letters) this.recipient.onLetter(from, letter);
+    for (const message of letters) this.recipient.onMessage(from, message);
   }
 }

@@ -15,6 +15,6 @@ export type Outbound =
   | { kind: 'close'; how: 'for good' | 'for now' };
 
 /** `link` is the id of the socket. */
-export type Letter = { link: string } & ({ inbound: Inbound } | { outbound: Outbound });
+export type RelayMessage = { link: string } & ({ inbound: Inbound } | { outbound: Outbound });
 
-export type Post = (to: string, letter: Letter) => void;
+export type Post = (to: string, message: RelayMessage) => void;

@@ -4,15 +4,15 @@ import { HttpError } from '../http/http-error.ts';
 import type { SocketLink } from '../sockets/link.ts';
 import type { Inbound, Outbound, Post } from './relay-messages.ts';
 
-interface Guest {
+interface RelayedSocket {
   run: string;
   owner: string;
-  take(letter: Outbound): void;
+  take(message: Outbound): void;
 }
 
 /** The sockets on this node whose runs are owned elsewhere. */
-export class Guests {
-  private readonly guests = new Map<string, Guest>();
+export class RelayedSockets {
+  private readonly relayed = new Map<string, RelayedSocket>();
 
   constructor(private readonly post: Post) {}
 
@@ -20,7 +20,7 @@ export class Guests {
   admit(socket: Socket, hello: Hello, address: string, owner: string): Promise<(link: SocketLink) => void> {
     const tell = (inbound: Inbound): void => this.post(owner, { link: socket.id, inbound });
     const closed = (onPurpose: boolean): void => {
-      if (this.guests.delete(socket.id)) tell({ kind: 'closed', onPurpose });
+      if (this.relayed.delete(socket.id)) tell({ kind: 'closed', onPurpose });
     };
     // The owner speaks before the socket is connected.
     const early: Outbound[] = [];
@@ -30,36 +30,39 @@ export class Guests {
         onTraffic: (up, down) => tell({ kind: 'traffic', up, down }),
         onClose: closed,
       });
-      guest.take = (letter) => {
-        if (letter.kind === 'send') link.send(letter.type, ...letter.body);
-        if (letter.kind === 'close') link.close(letter.how);
+      relayedSocket.take = (message) => {
+        if (message.kind === 'send') link.send(message.type, ...message.body);
+        if (message.kind === 'close') link.close(message.how);
       };
-      for (const letter of early) guest.take(letter);
+      for (const message of early) relayedSocket.take(message);
     };
-    const guest: Guest = { run: hello.run, owner, take: () => {} };
-    this.guests.set(socket.id, guest);
+    const relayedSocket: RelayedSocket = { run: hello.run, owner, take: () => {} };
+    this.relayed.set(socket.id, relayedSocket);
     socket.conn.once('close', () => setImmediate(closed, false));
     tell({ kind: 'open', hello, address });
     return new Promise((resolve, reject) => {
-      guest.take = (letter) => {
-        if (letter.kind === 'admitted') {
-          guest.take = (next) => early.push(next);
+      relayedSocket.take = (message) => {
+        if (message.kind === 'admitted') {
+          relayedSocket.take = (next) => early.push(next);
           return resolve(connect);
         }
         closed(false);
-        if (letter.kind !== 'rejected') return reject(new HttpError(503, "the run's node cannot be reached"));
-        reject(new HttpError(letter.rejection.passing ? 503 : 403, letter.reason, { ...letter.rejection }));
+        if (message.kind !== 'rejected')
+          return reject(new HttpError(503, "the run's node cannot be reached"));
+        reject(
+          new HttpError(message.rejection.passing ? 503 : 403, message.reason, { ...message.rejection }),
+        );
       };
     });
   }
 
-  receive(link: string, letter: Outbound): void {
-    this.guests.get(link)?.take(letter);
+  receive(link: string, message: Outbound): void {
+    this.relayed.get(link)?.take(message);
   }
 
   /** They connect again by themselves. */
-  cut(isAffected: (guest: Guest) => boolean): void {
-    for (const guest of this.guests.values())
-      if (isAffected(guest)) guest.take({ kind: 'close', how: 'for now' });
+  cut(isAffected: (relayedSocket: RelayedSocket) => boolean): void {
+    for (const relayedSocket of this.relayed.values())
+      if (isAffected(relayedSocket)) relayedSocket.take({ kind: 'close', how: 'for now' });
   }
 }

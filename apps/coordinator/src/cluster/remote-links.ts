@@ -3,28 +3,28 @@ import type { Link, LinkListener } from '../sockets/link.ts';
 import { rejectionOf } from '../sockets/participants.ts';
 import type { Inbound, Outbound, Post } from './relay-messages.ts';
 
-interface Distant {
+interface RemoteLink {
   node: string;
   listener?: LinkListener;
 }
 
 /** The links of this node's runs whose sockets are on other nodes. */
-export class DistantLinks {
-  private readonly links = new Map<string, Distant>();
+export class RemoteLinks {
+  private readonly links = new Map<string, RemoteLink>();
 
   constructor(
     private readonly post: Post,
     private readonly admit: (hello: Hello, address: string) => Promise<(link: Link) => void>,
   ) {}
 
-  receive(node: string, id: string, letter: Inbound): void {
+  receive(node: string, id: string, message: Inbound): void {
     const listener = this.links.get(id)?.listener;
-    if (letter.kind === 'open') void this.open(node, id, letter);
-    if (letter.kind === 'message') listener?.onMessage(letter.type, letter.body);
-    if (letter.kind === 'traffic') listener?.onTraffic(letter.up, letter.down);
-    if (letter.kind !== 'closed') return;
+    if (message.kind === 'open') void this.open(node, id, message);
+    if (message.kind === 'message') listener?.onMessage(message.type, message.body);
+    if (message.kind === 'traffic') listener?.onTraffic(message.up, message.down);
+    if (message.kind !== 'closed') return;
     this.links.delete(id);
-    listener?.onClose(letter.onPurpose);
+    listener?.onClose(message.onPurpose);
   }
 
   cut(node: string): void {
@@ -36,15 +36,15 @@ export class DistantLinks {
     id: string,
     { hello, address }: { hello: Hello; address: string },
   ): Promise<void> {
-    const distant: Distant = { node };
-    this.links.set(id, distant);
+    const remote: RemoteLink = { node };
+    this.links.set(id, remote);
     try {
       const connect = await this.admit(hello, address);
       if (!this.links.has(id)) return;
       this.tell(id, { kind: 'admitted' });
       connect({
         listen(listener) {
-          distant.listener = listener;
+          remote.listener = listener;
         },
         send: (type, ...body) => this.tell(id, { kind: 'send', type, body }),
         close: (how) => this.close(id, how),

@@ -2,27 +2,27 @@ import type { Readable } from 'node:stream';
 import {
   type ClientId,
   type EngineEvent,
-  type LetterId,
-  MOST_OPEN_LETTERS,
+  MAX_OPEN_MESSAGES,
+  type MessageId,
   type Protocol,
   RoundClosedError,
   turnoutOf,
 } from '@tabflock/core';
 import { handOver, startThread, type Thread } from '@tabflock/host/threads';
-import { turnFor } from '../event-loop-budget.ts';
+import { eventLoopBudget } from '../event-loop-budget.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { SavedState } from '../store/store.ts';
-import type { HubKeeper } from '../threads/hub-service.ts';
+import type { HubService } from '../threads/hub-service.ts';
 import type { ModelSetup } from '../threads/model-service.ts';
 import { Driver, type DriverHost, MethodError } from './driver.ts';
 
 /** Below what proxies and clients take for a dead connection. */
 const HOLD_MS = 20_000;
-const MOST_GREETING_BYTES = 1000;
+const MAX_GREETING_BYTES = 1000;
 
 /** Passes letters to a protocol's hub, and commits the rounds that it closes. */
-export class ExchangeDriver extends Driver {
-  private readonly hub: Thread<HubKeeper>;
+export class AsyncDriver extends Driver {
+  private readonly hub: Thread<HubService>;
   /** Clients whose greeting the hub has answered. No other may send anything large. */
   private readonly welcomed = new Set<ClientId>();
   private readonly requests = new Map<ClientId, number>();
@@ -48,16 +48,16 @@ export class ExchangeDriver extends Driver {
   /** The answer, or nothing if the client should ask again. */
   async exchange(
     client: ClientId,
-    id: LetterId,
+    id: MessageId,
     body: Readable,
     length: number,
   ): Promise<Uint8Array | undefined> {
-    const limit = id.number === 0 ? MOST_GREETING_BYTES : this.protocol.mostBytes;
+    const limit = id.number === 0 ? MAX_GREETING_BYTES : this.protocol.mostBytes;
     if (length > limit)
       throw new HttpError(413, `the letter has ${length} bytes; this run's limit is ${limit}`);
     if (id.number > 0 && !this.welcomed.has(client)) throw new RoundClosedError('the visit is over');
     // Twice, since the requests of a visit that has been given up may not have ended yet.
-    if (this.count(client, 0) >= 2 * MOST_OPEN_LETTERS) throw new HttpError(429, 'too many letters at once');
+    if (this.count(client, 0) >= 2 * MAX_OPEN_MESSAGES) throw new HttpError(429, 'too many letters at once');
     let timer: NodeJS.Timeout | undefined;
     this.count(client, 1);
     try {
@@ -126,7 +126,7 @@ async function readWhole(body: Readable, length: number): Promise<Uint8Array> {
     for await (const chunk of body) {
       bytes.set(chunk, at);
       at += chunk.length;
-      await turnFor(chunk.length);
+      await eventLoopBudget(chunk.length);
     }
   } catch {
     throw new HttpError(400, `the letter broke off after ${at} of ${length} bytes`);

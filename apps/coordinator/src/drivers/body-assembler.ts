@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { ClientId } from '@tabflock/core';
-import { turnFor } from '../event-loop-budget.ts';
+import { eventLoopBudget } from '../event-loop-budget.ts';
 import { HttpError } from '../http/http-error.ts';
 import { BufferPool } from './buffer-pool.ts';
 
 /** Above this, no socket is read until the decoder has caught up, and TCP makes the senders wait. */
-const MOST_UNDECODED_BYTES = 32e6;
+const MAX_UNDECODED_BYTES = 32e6;
 
 export interface Piece {
   body: Readable;
@@ -15,15 +15,15 @@ export interface Piece {
   onBytes(): void;
 }
 
-interface Parcel {
+interface PartialBody {
   bytes: Uint8Array<SharedArrayBuffer>;
   received: number;
   reading?: Readable;
 }
 
 /** Puts the open attempt's uploads together from their pieces. It holds at most one for each client. */
-export class Inbox {
-  private readonly parcels = new Map<ClientId, Parcel>();
+export class BodyAssembler {
+  private readonly partials = new Map<ClientId, PartialBody>();
   private readonly decoding = new Map<ClientId, Promise<void>>();
   private readonly pool = new BufferPool();
   private undecodedBytes = 0;
@@ -38,37 +38,37 @@ export class Inbox {
   async take(
     client: ClientId,
     { body, offset, total, onBytes }: Piece,
-  ): Promise<Parcel['bytes'] | undefined> {
-    const earlier = this.parcels.get(client);
+  ): Promise<PartialBody['bytes'] | undefined> {
+    const earlier = this.partials.get(client);
     earlier?.reading?.destroy();
     const same = earlier?.bytes.length === total ? earlier : undefined;
     const received = same?.received ?? 0;
     if (offset > received)
       throw new HttpError(400, `the piece starts at byte ${offset}, but only ${received} have come`);
     if (earlier && !same) this.pool.giveBack(earlier.bytes);
-    const parcel = same ?? { bytes: this.pool.take(total), received };
-    this.parcels.set(client, Object.assign(parcel, { reading: body, received: offset }));
+    const partial = same ?? { bytes: this.pool.take(total), received };
+    this.partials.set(client, Object.assign(partial, { reading: body, received: offset }));
     let at = offset;
     try {
       for await (const chunk of body) {
-        // The memory of a parcel that has been given up may be another client's by now.
-        if (this.parcels.get(client)?.reading === body) parcel.bytes.set(chunk, at);
+        // The memory of a partial that has been given up may be another client's by now.
+        if (this.partials.get(client)?.reading === body) partial.bytes.set(chunk, at);
         at += chunk.length;
         onBytes();
-        await turnFor(chunk.length);
-        while (this.undecodedBytes > MOST_UNDECODED_BYTES) await Promise.race(this.decoding.values());
+        await eventLoopBudget(chunk.length);
+        while (this.undecodedBytes > MAX_UNDECODED_BYTES) await Promise.race(this.decoding.values());
       }
     } catch {
       throw new HttpError(400, `the upload broke off after ${at} of ${total} bytes`);
     }
-    if (this.parcels.get(client)?.reading !== body) return undefined;
-    Object.assign(parcel, { reading: undefined, received: at });
+    if (this.partials.get(client)?.reading !== body) return undefined;
+    Object.assign(partial, { reading: undefined, received: at });
     if (at < total) return undefined;
-    this.parcels.delete(client);
-    return parcel.bytes;
+    this.partials.delete(client);
+    return partial.bytes;
   }
 
-  decode(client: ClientId, upload: Parcel['bytes'], work: Promise<void>): Promise<void> {
+  decode(client: ClientId, upload: PartialBody['bytes'], work: Promise<void>): Promise<void> {
     const bytes = upload.length;
     const { resets } = this;
     // One that is refused must not pile up.
@@ -84,7 +84,7 @@ export class Inbox {
   }
 
   clear(): void {
-    this.parcels.clear();
+    this.partials.clear();
     this.pool.reset();
     this.resets++;
   }

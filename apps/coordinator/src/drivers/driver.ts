@@ -1,8 +1,8 @@
 import {
+  type Chart,
   type Checkpoint,
   type ClientId,
   type EngineEvent,
-  type Picture,
   type Privacy,
   type RoundRecord,
   type RoundResult,
@@ -11,10 +11,10 @@ import {
   type Turnout,
 } from '@tabflock/core';
 import { handOver } from '@tabflock/host/threads';
-import type { Member, Members } from '../clients/client-table.ts';
+import type { ClientEntry, ClientTable } from '../clients/client-table.ts';
 import type { History } from '../runs/history.ts';
 import type { Services } from '../runs/services.ts';
-import type { Lease, RunDefinition, RunStanding } from '../store/store.ts';
+import type { Lease, RunDefinition, RunState } from '../store/store.ts';
 import { Evaluator } from './evaluator.ts';
 
 export interface DriverHost {
@@ -25,14 +25,14 @@ export interface DriverHost {
   privacy?: Privacy;
   /** The number of the last attempt. */
   attempts: number;
-  standing: RunStanding;
-  members: Members;
+  state: RunState;
+  clients: ClientTable;
   history: History;
   services: Services;
   /** A round is in the store, or its evaluation is. */
-  onRound(record: RoundRecord, pictures: Picture[], modelHash?: string): void;
+  onRound(record: RoundRecord, pictures: Chart[], modelHash?: string): void;
   onMissed(reason: string): void;
-  onRefused(member: Member, reason: string): void;
+  onRefused(entry: ClientEntry, reason: string): void;
   onFinished(): void;
   /** The driver is of no more use. `fatal` says that a new one would fail in the same way. */
   onBroken(error: unknown, fatal?: boolean): void;
@@ -130,7 +130,7 @@ export abstract class Driver {
   }
 
   private async store(turnout: Turnout, aggregated: Aggregated, samplerState: unknown): Promise<void> {
-    const { definition, lease, privacy, standing, members, services } = this.host;
+    const { definition, lease, privacy, state, clients, services } = this.host;
     const { checkpoint, weights, modelHash, pictures } = aggregated;
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
     if (this.evaluator.downloadsEachModel) this.evaluator.cutShort();
@@ -138,10 +138,10 @@ export abstract class Driver {
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;
     const run = { config: definition.config, parameters: definition.layout.size, privacy };
-    const record = recordRound(turnout, aggregated, { ...members.traffic.take(), seconds }, run);
+    const record = recordRound(turnout, aggregated, { ...clients.traffic.take(), seconds }, run);
     const commit = { checkpoint, samplerState: structuredClone(samplerState), record, pictures, modelHash };
-    await members.credit(turnout.round, turnout.counted, (clients) =>
-      services.store.commitRound(lease, handOver({ ...commit, dataBytes: standing.dataBytes, clients })),
+    await clients.credit(turnout.round, turnout.counted, (clients) =>
+      services.store.commitRound(lease, handOver({ ...commit, dataBytes: state.dataBytes, clients })),
     );
     this.host.onRound(record, pictures, modelHash);
     this.evaluating = this.guard(this.evaluator.evaluate(record, handOver(weights), pictures));

@@ -1,10 +1,10 @@
-import { type Evaluation, isEvaluated, type Picture, type RoundRecord } from '@tabflock/core';
+import { type Chart, type Evaluation, isEvaluated, type RoundRecord } from '@tabflock/core';
 import { tell } from '../clients/client-table.ts';
 import type { DriverHost } from './driver.ts';
 import { ScoreSheet } from './score-sheet.ts';
 
 /** Keeps a fast run's clients within their limit on fetching models. */
-const LEAST_MS_BETWEEN_FETCHES = 1000;
+const MIN_MS_BETWEEN_FETCHES = 1000;
 
 /** Scores each committed model beside the next round: on the test set, or else by what the clients held back. */
 export class Evaluator {
@@ -19,7 +19,7 @@ export class Evaluator {
     readonly downloadsEachModel: boolean,
   ) {}
 
-  async evaluate(record: RoundRecord, weights: Float32Array, pictures: Picture[] = []): Promise<void> {
+  async evaluate(record: RoundRecord, weights: Float32Array, pictures: Chart[] = []): Promise<void> {
     const { definition, config, privacy, lease, services } = this.host;
     // Clients' scores carry no noise, so a private run asks for none.
     if (!isEvaluated(config, record.round) || (privacy && definition.sourcePath === null)) return;
@@ -39,19 +39,19 @@ export class Evaluator {
 
   /** A round's clients score the model that they download anyway. Any other has to be fetched for it. */
   private async collect(version: number): Promise<Evaluation | undefined> {
-    const { config, members } = this.host;
+    const { config, clients } = this.host;
     const { rounds, deadlineSeconds } = config;
     const isLast = version === rounds;
-    if (!isLast && performance.now() - this.askedAt < LEAST_MS_BETWEEN_FETCHES) return undefined;
+    if (!isLast && performance.now() - this.askedAt < MIN_MS_BETWEEN_FETCHES) return undefined;
     const sheet = new ScoreSheet(version);
     this.sheet = sheet;
     if (!isLast && this.downloadsEachModel) {
       await sheet.waitFor();
     } else {
       this.askedAt = performance.now();
-      for (const member of members.ready) tell(member, 'assess', version);
+      for (const entry of clients.ready) tell(entry, 'assess', version);
       const timer = setTimeout(() => sheet.giveUp(), deadlineSeconds * 1000);
-      await sheet.waitFor([...members.ready].map(({ stored }) => stored.client));
+      await sheet.waitFor([...clients.ready].map(({ stored }) => stored.client));
       clearTimeout(timer);
     }
     return sheet.evaluation;

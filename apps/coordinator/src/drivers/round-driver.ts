@@ -10,7 +10,7 @@ import { startThread, type Thread } from '@tabflock/host/threads';
 import { tell } from '../clients/client-table.ts';
 import { pipelineOf } from '../runs/pipeline.ts';
 import type { SavedState } from '../store/store.ts';
-import type { ModelKeeper, ModelSetup } from '../threads/model-service.ts';
+import type { ModelService, ModelSetup } from '../threads/model-service.ts';
 import { type Aggregated, Driver, type DriverHost, MethodError } from './driver.ts';
 import { Transfers } from './transfers.ts';
 
@@ -18,14 +18,14 @@ import { Transfers } from './transfers.ts';
 export class RoundDriver extends Driver {
   readonly transfers: Transfers;
   private readonly engine: RoundEngine;
-  private readonly model: Thread<ModelKeeper>;
+  private readonly model: Thread<ModelService>;
   private readonly timers = new Set<NodeJS.Timeout>();
 
   constructor(host: DriverHost, { checkpoint, samplerState }: SavedState) {
     super(host, checkpoint, { downloadsEachModel: true });
-    const { definition, members } = host;
+    const { definition, clients } = host;
     const counted = new Map<ClientId, number>();
-    for (const { stored } of members.all) if (stored.counted) counted.set(stored.client, stored.counted);
+    for (const { stored } of clients.all) if (stored.counted) counted.set(stored.client, stored.counted);
     const state = { round: checkpoint.version, samplerState, counted, attempts: host.attempts };
     this.engine = new RoundEngine(host.config, pipelineOf(definition), state);
     this.model = startThread('model', { definition, checkpoint } satisfies ModelSetup);
@@ -55,7 +55,7 @@ export class RoundDriver extends Driver {
     const { host } = this;
     switch (effect.type) {
       case 'send':
-        tell(host.members.get(effect.client), effect.message.type, effect.message.body);
+        tell(host.clients.get(effect.client), effect.message.type, effect.message.body);
         break;
       case 'timer':
         this.setTimer(effect.timer, effect.seconds);
@@ -72,8 +72,8 @@ export class RoundDriver extends Driver {
         host.onMissed(effect.reason);
         break;
       case 'refused':
-        host.onRefused(host.members.get(effect.client), effect.reason);
-        tell(host.members.get(effect.client), 'refused', effect.reason);
+        host.onRefused(host.clients.get(effect.client), effect.reason);
+        tell(host.clients.get(effect.client), 'refused', effect.reason);
         break;
       case 'finished':
         this.finish();

@@ -1,25 +1,25 @@
 import type { ClientId, RoundEngine, Ticket } from '@tabflock/core';
 import type { Remote } from '@tabflock/host/threads';
 import { HttpError } from '../http/http-error.ts';
-import type { ModelKeeper } from '../threads/model-service.ts';
-import { Inbox, type Piece } from './body-assembler.ts';
+import type { ModelService } from '../threads/model-service.ts';
+import { BodyAssembler, type Piece } from './body-assembler.ts';
 
 /** The open attempt's downloads and uploads: the engine says whose are wanted, and the model's thread does the work. */
 export class Transfers {
   private readonly downloads = new Map<number | null, Promise<Uint8Array | null>>();
   private readonly claims = new Map<ClientId, number | null>();
-  private readonly inbox = new Inbox();
+  private readonly assembler = new BodyAssembler();
   private round = 0;
 
   constructor(
     private readonly engine: RoundEngine,
-    private readonly model: Remote<ModelKeeper>,
+    private readonly model: Remote<ModelService>,
     private readonly onUpload: (client: ClientId, ticket: Ticket) => void,
   ) {}
 
   open({ round }: Ticket): void {
     this.round = round;
-    for (const held of [this.downloads, this.claims, this.inbox]) held.clear();
+    for (const held of [this.downloads, this.claims, this.assembler]) held.clear();
   }
 
   async download(client: ClientId, round: number, claimed: number | null): Promise<Uint8Array> {
@@ -43,9 +43,9 @@ export class Transfers {
 
   /** False while pieces are missing. An upload that is not wanted is not even read. */
   async upload(client: ClientId, ticket: Ticket, piece: Piece): Promise<boolean> {
-    await this.inbox.settled(client);
+    await this.assembler.settled(client);
     this.mustWant(client, ticket);
-    const bytes = await this.inbox.take(client, piece);
+    const bytes = await this.assembler.take(client, piece);
     // The round may fill up while this upload is read, and again while it is decoded.
     const sender = { client, attempt: ticket.attempt, assignment: this.mustWant(client, ticket) };
     if (!bytes) return false;
@@ -54,14 +54,14 @@ export class Transfers {
       this.mustWant(client, ticket);
       this.onUpload(client, ticket);
     };
-    await this.inbox.decode(client, bytes, decode());
+    await this.assembler.decode(client, bytes, decode());
     return true;
   }
 
   private mustWant(client: ClientId, ticket: Ticket): number[] {
-    const standing = this.engine.standingOf(client, ticket);
-    if (standing.kind === 'wanted') return standing.assignment;
-    if (standing.kind === 'unwanted') throw new HttpError(409, standing.reason);
+    const state = this.engine.uploadStatus(client, ticket);
+    if (state.kind === 'wanted') return state.assignment;
+    if (state.kind === 'unwanted') throw new HttpError(409, state.reason);
     throw new HttpError(
       409,
       `round ${ticket.round} has an upload of this client's already, and that stands`,

@@ -99,10 +99,10 @@ export async function buildApp(
   drainUnreadBodies(app);
 
   if (settings.allowedOrigins.length > 0) {
-    const forGuests = /^\/(api\/join|sdk|plugins|socket\.io|healthz)\b/;
+    const forOtherOrigins = /^\/(api\/join|sdk|plugins|socket\.io|healthz)\b/;
     await app.register(cors, {
       delegator: async ({ url }: FastifyRequest) => ({
-        origin: forGuests.test(url) && settings.allowedOrigins,
+        origin: forOtherOrigins.test(url) && settings.allowedOrigins,
         maxAge: 7200,
       }),
     });

@@ -7,8 +7,8 @@ import type { Run } from '../runs/run.ts';
 type Reading = [name: string, help: string, read: (run: Run) => number | null | undefined];
 
 const GAUGES: Reading[] = [
-  ['running', 'Whether the run is running', ({ standing }) => Number(standing.status === 'running')],
-  ['clients_online', 'Clients ready to train', ({ members }) => members.ready.size],
+  ['running', 'Whether the run is running', ({ state }) => Number(state.status === 'running')],
+  ['clients_online', 'Clients ready to train', ({ clients }) => clients.ready.size],
   ['accuracy', 'The latest evaluation', ({ history }) => history.accuracy],
   ['round_seconds', 'The length of the last round', ({ history }) => history.rounds.at(-1)?.seconds],
   ['epsilon', 'Privacy spent', ({ progress }) => progress.epsilon],
@@ -18,7 +18,7 @@ const COUNTERS: Reading[] = [
   ['rounds_total', 'Rounds committed', ({ history }) => history.rounds.length],
   ['up_bytes_total', 'Bytes from clients', ({ history }) => history.totals.bytesUp],
   ['down_bytes_total', 'Bytes to clients', ({ history }) => history.totals.bytesDown],
-  ['refusals_total', 'Uploads and messages refused', ({ members }) => members.refusals],
+  ['refusals_total', 'Uploads and messages refused', ({ clients }) => clients.refusals],
 ];
 
 /** For Prometheus: the process, the routes, and each run that has not ended. */
@@ -33,7 +33,7 @@ export function collectMetrics(app: FastifyInstance, registry: Registry): Metric
     collect(this: Gauge | Counter): void {
       this.reset();
       for (const run of registry.newestFirst()) {
-        const value = hasEnded(run.standing.status) ? null : read(run);
+        const value = hasEnded(run.state.status) ? null : read(run);
         if (typeof value === 'number') this.inc({ run: run.definition.id }, value);
       }
     },

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { InputError, type RunConfig } from '@tabflock/core';
 import { privacyOf, resolveMethod } from '@tabflock/methods';
 import { newCode } from '../clients/invitations.ts';
-import type { RunDefinition, RunStanding, SavedState, StoredRun } from '../store/store.ts';
+import type { RunDefinition, RunState, SavedState, StoredRun } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
 import { pathOf, type SourcePaths } from './sources.ts';
@@ -42,13 +42,13 @@ export async function defineRun(
     sourcePath: source === undefined ? null : pathOf(sources, source),
     fileKey,
   };
-  const standing: RunStanding = { status: 'created', problem: null, modelHash, dataBytes: 0 };
+  const state: RunState = { status: 'created', problem: null, modelHash, dataBytes: 0 };
   const invites =
     config.access === 'invite'
       ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
       : [];
   return {
-    stored: { definition, epoch: 0, standing, rounds: [], clients: [], invites },
+    stored: { definition, epoch: 0, state, rounds: [], clients: [], invites },
     state: { checkpoint, samplerState: pipelineOf(definition).sampler.initialState() },
     base,
   };

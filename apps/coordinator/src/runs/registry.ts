@@ -105,7 +105,7 @@ export class Registry {
   async drain(seconds: number): Promise<void> {
     this.draining = true;
     const runs = this.newestFirst();
-    for (const run of runs) run.attendance.onceReturned(undefined);
+    for (const run of runs) run.presence.onceReturned(undefined);
     await Promise.race([
       Promise.all(runs.map((run) => run.driver?.drain())),
       sleep(seconds * 1000, null, { ref: false }),
@@ -118,7 +118,7 @@ export class Registry {
   }
 
   private async startIfDue(run: Run): Promise<void> {
-    const { status } = run.standing;
+    const { status } = run.state;
     if (status === 'running' || (status === 'created' && run.definition.fileKey))
       await run.start().catch((error: unknown) => run.onBroken(error));
   }

@@ -31,13 +31,13 @@ export function invitesOf(run: Run): InviteView[] {
 }
 
 export function summaryOf(run: Run): RunSummary {
-  const { definition, standing, history, members, headless, invites } = run;
+  const { definition, state, history, clients, headless, invites } = run;
   const { id, config, recipe, layout, createdAt } = definition;
   return {
     id,
     name: config.name,
     method: recipe.name,
-    ...standing,
+    ...state,
     parameters: layout.size,
     config,
     recipe,
@@ -50,10 +50,10 @@ export function summaryOf(run: Run): RunSummary {
     accuracy: history.accuracy,
     ...history.totals,
     task: definition.model.classes.length > 0 ? 'classification' : 'regression',
-    online: members.ready.size,
+    online: clients.ready.size,
     headless: headless.count,
-    refusals: members.refusals,
-    failures: members.failures.counts,
+    refusals: clients.refusals,
+    failures: clients.failures.counts,
     privacy: privacyViewOf(run),
   };
 }
@@ -63,13 +63,13 @@ export function detailOf(run: Run): RunDetail {
 }
 
 export function openRunOf(run: Run): OpenRun {
-  const { definition, standing, history, members } = run;
+  const { definition, state, history, clients } = run;
   const { id, config, recipe, layout, model } = definition;
   const { title, summary, sends } = describeRecipe(recipe);
   return {
     id,
     name: config.name,
-    status: standing.status,
+    status: state.status,
     model: model.name,
     parameters: layout.size,
     method: { name: recipe.name, title, summary },
@@ -87,7 +87,7 @@ export function openRunOf(run: Run): OpenRun {
     plugins: offeredPlugins().map((_, index) => `/plugins/${index}.js`),
     round: history.rounds.length,
     rounds: run.config.rounds,
-    online: members.ready.size,
+    online: clients.ready.size,
     minClients: config.minClients,
     privacy: privacyViewOf(run),
   };

@@ -1,13 +1,13 @@
 import {
   type Briefing,
   briefingFor,
+  type Chart,
   countOf,
   formatShare,
   hasEnded,
   isEvaluated,
   messageOf,
   needsOwnData,
-  type Picture,
   type Privacy,
   type Progress,
   type RoundRecord,
@@ -15,23 +15,17 @@ import {
   type RunStatus,
 } from '@tabflock/core';
 import { privacyOf, withinBudget } from '@tabflock/methods';
-import { type Member, Members, tell } from '../clients/client-table.ts';
-import { Headless } from '../clients/hosted-clients.ts';
-import { Invites } from '../clients/invitations.ts';
-import { Attendance } from '../clients/presence.ts';
-import { Audience } from '../clients/progress-subscribers.ts';
+import { type ClientEntry, ClientTable, tell } from '../clients/client-table.ts';
+import { HostedClients } from '../clients/hosted-clients.ts';
+import { Invitations } from '../clients/invitations.ts';
+import { Presence } from '../clients/presence.ts';
+import { ProgressSubscribers } from '../clients/progress-subscribers.ts';
 import type { Driver, DriverHost } from '../drivers/driver.ts';
 import { startDriver } from '../drivers/start-driver.ts';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
-import {
-  LEASE_LOST,
-  type Lease,
-  type RunDefinition,
-  type RunStanding,
-  type StoredRun,
-} from '../store/store.ts';
+import { LEASE_LOST, type Lease, type RunDefinition, type RunState, type StoredRun } from '../store/store.ts';
 import { History } from './history.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
@@ -47,13 +41,13 @@ export class Run implements DriverHost {
   readonly config: RunConfig;
   readonly privacy?: Privacy;
   readonly briefing: Briefing;
-  readonly standing: RunStanding;
+  readonly state: RunState;
   readonly history: History;
-  readonly members: Members;
-  readonly attendance: Attendance;
-  readonly invites: Invites;
-  readonly headless: Headless;
-  readonly audience = new Audience(() => this.progress);
+  readonly clients: ClientTable;
+  readonly presence: Presence;
+  readonly invites: Invitations;
+  readonly headless: HostedClients;
+  readonly subscribers = new ProgressSubscribers(() => this.progress);
   attempts: number;
   /** Another node may own it by now, so this copy does nothing more. */
   abandoned = false;
@@ -64,7 +58,7 @@ export class Run implements DriverHost {
   private announcement?: NodeJS.Timeout;
 
   constructor(
-    { definition, epoch, standing, rounds, clients, invites }: StoredRun,
+    { definition, epoch, state, rounds, clients, invites }: StoredRun,
     readonly services: Services,
   ) {
     this.definition = definition;
@@ -73,17 +67,17 @@ export class Run implements DriverHost {
     this.privacy = privacyOf(definition);
     this.config = withinBudget(definition.config, this.privacy);
     this.briefing = briefingFor(definition, this.privacy);
-    this.standing = standing;
+    this.state = state;
     this.history = new History(rounds);
-    this.members = new Members(clients);
-    this.attendance = new Attendance(this);
-    this.invites = new Invites(this, invites);
-    this.headless = new Headless({ run: definition.id, invite: this.invites.ownCode }, services);
+    this.clients = new ClientTable(clients);
+    this.presence = new Presence(this);
+    this.invites = new Invitations(this, invites);
+    this.headless = new HostedClients({ run: definition.id, invite: this.invites.ownCode }, services);
   }
 
   get progress(): Progress {
     return {
-      status: this.standing.status,
+      status: this.state.status,
       round: this.history.rounds.length,
       accuracy: this.history.accuracy,
       epsilon: this.privacy && (this.history.rounds.at(-1)?.epsilon ?? 0),
@@ -121,23 +115,23 @@ export class Run implements DriverHost {
       await this.openData();
       this.driver ??= startDriver(this, await this.services.store.loadState(this.definition.id));
       await this.setStatus('running');
-      this.attendance.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
+      this.presence.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
     });
   }
 
   pause(): Promise<void> {
     return this.inTurn(async () => {
       this.mustBeOpen();
-      if (this.standing.status !== 'running') return;
+      if (this.state.status !== 'running') return;
       await this.setStatus('paused');
-      this.attendance.onceReturned(undefined);
+      this.presence.onceReturned(undefined);
       this.driver?.dispatch({ type: 'halt' });
     });
   }
 
   stop(): Promise<void> {
     return this.inTurn(async () => {
-      if (this.standing.status === 'stopped') return;
+      if (this.state.status === 'stopped') return;
       this.mustBeOpen();
       await this.end('stopped');
     });
@@ -145,7 +139,7 @@ export class Run implements DriverHost {
 
   /** Comes before the sockets close, or an open round would take that for dropouts and end without them. */
   halt(): void {
-    this.attendance.freeze();
+    this.presence.freeze();
     this.driver?.dispatch({ type: 'halt' });
   }
 
@@ -155,9 +149,9 @@ export class Run implements DriverHost {
       await this.dropDriver();
       await this.headless.dismiss();
       clearTimeout(this.announcement);
-      if (hasEnded(this.standing.status)) return;
+      if (hasEnded(this.state.status)) return;
       await this.saveEverybody();
-      await this.services.store.updateRun(this.lease, { dataBytes: this.standing.dataBytes });
+      await this.services.store.updateRun(this.lease, { dataBytes: this.state.dataBytes });
     });
   }
 
@@ -165,7 +159,7 @@ export class Run implements DriverHost {
   abandon(): Promise<void> {
     this.abandoned = true;
     this.halt();
-    for (const { link } of this.members.all) link?.close('for now');
+    for (const { link } of this.clients.all) link?.close('for now');
     return this.inTurn(async () => {
       await this.dropDriver();
       await this.headless.dismiss();
@@ -175,7 +169,7 @@ export class Run implements DriverHost {
 
   mustBeOpen(): void {
     if (this.abandoned) throw new HttpError(503, 'the run is moving to another node');
-    if (hasEnded(this.standing.status)) throw new HttpError(409, `the run has ${this.standing.status}`);
+    if (hasEnded(this.state.status)) throw new HttpError(409, `the run has ${this.state.status}`);
   }
 
   mustServeShards(): void {
@@ -183,8 +177,8 @@ export class Run implements DriverHost {
       throw new HttpError(400, 'this run serves no data: each participant brings its own files');
   }
 
-  saveMembers(): Promise<void> {
-    return this.members.save((clients) => this.services.store.saveClients(this.lease, clients));
+  saveClients(): Promise<void> {
+    return this.clients.save((clients) => this.services.store.saveClients(this.lease, clients));
   }
 
   /** Tells the dashboards of a change, once for a burst of them. */
@@ -195,14 +189,14 @@ export class Run implements DriverHost {
     }, ANNOUNCE_DELAY_MS).unref();
   }
 
-  onRound(record: RoundRecord, pictures: Picture[], modelHash = this.standing.modelHash): void {
+  onRound(record: RoundRecord, pictures: Chart[], modelHash = this.state.modelHash): void {
     this.history.put(record);
     this.services.log.debug(
       { run: this.definition.id, ...record },
       `${this.config.name}: round ${record.round}`,
     );
-    this.standing.modelHash = modelHash;
-    if (this.standing.status === 'running') this.standing.problem = null;
+    this.state.modelHash = modelHash;
+    if (this.state.status === 'running') this.state.problem = null;
     this.services.dashboard.round({ runId: this.definition.id, record, pictures });
     this.announce();
     // The coordinator's own evaluation follows at once, and the news can wait for it.
@@ -212,47 +206,47 @@ export class Run implements DriverHost {
       isEvaluated(this.config, record.round)
     )
       return;
-    this.audience.update();
+    this.subscribers.update();
   }
 
   onMissed(reason: string): void {
-    this.standing.problem = reason;
+    this.state.problem = reason;
     this.services.log.warn({ run: this.definition.id }, `${this.config.name}: ${reason}`);
     this.announce();
   }
 
-  onRefused(member: Member, reason: string): void {
-    const { client, refusals = 0 } = member.stored;
-    this.members.refuse(member, reason);
+  onRefused(entry: ClientEntry, reason: string): void {
+    const { client, refusals = 0 } = entry.stored;
+    this.clients.refuse(entry, reason);
     // Only a client's first is a warning, so that it cannot fill the log.
     const fields = { run: this.definition.id, client };
     this.services.log[refusals === 0 ? 'warn' : 'debug'](
       fields,
-      `client ${client}: ${JSON.stringify(member.problem)}`,
+      `client ${client}: ${JSON.stringify(entry.problem)}`,
     );
     this.announce();
   }
 
   /** A device says why it cannot train. It may not have got as far as joining. */
   async onFailure(secret: string, reason: string): Promise<void> {
-    const member = this.members.find(secret);
-    if (member) {
-      member.link?.close('for good');
-      this.attendance.set(member, 'offline');
-      this.members.fail(member, reason);
+    const entry = this.clients.find(secret);
+    if (entry) {
+      entry.link?.close('for good');
+      this.presence.set(entry, 'offline');
+      this.clients.fail(entry, reason);
     }
-    const isNew = this.members.failures.add(hashSecret(secret), reason);
+    const isNew = this.clients.failures.add(hashSecret(secret), reason);
     this.services.log[isNew ? 'warn' : 'debug'](
-      { run: this.definition.id, client: member?.stored.client },
+      { run: this.definition.id, client: entry?.stored.client },
       `a device cannot train: ${JSON.stringify(reason)}`,
     );
     this.announce();
-    await this.saveMembers();
+    await this.saveClients();
   }
 
   onFinished(): void {
     this.inTurn(async () => {
-      if (hasEnded(this.standing.status)) return;
+      if (hasEnded(this.state.status)) return;
       if (this.config.rounds === this.definition.config.rounds) await this.end('finished');
       else
         await this.end(
@@ -271,7 +265,7 @@ export class Run implements DriverHost {
     };
     letGoIfLost(error);
     this.inTurn(async () => {
-      if (hasEnded(this.standing.status) || this.abandoned) return;
+      if (hasEnded(this.state.status) || this.abandoned) return;
       await this.dropDriver();
       await (fatal ? this.end('failed', reason) : this.setStatus('paused', reason));
     }).catch((cause: unknown) => {
@@ -282,12 +276,12 @@ export class Run implements DriverHost {
 
   /** With the bytes that idle clients have moved. */
   private saveEverybody(): Promise<void> {
-    for (const member of this.members.all) this.members.update(member, {});
-    return this.saveMembers();
+    for (const entry of this.clients.all) this.clients.update(entry, {});
+    return this.saveClients();
   }
 
   private async dropDriver(): Promise<void> {
-    this.attendance.onceReturned(undefined);
+    this.presence.onceReturned(undefined);
     await this.driver?.close();
     this.driver = undefined;
   }
@@ -309,15 +303,15 @@ export class Run implements DriverHost {
     await this.services.store.updateRun(this.lease, {
       status,
       problem,
-      dataBytes: this.standing.dataBytes,
+      dataBytes: this.state.dataBytes,
     });
     this.showStatus(status, problem);
   }
 
   private showStatus(status: RunStatus, problem: string | null): void {
     if (this.abandoned) return;
-    const changed = status !== this.standing.status;
-    Object.assign(this.standing, { status, problem });
+    const changed = status !== this.state.status;
+    Object.assign(this.state, { status, problem });
     this.announce();
     if (!changed) return;
     const { round, accuracy } = this.progress;
@@ -328,6 +322,6 @@ export class Run implements DriverHost {
       `${this.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`,
     );
     const news = this.progress;
-    for (const member of this.members.all) tell(member, 'progress', news);
+    for (const entry of this.clients.all) tell(entry, 'progress', news);
   }
 }

@@ -3,7 +3,7 @@ import type { Remote } from '@tabflock/host/threads';
 import type { Log } from '../log.ts';
 import type { Settings } from '../settings.ts';
 import type { Store } from '../store/store.ts';
-import type { DataKeeper } from '../threads/data-service.ts';
+import type { DataService } from '../threads/data-service.ts';
 
 /** What the other nodes of a cluster mean for this one's runs. */
 export interface Peers {
@@ -24,7 +24,7 @@ export interface RunViews {
 /** What every run of a coordinator shares. */
 export interface Services {
   store: Store;
-  data: Remote<DataKeeper>;
+  data: Remote<DataService>;
   dashboard: Omit<DashboardMessages, 'outdated'>;
   settings: Settings;
   /** Known once the coordinator listens: where others reach it, and where it reaches itself. */

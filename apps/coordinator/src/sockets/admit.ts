@@ -1,6 +1,6 @@
 import { type Hello, PROTOCOL_VERSION, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
-import { ERRAND, turnFor } from '../event-loop-budget.ts';
+import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Rate } from '../http/limits.ts';
 import { isOtherBuild } from '../http/page-build.ts';
@@ -38,17 +38,17 @@ export async function admit(
   hello: Hello,
   from: { address: string; newClients: Rate },
 ): Promise<(link: Link) => void> {
-  const { members, invites } = run;
-  if (!members.find(hello.secret)) {
+  const { clients, invites } = run;
+  if (!clients.find(hello.secret)) {
     run.mustBeOpen();
     await from.newClients.spend(from.address);
   }
-  const member = members.find(hello.secret) ?? members.enrol(hello.secret, invites.seatFor(hello.invite));
-  if (!invites.admits(member)) members.update(member, { invite: invites.seatFor(hello.invite) });
-  if (!member.known) {
-    await run.saveMembers();
-    await turnFor(ERRAND);
+  const entry = clients.find(hello.secret) ?? clients.enrol(hello.secret, invites.seatFor(hello.invite));
+  if (!invites.admits(entry)) clients.update(entry, { invite: invites.seatFor(hello.invite) });
+  if (!entry.known) {
+    await run.saveClients();
+    await eventLoopBudget(REQUEST_COST);
   }
-  invites.mustAdmit(member);
-  return (link) => new Connection(link, run, member).open(hello.watch);
+  invites.mustAdmit(entry);
+  return (link) => new Connection(link, run, entry).open(hello.watch);
 }

@@ -3,14 +3,14 @@ import {
   checkExamples,
   InputError,
   isPossible,
-  MOST_HELD_BACK,
+  MAX_HELD_BACK,
   messageOf,
   type ParticipantMessages,
   parseOrExplain,
   type Readiness,
 } from '@tabflock/core';
 import { z } from 'zod';
-import type { Member } from '../clients/client-table.ts';
+import type { ClientEntry } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
 import type { Link } from './link.ts';
 
@@ -25,7 +25,7 @@ const scoreSchema = z.object({
   version: z.int(),
   totals: z
     .object({
-      examples: z.int().min(1).max(MOST_HELD_BACK),
+      examples: z.int().min(1).max(MAX_HELD_BACK),
       loss: z.number().min(0),
       tallies: z.array(z.tuple([z.number(), z.number()])),
     })
@@ -43,7 +43,7 @@ const MESSAGES = {
 
 type Bodies = { [Type in keyof typeof MESSAGES]: z.output<(typeof MESSAGES)[Type]> };
 
-/** One link of one member: it turns what the client says into the engine's events. */
+/** One link of one entry: it turns what the client says into the engine's events. */
 export class Connection {
   /** Counts changes of presence, so that a slow one cannot undo a later one. */
   private turn = 0;
@@ -51,47 +51,47 @@ export class Connection {
   constructor(
     private readonly link: Link,
     private readonly run: Run,
-    private readonly member: Member,
+    private readonly entry: ClientEntry,
   ) {}
 
   open(watch: boolean): void {
-    const { link, run, member } = this;
+    const { link, run, entry } = this;
     if (run.abandoned) {
       link.close('for now');
       return;
     }
-    const earlier = member.link;
-    member.link = link;
+    const earlier = entry.link;
+    entry.link = link;
     earlier?.send('replaced');
     earlier?.close('for good');
-    run.members.update(member, { left: false });
-    if (watch) run.audience.members.add(member);
-    else run.audience.members.delete(member);
+    run.clients.update(entry, { left: false });
+    if (watch) run.subscribers.clients.add(entry);
+    else run.subscribers.clients.delete(entry);
     this.setPresence('loading', true);
     link.listen({
       onMessage: (type, body) => void this.receive(type, body),
-      onTraffic: run.members.accountOf(member),
+      onTraffic: run.clients.accountOf(entry),
       onClose: (onPurpose) => {
-        if (member.link !== link) return;
-        member.link = undefined;
-        run.audience.members.delete(member);
+        if (entry.link !== link) return;
+        entry.link = undefined;
+        run.subscribers.clients.delete(entry);
         this.setPresence('offline', !onPurpose);
       },
     });
-    link.send('welcome', { client: member.stored.client, briefing: run.briefing, progress: run.progress });
+    link.send('welcome', { client: entry.stored.client, briefing: run.briefing, progress: run.progress });
   }
 
   async ready({ backend, examples }: Readiness): Promise<void> {
-    const { run, member } = this;
+    const { run, entry } = this;
     run.mustBeOpen();
     const turn = ++this.turn;
     const shardSizes = await run.openData();
-    if (turn !== this.turn || member.link !== this.link) return;
+    if (turn !== this.turn || entry.link !== this.link) return;
     if (examples === undefined) run.mustServeShards();
-    const count = examples ?? shardSizes[member.stored.client % shardSizes.length];
+    const count = examples ?? shardSizes[entry.stored.client % shardSizes.length];
     checkExamples(run.config, count);
-    run.members.update(member, { backend, examples: count, failure: undefined });
-    run.members.failures.forget(member.stored.secretHash);
+    run.clients.update(entry, { backend, examples: count, failure: undefined });
+    run.clients.failures.forget(entry.stored.secretHash);
     this.setPresence('ready');
   }
 
@@ -100,42 +100,42 @@ export class Connection {
   }
 
   leave(): void {
-    this.run.members.update(this.member, { left: true });
+    this.run.clients.update(this.entry, { left: true });
     this.setPresence('offline');
   }
 
   report({ report, ...ticket }: Bodies['report']): void {
-    this.run.driver?.dispatch({ type: 'report', client: this.member.stored.client, ticket, report });
+    this.run.driver?.dispatch({ type: 'report', client: this.entry.stored.client, ticket, report });
   }
 
   decline({ reason, ...ticket }: Bodies['decline']): void {
-    this.run.members.note(this.member, reason);
-    this.run.driver?.dispatch({ type: 'declined', client: this.member.stored.client, ticket });
+    this.run.clients.note(this.entry, reason);
+    this.run.driver?.dispatch({ type: 'declined', client: this.entry.stored.client, ticket });
   }
 
   score({ version, totals }: Bodies['score']): void {
-    const { run, member } = this;
+    const { run, entry } = this;
     if (totals && !isPossible(totals, run.definition.model.classes.length))
       throw new InputError('the totals of the score do not add up');
     const sheet = run.driver?.evaluator.sheet;
-    if (sheet?.version === version) sheet.add(member.stored.client, totals);
+    if (sheet?.version === version) sheet.add(entry.stored.client, totals);
   }
 
   private async receive(name: string, given: unknown): Promise<void> {
-    const { link, run, member } = this;
-    if (member.link !== link) return;
+    const { link, run, entry } = this;
+    if (entry.link !== link) return;
     try {
       if (!Object.hasOwn(MESSAGES, name)) throw new InputError(`there is no message "${name}"`);
       const type = name as keyof Bodies;
       await Reflect.apply(this[type], this, [parseOrExplain(MESSAGES[type], given, `the "${type}" message`)]);
     } catch (error) {
-      run.onRefused(member, messageOf(error));
-      link.send('refused', member.problem ?? '');
+      run.onRefused(entry, messageOf(error));
+      link.send('refused', entry.problem ?? '');
     }
   }
 
-  private setPresence(presence: Member['presence'], expectedBack = false): void {
+  private setPresence(presence: ClientEntry['presence'], expectedBack = false): void {
     this.turn++;
-    this.run.attendance.set(this.member, presence, expectedBack);
+    this.run.presence.set(this.entry, presence, expectedBack);
   }
 }

@@ -4,7 +4,7 @@ import type { Account } from '../clients/traffic.ts';
 import { meterSocket } from './socket-server.ts';
 
 /** Far above what the fastest rounds need. */
-const MOST_MESSAGES = 2000;
+const MAX_MESSAGES = 2000;
 const WINDOW_SECONDS = 10;
 
 export interface LinkListener {
@@ -51,10 +51,10 @@ export class SocketLink implements Link {
   private isWithinRate(): boolean {
     const now = performance.now();
     if (now > this.windowEnd) [this.windowEnd, this.messages] = [now + WINDOW_SECONDS * 1000, 0];
-    if (++this.messages === MOST_MESSAGES + 1) {
-      this.send('dismissed', `too many messages: the limit is ${MOST_MESSAGES} in ${WINDOW_SECONDS} seconds`);
+    if (++this.messages === MAX_MESSAGES + 1) {
+      this.send('dismissed', `too many messages: the limit is ${MAX_MESSAGES} in ${WINDOW_SECONDS} seconds`);
       this.close('for good');
     }
-    return this.messages <= MOST_MESSAGES;
+    return this.messages <= MAX_MESSAGES;
   }
 }

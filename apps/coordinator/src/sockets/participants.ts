@@ -1,7 +1,7 @@
 import { InputError, messageOf, type Rejection } from '@tabflock/core';
 import type { Server, Socket } from 'socket.io';
 import type { Cluster } from '../cluster/cluster.ts';
-import { ERRAND, turnFor } from '../event-loop-budget.ts';
+import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Limits } from '../http/limits.ts';
 import type { Registry } from '../runs/registry.ts';
@@ -21,7 +21,7 @@ export function serveParticipants(io: Server, registry: Registry, limits: Limits
       // One WebSocket can carry any number of handshakes.
       await limits.requests.spend(address);
       limits.mustHaveRoom(address);
-      await turnFor(ERRAND);
+      await eventLoopBudget(REQUEST_COST);
       const hello = readHello(socket.handshake.auth);
       admitted.set(
         socket,

@@ -3,7 +3,7 @@
 import { Encoder } from 'cbor-x';
 import type { Insertable, Kysely, Selectable } from 'kysely';
 import type { Tables } from './schema.ts';
-import type { RunStanding, SavedState, StoredClient, StoredInvite } from './store.ts';
+import type { RunState, SavedState, StoredClient, StoredInvite } from './store.ts';
 
 // Plain CBOR, with RFC 8746 typed arrays, so that the stored format does not hang on one library.
 const cbor = new Encoder({ useRecords: false, tagUint8Array: true });
@@ -40,12 +40,12 @@ export function stateOf(row: Selectable<Tables['checkpoints']>): SavedState {
   };
 }
 
-export function standingColumns({
+export function stateColumns({
   status,
   problem,
   modelHash,
   dataBytes,
-}: Partial<RunStanding>): Partial<Tables['runs']> {
+}: Partial<RunState>): Partial<Tables['runs']> {
   return { status, problem, model_hash: modelHash, data_bytes: dataBytes };
 }
 

@@ -1,13 +1,13 @@
-import type { RoundPictures, RoundRecord, VersionedModel } from '@tabflock/core';
+import type { RoundCharts, RoundRecord, VersionedModel } from '@tabflock/core';
 import type { Kysely } from 'kysely';
-import { checkpointRow, floatsOf, standingColumns, stateOf, writeClients, writeInvite } from './rows.ts';
+import { checkpointRow, floatsOf, stateColumns, stateOf, writeClients, writeInvite } from './rows.ts';
 import type { Tables } from './schema.ts';
 import {
   type Lease,
   leaseLost,
   type RoundCommit,
   type RunEntry,
-  type RunStanding,
+  type RunState,
   type SavedState,
   type Store,
   type StoredClient,
@@ -44,7 +44,7 @@ export abstract class SqlStore implements Store {
     return {
       definition: JSON.parse(row.definition),
       epoch: row.epoch,
-      standing: {
+      state: {
         status: row.status,
         problem: row.problem,
         modelHash: row.model_hash,
@@ -57,12 +57,12 @@ export abstract class SqlStore implements Store {
   }
 
   async createRun(
-    { definition, epoch, standing, invites }: StoredRun,
-    state: SavedState,
+    { definition, epoch, state, invites }: StoredRun,
+    saved: SavedState,
     base?: Uint8Array,
   ): Promise<boolean> {
     const { id, createdAt, fileKey } = definition;
-    const { status, problem, modelHash, dataBytes } = standing;
+    const { status, problem, modelHash, dataBytes } = state;
     const row = { id, created_at: createdAt, definition: JSON.stringify(definition), epoch, status, problem };
     let created = false;
     await this.transact(async (db) => {
@@ -73,7 +73,7 @@ export abstract class SqlStore implements Store {
         .executeTakeFirstOrThrow();
       created = numInsertedOrUpdatedRows === 1n;
       if (!created) return;
-      await db.insertInto('checkpoints').values(checkpointRow(id, state)).execute();
+      await db.insertInto('checkpoints').values(checkpointRow(id, saved)).execute();
       if (base)
         await db
           .insertInto('bases')
@@ -94,7 +94,7 @@ export abstract class SqlStore implements Store {
     );
   }
 
-  updateRun(lease: Lease, change: Partial<RunStanding>): Promise<void> {
+  updateRun(lease: Lease, change: Partial<RunState>): Promise<void> {
     return this.write(lease, change);
   }
 
@@ -159,7 +159,7 @@ export abstract class SqlStore implements Store {
     return row && new Uint8Array(row.frame);
   }
 
-  async loadPictures(runId: string, last: number): Promise<RoundPictures[]> {
+  async loadCharts(runId: string, last: number): Promise<RoundCharts[]> {
     const query = this.db.selectFrom('rounds').select(['round', 'pictures']).where('run_id', '=', runId);
     const rows = await query.orderBy('round', 'desc').limit(last).execute();
     return rows.reverse().map(({ round, pictures }) => ({ round, pictures: JSON.parse(pictures) }));
@@ -196,11 +196,11 @@ export abstract class SqlStore implements Store {
   }
 
   /** The first statement locks the run's row, so a claim comes wholly before this transaction or after it. */
-  private write({ id, epoch }: Lease, change: Partial<RunStanding>, work?: Work): Promise<void> {
+  private write({ id, epoch }: Lease, change: Partial<RunState>, work?: Work): Promise<void> {
     return this.transact(async (db) => {
       const { numUpdatedRows } = await db
         .updateTable('runs')
-        .set({ ...standingColumns(change), epoch })
+        .set({ ...stateColumns(change), epoch })
         .where('id', '=', id)
         .where('epoch', '=', epoch)
         .executeTakeFirstOrThrow();

@@ -1,12 +1,12 @@
 import type {
   Backend,
+  Chart,
   Checkpoint,
   ClientId,
   Layout,
   ModelSpec,
-  Picture,
   Recipe,
-  RoundPictures,
+  RoundCharts,
   RoundRecord,
   RunConfig,
   RunStatus,
@@ -27,7 +27,7 @@ export interface RunDefinition {
   fileKey: string | null;
 }
 
-export interface RunStanding {
+export interface RunState {
   status: RunStatus;
   problem: string | null;
   modelHash: string;
@@ -75,7 +75,7 @@ export interface Lease {
 export interface StoredRun {
   definition: RunDefinition;
   epoch: number;
-  standing: RunStanding;
+  state: RunState;
   rounds: RoundRecord[];
   clients: StoredClient[];
   invites: StoredInvite[];
@@ -88,7 +88,7 @@ export interface SavedState {
 
 export interface RoundCommit extends SavedState {
   record: RoundRecord;
-  pictures: Picture[];
+  pictures: Chart[];
   modelHash: string;
   dataBytes: number;
   /** Those that have changed. */
@@ -116,7 +116,7 @@ export interface Store {
   /** False, and nothing is written, if a run with its `fileKey` exists. */
   createRun(run: StoredRun, state: SavedState, base?: Uint8Array): Promise<boolean>;
   claim(runId: string): Promise<void>;
-  updateRun(lease: Lease, change: Partial<RunStanding>): Promise<void>;
+  updateRun(lease: Lease, change: Partial<RunState>): Promise<void>;
   saveClients(lease: Lease, clients: StoredClient[]): Promise<void>;
   saveInvite(lease: Lease, invite: StoredInvite): Promise<void>;
   /** Rejects unless the round follows the last one committed. Its checkpoint takes the place of that one's. */
@@ -126,7 +126,7 @@ export interface Store {
   loadModel(runId: string): Promise<VersionedModel>;
   /** Only a run with an imported model has one. */
   loadBase(runId: string): Promise<Uint8Array | undefined>;
-  loadPictures(runId: string, last: number): Promise<RoundPictures[]>;
+  loadCharts(runId: string, last: number): Promise<RoundCharts[]>;
   /** Only the last few are kept. */
   saveUpload(name: string, zip: Uint8Array): Promise<void>;
   loadUpload(name: string): Promise<Uint8Array | undefined>;

@@ -18,7 +18,7 @@ import {
   takeExamples,
   type VersionedModel,
 } from '@tabflock/core';
-import { dealOut, type RunData, readSource, type Splits } from '@tabflock/data';
+import { partitionSource, type RunData, readSource, type Splits } from '@tabflock/data';
 import { filesIn, inMemory } from '@tabflock/data/own';
 import { exportRun } from '@tabflock/host/export-run';
 import { modelHash } from '@tabflock/host/model-hash';
@@ -42,14 +42,14 @@ export interface Examined {
 }
 
 /** Where participants bring their own data, all of a source is for testing. */
-function dealFor({ data, seed }: RunConfig, splits: Splits): RunData {
+function partitionFor({ data, seed }: RunConfig, splits: Splits): RunData {
   return needsOwnData(data)
     ? { train: splits.train, test: splits.train, shards: [] }
-    : dealOut(splits, data, seed);
+    : partitionSource(splits, data, seed);
 }
 
 /** The runs' data and models, and what is computed on them, in a thread that all runs share. */
-export class DataKeeper {
+export class DataService {
   /** Weak, so that a source stays in memory only while a run uses it. */
   private readonly sources = new Map<string, WeakRef<Splits>>();
   /** Uploads that wait for a run. A run keeps its own copy in the store. */
@@ -72,7 +72,7 @@ export class DataKeeper {
   async examine(run: Pick<RunDefinition, 'config' | 'recipe'>, paths: SourcePaths): Promise<Examined> {
     const { config } = run;
     const { model, splits } = await setUpRun(config, this.inputs(paths));
-    if (splits) dealFor(config, splits);
+    if (splits) partitionFor(config, splits);
     const trainer = await createTrainer(model);
     const { layout } = trainer;
     const checkpoint = firstCheckpoint(
@@ -99,7 +99,7 @@ export class DataKeeper {
       sourcePath,
       model.schema ? { schema: model.schema, ...(read && { read }), ...(owner && { owner }) } : {},
     );
-    const data = dealFor(config, splits);
+    const data = partitionFor(config, splits);
     if (
       data.train.shape.join() !== model.shape.join() ||
       data.train.classes.join() !== model.classes.join()

@@ -1,6 +1,6 @@
 import { loadPlugins } from '@tabflock/host/plugins';
 import { serveThread } from '@tabflock/host/threads';
-import { DataKeeper } from './data-service.ts';
+import { DataService } from './data-service.ts';
 
 await loadPlugins();
-serveThread(() => new DataKeeper());
+serveThread(() => new DataService());

@@ -2,18 +2,18 @@ import { type Endpoint, newSecret, Session } from '@tabflock/client';
 import type { Trainer } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
 
-export interface HeadlessSetup {
+export interface HostedClientSetup {
   endpoint: Endpoint;
   run: string;
   invite: string;
 }
 
 /** Participants that the coordinator hosts. They come in through its sockets like any other, and take turns to train. */
-export class HeadlessFlock {
+export class HostedClientService {
   private readonly sessions: Session[] = [];
   private trainer?: Promise<Trainer>;
 
-  constructor(private readonly setup: HeadlessSetup) {}
+  constructor(private readonly setup: HostedClientSetup) {}
 
   add(count: number): void {
     for (let i = 0; i < count; i++) {

@@ -1,6 +1,6 @@
 import { loadPlugins } from '@tabflock/host/plugins';
 import { serveThread } from '@tabflock/host/threads';
-import { HeadlessFlock, type HeadlessSetup } from './hosted-client-service.ts';
+import { HostedClientService, type HostedClientSetup } from './hosted-client-service.ts';
 
 await loadPlugins();
-serveThread((setup: HeadlessSetup) => new HeadlessFlock(setup));
+serveThread((setup: HostedClientSetup) => new HostedClientService(setup));

@@ -1,8 +1,8 @@
 import {
+  AsyncEngine,
   type ClientId,
   type EngineEvent,
-  ExchangeEngine,
-  type LetterId,
+  type MessageId,
   messageOf,
   type Trainer,
 } from '@tabflock/core';
@@ -17,8 +17,8 @@ export type HubNews =
   | { type: 'failure'; reason: string };
 
 /** A protocol's hub and the engine around it, in a thread of their own. */
-export class HubKeeper {
-  private readonly engine: ExchangeEngine;
+export class HubService {
+  private readonly engine: AsyncEngine;
   private readonly news: HubNews[] = [];
   private onNews?: () => void;
   private trainer?: Promise<Trainer>;
@@ -27,7 +27,7 @@ export class HubKeeper {
     const { protocol } = pipelineOf(definition);
     if (!protocol) throw new Error('a run of rounds has no hub');
     const start = { round: checkpoint.version, weights: checkpoint.weights, state: checkpoint.protocol };
-    this.engine = new ExchangeEngine(definition.config, protocol, start, {
+    this.engine = new AsyncEngine(definition.config, protocol, start, {
       after: (seconds, action) => setTimeout(action, 1000 * seconds),
       // Most hubs only average, and need no TensorFlow.js.
       trainer: () =>
@@ -59,7 +59,7 @@ export class HubKeeper {
     return engine.busy;
   }
 
-  post(client: ClientId, id: LetterId, bytes: Uint8Array): Promise<Uint8Array> {
+  post(client: ClientId, id: MessageId, bytes: Uint8Array): Promise<Uint8Array> {
     return this.engine.post(client, id, bytes);
   }
 

@@ -26,7 +26,7 @@ export function copiesOf(checkpoint: Checkpoint): Omit<Aggregated, keyof RoundRe
 }
 
 /** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */
-export class ModelKeeper {
+export class ModelService {
   private readonly model: GlobalModel;
 
   constructor({ definition, checkpoint }: ModelSetup) {

@@ -1,6 +1,6 @@
 import { loadPlugins } from '@tabflock/host/plugins';
 import { serveThread } from '@tabflock/host/threads';
-import { ModelKeeper, type ModelSetup } from './model-service.ts';
+import { ModelService, type ModelSetup } from './model-service.ts';
 
 await loadPlugins();
-serveThread((setup: ModelSetup) => new ModelKeeper(setup));
+serveThread((setup: ModelSetup) => new ModelService(setup));

@@ -1,5 +1,5 @@
 import {
-  type LetterId,
+  type MessageId,
   messageOf,
   openFrame,
   type Protocol,
@@ -9,12 +9,12 @@ import {
   type Trainer,
 } from '@tabflock/core';
 import type { Observer } from '../sync/participant.ts';
-import type { Equipment } from '../sync/round-work.ts';
+import type { ClientSetup } from '../sync/round-work.ts';
 import { trainChecked } from '../training.ts';
 
 /** How a visitor reaches its hub: a network, or the simulator. */
-export interface PostOffice {
-  exchange(id: LetterId, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<Uint8Array>;
+export interface AsyncTransport {
+  exchange(id: MessageId, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<Uint8Array>;
   /** Says why it cannot go on. */
   giveUp(reason: string): void;
   wait(seconds: number): Promise<void>;
@@ -23,7 +23,7 @@ export interface PostOffice {
 const RETRY_SECONDS = { closed: 0.1, failed: 3 };
 
 /** One client's side of a protocol other than rounds. It begins a new visit whenever the hub has forgotten the last. */
-export class Visitor {
+export class AsyncClient {
   private running?: AbortController;
   private tools?: ReplicaTools;
   private round = 0;
@@ -31,7 +31,7 @@ export class Visitor {
   /** `visits` must differ from that of this client's earlier pages. */
   constructor(
     private readonly protocol: Protocol,
-    private readonly equipment: Omit<Equipment, 'transport'> & { office: PostOffice },
+    private readonly setup: Omit<ClientSetup, 'transport'> & { transport: AsyncTransport },
     private visits: number,
     private readonly observer: Observer = {},
   ) {}
@@ -48,7 +48,7 @@ export class Visitor {
   }
 
   private async keepVisiting(running: AbortSignal): Promise<void> {
-    const { office, store } = this.equipment;
+    const { transport, store } = this.setup;
     let memory = this.tools ? this.tools.memory : (await store?.load())?.protocol;
     while (!running.aborted) {
       const visit = new AbortController();
@@ -66,17 +66,17 @@ export class Visitor {
       this.observer.onActivity?.('waiting', null, 0);
       const failure = error && !(error.cause instanceof RoundClosedError) && messageOf(error.cause);
       if (failure) {
-        office.giveUp(failure);
+        transport.giveUp(failure);
         this.observer.onOutcome?.({ round: this.round + 1, outcome: 'failed', loss: null }, error.cause);
       }
       memory = failure ? undefined : tools.memory;
       // One that is done asks again too, since a restart may have undone the last round.
-      await office.wait(RETRY_SECONDS[failure || !error ? 'failed' : 'closed']);
+      await transport.wait(RETRY_SECONDS[failure || !error ? 'failed' : 'closed']);
     }
   }
 
   private toolsFor(memory: unknown, signal: AbortSignal): ReplicaTools {
-    const { client, briefing, data, office, store } = this.equipment;
+    const { client, briefing, data, transport, store } = this.setup;
     const visit = ++this.visits;
     let [letters, isWorking] = [0, false];
     const guarded = (trainer: Trainer): ReplicaTools['trainer'] => ({
@@ -97,11 +97,11 @@ export class Visitor {
       briefing,
       data,
       memory,
-      trainer: guarded(this.equipment.trainer),
+      trainer: guarded(this.setup.trainer),
       post(write) {
         const out = startFrame('letter');
         write(out);
-        const answer = office
+        const answer = transport
           .exchange({ visit, number: letters++ }, out.finish(), signal)
           .then((bytes) => openFrame('letter', bytes));
         answer.catch(() => {});

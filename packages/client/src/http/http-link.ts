@@ -2,12 +2,12 @@ import {
   type DataSchema,
   type Dataset,
   decodeShard,
-  type LetterId,
+  type MessageId,
   RoundClosedError,
   type Ticket,
 } from '@tabflock/core';
 import { type Endpoint, fetchFrom } from './endpoint.ts';
-import { Incoming, Patience, watchForStall } from './resuming.ts';
+import { Backoff, Incoming, watchForStall } from './resuming.ts';
 
 /** An upload goes in pieces, so that a broken connection costs one of them. They shrink on a bad link. */
 const PIECE_BYTES = { most: 1 << 20, least: 1 << 15 };
@@ -78,7 +78,7 @@ export class HttpLink {
     bytes: Uint8Array<ArrayBuffer>,
     signal: AbortSignal,
   ): Promise<void> {
-    const patience = new Patience(signal, isFinal);
+    const backoff = new Backoff(signal, isFinal);
     for (let offset = 0, size = this.pieceBytes; offset < bytes.length; ) {
       const body = bytes.subarray(offset, offset + size);
       const place = body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
@@ -95,11 +95,11 @@ export class HttpLink {
         if (response.status !== 202) return;
         await response.arrayBuffer();
         offset += body.length;
-        patience.restore();
+        backoff.reset();
       } catch (error) {
         size = Math.max(PIECE_BYTES.least, size / 2);
         if (error instanceof TooLargeForProxy) this.pieceBytes = size;
-        await patience.bear(error);
+        await backoff.wait(error);
       } finally {
         watch.end();
       }
@@ -108,11 +108,11 @@ export class HttpLink {
 
   /** The coordinator holds the request until it has the answer, and after a while says to ask again. */
   async exchange(
-    { visit, number }: LetterId,
+    { visit, number }: MessageId,
     letter: Uint8Array<ArrayBuffer>,
     signal: AbortSignal,
   ): Promise<Uint8Array> {
-    const patience = new Patience(signal, isFinal);
+    const backoff = new Backoff(signal, isFinal);
     for (let body = letter; ; ) {
       const watch = watchForStall(signal, body.length);
       try {
@@ -128,9 +128,9 @@ export class HttpLink {
         this.count('bytesDown', bytes.length);
         if (response.status !== 202) return bytes;
         body = new Uint8Array(0);
-        patience.restore();
+        backoff.reset();
       } catch (error) {
-        await patience.bear(error);
+        await backoff.wait(error);
       } finally {
         watch.end();
       }
@@ -142,7 +142,7 @@ export class HttpLink {
     signal?: AbortSignal,
     kind: 'bytesDown' | 'dataBytes' = 'bytesDown',
   ): Promise<Uint8Array> {
-    const patience = new Patience(signal, isFinal);
+    const backoff = new Backoff(signal, isFinal);
     const incoming = new Incoming();
     // The latest model may be another one by the next try.
     const isFixed = path !== 'model' && path !== 'export';
@@ -155,12 +155,12 @@ export class HttpLink {
         await mustSucceed(response);
         const bytes = await incoming.read(response, () => {
           watch.moved();
-          if (isFixed) patience.restore();
+          if (isFixed) backoff.reset();
         });
         this.count(kind, bytes.length);
         return bytes;
       } catch (error) {
-        await patience.bear(error);
+        await backoff.wait(error);
       } finally {
         watch.end();
       }

@@ -10,7 +10,7 @@ const STALL_SECONDS = 45;
 const SLOWEST_BYTES_PER_SECOND = 20_000;
 
 /** Waits between tries, and gives up after several in a row that moved nothing. */
-export class Patience {
+export class Backoff {
   private failures = 0;
 
   constructor(
@@ -18,11 +18,11 @@ export class Patience {
     private readonly isFinal: (error: unknown) => boolean,
   ) {}
 
-  restore(): void {
+  reset(): void {
     this.failures = 0;
   }
 
-  async bear(error: unknown): Promise<void> {
+  async wait(error: unknown): Promise<void> {
     const { signal } = this;
     signal?.throwIfAborted();
     if (this.isFinal(error)) throw error;

@@ -1,14 +1,14 @@
 import {
   type Assignment,
-  type Invitation,
   messageOf,
   RoundClosedError,
+  type RoundInvite,
   type RoundMessage,
   type Ticket,
   type VersionedModel,
 } from '@tabflock/core';
 import type { Activity, Outcome, RoundOutcome } from '../session-view.ts';
-import { type Equipment, RoundWork, type Trained } from './round-work.ts';
+import { type ClientSetup, RoundWork, type Trained } from './round-work.ts';
 import type { Transport } from './transport.ts';
 
 export interface Observer {
@@ -19,7 +19,7 @@ export interface Observer {
 }
 
 interface Job {
-  invitation: Invitation;
+  invite: RoundInvite;
   ticket: Ticket;
   abort: AbortController;
   training?: Promise<Trained>;
@@ -41,11 +41,11 @@ export class Participant {
   private unsent?: Trained;
 
   constructor(
-    equipment: Equipment,
+    setup: ClientSetup,
     private readonly observer: Observer = {},
   ) {
-    this.work = new RoundWork(equipment);
-    this.transport = equipment.transport;
+    this.work = new RoundWork(setup);
+    this.transport = setup.transport;
   }
 
   /** Resolves once it has done all that the message asks for. Failures go to the coordinator and the observer. */
@@ -75,14 +75,14 @@ export class Participant {
     this.job = undefined;
   }
 
-  private jobFor(invitation: Invitation): Job {
-    // The same invitation again, after a lost connection: the training done so far still stands.
-    if (this.job && JSON.stringify(this.job.invitation) === JSON.stringify(invitation)) return this.job;
-    // The next invitation can overtake the answer to an upload, which is then left to arrive.
+  private jobFor(invite: RoundInvite): Job {
+    // The same invite again, after a lost connection: the training done so far still stands.
+    if (this.job && JSON.stringify(this.job.invite) === JSON.stringify(invite)) return this.job;
+    // The next invite can overtake the answer to an upload, which is then left to arrive.
     if (this.job && !this.job.uploading) this.end(this.job, 'late');
-    const ticket = { round: invitation.round, attempt: invitation.attempt };
+    const ticket = { round: invite.round, attempt: invite.attempt };
     this.job = {
-      invitation,
+      invite,
       ticket,
       abort: new AbortController(),
       loss: null,
@@ -99,7 +99,7 @@ export class Participant {
     job.loss = this.unsent?.loss ?? null;
     if (this.unsent) return this.unsent;
     this.show(job, 'downloading');
-    const downloaded = await this.work.download(job.invitation, signal);
+    const downloaded = await this.work.download(job.invite, signal);
     this.observer.onModel?.(downloaded);
     this.show(job, 'training');
     const onProgress = (share: number): void => this.show(job, 'training', share);
@@ -127,7 +127,7 @@ export class Participant {
   private async upload(job: Job, trained: Trained, assignment: Assignment = []): Promise<void> {
     this.show(job, 'uploading');
     // A message that comes again must not begin a long upload afresh.
-    job.upload ??= this.work.encode(trained, job.invitation, assignment).then((bytes) => {
+    job.upload ??= this.work.encode(trained, job.invite, assignment).then((bytes) => {
       job.uploading = true;
       return this.transport.upload(job.ticket, bytes, job.abort.signal);
     });

@@ -8,12 +8,12 @@ import {
   difference,
   drawBatches,
   encodeUpload,
-  type Invitation,
   type Pipeline,
   type Probe,
   type Prober,
   type Report,
   RoundClosedError,
+  type RoundInvite,
   type Structure,
   seededModel,
   stepProgram,
@@ -26,7 +26,7 @@ import { type ClientMemory, type ClientStore, isPast, reconcile, rewind } from '
 import { pipelineFor, trainChecked } from '../training.ts';
 import type { Transport } from './transport.ts';
 
-export interface Equipment {
+export interface ClientSetup {
   client: ClientId;
   briefing: Briefing;
   data: Dataset;
@@ -51,19 +51,19 @@ export class RoundWork {
   private readonly pipeline: Pipeline;
   private memory?: ClientMemory;
 
-  constructor(private readonly equipment: Equipment) {
-    this.pipeline = pipelineFor(equipment.briefing, equipment.trainer);
+  constructor(private readonly setup: ClientSetup) {
+    this.pipeline = pipelineFor(setup.briefing, setup.trainer);
   }
 
-  async download(invitation: Invitation, signal: AbortSignal): Promise<Downloaded> {
-    const { transport, trainer, store } = this.equipment;
+  async download(invite: RoundInvite, signal: AbortSignal): Promise<Downloaded> {
+    const { transport, trainer, store } = this.setup;
     const stage = this.pipeline.download;
     const stored = this.memory ?? (await store?.load());
     signal.throwIfAborted();
-    this.memory = reconcile(stored ?? {}, invitation);
+    this.memory = reconcile(stored ?? {}, invite);
 
     const fetchFrom = async (held?: VersionedModel): Promise<Downloaded> => {
-      const bytes = await transport.download(invitation.round, held?.version ?? null, signal);
+      const bytes = await transport.download(invite.round, held?.version ?? null, signal);
       return decodeDownload(bytes, { size: trainer.layout.size, stage, held: held?.weights });
     };
     const model = this.memory.model ?? seededModel(stage);
@@ -73,7 +73,7 @@ export class RoundWork {
       throw error;
     });
     signal.throwIfAborted();
-    this.memory = reconcile(rewind(this.memory, invitation.round), invitation);
+    this.memory = reconcile(rewind(this.memory, invite.round), invite);
     if (stage.incremental) {
       await this.remember({ model: { version: downloaded.version, weights: downloaded.weights } });
     }
@@ -84,7 +84,7 @@ export class RoundWork {
     { version, weights, brief }: Downloaded,
     watch: { signal: AbortSignal; onProgress(share: number): void },
   ): Promise<Trained> {
-    const { client, briefing, data, trainer } = this.equipment;
+    const { client, briefing, data, trainer } = this.setup;
     const { trainable } = trainer.layout;
     const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief };
     const shuffleKey = streamKey(briefing.seed, 'batches', round.round, client);
@@ -121,13 +121,13 @@ export class RoundWork {
 
   /** Nothing where the method has no gate. */
   report({ round, trained, loss }: Trained): Report | undefined {
-    const examples = this.equipment.data.labels.length;
+    const examples = this.setup.data.labels.length;
     return this.pipeline.gate?.report({ start: round.start, trained, loss, examples });
   }
 
   async encode(
     { round, statistics, loss, ...work }: Trained,
-    { attempt, weight, stratum }: Invitation,
+    { attempt, weight, stratum }: RoundInvite,
     assignment: Assignment,
   ): Promise<Uint8Array<ArrayBuffer>> {
     const { kept, spent } = this.memory ?? {};
@@ -138,12 +138,12 @@ export class RoundWork {
     if (mostUploads !== undefined && uploads > mostUploads)
       throw new Error('this device has spent its privacy budget');
 
-    // A late invitation can find its training done, and must not replace the memory of a newer upload.
+    // A late invite can find its training done, and must not replace the memory of a newer upload.
     if (isPast(this.memory ?? {}, { round: round.round, attempt }))
       throw new RoundClosedError(`round ${round.round} has been closed or tried again since`);
 
     const previous = kept?.memory;
-    const envelope = { round: round.round, loss: this.equipment.briefing.private ? 0 : loss, statistics };
+    const envelope = { round: round.round, loss: this.setup.briefing.private ? 0 : loss, statistics };
     let memory: unknown;
     const bytes = encodeUpload(envelope, (out) => {
       memory = this.pipeline.upload.encode({ ...round, ...work, assignment, stratum, weight, previous }, out);
@@ -156,6 +156,6 @@ export class RoundWork {
 
   private async remember(change: ClientMemory): Promise<void> {
     this.memory = { ...this.memory, ...change };
-    await this.equipment.store?.save(this.memory);
+    await this.setup.store?.save(this.memory);
   }
 }

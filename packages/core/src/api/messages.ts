@@ -21,7 +21,7 @@ export interface Ticket {
   attempt: number;
 }
 
-export interface Invitation extends Ticket {
+export interface RoundInvite extends Ticket {
   weight: number;
   stratum: number;
   assignment?: Assignment;
@@ -35,7 +35,7 @@ export interface Verdict extends Ticket {
 }
 
 export type RoundMessage =
-  | { type: 'invite'; body: Invitation }
+  | { type: 'invite'; body: RoundInvite }
   | { type: 'verdict'; body: Verdict }
   | { type: 'cancel'; body: Ticket };
 
@@ -128,7 +128,7 @@ export interface FailureReport {
 
 export interface CoordinatorMessages {
   welcome(welcome: Welcome): void;
-  invite(invitation: Invitation): void;
+  invite(invite: RoundInvite): void;
   verdict(verdict: Verdict): void;
   cancel(ticket: Ticket): void;
   progress(progress: Progress): void;

@@ -4,7 +4,7 @@ import type { RunConfig } from '../config/run-file.ts';
 import type { Schema } from '../config/schema.ts';
 import type { DataSchema } from '../model/dataset.ts';
 import type { Backend } from '../model/trainer.ts';
-import type { Picture } from '../stages/charts.ts';
+import type { Chart } from '../stages/charts.ts';
 import type { ClientId, Privacy, Recipe, StageKind } from '../stages/stages.ts';
 import type { RunStatus } from './messages.ts';
 
@@ -142,9 +142,9 @@ export interface InviteView {
 }
 
 /** An element of `GET /api/runs/:id/pictures`. */
-export interface RoundPictures {
+export interface RoundCharts {
   round: number;
-  pictures: Picture[];
+  pictures: Chart[];
 }
 
 /** An element of `GET /api/join`, which needs no token. */
@@ -204,5 +204,5 @@ export interface DashboardMessages {
   /** The page is of another build than the coordinator. */
   outdated(): void;
   /** Sent when a round is committed, and again when its evaluation is in. */
-  round(update: { runId: string; record: RoundRecord; pictures: Picture[] }): void;
+  round(update: { runId: string; record: RoundRecord; pictures: Chart[] }): void;
 }

@@ -4,24 +4,24 @@ import { VALUE_LIMIT } from '../math/vectors.ts';
 import type { Trainer } from '../model/trainer.ts';
 import type { ClientId } from '../stages/stages.ts';
 import { openFrame } from '../wire/frames.ts';
-import { type Hub, type HubRound, type HubTools, MOST_OPEN_LETTERS, type Protocol } from './protocol.ts';
+import { type Hub, type HubRound, type HubTools, MAX_OPEN_MESSAGES, type Protocol } from './protocol.ts';
 
 /** A client numbers the letters of each visit from 0. */
-export interface LetterId {
+export interface MessageId {
   visit: number;
   number: number;
 }
 
-export interface ClosedExchanges extends HubRound {
+export interface ClosedHubRound extends HubRound {
   round: number;
 }
 
 /** The clock, the store and the sockets stay outside, as for the round engine. */
-export interface ExchangeHost {
+export interface AsyncHost {
   after(seconds: number, action: () => void): void;
   trainer(): Promise<Trainer>;
   /** To be followed by `committed`. */
-  onClose(round: ClosedExchanges): void;
+  onClose(round: ClosedHubRound): void;
   onFinished(): void;
   onFailure(error: unknown): void;
 }
@@ -36,7 +36,7 @@ interface Visit {
 }
 
 /** What every protocol needs around its hub: who is there, when a round opens, and letters that come twice or late. */
-export class ExchangeEngine {
+export class AsyncEngine {
   private readonly online = new Map<ClientId, number>();
   private readonly visits = new Map<ClientId, Visit>();
   private hub?: Hub;
@@ -49,7 +49,7 @@ export class ExchangeEngine {
     private readonly config: RunConfig,
     private readonly protocol: Protocol,
     private latest: HubTools['start'],
-    private readonly host: ExchangeHost,
+    private readonly host: AsyncHost,
   ) {}
 
   /** Resolves when the hub has dealt with all that has come so far. */
@@ -104,7 +104,7 @@ export class ExchangeEngine {
   }
 
   /** Without bytes, it only asks again for the answer. */
-  async post(client: ClientId, id: LetterId, bytes: Uint8Array): Promise<Uint8Array> {
+  async post(client: ClientId, id: MessageId, bytes: Uint8Array): Promise<Uint8Array> {
     if (id.number === 0 && bytes.length > 0 && this.visits.get(client)?.visit !== id.visit) {
       this.dismiss(client);
       this.visits.set(client, { visit: id.visit, answers: new Map(), waiting: new Set() });
@@ -119,12 +119,12 @@ export class ExchangeEngine {
       (id.number === 0 && visit.answers.size > 0)
     )
       throw new RoundClosedError('the visit is over');
-    if (visit.waiting.size >= MOST_OPEN_LETTERS)
-      throw new WireError(`${MOST_OPEN_LETTERS} letters are unanswered already`);
+    if (visit.waiting.size >= MAX_OPEN_MESSAGES)
+      throw new WireError(`${MAX_OPEN_MESSAGES} letters are unanswered already`);
     const answer = this.deliver(client, visit, id.number === 0, bytes);
     visit.answers.set(id.number, answer);
     for (const number of visit.answers.keys())
-      if (visit.answers.size > MOST_OPEN_LETTERS) visit.answers.delete(number);
+      if (visit.answers.size > MAX_OPEN_MESSAGES) visit.answers.delete(number);
     return answer;
   }
 

@@ -12,9 +12,9 @@ import type { ByteReader } from '../wire/byte-reader.ts';
 import type { ByteWriter } from '../wire/byte-writer.ts';
 
 /** Letters that a client may have unanswered. */
-export const MOST_OPEN_LETTERS = 16;
+export const MAX_OPEN_MESSAGES = 16;
 
-export interface Letter {
+export interface HubMessage {
   client: ClientId;
   /** The first of a visit, which asks to take part. */
   isGreeting: boolean;
@@ -47,7 +47,7 @@ export interface HubTools<State = unknown> {
 export interface Hub {
   open(round: number): void | Promise<void>;
   /** Throws a `WireError`, before it changes anything, on what the client's half could not have written. */
-  take(letter: Letter): void | Promise<void>;
+  take(letter: HubMessage): void | Promise<void>;
   forget(client: ClientId): void | Promise<void>;
 }
 

@@ -13,7 +13,7 @@ const count = z.int().min(1);
 const seconds = z.number().max(86_400);
 
 const USUAL_CLIENTS = 100;
-const LEAST_SHARD = 50;
+const MIN_SHARD = 50;
 /** An LSTM is slow, and hardly moves at the usual rate. */
 const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
 
@@ -77,7 +77,7 @@ export interface SourceFacts {
 function defaultClients({ partition }: DataKeys, facts?: SourceFacts): number {
   if (partition === 'natural' && facts?.owners) return facts.owners;
   if (!facts?.kind) return USUAL_CLIENTS;
-  return Math.min(USUAL_CLIENTS, Math.ceil(facts.examples / LEAST_SHARD));
+  return Math.min(USUAL_CLIENTS, Math.ceil(facts.examples / MIN_SHARD));
 }
 
 function localFor(local: ParsedRunFile['local'], kind?: DataKind): ParsedRunFile['local'] {

@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import type { DataSchema } from '../model/dataset.ts';
 
-export const MOST_CLASSES = 1000;
+export const MAX_CLASSES = 1000;
 export const COLUMN_TYPES = ['number', 'category', 'date', 'ignored'] as const;
 
 /** Spellings of one value: "Yes " and "yes", or "01" and "1.0". */
@@ -33,7 +33,7 @@ export const cellSchema = z.union([name, z.number(), z.boolean()]).transform(Str
 const values = z
   .array(cellSchema)
   .min(1)
-  .max(MOST_CLASSES)
+  .max(MAX_CLASSES)
   .superRefine(once((value) => [valueKey(value)]));
 const scaling = { mean: z.number(), spread: z.number().positive() };
 
@@ -47,7 +47,7 @@ const columnSchema = z.discriminatedUnion('type', [
     classes: z
       .array(z.strictObject({ name: cellSchema, values }))
       .min(2, 'there must be two classes to tell apart')
-      .max(MOST_CLASSES)
+      .max(MAX_CLASSES)
       .superRefine(once((entry) => entry.values.map(valueKey)))
       .superRefine(once((entry) => [entry.name])),
   }),
@@ -91,7 +91,7 @@ export const schemaSchema = z.discriminatedUnion('kind', [
     alphabet: z
       .string()
       .min(2)
-      .max(MOST_CLASSES - 1)
+      .max(MAX_CLASSES - 1)
       .refine((text) => new Set(text).size === [...text].length, 'a character is there twice'),
     /** Characters seen before the one to predict. */
     length: z.int().min(1).max(200),

@@ -28,12 +28,12 @@ export function takeExamples(data: Dataset, indices: ArrayLike<number>): Dataset
   return { shape: data.shape, classes: data.classes, features, labels };
 }
 
-export const MOST_HELD_BACK = 2000;
+export const MAX_HELD_BACK = 2000;
 
 /** A participant's examples to train on and to test on. The same data is always split in the same way. */
 export function holdBackShare(data: Dataset, share: number): { train: Dataset; test: Dataset } {
   const order = new Random(streamKey(0, 'held back')).shuffle([...data.labels.keys()]);
-  const count = Math.min(MOST_HELD_BACK, Math.floor(order.length * share));
+  const count = Math.min(MAX_HELD_BACK, Math.floor(order.length * share));
   return { train: takeExamples(data, order.slice(count)), test: takeExamples(data, order.slice(0, count)) };
 }
 

@@ -1,7 +1,14 @@
 import { WireError } from '../errors.ts';
 import { addScaled, allFinite, checksum } from '../math/vectors.ts';
-import type { Picture } from '../stages/charts.ts';
-import type { Assignment, ClientId, Contribution, Effort, Pipeline, UploadRound } from '../stages/stages.ts';
+import type { Chart } from '../stages/charts.ts';
+import type {
+  Assignment,
+  ClientId,
+  ComputeCost,
+  Contribution,
+  Pipeline,
+  UploadRound,
+} from '../stages/stages.ts';
 import { encodeDownload, type VersionedModel } from '../wire/download-frame.ts';
 import { decodeUpload } from '../wire/upload-frame.ts';
 import { initialWeights, type Layout } from './layout.ts';
@@ -48,8 +55,8 @@ export interface Aggregation {
 
 export interface RoundResult {
   trainLoss: number;
-  pictures: Picture[];
-  effort?: Effort;
+  pictures: Chart[];
+  effort?: ComputeCost;
   drift?: number;
 }
 

@@ -18,7 +18,7 @@ export interface Evaluation {
   loss: number;
 }
 
-const LEAST_PROBABILITY = 1e-30;
+const MIN_PROBABILITY = 1e-30;
 
 export function likeliest(probabilities: Float32Array): number {
   return Math.max(0, probabilities.indexOf(probabilities.reduce((a, b) => Math.max(a, b))));
@@ -38,7 +38,7 @@ export function totalsOf(outputs: Float32Array, { labels, classes }: Dataset): T
     const row = outputs.subarray(example * width, (example + 1) * width);
     tallies[label][0]++;
     tallies[label][1] += Number(likeliest(row) === label);
-    loss -= Math.log(Math.max(row[label], LEAST_PROBABILITY));
+    loss -= Math.log(Math.max(row[label], MIN_PROBABILITY));
   });
   return { examples: labels.length, loss, tallies };
 }

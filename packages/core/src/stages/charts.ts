@@ -9,21 +9,21 @@ interface Titled {
 }
 
 /** Clients sorted into named rows. */
-export interface GroupsPicture extends Titled {
+export interface GroupsChart extends Titled {
   kind: 'groups';
   groups: { label: string; clients: number[] }[];
 }
 
 /** One value from 0 to 1 for each equal slice of the model. Stacked over rounds, it shows movement. */
-export interface StripPicture extends Titled {
+export interface StripChart extends Titled {
   kind: 'strip';
   values: number[];
 }
 
 /** Values from 0 to 1. `muted` bars are those that lost out. */
-export interface BarsPicture extends Titled {
+export interface BarsChart extends Titled {
   kind: 'bars';
   bars: { label: string; value: number; muted?: boolean }[];
 }
 
-export type Picture = GroupsPicture | StripPicture | BarsPicture;
+export type Chart = GroupsChart | StripChart | BarsChart;

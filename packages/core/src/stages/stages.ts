@@ -12,7 +12,7 @@ import type { Layout } from '../model/layout.ts';
 import type { Probe, Structure } from '../model/trainer.ts';
 import type { ByteReader } from '../wire/byte-reader.ts';
 import type { ByteWriter } from '../wire/byte-writer.ts';
-import type { Picture } from './charts.ts';
+import type { Chart } from './charts.ts';
 
 /** A client's place in the order of joining, from 0. */
 export type ClientId = number;
@@ -28,11 +28,11 @@ export interface StageContext {
 /** A stage's state after a round, and what it has to show. */
 export interface Settled<State> {
   state: State;
-  pictures?: Picture[];
+  pictures?: Chart[];
 }
 
 /** What a method that thins its model leaves of the work. */
-export interface Effort {
+export interface ComputeCost {
   /** The share of the kernels' weights that a step uses. */
   density: number;
   /** Multiply-adds for one example, forward and backward. */
@@ -41,7 +41,7 @@ export interface Effort {
 
 /** What a stage that changes the model knows of it. The change itself is a `ModelVariant`. */
 export interface NetworkStage {
-  effort?: Effort;
+  effort?: ComputeCost;
 }
 
 /** The clients that are online. There may be thousands, so a sampler should not walk through them all. */
@@ -139,7 +139,7 @@ export interface Gate {
   /** Why the report of a client that joined with `examples` cannot be true, if it cannot. */
   fault(report: Report, examples: number): string | undefined;
   /** `reports` is in client order and never empty. Selects at least one. */
-  select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Picture[] };
+  select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Chart[] };
 }
 
 /** A decoded upload. It stays about as small as its encoding, whose memory is used again after the round. */
@@ -211,7 +211,7 @@ export interface UploadRound<State = unknown, Decoded extends Update = Update> {
     contributions: Contribution<Decoded>[];
     step: Float32Array;
     weights: Float32Array;
-  }): Settled<State> & { effort?: Effort };
+  }): Settled<State> & { effort?: ComputeCost };
 }
 
 export interface Aggregator {
@@ -219,7 +219,7 @@ export interface Aggregator {
   combine(contributions: Contribution[]): {
     update: Float32Array;
     statistics: Float32Array;
-    pictures?: Picture[];
+    pictures?: Chart[];
     /** What later stages take for the number of uploads, where the true one must stay hidden. */
     count?: number;
   };

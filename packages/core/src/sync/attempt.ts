@@ -1,5 +1,5 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
-import type { Picture } from '../stages/charts.ts';
+import type { Chart } from '../stages/charts.ts';
 import type { Assignment, ClientId, Draw, Invitee, Pipeline, Report } from '../stages/stages.ts';
 import type { ClosedRound } from './events.ts';
 import { Exchange } from './phase.ts';
@@ -13,7 +13,7 @@ export class Attempt {
   readonly invitees = new Map<ClientId, Invitee & { stratum: number }>();
   readonly reports = new Map<ClientId, Report>();
   private readonly assignments = new Map<ClientId, Assignment>();
-  private pictures: Picture[] = [];
+  private pictures: Chart[] = [];
 
   constructor(
     readonly ticket: Ticket,
@@ -42,7 +42,7 @@ export class Attempt {
     return this.assignments.get(client) ?? [];
   }
 
-  invitation(client: ClientId, counted: number | undefined): RoundMessage {
+  invite(client: ClientId, counted: number | undefined): RoundMessage {
     const { weight = 0, stratum = 0 } = this.invitees.get(client) ?? {};
     const assignment = this.pipeline.gate ? undefined : this.assignments.get(client);
     return { type: 'invite', body: { ...this.ticket, weight, stratum, assignment, counted } };

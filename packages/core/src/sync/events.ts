@@ -1,6 +1,6 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
 import type { Aggregation } from '../model/global-model.ts';
-import type { Picture } from '../stages/charts.ts';
+import type { Chart } from '../stages/charts.ts';
 import type { ClientId, Report } from '../stages/stages.ts';
 
 export type EngineEvent =
@@ -24,7 +24,7 @@ export interface ClosedRound extends Ticket, Aggregation {
   /** Clients whose training counted towards the quota, whether or not a gate let them upload. */
   trained: number;
   samplerState: unknown;
-  pictures: Picture[];
+  pictures: Chart[];
 }
 
 export type EngineEffect =

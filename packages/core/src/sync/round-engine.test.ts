@@ -89,7 +89,7 @@ test('over-commitment counts the first to answer, and calls off the rest', () =>
   host.upload(0);
   expect(host.told('cancel')).toEqual([1]);
   expect(host.counted()).toEqual([[0, 2]]);
-  expect([0, 1].map((client) => host.engine.standingOf(client, host.ticket).kind)).toEqual([
+  expect([0, 1].map((client) => host.engine.uploadStatus(client, host.ticket).kind)).toEqual([
     'received',
     'unwanted',
   ]);
@@ -104,11 +104,11 @@ test('a client that has left is not waited for', () => {
 
 test('a client that comes back is invited again, unless it has answered', () => {
   const host = new EngineHost(3, { clientsPerRound: 3 });
-  const invitation = host.all('send').find(({ client }) => client === 1);
+  const invite = host.all('send').find(({ client }) => client === 1);
   host.upload(0);
   for (const client of [0, 1]) host.leave(client);
   expect(host.join(0)).toEqual([]);
-  expect(host.join(1)).toEqual([invitation]);
+  expect(host.join(1)).toEqual([invite]);
   host.upload(2);
   host.upload(1);
   expect(host.counted()).toEqual([[0, 1, 2]]);

@@ -17,7 +17,7 @@ export interface EngineState {
   attempts?: number;
 }
 
-export type UploadStanding =
+export type UploadStatus =
   { kind: 'wanted'; assignment: Assignment } | { kind: 'received' } | { kind: 'unwanted'; reason: string };
 
 /** Keeps a round that fails at once from being retried in a tight loop. */
@@ -71,7 +71,7 @@ export class RoundEngine {
   }
 
   /** Lets a host refuse an upload before it spends time on decoding it. */
-  standingOf(client: ClientId, ticket: Ticket): UploadStanding {
+  uploadStatus(client: ClientId, ticket: Ticket): UploadStatus {
     const { attempt, closing } = this;
     const received = attempt?.is(ticket)
       ? attempt.awaiting === 'uploads' && attempt.exchange.answered.has(client)
@@ -123,7 +123,7 @@ export class RoundEngine {
         this.takeReport(event.client, event.ticket, event.report);
         break;
       case 'upload':
-        if (this.standingOf(event.client, event.ticket).kind === 'wanted')
+        if (this.uploadStatus(event.client, event.ticket).kind === 'wanted')
           this.attempt?.exchange.answer(event.client);
         break;
       case 'declined':
@@ -167,7 +167,7 @@ export class RoundEngine {
     const awaitsVerdict = attempt.awaiting === 'reports' && attempt.reports.has(client);
     if (!attempt.exchange.wants(client) && !awaitsVerdict) return;
     attempt.exchange.setPresent(client, true);
-    this.send(client, attempt.invitation(client, this.state.counted.get(client)));
+    this.send(client, attempt.invite(client, this.state.counted.get(client)));
     this.send(client, attempt.verdict(client));
   }
 

@@ -4,7 +4,7 @@ import {
   type Column,
   type Hints,
   InputError,
-  MOST_CLASSES,
+  MAX_CLASSES,
   nameKey,
   parseOrExplain,
   type Reading,
@@ -23,8 +23,8 @@ import { countsOf, type Table, type TableColumn } from './table.ts';
 /** One column, in each of the files. */
 type Parts = { table: Table; column: TableColumn }[];
 
-const MOST_CATEGORIES = 100;
-const MOST_NUMBERED_CLASSES = 20;
+const MAX_CATEGORIES = 100;
+const MAX_NUMBERED_CLASSES = 20;
 const CELLS_CONSULTED = 2000;
 
 export function findColumn(names: string[], wanted: string, key: string): number {
@@ -90,7 +90,7 @@ const countsRows = ({ cells, ids }: TableColumn): boolean =>
 
 function guessType(name: string, parts: Parts): { type: string; why?: string } {
   const ignored = (why: string) => ({ type: 'ignored', why });
-  const distinct = distinctIn(parts, MOST_CATEGORIES);
+  const distinct = distinctIn(parts, MAX_CATEGORIES);
   const rows = parts.reduce((sum, { column }) => sum + column.ids.length, 0);
   if (distinct.length === 0) return ignored('is empty');
   const words = name
@@ -106,7 +106,7 @@ function guessType(name: string, parts: Parts): { type: string; why?: string } {
   if (shareOf(parts, isNumber) >= 0.8) return { type: 'number' };
   if (shareOf(parts, isDate) >= 0.8) return { type: 'date' };
   if (distinct.length === 1) return ignored('has one value');
-  if (distinct.length > Math.min(MOST_CATEGORIES, Math.max(10, rows / 2)))
+  if (distinct.length > Math.min(MAX_CATEGORIES, Math.max(10, rows / 2)))
     return ignored('has too many different values');
   return shareOf(parts, (cell) => cell.split(' ').length > 4) > 0.5
     ? ignored('looks like free text')
@@ -121,14 +121,14 @@ function labelColumn(name: string, parts: Parts, { task, classes }: Hints, optio
       type: 'class',
       classes: Object.entries(classes).map(([name, values]) => ({ name, values })),
     };
-  const distinct = distinctIn(parts, MOST_CLASSES);
+  const distinct = distinctIn(parts, MAX_CLASSES);
   const isAmount =
     shareOf(parts, isNumber) >= 0.8 &&
-    (distinct.length > MOST_NUMBERED_CLASSES || distinct.some((value) => /[.,]/.test(value)));
+    (distinct.length > MAX_NUMBERED_CLASSES || distinct.some((value) => /[.,]/.test(value)));
   if (task ? task === 'regression' : isAmount)
     return { name, type: 'target', ...scalingOf(parts, 'number', options) };
-  if (distinct.length < 2 || distinct.length > MOST_CLASSES) {
-    const count = distinct.length < 2 ? 'fewer than two' : `over ${MOST_CLASSES}`;
+  if (distinct.length < 2 || distinct.length > MAX_CLASSES) {
+    const count = distinct.length < 2 ? 'fewer than two' : `over ${MAX_CLASSES}`;
     throw new InputError(`the label column ${quoted(name)} has ${count} different values; choose another`);
   }
   return { name, type: 'class', classes: distinct.map((value) => ({ name: value, values: [value] })) };
@@ -175,9 +175,9 @@ export function inferTable(tables: Table[], reading: Reading, notes: Notes): Sch
     if (why) notes.push(`The column ${quoted(name)} ${why}, so it is ignored.`);
     if (type === 'number' || type === 'date') return { name, type, ...scalingOf(parts, type, options) };
     if (type === 'ignored') return { name, type };
-    const categories = distinctIn(parts, MOST_CLASSES);
-    if (categories.length > MOST_CLASSES)
-      throw new InputError(`the column ${quoted(name)} has over ${MOST_CLASSES} categories`);
+    const categories = distinctIn(parts, MAX_CLASSES);
+    if (categories.length > MAX_CLASSES)
+      throw new InputError(`the column ${quoted(name)} has over ${MAX_CLASSES} categories`);
     return { name, type: 'category', categories };
   });
   const schema = { kind: 'table', columns } as const;

@@ -10,8 +10,8 @@ export interface Passage {
 }
 
 const LENGTH = 16;
-const MOST_CHARACTERS = 200;
-const MOST_EXAMPLES = 200_000;
+const MAX_CHARACTERS = 200;
+const MAX_EXAMPLES = 200_000;
 
 /** A play is paragraphs that nearly all start with a line of the form "NAME:". */
 export function passagesOf(file: string, written: string, notes: Notes): Passage[] {
@@ -45,7 +45,7 @@ export function inferText(passages: Passage[]): SchemaOf<'text'> {
   for (const { text } of passages)
     for (const character of text) counts.set(character, (counts.get(character) ?? 0) + 1);
   if (counts.size < 2) throw new InputError('there is too little text to learn from');
-  const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MOST_CHARACTERS);
+  const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_CHARACTERS);
   return {
     kind: 'text',
     alphabet: commonest
@@ -81,7 +81,7 @@ export function encodeText(
   const all = passages.map(({ text }) => tokensOf(text, schema, unknown));
   if (unknown.size > 0)
     notes.push(`The run's alphabet lacks ${listed([...unknown], 10)}. Those all count as one character.`);
-  const stride = Math.ceil(all.reduce((sum, { length }) => sum + length, 0) / MOST_EXAMPLES);
+  const stride = Math.ceil(all.reduce((sum, { length }) => sum + length, 0) / MAX_EXAMPLES);
   if (stride === 0) throw new InputError('the text is empty');
   if (stride > 1) notes.push(`The text is long, so one character in ${stride} is an example to predict.`);
   const count = all.reduce((sum, { length }) => sum + Math.ceil(length / stride), 0);

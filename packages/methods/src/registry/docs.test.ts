@@ -6,7 +6,7 @@ import { listMethods, resolveMethod } from '../index.ts';
 import { STAGES } from './registry.ts';
 
 const page = ['methods', 'baselines', 'security', 'sparse', 'protocols']
-  .map((name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8'))
+  .map((name) => readFileSync(new URL(`../../../../docs/${name}.md`, import.meta.url), 'utf8'))
   .join('\n');
 const matchesOf = (pattern) => [...page.matchAll(pattern)].map(([, text]) => text);
 const resolve = (yaml) => resolveMethod(parseRunConfig({ data: 'mnist', ...parse(yaml) }));

@@ -4,8 +4,8 @@ import {
   addScaled,
   ByteReader,
   ByteWriter,
+  type Chart,
   difference,
-  type Picture,
   type ServerStep,
   type StageContext,
   scale,
@@ -17,7 +17,7 @@ import {
 import { z } from 'zod';
 
 export interface Decoded extends Update {
-  pictures?(): Picture[];
+  pictures?(): Chart[];
 }
 
 /** Both ends derive `key` from the seed, the round and the client, so it is never sent. */

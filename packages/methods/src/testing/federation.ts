@@ -3,6 +3,7 @@
 import {
   type Assignment,
   buildLayout,
+  type Chart,
   type ClientId,
   type ClientRound,
   type ClosedRound,
@@ -13,15 +14,14 @@ import {
   encodeUpload,
   firstCheckpoint,
   GlobalModel,
-  type Invitation,
   kernelsOf,
   type Layout,
   matrixOf,
-  type Picture,
   type Pipeline,
   type Probe,
   parseRunConfig,
   RoundEngine,
+  type RoundInvite,
   seededModel,
   streamKey,
   unitAt,
@@ -71,7 +71,7 @@ export interface PlayedRound extends ClosedRound {
 }
 
 interface Work extends ClientRound {
-  invitation: Invitation;
+  invite: RoundInvite;
   trained: Float32Array;
   statistics: Float32Array;
   loss: number;
@@ -127,7 +127,7 @@ export class Federation {
       if (message.type === 'invite' && gate) {
         const report = gate.report({ ...work, examples: this.scenario.examples[client] });
         this.tell({ type: 'report', client, ticket, report });
-      } else if (this.engine.standingOf(client, ticket).kind === 'wanted') {
+      } else if (this.engine.uploadStatus(client, ticket).kind === 'wanted') {
         if (uploads(client)) this.upload(work, ticket.assignment ?? [], log);
         this.tell({ type: uploads(client) ? 'upload' : 'declined', client, ticket });
       }
@@ -139,19 +139,19 @@ export class Federation {
     this.effects.push(...this.engine.handle(event));
   }
 
-  private train(client: ClientId, invitation: Invitation, log: Pick<PlayedRound, 'downloads'>): Work {
+  private train(client: ClientId, invite: RoundInvite, log: Pick<PlayedRound, 'downloads'>): Work {
     const { size, trainable } = this.layout;
     const held = this.held.get(client) ?? seededModel(this.pipeline.download);
     const bytes = this.model.download(held?.version ?? null);
     const got = decodeDownload(bytes, { size, stage: this.pipeline.download, held: held?.weights });
     this.held.set(client, got);
     log.downloads.set(client, { bytes: bytes.length, weights: got.weights });
-    const delta = this.deltaOf(client, invitation.round);
+    const delta = this.deltaOf(client, invite.round);
     const trained = got.weights.map((weight, i) => weight + delta[i]);
     const work = {
-      invitation,
+      invite,
       client,
-      round: invitation.round,
+      round: invite.round,
       brief: got.brief,
       start: got.weights.subarray(0, trainable),
       trained: trained.subarray(0, trainable),
@@ -164,7 +164,7 @@ export class Federation {
 
   private upload(work: Work, assignment: Assignment, log: Pick<PlayedRound, 'uploads'>): void {
     const { client } = work;
-    const { attempt, stratum, weight, counted } = work.invitation;
+    const { attempt, stratum, weight, counted } = work.invite;
     const memory = this.memories.get(client);
     const previous = counted ? memory : undefined;
     const probe = this.pipeline.upload.wantsProbe?.(work) ? this.probeOf(work) : undefined;
@@ -186,7 +186,7 @@ export class Federation {
     return { gradient, norms: Object.fromEntries(norms) };
   }
 
-  private commit(closed: ClosedRound): { before: Float32Array; after: Float32Array; pictures: Picture[] } {
+  private commit(closed: ClosedRound): { before: Float32Array; after: Float32Array; pictures: Chart[] } {
     const before = this.model.checkpoint.weights;
     const { pictures } = this.model.aggregate(closed);
     // Halted, so that a test can change who is online before the next draw.

@@ -1,11 +1,11 @@
 // For tests: the real exchange engine, hub and visits, around clients whose gradient is a given function.
 
 import {
+  AsyncEngine,
   type Briefing,
   type ClientId,
-  type ClosedExchanges,
+  type ClosedHubRound,
   type Dataset,
-  ExchangeEngine,
   evaluateFormula,
   openFrame,
   type Protocol,
@@ -21,7 +21,7 @@ import { buildPipeline, resolveMethod, withMethodDefaults } from '../index.ts';
 import type { ReplicaMemory } from '../stages/replicas/replica.ts';
 import { kernelLayout } from './federation.ts';
 
-export interface Gathering {
+export interface HarnessOptions {
   method: unknown;
   /** Each client's replica at the start. The first is the hub's model too. */
   starts: number[][];
@@ -42,9 +42,9 @@ const ONE_EXAMPLE: Dataset = {
   labels: Int32Array.of(0),
 };
 
-export class Circle {
-  readonly engine: ExchangeEngine;
-  readonly rounds: ClosedExchanges[] = [];
+export class ProtocolHarness {
+  readonly engine: AsyncEngine;
+  readonly rounds: ClosedHubRound[] = [];
   readonly finished: Promise<void>;
   /** What each client has posted in its latest visit. */
   readonly letters: Uint8Array[][] = [];
@@ -54,8 +54,8 @@ export class Circle {
   private timers: (() => void)[] = [];
   private visits = 0;
 
-  constructor(private readonly gathering: Gathering) {
-    const { method, starts, run } = gathering;
+  constructor(private readonly options: HarnessOptions) {
+    const { method, starts, run } = options;
     const data = { source: 'none', clients: starts.length };
     this.config = parseRunConfig(
       withMethodDefaults({ data, method, rounds: 1, clientsPerRound: starts.length, ...run }),
@@ -70,13 +70,13 @@ export class Circle {
     this.finished = new Promise((resolve, reject) => {
       ending = { resolve, reject };
     });
-    this.engine = new ExchangeEngine(
+    this.engine = new AsyncEngine(
       this.config,
       protocol,
       { round: 0, weights: Float32Array.from(starts[0]), state: null },
       {
         after: (_, action) => this.timers.push(action),
-        trainer: () => Promise.reject(new Error('a circle has no model')),
+        trainer: () => Promise.reject(new Error('a harness has no model')),
         onClose: (round) => {
           this.rounds.push(round);
           void Promise.resolve().then(() => this.engine.committed());
@@ -107,18 +107,18 @@ export class Circle {
 
   /** Everybody comes, and the run goes to its end. */
   async play(): Promise<this> {
-    const visits = this.gathering.starts.map((start, client) => this.visit(client, start));
+    const visits = this.options.starts.map((start, client) => this.visit(client, start));
     await Promise.race([this.finished, Promise.all(visits).then(() => this.finished)]);
     return this;
   }
 
   /** Without a replica, it comes as a newcomer. */
   async visit(client: ClientId, replica?: number[]): Promise<void> {
-    const { starts } = this.gathering;
+    const { starts } = this.options;
     const [visit, letters] = [++this.visits, [] as Uint8Array[]];
     const count = { steps: 0 };
     const unused = (): never => {
-      throw new Error('a circle has no model');
+      throw new Error('a harness has no model');
     };
     this.letters[client] = letters;
     this.tools[client] = {
@@ -159,7 +159,7 @@ export class Circle {
     const vectors: Record<string, Float32Array> = { ...program.vectors, weights: job.weights };
     for (let step = 1; step <= batches.length; step++) {
       vectors.gradient = Float32Array.from(
-        job.gradient ?? (await this.gathering.gradient(client, vectors.weights, ++count.steps)),
+        job.gradient ?? (await this.options.gradient(client, vectors.weights, ++count.steps)),
       );
       const scope = { ...program.inputs(step, batches.length), vectors };
       for (const { target, value, when } of program.update)
@@ -175,7 +175,7 @@ export class Circle {
 }
 
 /** Clients that start at (1, −1, 2, 0) and are each pulled towards a point of their own. */
-export function pulledApart(clients: number): Pick<Gathering, 'starts' | 'gradient'> {
+export function pulledApart(clients: number): Pick<HarnessOptions, 'starts' | 'gradient'> {
   return {
     starts: Array.from({ length: clients }, () => [1, -1, 2, 0]),
     gradient: (client, weights) => weights.map((weight, i) => (1 + client) * (weight - i * client) + 0.5),

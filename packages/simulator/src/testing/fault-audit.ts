@@ -8,9 +8,9 @@ import {
   difference,
   encodeUpload,
   type GlobalModel,
-  type Invitation,
   type Layout,
   type Pipeline,
+  type RoundInvite,
   unitAt,
 } from '@tabflock/core';
 
@@ -24,7 +24,7 @@ export function trainedBy(client: ClientId, weights: Float32Array): { weights: F
 }
 
 export interface Counted {
-  invitation: Invitation;
+  invite: RoundInvite;
   assignment: Assignment;
   bytes: Uint8Array;
 }
@@ -55,7 +55,7 @@ export class FaultAudit {
     assert.equal(new Set(counted.map(({ client }) => client)).size, counted.length, 'a client counted twice');
     for (const { client } of counted) {
       const upload = uploads.get(client);
-      assert.ok(upload?.invitation.attempt === attempt, 'an upload of another attempt was counted');
+      assert.ok(upload?.invite.attempt === attempt, 'an upload of another attempt was counted');
       const mayHaveForgotten = (this.wiped.get(client) ?? -1) >= (this.lastCounted.get(client) ?? 0);
       const earlier = [
         ...(this.memories.get(client) ?? [undefined]),
@@ -80,7 +80,7 @@ export class FaultAudit {
 
   private encode(
     client: ClientId,
-    { invitation, assignment }: Counted,
+    { invite, assignment }: Counted,
     previous: unknown,
   ): { bytes: Uint8Array; memory: unknown } {
     const { size, trainable } = this.layout;
@@ -92,8 +92,8 @@ export class FaultAudit {
     const statistics = difference(after, weights).subarray(trainable);
     const [start, trained] = [weights, after].map((values) => values.subarray(0, trainable));
     let memory: unknown;
-    const bytes = encodeUpload({ round: invitation.round, loss, statistics }, (out) => {
-      const input = { ...invitation, client, brief, start, trained, assignment, previous };
+    const bytes = encodeUpload({ round: invite.round, loss, statistics }, (out) => {
+      const input = { ...invite, client, brief, start, trained, assignment, previous };
       memory = this.pipeline.upload.encode(input, out);
     });
     return { bytes, memory };

@@ -13,12 +13,12 @@ import {
   type EngineState,
   firstCheckpoint,
   GlobalModel,
-  type Invitation,
   initialWeights,
   type Pipeline,
   parseRunConfig,
   Random,
   RoundEngine,
+  type RoundInvite,
   type RunConfig,
   streamKey,
   type Ticket,
@@ -35,7 +35,7 @@ const layout = buildLayout([
   { name: 'norm/mean', shape: [2], role: 'mean' },
 ]);
 const data = { shape: [1], classes: ['a'], features: new Uint8Array(4), labels: new Int32Array(4) };
-const MOST_EVENTS = 200_000;
+const MAX_EVENTS = 200_000;
 
 export class FaultSchedule {
   private readonly clock = new VirtualClock();
@@ -46,7 +46,7 @@ export class FaultSchedule {
   private readonly audit: FaultAudit;
   private readonly participants: Participant[] = [];
   private readonly disks: (ClientMemory | undefined)[] = [];
-  private readonly invitations = new Map<string, Invitation>();
+  private readonly invitations = new Map<string, RoundInvite>();
   private readonly uploads = new Map<ClientId, Counted>();
   private saved: { engine: EngineState; checkpoint: GlobalModel['checkpoint'] };
   private host: { engine: RoundEngine; model: GlobalModel };
@@ -83,7 +83,7 @@ export class FaultSchedule {
     this.reconnectAll();
     this.clock.at(1, () => this.mishap());
     for (let events = 0; !this.finished; events++) {
-      assert.ok(events < MOST_EVENTS && this.clock.advance(), 'the run stalled');
+      assert.ok(events < MAX_EVENTS && this.clock.advance(), 'the run stalled');
       await settle();
       assert.ok(!this.wrongModel, "a client trained on a model that was not the coordinator's");
     }
@@ -167,12 +167,12 @@ export class FaultSchedule {
   }
 
   private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
-    const standing = this.host.engine.standingOf(client, ticket);
+    const standing = this.host.engine.uploadStatus(client, ticket);
     if (standing.kind === 'unwanted') throw new Error(standing.reason);
-    const invitation = this.invitations.get(`${client} ${ticket.attempt}`);
-    if (standing.kind === 'wanted' && invitation) {
+    const invite = this.invitations.get(`${client} ${ticket.attempt}`);
+    if (standing.kind === 'wanted' && invite) {
       this.host.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
-      this.uploads.set(client, { invitation, assignment: standing.assignment, bytes });
+      this.uploads.set(client, { invite, assignment: standing.assignment, bytes });
     }
     this.dispatch({ type: 'upload', client, ticket });
   }

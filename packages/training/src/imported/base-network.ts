@@ -7,7 +7,7 @@ import type { Network } from '../models/network.ts';
 import { type Base, everyLayer, type LayerJson, lastLayer } from './base.ts';
 
 const INITIALIZERS = ['kernel', 'recurrent', 'embeddings', 'depthwise', 'pointwise'];
-const LEAST_PROBABILITY = 1e-12;
+const MIN_PROBABILITY = 1e-12;
 
 /** A copy that ends in logits, which the loss needs in order to be stable, and that is quick to build. */
 export async function buildModel(
@@ -59,7 +59,7 @@ export async function baseNetwork(base: Base, { classes }: ModelSpec, runtime: R
       const output = tf.reshape(network.logits(input, pass), [-1, outputs]);
       // One output for two classes is the logit of the second.
       if (outputs < classes.length) return tf.matMul(output, tf.tensor2d([[0, 1]]));
-      return base.endsInProbabilities ? tf.log(tf.add(output, LEAST_PROBABILITY)) : output;
+      return base.endsInProbabilities ? tf.log(tf.add(output, MIN_PROBABILITY)) : output;
     },
   };
 }

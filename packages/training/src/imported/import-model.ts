@@ -19,7 +19,7 @@ import { type Base, encodeBase, everyLayer, inputShapeOf, type NamedWeights } fr
 import { baseNetwork, buildModel } from './base-network.ts';
 import type { ModelFiles } from './model-files.ts';
 
-const MOST_WEIGHTS = 50_000_000;
+const MAX_WEIGHTS = 50_000_000;
 
 /** Fills in open extents. The same values in another arrangement fit only if no order is lost. */
 function fitInput({ topology, inputShape }: ModelFiles, { shape }: ModelSpec): void {
@@ -120,8 +120,8 @@ export async function importModel(
     const model = await buildModel(files.topology, spec.classes.length === 0, runtime);
     const base: Base = { topology: files.topology, pixelRange, endsInProbabilities: false, weights: [] };
     try {
-      if (model.countParams() > MOST_WEIGHTS)
-        throw new InputError(`it has over ${MOST_WEIGHTS / 1e6} million weights`);
+      if (model.countParams() > MAX_WEIGHTS)
+        throw new InputError(`it has over ${MAX_WEIGHTS / 1e6} million weights`);
       base.weights = matchWeights(model, files, runtime);
       const frozen = model.nonTrainableWeights.find(({ originalName }) => !originalName.includes('/moving_'));
       if (frozen && base.weights.length === 0)

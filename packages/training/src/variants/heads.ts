@@ -5,7 +5,7 @@ import { applyLayers, stackNetwork } from '../models/stack-network.ts';
 import { differentiable } from '../ops/kernel.ts';
 import { headsPlan } from './plans.ts';
 
-const LEAST_PROBABILITY = 1e-30;
+const MIN_PROBABILITY = 1e-30;
 
 /** Each head is trained on its own loss. On the loss of their vote, they would learn to make up for each other. */
 export function headsNetwork(spec: ModelSpec, variant: VariantOf<'heads'>): Network {
@@ -23,7 +23,7 @@ export function headsNetwork(spec: ModelSpec, variant: VariantOf<'heads'>): Netw
           backward: (dy) => tf.split(dy, outputs.length),
         }));
       if (variant.vote === 'logits' || plan.classCount === 0) return mean(outputs);
-      return tf.log(tf.add(mean(outputs.map((logits) => tf.softmax(logits))), LEAST_PROBABILITY));
+      return tf.log(tf.add(mean(outputs.map((logits) => tf.softmax(logits))), MIN_PROBABILITY));
     },
   };
 }

@@ -15,7 +15,7 @@ import { sendBytes } from './paced-bytes.ts';
 
 export type RunRequest = FastifyRequest<{ Params: { id: string } }>;
 
-const MOST_MODEL_BYTES = 250e6;
+const MAX_MODEL_BYTES = 250e6;
 
 export const picturesQuery = z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) });
 export const windowQuery = z.strictObject({
@@ -57,7 +57,7 @@ export function adminRoutes(app: FastifyInstance, registry: Registry): void {
   );
   app.get('/api/runs/:id/pictures', (request: RunRequest) => {
     const { last } = parseOrExplain(picturesQuery, request.query, 'the query');
-    return registry.services.store.loadPictures(registry.get(request.params.id).definition.id, last);
+    return registry.services.store.loadCharts(registry.get(request.params.id).definition.id, last);
   });
   app.get('/api/runs/:id/export', async (request: RunRequest, reply) =>
     sendBytes(reply, await registry.get(request.params.id).exported('organiser'), {
@@ -72,7 +72,7 @@ export function adminRoutes(app: FastifyInstance, registry: Registry): void {
   );
   app.addContentTypeParser(
     'application/zip',
-    { parseAs: 'buffer', bodyLimit: MOST_MODEL_BYTES },
+    { parseAs: 'buffer', bodyLimit: MAX_MODEL_BYTES },
     (_request, body, done) => done(null, body),
   );
   app.post('/api/models', async (request, reply) => {

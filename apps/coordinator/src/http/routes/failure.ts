@@ -20,8 +20,8 @@ export function failureRoute(app: FastifyInstance, registry: Registry, limits: L
     const { data: secret } = secretSchema.safeParse(bearerOf(request.headers.authorization));
     if (!secret) throw new HttpError(401, 'this needs the secret with which the device meant to join');
     const { reason, invite } = parseOrExplain(failureBody, request.body, 'the report');
-    const member = run.members.find(secret);
-    if (member) run.invites.mustAdmit(member);
+    const entry = run.clients.find(secret);
+    if (entry) run.invites.mustAdmit(entry);
     else run.invites.check(invite);
     run.mustBeOpen();
     await limits.newClients.spend(limits.addressOf(request.raw));

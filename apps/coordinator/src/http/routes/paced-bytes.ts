@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { turnFor } from '../../event-loop-budget.ts';
+import { eventLoopBudget } from '../../event-loop-budget.ts';
 import { HttpError } from '../http-error.ts';
 
 const PIECE_BYTES = 1 << 17;
@@ -8,7 +8,7 @@ const PIECE_BYTES = 1 << 17;
 async function* piecesOf(bytes: Uint8Array, onPiece?: () => void): AsyncGenerator<Buffer> {
   for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
     const length = Math.min(PIECE_BYTES, bytes.length - at);
-    await turnFor(length);
+    await eventLoopBudget(length);
     onPiece?.();
     yield Buffer.from(bytes.buffer, bytes.byteOffset + at, length);
   }

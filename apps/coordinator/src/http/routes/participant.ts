@@ -11,12 +11,12 @@ import {
 } from '@tabflock/core';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import type { Member } from '../../clients/client-table.ts';
+import type { ClientEntry } from '../../clients/client-table.ts';
 import { Meter } from '../../clients/traffic.ts';
-import { ExchangeDriver } from '../../drivers/async-driver.ts';
+import { AsyncDriver } from '../../drivers/async-driver.ts';
 import { RoundDriver } from '../../drivers/round-driver.ts';
 import type { Transfers } from '../../drivers/transfers.ts';
-import { ERRAND, turnFor } from '../../event-loop-budget.ts';
+import { eventLoopBudget, REQUEST_COST } from '../../event-loop-budget.ts';
 import type { Registry } from '../../runs/registry.ts';
 import type { Run } from '../../runs/run.ts';
 import { openRunOf } from '../../runs/run-views.ts';
@@ -39,7 +39,7 @@ export const exchangeQuery = z.object({ visit: whole, number: whole });
 
 interface Caller {
   run: Run;
-  member: Member;
+  entry: ClientEntry;
 }
 
 function transfersOf(run: Run): Transfers {
@@ -48,18 +48,18 @@ function transfersOf(run: Run): Transfers {
 }
 
 /** With the model's hash in it, an address cannot come to mean other bytes, not even after a restore. */
-const frameKey = ({ services, definition, standing }: Run, ...place: (string | number)[]): string =>
-  sign(services.settings.token, 'frame', definition.id, standing.modelHash, ...place);
+const frameKey = ({ services, definition, state }: Run, ...place: (string | number)[]): string =>
+  sign(services.settings.token, 'frame', definition.id, state.modelHash, ...place);
 
-const noteTransfer = (member: Member) => (): void => {
-  member.transferredAt = performance.now();
+const noteTransfer = (entry: ClientEntry) => (): void => {
+  entry.transferredAt = performance.now();
 };
 
-function countAsRoundTraffic({ run, member }: Caller, reply: FastifyReply): void {
-  if (hasEnded(run.standing.status)) return;
+function countAsRoundTraffic({ run, entry }: Caller, reply: FastifyReply): void {
+  if (hasEnded(run.state.status)) return;
   const meter = Meter.of(reply.request.socket);
-  meter.account = run.members.accountOf(member);
-  reply.raw.once('close', run.members.traffic.follow(meter));
+  meter.account = run.clients.accountOf(entry);
+  reply.raw.once('close', run.clients.traffic.follow(meter));
 }
 
 function lengthOf({ headers }: RunRequest): number {
@@ -69,32 +69,32 @@ function lengthOf({ headers }: RunRequest): number {
 }
 
 /** Nothing while the hub has no answer yet. */
-async function takeLetter({ run, member }: Caller, request: RunRequest): Promise<Uint8Array | undefined> {
+async function takeMessage({ run, entry }: Caller, request: RunRequest): Promise<Uint8Array | undefined> {
   const id = parseOrExplain(exchangeQuery, request.query, 'the query');
-  if (!(run.driver instanceof ExchangeDriver)) throw new RoundClosedError('the run takes no letters now');
-  noteTransfer(member)();
-  return run.driver.exchange(member.stored.client, id, request.raw, lengthOf(request));
+  if (!(run.driver instanceof AsyncDriver)) throw new RoundClosedError('the run takes no letters now');
+  noteTransfer(entry)();
+  return run.driver.exchange(entry.stored.client, id, request.raw, lengthOf(request));
 }
 
 /** False while pieces are missing. */
-function takeUpload({ run, member }: Caller, request: RunRequest): Promise<boolean> {
+function takeUpload({ run, entry }: Caller, request: RunRequest): Promise<boolean> {
   const [{ query, body }, length] = [request, lengthOf(request)];
   const { offset, total = length, ...ticket } = parseOrExplain(uploadQuery, query, 'the query');
   const limit = uploadLimit(run.definition.layout);
   if (total > limit) throw new HttpError(413, `the upload has ${total} bytes; this run's limit is ${limit}`);
   if (offset + length > total) throw new HttpError(400, `the piece ends beyond the upload's ${total} bytes`);
   if (!body) throw new HttpError(415, 'an upload is sent as application/octet-stream');
-  const piece = { body: body as Readable, offset, total, onBytes: noteTransfer(member) };
-  return transfersOf(run).upload(member.stored.client, ticket, piece);
+  const piece = { body: body as Readable, offset, total, onBytes: noteTransfer(entry) };
+  return transfersOf(run).upload(entry.stored.client, ticket, piece);
 }
 
 export function participantRoutes(app: FastifyInstance, registry: Registry): void {
   const identify = ({ params, headers }: RunRequest): Caller => {
     const run = registry.get(params.id);
-    const member = run.members.find(bearerOf(headers.authorization) ?? '');
-    if (!member) throw new HttpError(401, 'this needs the secret of a client that has joined the run');
-    run.invites.mustAdmit(member);
-    return { run, member };
+    const entry = run.clients.find(bearerOf(headers.authorization) ?? '');
+    if (!entry) throw new HttpError(401, 'this needs the secret of a client that has joined the run');
+    run.invites.mustAdmit(entry);
+    return { run, entry };
   };
 
   // These need no invitation to a round, and each costs a copy of the model or of a shard.
@@ -106,12 +106,12 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
   ): void => {
     app.get(`/api/join/:id/${name}`, async (request: RunRequest, reply) => {
       const caller = identify(request);
-      await fetches.spend(caller.member.stored.secretHash);
+      await fetches.spend(caller.entry.stored.secretHash);
       return sendBytes(reply, await load(caller, reply), { type });
     });
   };
 
-  app.addHook('onRequest', () => turnFor(ERRAND));
+  app.addHook('onRequest', () => eventLoopBudget(REQUEST_COST));
   app.removeAllContentTypeParsers();
   // The route reads the body itself, once it knows that the upload is wanted.
   app.addContentTypeParser('application/octet-stream', (_request, body, done) => done(null, body));
@@ -127,14 +127,14 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     return openRunOf(run);
   });
 
-  offer('shard', async ({ run, member }, reply) => {
+  offer('shard', async ({ run, entry }, reply) => {
     run.mustBeOpen();
     run.mustServeShards();
     Meter.of(reply.request.socket).account = (up, down) => {
-      run.standing.dataBytes += up + down;
+      run.state.dataBytes += up + down;
     };
     const { length } = await run.openData();
-    return run.services.data.shard(run.definition.id, member.stored.client % length);
+    return run.services.data.shard(run.definition.id, entry.stored.client % length);
   });
   offer('model', async (caller, reply) => {
     countAsRoundTraffic(caller, reply);
@@ -149,15 +149,15 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
   offer('export', ({ run }) => run.exported('participant'), 'application/zip');
 
   app.get('/api/join/:id/download', async (request: RunRequest, reply) => {
-    const { run, member } = identify(request);
-    countAsRoundTraffic({ run, member }, reply);
+    const { run, entry } = identify(request);
+    countAsRoundTraffic({ run, entry }, reply);
     const { round, held = null } = parseOrExplain(downloadQuery, request.query, 'the query');
-    const bytes = await transfersOf(run).download(member.stored.client, round, held);
-    run.members.update(member, { held: round - 1 });
-    if (!run.services.peers) return sendBytes(reply, bytes, { onPiece: noteTransfer(member) });
+    const bytes = await transfersOf(run).download(entry.stored.client, round, held);
+    run.clients.update(entry, { held: round - 1 });
+    if (!run.services.peers) return sendBytes(reply, bytes, { onPiece: noteTransfer(entry) });
     // Counted here, since a cache may answer in place of the route below.
-    run.members.accountOf(member)(0, Math.max(0, bytes.length - rangeStart(request)));
-    const base = transfersOf(run).baseFor(member.stored.client, held) ?? 'none';
+    run.clients.accountOf(entry)(0, Math.max(0, bytes.length - rangeStart(request)));
+    const base = transfersOf(run).baseFor(entry.stored.client, held) ?? 'none';
     return reply.redirect(`frames/${round}/${base}/${frameKey(run, round, base)}`, 307);
   });
 
@@ -183,10 +183,10 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
       return take(caller, request, reply).catch((error: unknown) => {
         const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
         // An upload that was on its way when its sender left or paused is nobody's fault.
-        const hasWithdrawn = caller.member.presence === 'offline' || caller.member.presence === 'paused';
+        const hasWithdrawn = caller.entry.presence === 'offline' || caller.entry.presence === 'paused';
         const isLate = error instanceof HttpError && error.statusCode === 409;
         if (isRefusal && !request.raw.readableAborted && !(isLate && hasWithdrawn))
-          caller.run.onRefused(caller.member, `${name} refused: ${messageOf(error)}`);
+          caller.run.onRefused(caller.entry, `${name} refused: ${messageOf(error)}`);
         throw error instanceof RoundClosedError ? new HttpError(409, error.message) : error;
       });
     });
@@ -195,9 +195,9 @@ export function participantRoutes(app: FastifyInstance, registry: Registry): voi
     reply.code((await takeUpload(caller, request)) ? 204 : 202).send(),
   );
   accept('exchange', async (caller, request, reply) => {
-    const answer = await takeLetter(caller, request);
+    const answer = await takeMessage(caller, request);
     return answer
-      ? sendBytes(reply, answer, { onPiece: noteTransfer(caller.member) })
+      ? sendBytes(reply, answer, { onPiece: noteTransfer(caller.entry) })
       : reply.code(202).send();
   });
 }

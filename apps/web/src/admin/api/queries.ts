@@ -3,7 +3,7 @@ import type {
   ClientView,
   ClientWindow,
   InviteView,
-  RoundPictures,
+  RoundCharts,
   RunDetail,
   RunSummary,
 } from '@tabflock/core';
@@ -21,7 +21,7 @@ import { ConnectionContext } from './connection.ts';
 import { fetchFile, Refusal, request } from './request.ts';
 
 /** How many recent rounds of pictures are kept, and so how tall a heat map gets. */
-export const PICTURE_ROUNDS = 48;
+export const CHART_ROUNDS = 48;
 
 export function createQueryClient(): QueryClient {
   return new QueryClient({
@@ -61,7 +61,7 @@ export const picturesQuery = (id: string) =>
   queryOptions({
     queryKey: ['pictures', id],
     queryFn: ({ signal }) =>
-      request<RoundPictures[]>(`${runPath(id)}/pictures?last=${PICTURE_ROUNDS}`, { signal }),
+      request<RoundCharts[]>(`${runPath(id)}/pictures?last=${CHART_ROUNDS}`, { signal }),
     structuralSharing: false,
   });
 

@@ -1,6 +1,6 @@
-import type { Picture, RoundPictures, RoundRecord, RunSummary } from '@tabflock/core';
+import type { Chart, RoundCharts, RoundRecord, RunSummary } from '@tabflock/core';
 import type { QueryClient, QueryKey } from '@tanstack/react-query';
-import { PICTURE_ROUNDS, picturesQuery, roundsQuery, runsQuery } from './queries.ts';
+import { CHART_ROUNDS, picturesQuery, roundsQuery, runsQuery } from './queries.ts';
 
 /** Later items replace earlier ones with the same identity. */
 function upsert<Item>(held: Item[], news: Item[], identify: (item: Item) => unknown): Item[] {
@@ -26,7 +26,7 @@ export class UpdateBatch {
   readonly #cache: QueryClient;
   readonly #runs = new Map<string, RunSummary>();
   readonly #rounds = new Map<string, RoundRecord[]>();
-  readonly #pictures = new Map<string, RoundPictures[]>();
+  readonly #pictures = new Map<string, RoundCharts[]>();
 
   constructor(cache: QueryClient) {
     this.#cache = cache;
@@ -36,7 +36,7 @@ export class UpdateBatch {
     this.#runs.set(summary.id, summary);
   }
 
-  addRound(runId: string, record: RoundRecord, pictures: Picture[]): void {
+  addRound(runId: string, record: RoundRecord, pictures: Chart[]): void {
     append(this.#rounds, runId, record);
     if (pictures.length > 0) append(this.#pictures, runId, { round: record.round, pictures });
   }
@@ -55,8 +55,7 @@ export class UpdateBatch {
       if (this.#apply(roundsQuery(id).queryKey, merge)) this.#rounds.delete(id);
     }
     for (const [id, news] of this.#pictures) {
-      const merge = (held: RoundPictures[]): RoundPictures[] =>
-        mergeRounds(held, news).slice(-PICTURE_ROUNDS);
+      const merge = (held: RoundCharts[]): RoundCharts[] => mergeRounds(held, news).slice(-CHART_ROUNDS);
       if (this.#apply(picturesQuery(id).queryKey, merge)) this.#pictures.delete(id);
     }
   }

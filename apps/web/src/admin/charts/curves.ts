@@ -1,11 +1,11 @@
 import type { RoundRecord } from '@tabflock/core';
-import { MOST_POINTS, type Point, thinByAveraging, thinBySampling } from '@tabflock/report';
+import { MAX_POINTS, type Point, thinByAveraging, thinBySampling } from '@tabflock/report';
 import { savingOf } from '../format.ts';
 
 export type CurveName = 'accuracy' | 'accuracyByBytes' | 'bytesUp' | 'bytesDown' | 'saving';
 
 export function isThinned(rounds: RoundRecord[]): boolean {
-  return rounds.length > MOST_POINTS;
+  return rounds.length > MAX_POINTS;
 }
 
 export function curvesOf(rounds: RoundRecord[]): Record<CurveName, Point[]> {

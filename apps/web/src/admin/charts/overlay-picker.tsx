@@ -2,7 +2,7 @@ import type { RunSummary } from '@tabflock/core';
 import { Plus } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
 import { Link } from 'wouter';
-import { labelAmong, MOST_OVERLAID, type Overlay, seriesColour } from './overlay.ts';
+import { labelAmong, MAX_OVERLAID, type Overlay, seriesColour } from './overlay.ts';
 
 const OFFERED_AT_FIRST = 6;
 
@@ -19,7 +19,7 @@ export function OverlayPicker({ run, others, overlay }: OverlayPickerProps): Rea
   const offered = others.filter(
     (other, place) => offerAll || place < OFFERED_AT_FIRST || overlay.runs.includes(other),
   );
-  const full = overlay.runs.length === MOST_OVERLAID;
+  const full = overlay.runs.length === MAX_OVERLAID;
   return (
     <section className="row overlay-picker" aria-label="Runs on the charts">
       <span className="toggle">

@@ -3,7 +3,7 @@ import { useSearchParams } from 'wouter';
 
 export const OVERLAY_PARAMETER = 'overlay';
 /** One for each colour in ui.css after the run's own. */
-export const MOST_OVERLAID = 5;
+export const MAX_OVERLAID = 5;
 
 export interface Overlay {
   runs: RunSummary[];
@@ -15,7 +15,7 @@ export function useOverlay(others: RunSummary[]): Overlay {
   const [search, setSearch] = useSearchParams();
   const runs = [...new Set(search.getAll(OVERLAY_PARAMETER))]
     .flatMap((id) => others.find((run) => run.id === id) ?? [])
-    .slice(0, MOST_OVERLAID);
+    .slice(0, MAX_OVERLAID);
 
   function toggle(id: string): void {
     const ids = runs.map((run) => run.id);
@@ -27,7 +27,7 @@ export function useOverlay(others: RunSummary[]): Overlay {
 }
 
 export function seriesColour(place: number): string {
-  return place <= MOST_OVERLAID
+  return place <= MAX_OVERLAID
     ? `var(--series-${place})`
     : // The golden angle keeps any number of further hues apart.
       `oklch(0.68 0.15 ${(place * 137.5) % 360})`;

@@ -1,4 +1,4 @@
-import { formatCount, formatShare, type Picture } from '@tabflock/core';
+import { type Chart, formatCount, formatShare } from '@tabflock/core';
 import { type ReactElement, useId } from 'react';
 import { formatNumber } from '../format.ts';
 import { Bars } from './bars.tsx';
@@ -7,12 +7,12 @@ import { HeatMap } from './heat-map.tsx';
 
 export interface Frame {
   round: number;
-  picture: Picture;
+  picture: Chart;
 }
 
 const FORMATS = { count: formatCount, share: formatShare, number: formatNumber };
 
-function Drawing({ latest, frames }: { latest: Picture; frames: Frame[] }): ReactElement {
+function Drawing({ latest, frames }: { latest: Chart; frames: Frame[] }): ReactElement {
   switch (latest.kind) {
     case 'groups':
       return <ClientGroups groups={latest.groups} />;
@@ -28,7 +28,7 @@ function Drawing({ latest, frames }: { latest: Picture; frames: Frame[] }): Reac
 }
 
 /** Shows the last of `frames`, which is never empty; a strip brings the earlier ones along. */
-export function PictureFigure({ frames }: { frames: Frame[] }): ReactElement {
+export function ChartFigure({ frames }: { frames: Frame[] }): ReactElement {
   const id = useId();
   const { round, picture } = frames[frames.length - 1];
   return (

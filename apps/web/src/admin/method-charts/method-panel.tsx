@@ -1,15 +1,15 @@
 import './method-charts.css';
-import { hasEnded, type RoundPictures, type RunSummary } from '@tabflock/core';
+import { hasEnded, type RoundCharts, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { catalogQuery, picturesQuery } from '../api/queries.ts';
 import { Panel } from '../ui/panel.tsx';
 import { NotLoaded } from '../ui/placeholders.tsx';
-import { type Frame, PictureFigure } from './chart-figure.tsx';
+import { ChartFigure, type Frame } from './chart-figure.tsx';
 import { StageList } from './stage-list.tsx';
 
 /** Pictures with one title form a series, oldest first. */
-function seriesOf(rounds: RoundPictures[]): Map<string, Frame[]> {
+function seriesOf(rounds: RoundCharts[]): Map<string, Frame[]> {
   const series = new Map<string, Frame[]>();
   for (const { round, pictures } of rounds) {
     for (const picture of pictures) {
@@ -29,7 +29,7 @@ export function MethodPanel({ run }: { run: RunSummary }): ReactElement {
       {series.length > 0 && (
         <div className="pictures">
           {series.map(([title, frames]) => (
-            <PictureFigure key={title} frames={frames} />
+            <ChartFigure key={title} frames={frames} />
           ))}
         </div>
       )}

@@ -6,11 +6,11 @@ import { runPath, useCommand } from '../api/queries.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
 
-const MOST_SUGGESTED = 100;
+const MAX_SUGGESTED = 100;
 
 export function HeadlessPanel({ run }: { run: RunSummary }): ReactElement {
   const { data, minClients } = run.config;
-  const [count, setCount] = useState(String(Math.max(minClients, Math.min(MOST_SUGGESTED, data.clients))));
+  const [count, setCount] = useState(String(Math.max(minClients, Math.min(MAX_SUGGESTED, data.clients))));
   const command = useCommand();
   const path = `${runPath(run.id)}/headless`;
 

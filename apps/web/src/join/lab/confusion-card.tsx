@@ -10,13 +10,13 @@ import { useTask } from '../../shared/use-task.ts';
 import type { Assessment } from '../worker/contract.ts';
 import { type LabProps, visible } from './lab-access.ts';
 
-const MOST_CLASSES_SHOWN = 20;
+const MAX_CLASSES_SHOWN = 20;
 
 function Matrix({ classes, confusion }: { classes: string[]; confusion: number[][] }): ReactElement {
   const sizes = confusion.map((row) => row.reduce((sum, count) => sum + count));
   const shown = [...classes.keys()]
     .sort((a, b) => sizes[b] - sizes[a])
-    .slice(0, MOST_CLASSES_SHOWN)
+    .slice(0, MAX_CLASSES_SHOWN)
     .sort((a, b) => a - b);
   return (
     <ScrollArea label="Confusion matrix">

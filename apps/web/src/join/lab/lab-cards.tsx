@@ -1,4 +1,4 @@
-import type { Contest } from '@tabflock/client';
+import type { LocalBaseline } from '@tabflock/client';
 import { countOf, formatShare } from '@tabflock/core';
 import { Scale } from 'lucide-react';
 import type { ReactElement } from 'react';
@@ -9,8 +9,8 @@ import { ConfusionCard } from './confusion-card.tsx';
 import type { LabProps } from './lab-access.ts';
 import { PredictCard } from './predict-card.tsx';
 
-function ContestCard({ data, lab }: LabProps): ReactElement {
-  const [task, start] = useTask<Contest>();
+function LocalBaselineCard({ data, lab }: LabProps): ReactElement {
+  const [task, start] = useTask<LocalBaseline>();
   const { value } = task;
   return (
     <section className="card stack" aria-label="Together or alone">
@@ -56,7 +56,7 @@ export function LabCards({ heldBack, ...props }: LabProps & { heldBack: boolean 
     <div className="lab">
       <PredictCard {...props} />
       <ConfusionCard {...props} heldBack={heldBack} />
-      {heldBack && <ContestCard {...props} />}
+      {heldBack && <LocalBaselineCard {...props} />}
     </div>
   );
 }

@@ -1,7 +1,7 @@
 import type { ReactElement } from 'react';
 import { Meter } from '../parts/meter.tsx';
 
-const MOST_ROWS = 10;
+const MAX_ROWS = 10;
 
 interface Props {
   classes: string[];
@@ -14,7 +14,7 @@ export function Probabilities({ classes, probabilities, best }: Props): ReactEle
   const rows = classes
     .map((name, index) => ({ name, index, share: probabilities?.[index] ?? 0 }))
     .sort((a, b) => b.share - a.share)
-    .slice(0, MOST_ROWS)
+    .slice(0, MAX_ROWS)
     .sort((a, b) => a.index - b.index);
 
   return (

@@ -23,10 +23,10 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
   const { phase, view } = state;
   const idle = useLasting(phase === 'waiting', LULL_MS);
   // Only an idle tab asks who else is there, so a training one causes no traffic that goes uncounted.
-  const { value: attendance } = usePolled<OpenRun>(
+  const { value: presence } = usePolled<OpenRun>(
     idle && view?.run?.status === 'running' ? `/api/join/${run.id}` : null,
   );
-  const { tone, headline, detail } = statusOf(state, idle ? { attendance } : null);
+  const { tone, headline, detail } = statusOf(state, idle ? { presence } : null);
   const isStuck = useLasting(
     tone === 'starting' || phase === 'downloading' || phase === 'uploading',
     SLOW_MS,

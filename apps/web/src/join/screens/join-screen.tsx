@@ -22,7 +22,7 @@ interface Props {
   onJoin(given?: Given): void;
 }
 
-export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
+export function JoinScreen({ first, farewell, onJoin }: Props): ReactElement {
   const {
     value: run = first,
     problem,

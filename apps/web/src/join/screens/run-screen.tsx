@@ -6,7 +6,7 @@ import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
 import { Participation } from '../state/participation.ts';
 import { Failure } from './failure.tsx';
-import { Invitation } from './join-screen.tsx';
+import { JoinScreen } from './join-screen.tsx';
 import { SessionScreen } from './session-screen.tsx';
 
 interface JoinedProps {
@@ -24,7 +24,7 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
     history.replaceState(null, '', linkTo(location.pathname, { auto: null }));
   };
 
-  if (state.phase === 'left') return <Invitation first={run} farewell={state.tally} onJoin={onJoin} />;
+  if (state.phase === 'left') return <JoinScreen first={run} farewell={state.tally} onJoin={onJoin} />;
   if (state.phase === 'failed') {
     return (
       <Failure
@@ -59,6 +59,6 @@ export function RunScreen({ first, address }: { first: OpenRun; address: Address
     else if (((address.auto && !first.revealing) || identity) && !first.data.own) join();
   }, [first, address, join]);
 
-  if (!participation) return <Invitation first={first} onJoin={join} />;
+  if (!participation) return <JoinScreen first={first} onJoin={join} />;
   return <Joined run={first} address={address} participation={participation} onJoin={join} />;
 }

@@ -6,7 +6,7 @@ import { EMPTY_TALLY } from './tally.ts';
 
 const run = (status: RunStatus): SessionView['run'] => ({ status, round: 4, accuracy: null });
 const last = (outcome: Outcome, round = 5): SessionView['lastRound'] => ({ round, outcome, loss: 1 });
-const FULL: Lull = { attendance: { online: 3, minClients: 3 } };
+const FULL: Lull = { presence: { online: 3, minClients: 3 } };
 
 const IDLE: SessionView = {
   phase: 'waiting',
@@ -27,14 +27,10 @@ const IDLE: SessionView = {
 it.each<[string, Partial<SessionView>, Lull | null]>([
   ['The run has not started', { run: run('created') }, null],
   ['The run is paused', { run: run('paused') }, null],
-  ['Waiting for 2 more clients', {}, { attendance: { online: 1, minClients: 3 } }],
-  ['Waiting for 1 more client', {}, { attendance: { online: 2, minClients: 3 } }],
+  ['Waiting for 2 more clients', {}, { presence: { online: 1, minClients: 3 } }],
+  ['Waiting for 1 more client', {}, { presence: { online: 2, minClients: 3 } }],
   ['Waiting for its turn', { lastRound: last('uploaded', 4) }, FULL],
-  [
-    'Training with the flock',
-    { lastRound: last('uploaded', 4) },
-    { attendance: { online: 1, minClients: 1 } },
-  ],
+  ['Training with the flock', { lastRound: last('uploaded', 4) }, { presence: { online: 1, minClients: 1 } }],
   ['Update sent', { lastRound: last('uploaded', 6) }, FULL],
   ['Update sent', { lastRound: last('uploaded') }, FULL],
   ['Not selected this round', { lastRound: last('not-selected') }, FULL],

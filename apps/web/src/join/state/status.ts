@@ -15,7 +15,7 @@ export interface Status {
 
 /** What is known once the tab has been idle for longer than the gap between two rounds. */
 export interface Lull {
-  attendance?: Pick<OpenRun, 'online' | 'minClients'>;
+  presence?: Pick<OpenRun, 'online' | 'minClients'>;
 }
 
 const status = (tone: Tone, headline: string, detail: string): Status => ({ tone, headline, detail });
@@ -72,16 +72,16 @@ function whileIdle(view: SessionView, lull: Lull | null): Status {
   const round = currentRound(view);
   if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);
 
-  const attendance = lull?.attendance;
-  if (attendance && attendance.online < attendance.minClients) {
+  const presence = lull?.presence;
+  if (presence && presence.online < presence.minClients) {
     return status(
       'waiting',
-      `Waiting for ${countOf(attendance.minClients - attendance.online, 'more client')}`,
-      `A round needs ${attendance.minClients}. Open this page in another tab, or pass the link on.`,
+      `Waiting for ${countOf(presence.minClients - presence.online, 'more client')}`,
+      `A round needs ${presence.minClients}. Open this page in another tab, or pass the link on.`,
     );
   }
   // A lone tab is in every round, so it can only be between two.
-  if (!attendance || attendance.online === 1) {
+  if (!presence || presence.online === 1) {
     return status('working', 'Training with the flock', 'Getting ready for the next round.');
   }
   if (lastRound?.round === round) return afterOwnPart(lastRound, problem);

@@ -6,7 +6,7 @@ import { inviteCode } from './address.ts';
 const POLL_MS = 2000;
 /** A larger crowd asks less often, so that together it asks no more than this many do. */
 const CROWD = 100;
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 export interface Polled<T> {
   /** The last good answer. */
@@ -24,7 +24,7 @@ async function ask<T>(path: string): Promise<Polled<T>> {
     const response = await fetch(rootPath + path, {
       headers,
       cache: 'no-store',
-      signal: AbortSignal.timeout(PATIENCE_MS),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     if (response.ok) return { value: await response.json() };
     if (response.status === 403) return { problem: 'not-invited', reason: (await response.json()).error };

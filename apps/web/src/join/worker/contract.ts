@@ -1,6 +1,6 @@
 // What the page and its worker say to each other.
 
-import type { Contest, SessionView } from '@tabflock/client';
+import type { LocalBaseline, SessionView } from '@tabflock/client';
 import type { Backend, Dataset, Evaluation, ModelSpec, Schema } from '@tabflock/core';
 import type { Measurement, Preprocessing } from '@tabflock/training';
 import type { Given, PickedFile } from '../../shared/files/picked.ts';
@@ -50,7 +50,7 @@ export interface Lab {
 export interface TrainingWorker extends Lab {
   /** In place of joining: the lab then works on an exported model. */
   openExport(files: PickedFile[]): Promise<Preprocessing>;
-  compareWithAlone(): Promise<Contest>;
+  compareWithAlone(): Promise<LocalBaseline>;
   exported(): Promise<Blob>;
   /** Rejects if this device cannot train at all. */
   checkDevice(forced?: Backend): Promise<void>;

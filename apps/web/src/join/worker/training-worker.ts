@@ -26,8 +26,8 @@ let opened: Subject | undefined;
 
 async function subject(): Promise<Subject> {
   if (opened) return opened;
-  if (!session?.kit) throw new Error('The model is not ready yet.');
-  const { briefing, trainer, test } = session.kit;
+  if (!session?.resources) throw new Error('The model is not ready yet.');
+  const { briefing, trainer, test } = session.resources;
   return { spec: briefing.model, trainer, heldBack: test, ...(await session.sharedModel()) };
 }
 
@@ -91,9 +91,9 @@ const worker: TrainingWorker = {
   },
 
   async compareWithAlone() {
-    const { kit } = session ?? {};
-    if (!kit?.test) throw new Error('There were too few examples to hold any back.');
-    return compareWithAlone({ ...kit, test: kit.test }, await subject());
+    const { resources } = session ?? {};
+    if (!resources?.test) throw new Error('There were too few examples to hold any back.');
+    return compareWithAlone({ ...resources, test: resources.test }, await subject());
   },
 
   async exported() {
@@ -102,7 +102,7 @@ const worker: TrainingWorker = {
   },
 
   examples(count) {
-    const data = session?.kit?.train;
+    const data = session?.resources?.train;
     return data ? takeExamples(data, [...data.labels.subarray(0, count).keys()]) : null;
   },
 };

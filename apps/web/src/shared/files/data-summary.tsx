@@ -7,7 +7,7 @@ import { ScrollArea } from '../scroll-area.tsx';
 import type { Summary } from './reader-worker.ts';
 
 const NOUNS = { table: 'row', images: 'picture', text: 'example' };
-const MOST_CLASSES_SHOWN = 30;
+const MAX_CLASSES_SHOWN = 30;
 
 function Preview({ schema, preview, sample }: Summary): ReactElement {
   if (schema.kind === 'text') return <pre className="text-preview">{preview.join('\n')}</pre>;
@@ -70,14 +70,12 @@ export function DataSummary({ summary }: { summary: Summary }): ReactElement {
         <li>
           <strong>{countOf(examples, NOUNS[schema.kind])}</strong>
         </li>
-        {classes.slice(0, MOST_CLASSES_SHOWN).map((name, label) => (
+        {classes.slice(0, MAX_CLASSES_SHOWN).map((name, label) => (
           <li key={name}>
             {name}: {formatCount(classCounts[label])}
           </li>
         ))}
-        {classes.length > MOST_CLASSES_SHOWN && (
-          <li>and {classes.length - MOST_CLASSES_SHOWN} more classes</li>
-        )}
+        {classes.length > MAX_CLASSES_SHOWN && <li>and {classes.length - MAX_CLASSES_SHOWN} more classes</li>}
       </ul>
       <Preview {...summary} />
       <NoteList notes={notes} />

@@ -11,9 +11,9 @@ import {
   addScaledAt,
   ByteReader,
   ByteWriter,
+  type Chart,
   difference,
   gather,
-  type Picture,
   readPositions,
   type Upload,
   writePositions,
@@ -69,7 +69,7 @@ export const activeUpload = defineStage({
   sends: () => ['How much training changed each weight that is not frozen'],
   create(settings, { layout }): Upload<Freezing, never> {
     const size = layout.trainable;
-    const picture = (active: Uint32Array): Picture => ({
+    const picture = (active: Uint32Array): Chart => ({
       kind: 'bars',
       title: 'Frozen weights',
       caption: 'Weights that only go back and forth are frozen for a while, and do not travel.',

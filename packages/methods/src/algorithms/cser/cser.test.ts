@@ -3,11 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { gaussian } from '../../../../../tests/support/descend.ts';
 import { near } from '../../../../../tests/support/near.ts';
 import { range } from '../../testing/helpers.ts';
-import { averagedEvery, Circle, columnMeans, pulledApart } from '../../testing/protocol-harness.ts';
+import { averagedEvery, columnMeans, ProtocolHarness, pulledApart } from '../../testing/protocol-harness.ts';
 import { cserScheme } from './index.ts';
 
 const play = (options, local, clients, run = {}) =>
-  new Circle({
+  new ProtocolHarness({
     method: { name: 'cser', blockLength: 1, ...options },
     run: { local, ...run },
     ...clients,

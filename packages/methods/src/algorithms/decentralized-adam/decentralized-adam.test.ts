@@ -3,12 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { descend, gaussian } from '../../../../../tests/support/descend.ts';
 import { near } from '../../../../../tests/support/near.ts';
 import { range } from '../../testing/helpers.ts';
-import { Circle, columnMeans, pulledApart } from '../../testing/protocol-harness.ts';
+import { columnMeans, ProtocolHarness, pulledApart } from '../../testing/protocol-harness.ts';
 import { allReduceSeconds, gossipSeconds } from './runtime-model.ts';
 import { setsAt, TOPOLOGIES } from './topologies.ts';
 
 const play = (options, steps, clients) =>
-  new Circle({
+  new ProtocolHarness({
     method: { name: 'decentralized-adam', ...options },
     run: { local: { steps, learningRate: 0.1 } },
     ...clients,

@@ -9,7 +9,7 @@ import { bitsAt, meanMagnitude } from '@tabflock/core';
 import type { Codec } from '../../stages/codec.ts';
 import { readSigns, readSizes, signAt, writeSigns, writeSizes } from '../../stages/signs.ts';
 
-const MOST_PADDING = 1 / 32;
+const MAX_PADDING = 1 / 32;
 
 /** Slices whose lengths are powers of two. Padding the whole to one could nearly double the upload. */
 export function slicesOf(size: number): { start: number; length: number }[] {
@@ -18,7 +18,7 @@ export function slicesOf(size: number): { start: number; length: number }[] {
     const rest = size - start;
     let below = 1;
     while (2 * below <= rest) below *= 2;
-    const length = below < rest && 2 * below - rest <= MOST_PADDING * size ? 2 * below : below;
+    const length = below < rest && 2 * below - rest <= MAX_PADDING * size ? 2 * below : below;
     slices.push({ start, length });
     start += length;
   }

@@ -1,11 +1,11 @@
 import {
   addScaled,
   allFinite,
+  type Chart,
   type ClientId,
   type Hub,
+  type HubMessage,
   type HubTools,
-  type Letter,
-  type Picture,
   Random,
   startFrame,
   streamKey,
@@ -21,7 +21,7 @@ interface Arrival {
   change: Float32Array;
 }
 
-function weightsPicture(arrivals: Arrival[], weights: number[], version: number): Picture {
+function weightsChart(arrivals: Arrival[], weights: number[], version: number): Chart {
   const stalest = Math.max(...arrivals.map((arrival) => version - arrival.version));
   return {
     kind: 'bars',
@@ -39,7 +39,7 @@ export class BufferHub implements Hub {
   private frame?: Uint8Array;
   private isOpen = false;
   private readonly random: Random;
-  private readonly idle = new Map<ClientId, Letter>();
+  private readonly idle = new Map<ClientId, HubMessage>();
   /** The version that each client at work was given, and those of them who still take up a place. */
   private readonly loans = new Map<ClientId, { version: number }>();
   private readonly working = new Set<ClientId>();
@@ -58,7 +58,7 @@ export class BufferHub implements Hub {
     this.advance();
   }
 
-  take(letter: Letter): void {
+  take(letter: HubMessage): void {
     const { client, body } = letter;
     const loan = this.loans.get(client);
     if (!letter.isGreeting && !loan) throw new WireError('this client has no model to send an update of');
@@ -92,7 +92,7 @@ export class BufferHub implements Hub {
       this.lend(letter);
   }
 
-  private lend({ client, answer }: Letter): void {
+  private lend({ client, answer }: HubMessage): void {
     const loan = { version: this.version };
     this.idle.delete(client);
     this.loans.set(client, loan);
@@ -116,7 +116,7 @@ export class BufferHub implements Hub {
     }
     if (!allFinite(model))
       throw new Error(`the model overflowed in round ${this.version + 1}; try a lower serverRate`);
-    const pictures = [weightsPicture(arrivals, weights, this.version)];
+    const pictures = [weightsChart(arrivals, weights, this.version)];
     [this.model, this.frame, this.isOpen] = [model, undefined, false];
     this.version++;
     const trainLoss = total(arrivals.map(({ loss }) => loss)) / buffer;

@@ -1,7 +1,7 @@
 // FedBuff: Nguyen, Malik, Zhan, Yousefpour, Rabbat, Malek and Huba, "Federated Learning with Buffered Asynchronous
 // Aggregation". After every K arrivals:  w ← w + (η / K) · Σ Δ_i / √(1 + staleness_i)
 //
-// Greeting: empty. Letter: the loss, and Δ of the whole model. Answer to either: a version, and that model.
+// Greeting: empty. HubMessage: the loss, and Δ of the whole model. Answer to either: a version, and that model.
 
 import { difference, drawBatches, type Protocol, stepProgram, streamKey } from '@tabflock/core';
 import { z } from 'zod';

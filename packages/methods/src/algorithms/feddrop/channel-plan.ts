@@ -1,6 +1,6 @@
 import { type Layout, matrixOf, norm, scale, siblingOf, type TensorSlot } from '@tabflock/core';
 import { densityAt, productsAt, thinnedKernels } from '../../stages/sparse/channels.ts';
-import { type Agreement, bisect, type Cost, LEAST_RATE, type Rates } from './keep-rates.ts';
+import { type Agreement, bisect, type Cost, MIN_RATE, type Rates } from './keep-rates.ts';
 
 type Row = Float32Array | Float64Array;
 
@@ -24,7 +24,7 @@ export class ChannelPlan implements Cost {
     }
     this.count = start;
     this.allowed = budget * productsAt(layout, () => 1);
-    this.evenRate = bisect(LEAST_RATE, 1, (rate) => this.fits([new Float64Array(start).fill(rate)]));
+    this.evenRate = bisect(MIN_RATE, 1, (rate) => this.fits([new Float64Array(start).fill(rate)]));
   }
 
   products(rates: Row[]): number {

@@ -5,9 +5,9 @@ import {
   addScaled,
   ByteReader,
   ByteWriter,
+  type Chart,
   type ClientId,
   difference,
-  type Picture,
   streamKey,
   type Update,
   type Upload,
@@ -26,7 +26,7 @@ type State = { client: ClientId; rates: Float32Array }[];
 
 const SLICES = 48;
 
-function ratesPicture(rates: Float64Array[]): Picture {
+function ratesChart(rates: Float64Array[]): Chart {
   const { length } = rates[0];
   const slices = Math.min(SLICES, length);
   const meanAt = (channel: number): number =>
@@ -113,7 +113,7 @@ export const dropoutUpload = defineStage({
           return {
             state: contributions.map(({ client }, i) => ({ client, rates: Float32Array.from(rates[i]) })),
             effort,
-            pictures: [ratesPicture(rates)],
+            pictures: [ratesChart(rates)],
           };
         },
       }),

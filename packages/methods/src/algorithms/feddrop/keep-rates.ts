@@ -2,8 +2,8 @@
 //
 //   minimise Σ over n, i, j of S[n, i, j] / max(q[i, n], q[j, n]),  within a budget of operations
 
-export const LEAST_RATE = 0.05;
-const MOST_STEPS = 20;
+export const MIN_RATE = 0.05;
+const MAX_STEPS = 20;
 const HALVINGS = 30;
 
 /** A row for each client. */
@@ -56,14 +56,14 @@ export interface Cost {
  */
 export function solveRates(agreement: Agreement, start: Rates, cost: Cost): Rates {
   const scaled = (rates: Rates, factor: number): Rates =>
-    rates.map((own) => own.map((rate) => Math.min(1, Math.max(LEAST_RATE, factor * rate))));
+    rates.map((own) => own.map((rate) => Math.min(1, Math.max(MIN_RATE, factor * rate))));
   const onBudget = (rates: Rates): Rates =>
     scaled(
       rates,
-      bisect(0, 1 / LEAST_RATE, (factor) => cost.fits(scaled(rates, factor))),
+      bisect(0, 1 / MIN_RATE, (factor) => cost.fits(scaled(rates, factor))),
     );
   let best = onBudget(start);
-  for (let step = 0, pace = 1; step < MOST_STEPS; step++) {
+  for (let step = 0, pace = 1; step < MAX_STEPS; step++) {
     const gains = gradientOf(agreement, best).map((own, i) => {
       const slopes = cost.slopes(best[i]);
       return own.map((slope, channel) => Math.sqrt(Math.max(0, -slope) / slopes[channel]));

@@ -1,8 +1,8 @@
 import {
+  AsyncEngine,
   ByteReader,
   ByteWriter,
   drawBatches,
-  ExchangeEngine,
   openFrame,
   parseRunConfig,
   Random,
@@ -45,7 +45,7 @@ async function setUp(options, clients, rounds = 3) {
   const trainer = await createTrainer({ name: 'table-mlp', ...examples(1, 6), variant: variantOf(recipe) });
   const { protocol } = buildPipeline(recipe, { ...config, layout: trainer.layout });
   const [first, closed, counts] = [trainer.firstWeights(1), [], range(clients).fill(0)];
-  const engine = new ExchangeEngine(
+  const engine = new AsyncEngine(
     config,
     protocol,
     { round: 0, weights: first, state: null },

@@ -1,4 +1,4 @@
-// Letter: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if that
+// HubMessage: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if that
 // is 1 the extractor's weights. An example is known by its place.
 // Answer: the round, a byte that asks for the extractor, and but for a greeting the coordinator's logits.
 

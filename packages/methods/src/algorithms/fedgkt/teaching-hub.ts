@@ -1,13 +1,13 @@
 import {
   allFinite,
+  type Chart,
   type ClientId,
   drawBatches,
   elementCount,
   type Hub,
+  type HubMessage,
   type HubTools,
-  type Letter,
   likeliest,
-  type Picture,
   startFrame,
   stepProgram,
   streamKey,
@@ -29,7 +29,7 @@ interface Seat {
   /** Its newest, which is held in memory only. */
   lesson?: Lesson;
   /** Until that has been learnt from and answered. */
-  letter?: Letter;
+  letter?: HubMessage;
 }
 
 function joined(parts: ArrayLike<number>[]): Float32Array {
@@ -41,7 +41,7 @@ function joined(parts: ArrayLike<number>[]): Float32Array {
   return all;
 }
 
-function agreementPicture(bars: Map<ClientId, number>): Picture {
+function agreementChart(bars: Map<ClientId, number>): Chart {
   return {
     kind: 'bars',
     title: "The large model on each client's examples",
@@ -55,7 +55,7 @@ function agreementPicture(bars: Map<ClientId, number>): Picture {
 export class TeachingHub implements Hub {
   private readonly model: Float32Array;
   private readonly seats = new Map<ClientId, Seat>();
-  private readonly queue = new Map<ClientId, Letter>();
+  private readonly queue = new Map<ClientId, HubMessage>();
   private round: number;
   private isOpen = false;
   private lessons = 0;
@@ -80,7 +80,7 @@ export class TeachingHub implements Hub {
     return this.advance();
   }
 
-  async take(letter: Letter): Promise<void> {
+  async take(letter: HubMessage): Promise<void> {
     const seat = this.seats.get(letter.client);
     if (letter.isGreeting) {
       letter.body.end();
@@ -100,7 +100,7 @@ export class TeachingHub implements Hub {
   }
 
   /** Clients take turns to lend their extractor, so successive evaluations cover them all. */
-  private answer(letter: Letter, round: number, logits: Float32Array = new Float32Array(0)): void {
+  private answer(letter: HubMessage, round: number, logits: Float32Array = new Float32Array(0)): void {
     const clients = [...this.seats.keys()].sort((a, b) => a - b);
     const isAsked = clients[round % clients.length] === letter.client;
     letter.answer(startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits).finish());
@@ -183,7 +183,7 @@ export class TeachingHub implements Hub {
       state: null,
       clients: taught.map(({ client }) => client),
       trainLoss: total(taught.map(({ loss }) => loss)) / taught.length,
-      pictures: [agreementPicture(new Map(taught.map(({ client, right }) => [client, right])))],
+      pictures: [agreementChart(new Map(taught.map(({ client, right }) => [client, right])))],
     });
   }
 }

@@ -6,11 +6,11 @@
 
 import {
   addScaled,
+  type Chart,
   type Contribution,
   difference,
   isStatistic,
   meanMagnitude,
-  type Picture,
   type StageContext,
   streamKey,
   type Update,
@@ -59,7 +59,7 @@ interface MaskUpdate extends Update {
   magnitudes: Float32Array;
 }
 
-function picture(tensors: MaskedTensor[], contributions: Contribution<MaskUpdate>[]): Picture {
+function picture(tensors: MaskedTensor[], contributions: Contribution<MaskUpdate>[]): Chart {
   const ones = tensors.map(
     (tensor) =>
       total(contributions.map(({ update }) => countOnes(update.mask, tensor))) / contributions.length,

@@ -1,4 +1,4 @@
-import type { Picture } from '@tabflock/core';
+import type { Chart } from '@tabflock/core';
 import { countWithin } from '../../stages/quotas.ts';
 import { rounded } from '../../stages/rounded.ts';
 
@@ -16,7 +16,7 @@ function commonCount(first: Uint32Array, second: Uint32Array): number {
 }
 
 /** Where the new shared mask lies among `size` weights, and how much of it the previous one had. */
-export function maskPicture(mask: Uint32Array, previous: Uint32Array, size: number): Picture {
+export function maskChart(mask: Uint32Array, previous: Uint32Array, size: number): Chart {
   const slices = Math.min(SLICES, size);
   const edge = (slice: number): number => Math.floor((slice * size) / slices);
   const overlap = mask.length > 0 ? commonCount(mask, previous) / mask.length : 0;

@@ -30,7 +30,7 @@ import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { checkQuotas, keptCount, portion, quotasOf, remaining } from '../../stages/quotas.ts';
 import { percent } from '../../stages/rounded.ts';
-import { maskPicture } from './mask-chart.ts';
+import { maskChart } from './mask-chart.ts';
 import { sparsityOptions, whenDense } from './sparsity-options.ts';
 
 const options = z.strictObject({
@@ -126,7 +126,7 @@ function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Re
         decode: decoderFor(shared, remaining(quotas, shared), size),
         close({ step }) {
           const next = largest(step, maskQuotas);
-          return { state: next, pictures: [maskPicture(next, mask, size)] };
+          return { state: next, pictures: [maskChart(next, mask, size)] };
         },
       };
     },

@@ -5,7 +5,7 @@
 // which is (S/C)·p_i in the group and ((N−S)/(K−C))·p_i outside it when all answer. A client is counted
 // with probability c/n, so the expectation of Σ ν_i·Δ_i is Σ p_i·Δ_i.
 
-import { type ClientId, type Invitee, type Picture, Random, type Sampler } from '@tabflock/core';
+import { type Chart, type ClientId, type Invitee, Random, type Sampler } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { invitationCount, massOf, total, weightingOption, whyUnweighted } from '../../stages/weighting.ts';
@@ -37,7 +37,7 @@ const options = z.strictObject({
 
 const ascending = (clients: ClientId[]): ClientId[] => clients.toSorted((a, b) => a - b);
 
-function picture({ drawn, resting, admitted, evicted }: Turnover, online: number): Picture {
+function picture({ drawn, resting, admitted, evicted }: Turnover, online: number): Chart {
   return {
     kind: 'groups',
     title: 'Sticky group',

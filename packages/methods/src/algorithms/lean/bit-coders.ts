@@ -10,7 +10,7 @@ export interface BitCoder {
 }
 
 /** Counts are halved here, so that the estimates can follow a change. */
-const MOST_COUNTED = 1000;
+const MAX_COUNTED = 1000;
 
 abstract class RangeCoder implements BitCoder {
   protected low = 0;
@@ -31,7 +31,7 @@ abstract class RangeCoder implements BitCoder {
     const bit = this.decide(middle, value);
     if (bit) this.high = middle;
     else this.low = middle + 1;
-    if (zeros + ones >= MOST_COUNTED) {
+    if (zeros + ones >= MAX_COUNTED) {
       counts[2 * context] = zeros >>> 1;
       counts[2 * context + 1] = ones >>> 1;
     }

@@ -3,7 +3,7 @@
 //
 // Code: one arithmetic code as a block, with the index of a matrix and a term for each turn.
 
-import { type Layout, type Picture, WireError } from '@tabflock/core';
+import { type Chart, type Layout, WireError } from '@tabflock/core';
 import { Slab } from '@tabflock/kernels/slab';
 import type { Codec } from '../../stages/codec.ts';
 import { rounded } from '../../stages/rounded.ts';
@@ -13,7 +13,7 @@ import { BitDecoder, BitEncoder, BitMeter } from './bit-coders.ts';
 import { addTerms, matricesOf } from './matrices.ts';
 import { CONTEXTS, codeMatrixIndex, TermCode } from './term-code.ts';
 
-function picture(codes: TermCode[], bytes: number): Picture {
+function picture(codes: TermCode[], bytes: number): Chart {
   const terms = total(codes.map(({ terms }) => terms.length));
   return {
     kind: 'bars',

@@ -21,7 +21,7 @@ export function nearestSize(wanted: number): number {
 
 const LAG_BITS = 7;
 /** Below this, naming the lags and learning their contexts costs more than they save. */
-const LEAST_CORRELATION = 0.25;
+const MIN_CORRELATION = 0.25;
 
 const FACTOR_KINDS = 8;
 const [ZERO, SIGN, MAGNITUDE, PER_KIND] = [0, 12, 16, 48];
@@ -54,7 +54,7 @@ function bestLags(entries: Int8Array): number[] {
   }
   const overlaps = Array.from(sums, (overlap, lag) => ({ lag, overlap }));
   const best = overlaps.slice(1).sort((a, b) => b.overlap - a.overlap);
-  const worthIt = best.length >= 2 && best[0].overlap > LEAST_CORRELATION * overlaps[0].overlap;
+  const worthIt = best.length >= 2 && best[0].overlap > MIN_CORRELATION * overlaps[0].overlap;
   return worthIt ? [best[0].lag, best[1].lag] : [];
 }
 

@@ -12,7 +12,7 @@ import { InputError, type Privacy } from '@tabflock/core';
 const WHOLE_ORDERS = [...Array.from({ length: 127 }, (_, i) => i + 2), 192, 256, 512, 1024];
 /** Without sampling, r(α) = α / 2σ² holds between the whole orders too. */
 const ALL_ORDERS = [...Array.from({ length: 180 }, (_, i) => 1.05 + i / 20), ...WHOLE_ORDERS];
-const MOST_ROUNDS = 2 ** 30;
+const MAX_ROUNDS = 2 ** 30;
 
 function sampledCost(order: number, chance: number, noise: number): number {
   const terms: number[] = [];
@@ -47,7 +47,7 @@ export function spend(
 ): Privacy {
   const epsilonAfter = accountant(noise, chance, delta);
   let rounds = 0;
-  for (let step = MOST_ROUNDS / 2; step >= 1; step /= 2)
+  for (let step = MAX_ROUNDS / 2; step >= 1; step /= 2)
     if (epsilonAfter(rounds + step) <= budget) rounds += step;
   if (rounds > 0) return { noiseAddedBy, budget, delta, rounds, epsilonAfter };
   throw new InputError(

@@ -6,11 +6,11 @@
 import {
   addScaled,
   addScaledAt,
+  type Chart,
   type Contribution,
   difference,
   gather,
   largest,
-  type Picture,
   readPositions,
   type Update,
   type Upload,
@@ -28,7 +28,7 @@ interface SegmentUpdate extends Update {
   count: number;
 }
 
-function picture(contributions: Contribution<SegmentUpdate>[]): Picture {
+function picture(contributions: Contribution<SegmentUpdate>[]): Chart {
   const groups = Array.from({ length: contributions[0].update.count }, (_, segment) => ({
     label: `Segment ${segment + 1}`,
     clients: contributions.filter(({ update }) => update.segment === segment).map(({ client }) => client),

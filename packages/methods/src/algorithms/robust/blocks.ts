@@ -3,7 +3,7 @@
 
 import { type Contribution, median } from '@tabflock/core';
 
-const MOST_VALUES = 32e6;
+const MAX_VALUES = 32e6;
 
 /** The trainable part of one update. `scratch` is overwritten and returned. */
 export function unpack({ update }: Contribution, scratch: Float32Array): Float32Array {
@@ -15,7 +15,7 @@ export function unpack({ update }: Contribution, scratch: Float32Array): Float32
 export function* blocksOf(
   contributions: Contribution[],
   size: number,
-  mostValues = MOST_VALUES,
+  mostValues = MAX_VALUES,
 ): Generator<{ start: number; rows: Float32Array[] }> {
   const scratch = new Float32Array(size);
   const width = Math.max(1, Math.floor(mostValues / contributions.length));

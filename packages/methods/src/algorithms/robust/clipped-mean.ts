@@ -6,7 +6,7 @@ import { median, norm } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { medianStatistics, unpack } from './blocks.ts';
-import { verdictPicture } from './verdict-chart.ts';
+import { verdictChart } from './verdict-chart.ts';
 
 export const clippedMean = defineStage({
   kind: 'aggregator',
@@ -37,7 +37,7 @@ export const clippedMean = defineStage({
       return {
         update: sum,
         statistics: medianStatistics(contributions),
-        pictures: [verdictPicture('Lengths of the updates', caption, 'Clipped', verdicts)],
+        pictures: [verdictChart('Lengths of the updates', caption, 'Clipped', verdicts)],
       };
     },
   }),

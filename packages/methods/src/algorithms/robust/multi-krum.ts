@@ -8,7 +8,7 @@ import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { total } from '../../stages/weighting.ts';
 import { blocksOf, medianStatistics } from './blocks.ts';
-import { verdictPicture } from './verdict-chart.ts';
+import { verdictChart } from './verdict-chart.ts';
 
 function squaredDistance(a: Float32Array, b: Float32Array): number {
   let sum = 0;
@@ -64,7 +64,7 @@ export const multiKrum = defineStage({
       return {
         update: mean,
         statistics: medianStatistics(kept),
-        pictures: [verdictPicture('Distance from the others', caption, 'Left out', verdicts)],
+        pictures: [verdictChart('Distance from the others', caption, 'Left out', verdicts)],
       };
     },
   }),

@@ -1,22 +1,22 @@
-import type { ClientId, Picture } from '@tabflock/core';
+import type { Chart, ClientId } from '@tabflock/core';
 import { rounded } from '../../stages/rounded.ts';
 
-const MOST_BARS = 30;
+const MAX_BARS = 30;
 
 /** The clients with the highest values first, as shares of the highest. */
-export function verdictPicture(
+export function verdictChart(
   title: string,
   caption: string,
   mutedLabel: string,
   verdicts: { client: ClientId; value: number; muted: boolean }[],
-): Picture {
+): Chart {
   const ranked = verdicts.toSorted((a, b) => b.value - a.value);
   return {
     kind: 'bars',
     title,
     caption,
     figures: [{ label: mutedLabel, value: ranked.filter(({ muted }) => muted).length, unit: 'count' }],
-    bars: ranked.slice(0, MOST_BARS).map(({ client, value, muted }) => ({
+    bars: ranked.slice(0, MAX_BARS).map(({ client, value, muted }) => ({
       label: `#${client}`,
       value: rounded(value / (ranked[0].value || 1)),
       muted,

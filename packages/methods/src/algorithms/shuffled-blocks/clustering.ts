@@ -1,7 +1,7 @@
 // Puts outputs that read similar inputs next to each other.
 
 /** Below this overlap with every other, an output is left out of the clustering. */
-const LEAST_OVERLAP = 0.2;
+const MIN_OVERLAP = 0.2;
 
 function bitCount(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
@@ -35,7 +35,7 @@ export function overlapsOf(on: Uint8Array, outputs: number): Float64Array[] {
 export function clusteredOrder(on: Uint8Array, outputs: number): number[] {
   const overlaps = overlapsOf(on, outputs);
   const all = [...overlaps.keys()];
-  const isClustered = overlaps.map((row) => row.some((overlap) => overlap > LEAST_OVERLAP));
+  const isClustered = overlaps.map((row) => row.some((overlap) => overlap > MIN_OVERLAP));
   const leaves = all.map((output) => [output]);
   const open = all.filter((output) => isClustered[output]);
   // A chain of nearest neighbours ends in two that are nearest to each other, and those can be joined at once.

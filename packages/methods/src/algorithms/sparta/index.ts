@@ -2,7 +2,7 @@
 //
 //   Δ = w − mean θ;   u ← μ·u + Δ;   w ← w − η·(μ·u + Δ);   every θ ← w
 
-import { difference, MOST_OPEN_LETTERS, streamKey, unitAt } from '@tabflock/core';
+import { difference, MAX_OPEN_MESSAGES, streamKey, unitAt } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
 import type { Replica } from '../../stages/replicas/replica.ts';
@@ -26,7 +26,7 @@ const options = z.strictObject({
   delay: z
     .int()
     .min(0)
-    .max(MOST_OPEN_LETTERS - 2)
+    .max(MAX_OPEN_MESSAGES - 2)
     .default(1)
     .describe('The exchanges for which a client trains on before it needs an answer.'),
   keepProgress: z

@@ -3,11 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { gaussian } from '../../../../../tests/support/descend.ts';
 import { near } from '../../../../../tests/support/near.ts';
 import { range } from '../../testing/helpers.ts';
-import { averagedEvery, Circle, columnMeans, pulledApart } from '../../testing/protocol-harness.ts';
+import { averagedEvery, columnMeans, ProtocolHarness, pulledApart } from '../../testing/protocol-harness.ts';
 import { ORDERS, slicesOf } from './slices.ts';
 
 const play = (options, steps, clients) =>
-  new Circle({
+  new ProtocolHarness({
     method: { name: 'sparta', exchangeEvery: 1, delay: 0, ...options },
     run: { local: { steps } },
     ...clients,

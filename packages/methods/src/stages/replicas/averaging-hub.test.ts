@@ -3,7 +3,7 @@ import { RoundClosedError, startFrame, WireError } from '@tabflock/core';
 import { describe, expect, test } from 'vitest';
 import { fuzz } from '../../../../../tests/support/fuzz.ts';
 import { near } from '../../../../../tests/support/near.ts';
-import { Circle, pulledApart } from '../../testing/protocol-harness.ts';
+import { ProtocolHarness, pulledApart } from '../../testing/protocol-harness.ts';
 import { driftOf } from './drift.ts';
 
 const METHODS = [
@@ -17,37 +17,37 @@ describe.each(METHODS)('$name', (method) => {
   /** Client 2 hangs in its third step. */
   async function withHungClient() {
     const { starts, gradient } = pulledApart(3);
-    const circle = new Circle({
+    const harness = new ProtocolHarness({
       method,
       starts,
       run: { rounds: 4, minClients: 2, local: { steps: 5 } },
       gradient: (client, weights, step) => (client === 2 && step === 3 ? never : gradient(client, weights)),
     });
-    for (const client of [0, 1, 2]) void circle.visit(client);
+    for (const client of [0, 1, 2]) void harness.visit(client);
     await nextTurn();
-    expect(circle.rounds).toEqual([]);
-    return circle;
+    expect(harness.rounds).toEqual([]);
+    return harness;
   }
 
   test('goes on at once without a client that leaves', async () => {
-    const circle = await withHungClient();
-    circle.engine.leave(2);
-    await circle.finished;
-    expect(circle.rounds[3].clients).toEqual([0, 1]);
+    const harness = await withHungClient();
+    harness.engine.leave(2);
+    await harness.finished;
+    expect(harness.rounds[3].clients).toEqual([0, 1]);
   });
 
   test('goes on after the deadline without a client that hangs', async () => {
-    const circle = await withHungClient();
-    for (let look = 0; look < 4; look++) await circle.tick();
-    expect(circle.rounds).toEqual([]);
-    await circle.tick();
-    await circle.finished;
-    expect(circle.rounds[3].clients).toEqual([0, 1]);
+    const harness = await withHungClient();
+    for (let look = 0; look < 4; look++) await harness.tick();
+    expect(harness.rounds).toEqual([]);
+    await harness.tick();
+    await harness.finished;
+    expect(harness.rounds[3].clients).toEqual([0, 1]);
   });
 
   test("gives a late joiner the coordinator's model, and a seat", async () => {
     let first = null;
-    const circle = new Circle({
+    const harness = new ProtocolHarness({
       method,
       starts: [[0, 0, 0, 0]],
       run: {
@@ -58,14 +58,14 @@ describe.each(METHODS)('$name', (method) => {
         local: { steps: 5 },
       },
       gradient(client, weights, step) {
-        if (client === 0 && step === 13) void circle.visit(1);
+        if (client === 0 && step === 13) void harness.visit(1);
         if (client === 1) first ??= [...weights];
         return [1, 1, 1, 1];
       },
     });
-    await circle.play();
+    await harness.play();
     expect(first.every((weight) => weight < 0)).toBe(true);
-    expect([circle.rounds[0].clients, circle.rounds[5].clients]).toEqual([[0], [0, 1]]);
+    expect([harness.rounds[0].clients, harness.rounds[5].clients]).toEqual([[0], [0, 1]]);
   });
 });
 
@@ -75,7 +75,12 @@ describe('a letter', () => {
     letter((out) => out.varint(exchange).float(1).floats(Float32Array.from(values)));
 
   async function seated(method = { name: 'sparta', share: 1 }, greeting = letter((out) => out.varint(0))) {
-    const { engine } = new Circle({ method, starts: [[0], [0]], gradient: () => [0], run: { rounds: 100 } });
+    const { engine } = new ProtocolHarness({
+      method,
+      starts: [[0], [0]],
+      gradient: () => [0],
+      run: { rounds: 100 },
+    });
     const post = (client, number, bytes) => engine.post(client, { visit: 1, number }, bytes);
     for (const client of [0, 1]) engine.join(client, 1);
     await Promise.all([0, 1].map((client) => post(client, 0, greeting)));

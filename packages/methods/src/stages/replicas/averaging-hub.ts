@@ -1,15 +1,15 @@
 import {
   type ClientId,
   type Hub,
+  type HubMessage,
   type HubTools,
-  type Letter,
-  MOST_OPEN_LETTERS,
+  MAX_OPEN_MESSAGES,
   startFrame,
   WireError,
 } from '@tabflock/core';
 import { hasQuorum, watchForStandstill } from '../watchdog.ts';
 import { total } from '../weighting.ts';
-import { driftOf, meanOf, topologyPicture } from './drift.ts';
+import { driftOf, meanOf, topologyChart } from './drift.ts';
 import { blend, countIn, NONE, type Scheme, type Slice } from './scheme.ts';
 
 export interface AveragingState<Outer> {
@@ -28,7 +28,7 @@ interface Seat {
 interface Share {
   values: Float32Array;
   /** Until it is answered. */
-  letter?: Letter;
+  letter?: HubMessage;
 }
 
 const LOST = startFrame('letter').byte(0).finish();
@@ -38,7 +38,7 @@ export class AveragingHub<Outer> implements Hub {
   private readonly model: Float32Array;
   private readonly seats: (Seat | undefined)[];
   /** Those who wait for a seat, with the exchange that their replica has reached. */
-  private readonly queue = new Map<ClientId, { letter: Letter; reached: number }>();
+  private readonly queue = new Map<ClientId, { letter: HubMessage; reached: number }>();
   private readonly exchanges = new Map<number, { slice: Slice; shares: Map<Seat, Share> }>();
   private perRound: number;
   private outer: Outer | null;
@@ -76,7 +76,7 @@ export class AveragingHub<Outer> implements Hub {
     this.advance();
   }
 
-  take(letter: Letter): void {
+  take(letter: HubMessage): void {
     const { client, body } = letter;
     if (letter.isGreeting) {
       const reached = body.varint();
@@ -85,7 +85,7 @@ export class AveragingHub<Outer> implements Hub {
     } else {
       const seat = this.seats.find((taken) => taken?.client === client);
       const number = body.varint();
-      if (!seat || number < seat.from || number > Math.min(this.closing, seat.reached + MOST_OPEN_LETTERS))
+      if (!seat || number < seat.from || number > Math.min(this.closing, seat.reached + MAX_OPEN_MESSAGES))
         throw new WireError(`exchange ${number} is not one of this client's`);
       const exchange = this.exchanges.get(number) ?? { slice: this.sliceOf(number), shares: new Map() };
       if (number <= this.done || exchange.shares.has(seat))
@@ -160,7 +160,7 @@ export class AveragingHub<Outer> implements Hub {
         .varint(this.perRound)
         .varint(this.closing - 1);
       const needsNoModel =
-        reached > 0 ? Math.abs(from - reached) <= this.perRound + MOST_OPEN_LETTERS : from === 1;
+        reached > 0 ? Math.abs(from - reached) <= this.perRound + MAX_OPEN_MESSAGES : from === 1;
       letter.answer((needsNoModel ? out.byte(0) : out.byte(1).floats(this.model)).finish());
     }
   }
@@ -208,7 +208,7 @@ export class AveragingHub<Outer> implements Hub {
     if (slice && sets.length > 1 && sample.length > 0)
       blend(this.model, slice.weights, meanOf(sample.map(({ values }) => values)), 0);
     const { drift, picture } = this.sample.length > 0 ? driftOf(this.sample) : {};
-    const topology = topologyPicture(
+    const topology = topologyChart(
       this.setsOf(Math.min(number, this.closing - 1)).map((set) => set.map(({ client }) => client)),
     );
     this.tools.close({

@@ -1,4 +1,4 @@
-import { addScaled, type ClientId, difference, norm, type Picture } from '@tabflock/core';
+import { addScaled, type Chart, type ClientId, difference, norm } from '@tabflock/core';
 import { rounded } from '../rounded.ts';
 
 export function meanOf(vectors: Float32Array[]): Float32Array {
@@ -10,7 +10,7 @@ export function meanOf(vectors: Float32Array[]): Float32Array {
 /** From the same weights of each replica, just before they were averaged. */
 export function driftOf(samples: { client: ClientId; values: Float32Array }[]): {
   drift: number;
-  picture: Picture;
+  picture: Chart;
 } {
   const mean = meanOf(samples.map(({ values }) => values));
   const length = norm(mean) || 1;
@@ -18,7 +18,7 @@ export function driftOf(samples: { client: ClientId; values: Float32Array }[]): 
   const drift = Math.sqrt(
     distances.reduce((sum, distance) => sum + distance * distance, 0) / distances.length,
   );
-  const picture: Picture = {
+  const picture: Chart = {
     kind: 'bars',
     title: 'Drift of the replicas',
     caption:
@@ -32,7 +32,7 @@ export function driftOf(samples: { client: ClientId; values: Float32Array }[]): 
   return { drift, picture };
 }
 
-export function topologyPicture(sets: ClientId[][]): Picture {
+export function topologyChart(sets: ClientId[][]): Chart {
   return {
     kind: 'groups',
     title: 'Topology',

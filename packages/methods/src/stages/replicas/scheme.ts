@@ -3,7 +3,7 @@
 //
 // Greeting: a varint for the exchange that its replica has reached, or 0.
 // Answer: varints for its first exchange, the exchanges in a round and those in all; then a byte, and if that is 1 the model.
-// Letter: the exchange, the loss, and the slice's values. Answer: a byte, and unless it is 0 for "lost" their mean.
+// HubMessage: the exchange, the loss, and the slice's values. Answer: a byte, and unless it is 0 for "lost" their mean.
 
 import { gather } from '@tabflock/core';
 

@@ -7,11 +7,11 @@ import {
   addScaledAt,
   ByteReader,
   ByteWriter,
+  type Chart,
   type ClientRound,
   gather,
   kernelsOf,
   type Layout,
-  type Picture,
   type Probe,
   type TensorSlot,
   type Update,
@@ -87,7 +87,7 @@ function explore({ explored }: State, layers: MaskedLayer[]): number {
   return count;
 }
 
-function densityPicture(layers: MaskedLayer[], version: number, explored: number): Picture {
+function densityChart(layers: MaskedLayer[], version: number, explored: number): Chart {
   return {
     kind: 'bars',
     title: 'Density of each layer',
@@ -164,7 +164,7 @@ export function maskedUpload<Advice>(
           return {
             state: { ...state, version },
             effort: { density: total(counts) / size, products },
-            pictures: [densityPicture(layers, version, explore(state, layers) / size)],
+            pictures: [densityChart(layers, version, explore(state, layers) / size)],
           };
         },
       };
