@@ -29,6 +29,12 @@ test('an old browser is told the least versions on every page', async ({ coordin
   await expectUsable(page);
 });
 
+test('a browser without WebAssembly is told before it chooses any file', async ({ coordinator, page }) => {
+  await page.addInitScript('delete globalThis.WebAssembly');
+  await page.goto((await coordinator.startRun(TABLES)).joinUrl);
+  await expect(page.getByRole('alert')).toContainText('WebAssembly is turned off');
+});
+
 test('a page whose code does not arrive says so', async ({ coordinator, page }) => {
   await page.route('**/assets/index-*.js', (route) => route.abort());
   await page.goto(coordinator.origin);

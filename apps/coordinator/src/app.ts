@@ -22,7 +22,7 @@ import type { Services } from './runs/services.ts';
 import { Meter } from './runs/traffic.ts';
 import { serveDashboards } from './sockets/dashboards.ts';
 import { serveParticipants } from './sockets/participants.ts';
-import { pollingRoutes, socketServer } from './sockets/socket-server.ts';
+import { notePolling, pollingRoutes, socketServer } from './sockets/socket-server.ts';
 import { LEASE_LOST } from './store/store.ts';
 import { subPathOf, withoutSubPath } from './sub-path.ts';
 import { drainUnreadBodies } from './unread-bodies.ts';
@@ -78,6 +78,7 @@ export async function buildApp(
   const cluster =
     shared &&
     (await (await import('./cluster/cluster.ts')).Cluster.join(registry, { app, io, limits }, shared));
+  notePolling(io, log);
   serveParticipants(io, registry, limits, cluster);
   const metrics = collectMetrics(app, registry);
 

@@ -44,6 +44,7 @@ describe('long polling', () => {
       expect(views).toMatchObject([0, 1].map(() => ({ phase: 'ended', uploads: 3 })));
       expect((await coordinator.run(run.id)).modelHash).toBe((await coordinator.run(direct.id)).modelHash);
       expect(polls(proxy) > 0).toBe(webSocket !== 'pass');
+      if (webSocket !== 'pass') expect(coordinator.output.stderr.match(/uses long polling/g)).toHaveLength(1);
     },
   );
 
@@ -123,7 +124,7 @@ describe("the environment's proxy", () => {
     const { stderr } = await command(['join', link], {
       HTTP_PROXY: env.HTTP_PROXY.replace('p%40ss', 'hush'),
     });
-    expect(stderr).toMatch(/through the proxy at 127.0.0.1:\d+: .*407/);
+    expect(stderr).toMatch(/through the proxy at 127.0.0.1:\d+: .*407.*user name and password/);
     expect(stderr).not.toContain('hush');
   });
 
@@ -141,6 +142,25 @@ describe("the environment's proxy", () => {
     // One for the WebSocket, and the others for transfers.
     expect(proxy.seen.length).toBeGreaterThan(1);
     expect(new Set(proxy.seen)).toEqual(new Set([`CONNECT ${new URL(secure.origin).host}`]));
+  });
+
+  test('that allows no tunnel to a port says so, and one that never answers ends the command', async () => {
+    const [strict, silent] = [
+      await proxyTo(origin, { webSocket: 'refuse' }),
+      await proxyTo(origin, { intercept: () => new Promise(() => {}) }),
+    ];
+    const secure = origin.replace('http', 'https');
+    const outcomes = await Promise.all([
+      command(['join', secure], { HTTPS_PROXY: strict.origin }),
+      command(['join', secure], { HTTPS_PROXY: silent.origin }),
+      command(['export', origin], { HTTP_PROXY: silent.origin }),
+    ]);
+    expect(outcomes).toMatchObject(
+      ['or serve on 443', 'there was no answer', 'there was no answer'].map((cause) => ({
+        code: 1,
+        stderr: expect.stringContaining(cause),
+      })),
+    );
   });
 
   test('is named where it fails, and passed by under NO_PROXY', async () => {

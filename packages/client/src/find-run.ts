@@ -1,5 +1,5 @@
 import { hasEnded, InputError, type OpenRun } from '@tabflock/core';
-import { type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
+import { ANSWER_MS, type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
 
 /** Where a link's path stops being the coordinator's sub-path, and starts naming a page or a route. */
 const OWN_PATH = /\/(?:api\/(?:join|runs)|join|admin|try|index\.html)(?:\/.*)?$/;
@@ -23,7 +23,7 @@ function parseAddress(text: string): URL {
 const isRun = (value?: Partial<OpenRun>): boolean => typeof value?.id === 'string' && 'minClients' in value;
 
 async function askForRuns(endpoint: Endpoint, path: string, invite?: string): Promise<OpenRun[]> {
-  const response = await reach(endpoint, path, invite, AbortSignal.timeout(15_000));
+  const response = await reach(endpoint, path, invite, AbortSignal.timeout(ANSWER_MS));
   const body = await response.json().catch(() => undefined);
   if (response.ok && [body].flat().every(isRun)) return [body].flat();
   throw refusalOf(endpoint, response.status, body);

@@ -1,5 +1,5 @@
 export { explainConnectError, openControlSocket } from './control-socket.ts';
-export { type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
+export { ANSWER_MS, type Endpoint, type ForwardProxy, reach, refusalOf } from './endpoint.ts';
 export type { Kit } from './equip.ts';
 export { findRun, readLink } from './find-run.ts';
 export type { ClientMemory, ClientStore } from './memory.ts';

@@ -3,6 +3,8 @@
 import { BlockList, isIP } from 'node:net';
 import { InputError } from '@tabflock/core';
 
+const TUNNEL_MS = 10_000;
+
 type Environment = Record<string, string | undefined>;
 
 const settingOf = (env: Environment, name: string): string =>
@@ -60,9 +62,12 @@ export async function proxyFor(url: string): Promise<
   const address = proxyAddressFor(url, process.env);
   if (!address) return undefined;
   const undici = await import('undici');
+  // A request for a tunnel cannot be aborted, and would keep the process alive.
+  const clientFactory = (origin: URL, options: object) =>
+    new undici.Pool(origin, { ...options, headersTimeout: TUNNEL_MS });
   // As in a browser, only TLS and WebSockets are tunnelled: many proxies allow a tunnel to port 443 alone.
   const [plain, tunnel] = [false, true].map(
-    (proxyTunnel) => new undici.ProxyAgent({ uri: address.href, proxyTunnel }),
+    (proxyTunnel) => new undici.ProxyAgent({ uri: address.href, proxyTunnel, clientFactory }),
   );
   // Its types are its own copies of the standard ones.
   const send = undici.fetch as unknown as (url: string, init: object) => Promise<Response>;

@@ -42,7 +42,9 @@ function describe(views: SessionView[], run: OpenRun): string {
   };
   const problem = views.find((view) => view.problem)?.problem;
   return [
-    `${status}, round ${round} of ${run.rounds}`,
+    views.every(({ phase }) => phase.endsWith('connecting'))
+      ? views[0].phase
+      : `${status}, round ${round} of ${run.rounds}`,
     accuracy !== null && `accuracy ${formatShare(accuracy)}`,
     epsilon !== undefined && `ε ${epsilon.toFixed(2)} of ${run.privacy?.budget}`,
     countOf(total('uploads'), 'upload'),

@@ -56,7 +56,8 @@ export class Connection {
 
   open(watch: boolean): void {
     const { link, run, member } = this;
-    if (run.abandoned) {
+    // Its number may have been given up while it was being admitted.
+    if (run.abandoned || member.stored.vacant) {
       link.close('for now');
       return;
     }

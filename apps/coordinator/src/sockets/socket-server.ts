@@ -5,6 +5,7 @@ import { messageOf } from '@tabflock/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Server, type Socket } from 'socket.io';
 import type { Limits } from '../limits.ts';
+import type { Log } from '../log.ts';
 import { checkOrigin } from '../origin-check.ts';
 import { type Account, Meter } from '../runs/traffic.ts';
 import type { Settings } from '../settings.ts';
@@ -67,6 +68,18 @@ export function socketServer(app: FastifyInstance, settings: Settings, limits: L
   // Closing the transports, not the sockets, makes clients try again until the coordinator is back.
   app.addHook('preClose', async () => void io.engine.close());
   return io;
+}
+
+/** Says once that a client polls, since the cause may be the organiser's own proxy. */
+export function notePolling(io: Server, log: Log): void {
+  const note = ({ transport }: Socket['conn']): void => {
+    if (transport.name !== 'polling') return;
+    io.engine.off('connection', note);
+    log.info(
+      'A client uses long polling, because its WebSocket did not get through. If all do, check that your proxy passes the Upgrade header.',
+    );
+  };
+  io.engine.on('connection', note);
 }
 
 export function pollingRoutes(app: FastifyInstance, io: Server): void {

@@ -1,6 +1,6 @@
 /** The path under which the coordinator is served, such as `/flock`, or an empty string. */
 export const rootPath = (
-  document.querySelector('meta[name="tabflock-root"]')?.getAttribute('content') ?? ''
+  globalThis.document?.querySelector('meta[name="tabflock-root"]')?.getAttribute('content') ?? ''
 ).replace(/\.?\/$/, '');
 
-export const baseUrl = location.origin + rootPath;
+export const baseUrl = `${globalThis.location?.origin}${rootPath}`;

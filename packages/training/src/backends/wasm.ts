@@ -13,7 +13,9 @@ let located = false;
 async function startStockBackend(): Promise<BackendWasm> {
   const { setWasmPaths } = await import('@tensorflow/tfjs-backend-wasm');
   if (typeof WebAssembly !== 'object' || !(await tf.env().getAsync('WASM_HAS_SIMD_SUPPORT'))) {
-    throw new Error('this browser has it turned off, as in Lockdown Mode, or the processor lacks SIMD');
+    throw new Error(
+      'it is turned off in this browser, or the processor is too old; try another browser or device',
+    );
   }
   tf.env().set('WASM_HAS_MULTITHREAD_SUPPORT', false);
   // Setting the paths again after a failed download throws. All three must be given; only the SIMD one is read.

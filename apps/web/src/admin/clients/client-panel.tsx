@@ -1,5 +1,12 @@
 import './clients.css';
-import { CLIENT_STATES, type ClientWindow, formatCount, hasEnded, type RunSummary } from '@tabflock/core';
+import {
+  CLIENT_STATES,
+  type ClientWindow,
+  formatCount,
+  hasEnded,
+  needsOwnData,
+  type RunSummary,
+} from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import { Users } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
@@ -45,7 +52,7 @@ export function ClientPanel({ run }: { run: RunSummary }): ReactElement {
           text={
             hasEnded(run.status)
               ? 'Nobody took part in this run.'
-              : 'Open the join link in a tab or on a phone, or add headless participants.'
+              : `Open the join link in a tab or on a phone${needsOwnData(run.config.data) ? '' : ', or add headless participants'}.`
           }
         />
       )}

@@ -1,4 +1,4 @@
-import { countOf, formatCount, type RunSummary } from '@tabflock/core';
+import { countOf, formatCount, needsOwnData, type RunSummary } from '@tabflock/core';
 import type { ReactElement } from 'react';
 import { asSentence } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
@@ -18,7 +18,8 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
       )}
       {isWaiting(run) && (
         <Notice tone="warning" title="Waiting for clients">
-          {need}, and {have}. Share the join link, or add headless participants.
+          {need}, and {have}. Share the join link
+          {needsOwnData(run.config.data) ? '' : ', or add headless participants'}.
         </Notice>
       )}
       {problem && status === 'failed' && (

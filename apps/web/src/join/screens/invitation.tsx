@@ -46,6 +46,12 @@ export function Invitation({ first, farewell, onJoin }: Props): ReactElement {
           forgotten its place in the run.
         </p>
       )}
+      {typeof WebAssembly === 'undefined' && (
+        <p className="banner" data-tone="trouble" role="alert">
+          This browser cannot train, because WebAssembly is turned off, for example by Apple's Lockdown Mode.
+          Turn it on for this site, or open the link in another browser.
+        </p>
+      )}
       {problem && (
         <p className="banner" data-tone="trouble" role="status">
           The coordinator cannot be reached just now. This page keeps trying by itself.
