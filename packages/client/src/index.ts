@@ -1,6 +1,6 @@
 export { AsyncClient, type AsyncTransport } from './async/async-client.ts';
 export { explainConnectError, openControlSocket } from './http/control-socket.ts';
-export { type Endpoint, type ForwardProxy, reach, refusalOf } from './http/endpoint.ts';
+export { ANSWER_MS, type Endpoint, type ForwardProxy, reach, refusalOf } from './http/endpoint.ts';
 export { findRun, readLink } from './http/find-run.ts';
 export { REPORT_MS, reportFailure } from './http/report-failure.ts';
 export { compareWithAlone, type LocalBaseline } from './local-baseline.ts';

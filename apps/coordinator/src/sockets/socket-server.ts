@@ -9,6 +9,7 @@ import type { Limits } from '../http/limits.ts';
 import { checkOrigin } from '../http/origin-check.ts';
 import { subPathOf, withoutSubPath } from '../http/sub-path.ts';
 import { drainAfter } from '../http/unread-bodies.ts';
+import type { Log } from '../log.ts';
 import type { Settings } from '../settings.ts';
 import { pulseOnRequest } from './pulse.ts';
 
@@ -67,6 +68,18 @@ export function socketServer(app: FastifyInstance, settings: Settings, limits: L
   // Closing the transports, not the sockets, makes clients try again until the coordinator is back.
   app.addHook('preClose', async () => void io.engine.close());
   return io;
+}
+
+/** Says once that a client polls, since the cause may be the organiser's own proxy. */
+export function notePolling(io: Server, log: Log): void {
+  const note = ({ transport }: Socket['conn']): void => {
+    if (transport.name !== 'polling') return;
+    io.engine.off('connection', note);
+    log.info(
+      'A client uses long polling, because its WebSocket did not get through. If all do, check that your proxy passes the Upgrade header.',
+    );
+  };
+  io.engine.on('connection', note);
 }
 
 export function pollingRoutes(app: FastifyInstance, io: Server): void {
