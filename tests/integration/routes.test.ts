@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { openApiDocument } from '../../apps/coordinator/src/http/routes/openapi.ts';
 import { TOKEN } from '../support/coordinator.ts';
 import { joinSessions, openSocket } from '../support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
@@ -9,7 +8,7 @@ const { origin, api, request } = coordinator;
 
 test('every admin route needs the token', async () => {
   const { id } = await api('POST', '/api/runs', stripesRun(2));
-  const routes = Object.entries(openApiDocument().paths).flatMap(([path, methods]) =>
+  const routes = Object.entries((await api('GET', '/api/openapi.json')).paths).flatMap(([path, methods]) =>
     Object.keys(methods)
       .filter((method) => methods[method].tags[0] === 'admin')
       .map((method) => `${method.toUpperCase()} ${path.replace('{id}', id).replace('{invite}', 0)}`),

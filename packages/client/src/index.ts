@@ -6,6 +6,7 @@ export { REPORT_MS, reportFailure } from './http/report-failure.ts';
 export { compareWithAlone, type LocalBaseline } from './local-baseline.ts';
 export type { ClientMemory, ClientStore } from './memory.ts';
 export type { Resources } from './prepare.ts';
+export { scoreModel } from './scoring.ts';
 export { newSecret } from './secret.ts';
 export { Session, type SessionOptions } from './session.ts';
 export type { Activity, Outcome, RoundOutcome, SessionPhase, SessionView } from './session-view.ts';

@@ -1,41 +1,33 @@
-import type { CoordinatorMessages, ParticipantMessages, RoundMessage } from '@tabflock/core';
-import type { Socket } from 'socket.io-client';
-import { AsyncClient, type AsyncTransport } from './async/async-client.ts';
-import type { HttpLink } from './http/http-link.ts';
-import { type Observer, Participant } from './sync/participant.ts';
-import type { ClientSetup } from './sync/round-work.ts';
-import type { Transport } from './sync/transport.ts';
-import { pipelineFor } from './training.ts';
+// What the clients of both engines have in common.
 
-/** Under rounds it acts on the coordinator's messages. Under another protocol it is started, and then acts by itself. */
-export interface RunWorker {
-  receive?(message: RoundMessage): Promise<void>;
-  start?(): void;
-  abandon(): void;
+import type { Briefing, ClientId, Dataset, RoundMessage, Trainer, VersionedModel } from '@tabflock/core';
+import type { ClientStore } from './memory.ts';
+import type { Activity, RoundOutcome } from './session-view.ts';
+
+export interface ClientSetup<Transport> {
+  client: ClientId;
+  briefing: Briefing;
+  data: Dataset;
+  trainer: Trainer;
+  transport: Transport;
+  store?: ClientStore;
 }
 
-/** A hub has no tickets. */
-const NO_TICKET = { round: 0, attempt: 0 };
+export interface Observer {
+  onActivity?(activity: Activity, round: number | null, trained: number): void;
+  onModel?(model: VersionedModel): void;
+  /** `error` says why a round failed. */
+  onOutcome?(outcome: RoundOutcome, error?: unknown): void;
+}
 
-export function workerFor(
-  setup: Omit<ClientSetup, 'transport'>,
-  { http, socket }: { http: HttpLink; socket: Socket<CoordinatorMessages, ParticipantMessages> },
-  observer: Observer,
-): RunWorker {
-  const { protocol } = pipelineFor(setup.briefing, setup.trainer);
-  if (protocol) {
-    const transport: AsyncTransport = {
-      exchange: (id, bytes, signal) => http.exchange(id, bytes, signal),
-      giveUp: (reason) => socket.emit('decline', { ...NO_TICKET, reason }),
-      wait: (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds)),
-    };
-    return new AsyncClient(protocol, { ...setup, transport }, Math.floor(1e9 * Math.random()), observer);
-  }
-  const transport: Transport = {
-    download: (round, held, signal) => http.download(round, held, signal),
-    upload: (ticket, bytes, signal) => http.upload(ticket, bytes, signal),
-    report: (ticket, report) => socket.emit('report', { ...ticket, report }),
-    decline: (ticket, reason) => socket.emit('decline', { ...ticket, reason }),
-  };
-  return new Participant({ ...setup, transport }, observer);
+/** One client's side of a run, over any transport. */
+export interface RunClient {
+  /** Whether what it trains from is the shared model. A replica is not. */
+  readonly downloadsModel: boolean;
+  /** Called whenever it has told the coordinator that it is ready. */
+  start(): void;
+  /** Resolves once it has done all that the message asks for. */
+  receive(message: RoundMessage): Promise<void>;
+  /** Drops the work in hand, without telling anybody. */
+  abandon(): void;
 }

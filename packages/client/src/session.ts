@@ -4,27 +4,26 @@ import {
   decodeModel,
   type Hello,
   hasEnded,
-  isEvaluated,
   messageOf,
   type ParticipantMessages,
   PROTOCOL_VERSION,
   type Progress,
   type Rejection,
   type Totals,
-  totalsOf,
   type VersionedModel,
   type Welcome,
 } from '@tabflock/core';
 import type { Socket } from 'socket.io-client';
 import { explainConnectError, openControlSocket } from './http/control-socket.ts';
 import { HttpLink, type Identity } from './http/http-link.ts';
+import { networkClient } from './http/network-client.ts';
 import { reportFailure } from './http/report-failure.ts';
 import type { ClientStore } from './memory.ts';
 import { DataMismatch } from './own-data.ts';
 import { type PrepareOptions, prepare, type Resources } from './prepare.ts';
-import { type RunWorker, workerFor } from './run-client.ts';
+import type { Observer, RunClient } from './run-client.ts';
+import { scoreModel, scoresDownload } from './scoring.ts';
 import { FIRST_VIEW, type SessionPhase, type SessionView } from './session-view.ts';
-import type { Observer } from './sync/participant.ts';
 import { TrainerError } from './training.ts';
 
 export interface SessionOptions extends Identity, PrepareOptions, Pick<Hello, 'invite' | 'build'> {
@@ -39,7 +38,7 @@ const RETRY_MS = 1500;
 const MAX_TRIES = { blocked: 4, training: 3 };
 
 interface Prepared extends Resources {
-  worker: RunWorker;
+  runClient: RunClient;
 }
 
 /** A participant on a real network, from its first connection until it leaves or the run ends. */
@@ -100,7 +99,7 @@ export class Session {
     if (!this.prepared) throw new Error('The model is not ready yet.');
     const { run } = this.state;
     // A replica is not the shared model, so under such a protocol that is always fetched.
-    const isFetched = run && (hasEnded(run.status) || this.prepared.worker.start);
+    const isFetched = run && (hasEnded(run.status) || !this.prepared.runClient.downloadsModel);
     if (!this.model || (isFetched && this.model.version < run.round)) {
       this.model = decodeModel(await this.http.latestModel(), this.prepared.trainer.layout.size);
     }
@@ -134,10 +133,10 @@ export class Session {
     socket.on('refused', (problem) => this.update({ problem }));
     socket.on('dismissed', (reason) => this.end('failed', reason));
     socket.on('replaced', () => this.end('replaced'));
-    const working = (): RunWorker | undefined => (this.paused ? undefined : this.prepared?.worker);
-    socket.on('invite', (body) => void working()?.receive?.({ type: 'invite', body }));
-    socket.on('verdict', (body) => void working()?.receive?.({ type: 'verdict', body }));
-    socket.on('cancel', (body) => void working()?.receive?.({ type: 'cancel', body }));
+    const working = (): RunClient | undefined => (this.paused ? undefined : this.prepared?.runClient);
+    socket.on('invite', (body) => void working()?.receive({ type: 'invite', body }));
+    socket.on('verdict', (body) => void working()?.receive({ type: 'verdict', body }));
+    socket.on('cancel', (body) => void working()?.receive({ type: 'cancel', body }));
   }
 
   private async notConnected(error: Error): Promise<void> {
@@ -205,7 +204,7 @@ export class Session {
       },
     };
     const setup = { client, briefing, data, trainer, store: options.store };
-    this.prepared = { ...resources, worker: workerFor(setup, { http, socket }, observer) };
+    this.prepared = { ...resources, runClient: networkClient(setup, { http, socket }, observer) };
     this.update({ backend: trainer.backend, examples: data.labels.length });
   }
 
@@ -213,18 +212,13 @@ export class Session {
   private async score(version: number, given?: VersionedModel): Promise<void> {
     if (!this.prepared) return;
     const { briefing, trainer, test } = this.prepared;
-    const { scoring } = briefing;
-    if (!scoring || (given && !(test && version > 0 && isEvaluated(scoring, version)))) return;
+    if (given ? !(test && scoresDownload(briefing, version)) : !briefing.scoring) return;
     const answer = (totals: Totals | null): void => void this.socket.emit('score', { version, totals });
     if (!test) return answer(null);
     try {
       const model = given ?? decodeModel(await this.http.latestModel(), trainer.layout.size);
       if (this.options.watch) this.model = model;
-      answer(
-        model.version === version
-          ? totalsOf(await trainer.predict(model.weights, test.features), test)
-          : null,
-      );
+      answer(model.version === version ? await scoreModel(trainer, model.weights, test) : null);
     } catch (error) {
       this.update({ problem: `the model could not be scored: ${messageOf(error)}` });
       answer(null);
@@ -239,7 +233,7 @@ export class Session {
         backend: this.prepared.trainer.backend,
         examples: this.options.data && this.prepared.train.labels.length,
       });
-      this.prepared.worker.start?.();
+      this.prepared.runClient.start();
     }
     this.update({});
   }
@@ -250,7 +244,7 @@ export class Session {
   }
 
   private stopWork(): void {
-    this.prepared?.worker.abandon();
+    this.prepared?.runClient.abandon();
     this.activity = 'waiting';
     this.state = { ...this.state, round: null, trained: 0 };
   }

@@ -5,6 +5,7 @@ import {
   type ClientId,
   type ClosedHubRound,
   type Dataset,
+  type EngineEvent,
   elementCount,
   InputError,
   type MessageId,
@@ -16,23 +17,20 @@ import {
   turnoutOf,
 } from '@tabflock/core';
 import { attackersOf, distorted } from './attack.ts';
-import { transferSeconds } from './devices/device.ts';
+import { FORWARD_SHARE } from './devices/device.ts';
 import { Simulation, type SimulationSetup } from './simulation.ts';
+import { type Direction, VirtualLink } from './virtual-link.ts';
 
 /** A hub that makes no round in so many deadlines never will. */
 const MAX_DEADLINES = 1000;
-/** A forward pass, as a share of a training step. */
-const FORWARD_SHARE = 1 / 3;
 
 interface Machine {
   asyncClient: AsyncClient;
-  speeds: Speeds;
-  /** When each direction of its link is free again. */
-  freeAt: { up: number; down: number };
+  link: VirtualLink;
 }
 
 /**
- * Runs the real hub and the real visitors. Each event wakes one of them, which does its real work at once and then
+ * Runs the real hub and the real clients. Each event wakes one of them, which does its real work at once and then
  * sleeps on the virtual clock. So they take turns on this thread, in an order that never varies.
  */
 export class AsyncSimulation extends Simulation {
@@ -48,7 +46,7 @@ export class AsyncSimulation extends Simulation {
     private readonly protocol: Protocol,
     private readonly own: { trainer: Trainer; train: Dataset },
   ) {
-    super(setup);
+    super(setup, { downloadsEachModel: false });
     this.attackers = attackersOf(setup.config);
     this.engine = new AsyncEngine(
       setup.config,
@@ -70,22 +68,19 @@ export class AsyncSimulation extends Simulation {
     );
   }
 
-  protected begin(): void {
-    this.engine.start();
+  protected dispatch(event: EngineEvent): void {
+    this.engine.handle(event);
   }
 
-  protected arrive(client: ClientId): void {
-    const speeds = this.online.get(client);
-    if (!speeds) return;
-    const machine = Object.assign(this.machines.get(client) ?? this.machineFor(client, speeds), { speeds });
+  protected override arrive(client: ClientId, speeds: Speeds): void {
+    const machine = this.machines.get(client) ?? this.machineFor(client, speeds);
+    machine.link.speeds = speeds;
     this.machines.set(client, machine);
-    this.engine.join(client, this.setup.shards[client].length);
     machine.asyncClient.start();
   }
 
   protected depart(client: ClientId): void {
     this.machines.get(client)?.asyncClient.abandon();
-    this.engine.leave(client);
   }
 
   protected async catchUp(): Promise<boolean> {
@@ -102,7 +97,7 @@ export class AsyncSimulation extends Simulation {
       );
     if (!closed) return false;
     this.closed = undefined;
-    this.record(turnoutOf(closed), closed, closed.weights, () => this.engine.committed());
+    this.record(turnoutOf(closed), closed, closed.weights, () => this.dispatch({ type: 'committed' }));
     return true;
   }
 
@@ -116,7 +111,7 @@ export class AsyncSimulation extends Simulation {
 
   private machineFor(client: ClientId, speeds: Speeds): Machine {
     const transport: AsyncTransport = {
-      exchange: (id, bytes, signal) => this.exchange(client, machine, id, bytes, signal),
+      exchange: (id, bytes, signal) => this.exchange(client, machine.link, id, bytes, signal),
       giveUp: (reason) => {
         this.failure = reason;
       },
@@ -152,13 +147,16 @@ export class AsyncSimulation extends Simulation {
     };
     const machine: Machine = {
       asyncClient: new AsyncClient(this.protocol, equipment, 0),
-      speeds,
-      freeAt: { up: 0, down: 0 },
+      link: new VirtualLink(speeds, this.bytes),
     };
     return machine;
   }
 
-  private async spend<Result>({ speeds }: Machine, work: Promise<Result>, examples: number): Promise<Result> {
+  private async spend<Result>(
+    { link: { speeds } }: Machine,
+    work: Promise<Result>,
+    examples: number,
+  ): Promise<Result> {
     this.underWay.add(work);
     const result = await work.finally(() => this.underWay.delete(work));
     await this.until(this.clock.now + examples / speeds.examplesPerSecond);
@@ -167,20 +165,21 @@ export class AsyncSimulation extends Simulation {
 
   private async exchange(
     client: ClientId,
-    { speeds, freeAt }: Machine,
+    link: VirtualLink,
     id: MessageId,
     bytes: Uint8Array,
     signal: AbortSignal,
   ): Promise<Uint8Array> {
-    const cross = async (way: 'up' | 'down', length: number): Promise<void> => {
-      freeAt[way] = Math.max(freeAt[way], this.clock.now) + transferSeconds(length, speeds[`${way}Mbps`]);
-      this.bytes[way === 'up' ? 'bytesUp' : 'bytesDown'] += length;
-      await this.until(freeAt[way] + speeds.latencyMs / 1000);
+    const { speeds } = link;
+    const cross = async (direction: Direction, length: number): Promise<void> => {
+      const transfer = link.send(direction, length, this.clock.now, speeds);
+      transfer.end();
+      await this.until(transfer.arrival);
       signal.throwIfAborted();
     };
-    await cross('up', bytes.length);
+    await cross('bytesUp', bytes.length);
     const answer = await this.engine.post(client, id, bytes);
-    await cross('down', answer.length);
+    await cross('bytesDown', answer.length);
     return answer;
   }
 }

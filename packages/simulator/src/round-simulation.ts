@@ -9,6 +9,7 @@ import {
   type Pipeline,
   RoundEngine,
   type Ticket,
+  UPLOADS,
   WireError,
 } from '@tabflock/core';
 import { attackersOf } from './attack.ts';
@@ -29,7 +30,7 @@ export class RoundSimulation extends Simulation {
   private misses = 0;
 
   constructor(setup: SimulationSetup, pipeline: Pipeline) {
-    super(setup);
+    super(setup, { downloadsEachModel: true });
     const { config, layout, shards, pool, firstWeights } = setup;
     this.engine = new RoundEngine(config, pipeline);
     this.model = new GlobalModel(
@@ -49,21 +50,13 @@ export class RoundSimulation extends Simulation {
       local: config.local,
       attackers: attackersOf(config),
       dispatch: (event) => this.dispatch(event),
+      onDownload: (client, version) => this.scoring?.onDownload(client, version),
       upload: (client, ticket, bytes) => this.receive(client, ticket, bytes),
     });
   }
 
-  protected begin(): void {
-    this.dispatch({ type: 'start' });
-  }
-
-  protected arrive(client: ClientId): void {
-    this.dispatch({ type: 'joined', client, examples: this.setup.shards[client].length });
-  }
-
   protected depart(client: ClientId): void {
     this.clients.disconnect(client);
-    this.dispatch({ type: 'left', client });
   }
 
   protected async catchUp(): Promise<boolean> {
@@ -80,7 +73,7 @@ export class RoundSimulation extends Simulation {
     this.memories.close();
   }
 
-  private dispatch(event: EngineEvent): void {
+  protected dispatch(event: EngineEvent): void {
     for (const effect of this.engine.handle(event)) this.perform(effect);
   }
 
@@ -113,16 +106,16 @@ export class RoundSimulation extends Simulation {
   }
 
   private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
-    const standing = this.engine.uploadStatus(client, ticket);
-    if (standing.kind !== 'wanted') return;
+    const status = this.engine.answerStatus(UPLOADS, client, ticket);
+    if (status.kind !== 'wanted') return;
     try {
-      this.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
+      this.model.receive({ client, attempt: ticket.attempt, assignment: status.assignment }, bytes);
     } catch (error) {
       if (!(error instanceof WireError)) throw error;
       this.clients.problem = `an upload was refused: ${error.message}`;
       this.dispatch({ type: 'declined', client, ticket });
       return;
     }
-    this.dispatch({ type: 'upload', client, ticket });
+    this.dispatch({ type: 'answer', phase: UPLOADS, client, ticket });
   }
 }

@@ -24,6 +24,8 @@ import { WorkerPool } from './worker-pool.ts';
 export interface SimulateOptions {
   /** The result is the same at any count. One for each core by default. */
   threads?: number;
+  /** Scores on the clients' held-back examples, as a live run without a source does. A private run never does. */
+  scoreOnClients?: boolean;
   /** For a caller that keeps sources between runs. */
   inputs?: Inputs;
   /** Is handed the files of the trained model. */
@@ -31,6 +33,15 @@ export interface SimulateOptions {
   onRound?(record: RoundRecord): void;
   /** Asked after each round. The run ends with the first for which it is true. */
   stopWhen?(rounds: RoundRecord[]): boolean;
+}
+
+/** For each client, every so-many-th of the examples. */
+function spreadOver(clients: number, examples: number): Uint32Array[] {
+  return Array.from({ length: clients }, (_, client) =>
+    new Uint32Array(Math.max(0, Math.ceil((examples - client) / clients))).map(
+      (_, i) => client + i * clients,
+    ),
+  );
 }
 
 /** Runs `config` with `data.clients` virtual clients. `data.source` is a built-in name or a path. */
@@ -70,6 +81,8 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       pool,
       onRound,
       stopWhen,
+      heldBack:
+        options.scoreOnClients && !privacy ? spreadOver(shards.length, test.labels.length) : undefined,
     };
     const pipeline = buildPipeline(recipe, {
       layout,

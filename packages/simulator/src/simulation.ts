@@ -2,6 +2,7 @@ import {
   type Briefing,
   type ClientId,
   controlBytes,
+  type EngineEvent,
   InputError,
   isEvaluated,
   type Layout,
@@ -11,12 +12,14 @@ import {
   type RoundResult,
   type RunConfig,
   recordRound,
+  ScoringSchedule,
   type Speeds,
   type Turnout,
   type Welcome,
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
 import { VirtualClock } from './virtual-clock.ts';
+import { VirtualScoring } from './virtual-scoring.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
 /** For each client, how often devices may come or go with no round begun. */
@@ -33,6 +36,8 @@ export interface SimulationSetup {
   privacy?: Privacy;
   onRound?(record: RoundRecord): void;
   stopWhen?(rounds: RoundRecord[]): boolean;
+  /** Where clients do the scoring: each one's examples, as indices into the test set. */
+  heldBack?: Uint32Array[];
 }
 
 /** What a simulation of any protocol has: a virtual clock, devices that come and go, and the record of its rounds. */
@@ -41,6 +46,7 @@ export abstract class Simulation {
   /** The speeds of the clients that are online. */
   protected readonly online = new Map<ClientId, Speeds>();
   protected readonly bytes = { bytesUp: 0, bytesDown: 0 };
+  protected readonly scoring?: VirtualScoring;
   protected committedAt = 0;
   protected finished = false;
   private readonly rounds: RoundRecord[] = [];
@@ -52,12 +58,22 @@ export abstract class Simulation {
   private weights: Float32Array;
   private stopped = false;
 
-  constructor(protected readonly setup: SimulationSetup) {
+  constructor(
+    protected readonly setup: SimulationSetup,
+    { downloadsEachModel }: { downloadsEachModel: boolean },
+  ) {
+    const { config, briefing, pool, heldBack } = setup;
+    const { clock, online, bytes: traffic } = this;
+    const schedule = new ScoringSchedule(config, briefing.model.classes.length, downloadsEachModel);
     this.weights = setup.firstWeights;
+    this.scoring =
+      heldBack && new VirtualScoring({ config, clock, online, traffic, pool, schedule, heldBack });
   }
 
-  protected abstract begin(): void;
-  protected abstract arrive(client: ClientId): void;
+  protected abstract dispatch(event: EngineEvent): void;
+  /** After the engine has heard that a client is online. */
+  protected arrive(_client: ClientId, _speeds: Speeds): void {}
+  /** Before the engine hears that it has gone. */
   protected abstract depart(client: ClientId): void;
   /** Does the real work that is due. True if that has committed a round, and so may have made more. */
   protected abstract catchUp(): Promise<boolean>;
@@ -65,16 +81,19 @@ export abstract class Simulation {
 
   async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
     for (const client of this.setup.devices.keys()) this.beginSpell(client);
-    this.begin();
+    this.dispatch({ type: 'start' });
     try {
-      while (!this.finished && !this.stopped) {
+      while ((!this.finished || this.scoring?.isOpen) && !this.stopped) {
+        await this.scoring?.catchUp();
         if (!(await this.catchUp()) && !this.clock.advance()) throw new Error('the simulation has stalled');
       }
     } catch (error) {
+      this.scoring?.close();
       // Rounds run ahead of their evaluations, and those past the stop do not count.
       await this.evaluating;
       if (!this.stopped) throw error;
     } finally {
+      this.scoring?.close();
       this.end();
     }
     await this.evaluating;
@@ -93,8 +112,11 @@ export abstract class Simulation {
     );
     Object.assign(this.bytes, { bytesUp: 0, bytesDown: 0 });
     [this.committedAt, this.committed, this.idleChanges] = [this.clock.now, turnout.round, 0];
+    this.scoring?.close();
     goOn();
-    const evaluation = isEvaluated(config, record.round) ? pool.evaluate(weights) : null;
+    const evaluation = isEvaluated(config, record.round)
+      ? (this.scoring?.evaluate(record.round, weights) ?? pool.evaluate(weights))
+      : null;
     this.evaluating = Promise.all([evaluation, this.evaluating]).then(([scores]) => {
       if (this.stopped) return;
       this.rounds.push(Object.assign(record, scores));
@@ -120,7 +142,10 @@ export abstract class Simulation {
     if (Number.isFinite(spell.until)) this.clock.at(spell.until, () => this.beginSpell(client));
     const wasOnline = this.online.has(client);
     if (!spell.speeds) {
-      if (this.online.delete(client)) this.depart(client);
+      if (!this.online.delete(client)) return;
+      this.depart(client);
+      this.scoring?.onLeft(client);
+      this.dispatch({ type: 'left', client });
       return;
     }
     this.online.set(client, spell.speeds);
@@ -133,6 +158,7 @@ export abstract class Simulation {
     this.bytes.bytesDown += controlBytes('welcome', welcome);
     if (base && this.fetchedBase.size < this.fetchedBase.add(client).size)
       this.bytes.bytesDown += base.length;
-    this.arrive(client);
+    this.dispatch({ type: 'joined', client, examples: this.setup.shards[client].length });
+    this.arrive(client, spell.speeds);
   }
 }

@@ -1,4 +1,4 @@
-import { type ClientMemory, Participant, type Transport } from '@tabflock/client';
+import { type ClientMemory, Participant, scoreModel, type Transport } from '@tabflock/client';
 import {
   type Briefing,
   type ClientId,
@@ -8,6 +8,7 @@ import {
   type Report,
   type RoundInvite,
   type RoundMessage,
+  type Totals,
   type Trainer,
   takeExamples,
 } from '@tabflock/core';
@@ -95,6 +96,12 @@ export class TrainingWorker {
     const width = elementCount(test.shape);
     // A copy, as shared memory is slow to read value by value.
     return trainer.predict(weights, test.features.slice(start * width, end * width));
+  }
+
+  /** As a client would, on these test examples. */
+  score(weights: Float32Array, examples: Uint32Array): Promise<Totals> {
+    const { trainer, test } = this.prepared();
+    return scoreModel(trainer, weights, takeExamples(test, examples));
   }
 
   private prepared(): WorkerSetup & { trainer: Trainer } {

@@ -5,6 +5,7 @@ import {
   examplesPerRound,
   type GlobalModel,
   type LocalConfig,
+  REPORTS,
   type RoundInvite,
   type RoundMessage,
   type Speeds,
@@ -12,15 +13,15 @@ import {
 } from '@tabflock/core';
 import type { Remote } from '@tabflock/host/threads';
 import type { ClientMemories } from './client-memories.ts';
-import { transferSeconds } from './devices/device.ts';
 import type { Answer, TrainingWorker } from './training-worker.ts';
 import type { VirtualClock } from './virtual-clock.ts';
+import { type Traffic, type Transfer, VirtualLink } from './virtual-link.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
 export interface Surroundings {
   clock: VirtualClock;
   online: Map<ClientId, Speeds>;
-  bytes: Record<Transfer['way'], number>;
+  bytes: Traffic;
   pool: WorkerPool;
   model: GlobalModel;
   memories: ClientMemories;
@@ -30,22 +31,16 @@ export interface Surroundings {
   local: LocalConfig;
   attackers: Map<ClientId, number>;
   dispatch(event: EngineEvent): void;
+  onDownload(client: ClientId, version: number): void;
   upload(client: ClientId, ticket: Ticket, bytes: Uint8Array): void;
-}
-
-interface Transfer {
-  way: 'bytesUp' | 'bytesDown';
-  bytes: number;
-  from: number;
-  until: number;
 }
 
 interface Job {
   id: number;
   ticket: Ticket;
   weights: Float32Array;
-  /** Those at its invite. They hold to the job's end. */
-  speeds: Speeds;
+  /** At the speeds of the moment of its invite, which hold to the job's end. */
+  link: VirtualLink;
   trainedAt: number;
   /** Where its participant waits for a verdict, if it does. */
   worker?: Promise<Remote<TrainingWorker> | undefined>;
@@ -90,19 +85,22 @@ export class VirtualClients {
   private invite(client: ClientId, invite: RoundInvite, speeds: Speeds): void {
     const { clock, pool, model, memories, shards, local, heldAtFirst, attackers } = this.around;
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
-    // Three crossings: the invite, the request for the download, and its first byte.
-    const from = clock.now + (3 * speeds.latencyMs) / 1000;
-    const until = from + transferSeconds(download.length, speeds.downMbps);
+    const link = new VirtualLink(speeds, this.around.bytes);
+    const transfer = link.download(download.length, clock.now);
+    const { until } = transfer;
     const job: Job = {
       id: this.jobsBegun++,
       ticket: { round: invite.round, attempt: invite.attempt },
       weights: model.checkpoint.weights,
-      speeds,
+      link,
       trainedAt: until + examplesPerRound(shards[client].length, local) / speeds.examplesPerSecond,
-      transfer: { way: 'bytesDown', bytes: download.length, from, until },
+      transfer,
     };
     this.jobs.set(client, job);
-    clock.at(until, () => this.endTransfer(job));
+    clock.at(until, () => {
+      this.endTransfer(job);
+      if (this.jobs.get(client) === job) this.around.onDownload(client, invite.round - 1);
+    });
     const working = pool.run(async (worker) => {
       const task = {
         client,
@@ -128,13 +126,8 @@ export class VirtualClients {
     );
   }
 
-  /** Counts what has crossed so far. A transfer that is called off is wasted, but was sent that far. */
   private endTransfer(job: Job): void {
-    if (!job.transfer) return;
-    const { way, bytes, from, until } = job.transfer;
-    const { now } = this.around.clock;
-    this.around.bytes[way] +=
-      now >= until ? bytes : Math.round((bytes * Math.max(0, now - from)) / (until - from || 1));
+    job.transfer?.end(this.around.clock.now);
     job.transfer = undefined;
   }
 
@@ -145,7 +138,7 @@ export class VirtualClients {
       this.jobs.delete(client);
       this.endTransfer(job);
     }
-    const heard = Math.max(job.trainedAt, this.around.clock.now + job.speeds.latencyMs / 1000);
+    const heard = Math.max(job.trainedAt, this.around.clock.now + job.link.latency);
     const working = job.worker?.then((worker) => worker?.conclude(job.id, message) ?? {});
     if (working)
       this.underWay.push(working.then((answer) => () => this.book(client, job, answer, heard, heard)));
@@ -153,17 +146,17 @@ export class VirtualClients {
 
   private book(client: ClientId, job: Job, answer: Answer, storedAt: number, sentAt: number): void {
     const { clock, memories, dispatch } = this.around;
-    const { ticket, speeds } = job;
+    const { ticket, link } = job;
     const { stored, report, declined, upload } = answer;
     const unlessCalledOff = (time: number, action: () => void): void => {
       clock.at(time, () => this.jobs.get(client) === job && action());
     };
-    const latency = speeds.latencyMs / 1000;
+    const { latency } = link;
     if (stored) unlessCalledOff(storedAt, () => memories.save(client, stored, job.weights));
     if (report) {
       unlessCalledOff(sentAt + latency, () => {
         this.count(controlBytes('report', { ...ticket, report }), 0);
-        dispatch({ type: 'report', client, ticket, report });
+        dispatch({ type: 'answer', phase: REPORTS, client, ticket, body: report });
       });
     }
     if (declined) {
@@ -175,11 +168,11 @@ export class VirtualClients {
       });
     }
     if (upload) {
-      const until = sentAt + transferSeconds(upload.length, speeds.upMbps);
+      const transfer = link.send('bytesUp', upload.length, sentAt);
       unlessCalledOff(sentAt, () => {
-        job.transfer = { way: 'bytesUp', bytes: upload.length, from: sentAt, until };
+        job.transfer = transfer;
       });
-      unlessCalledOff(until + latency, () => {
+      unlessCalledOff(transfer.arrival, () => {
         this.endTransfer(job);
         this.jobs.delete(client);
         this.around.upload(client, ticket, upload);

@@ -1,9 +1,15 @@
 import { CLIENT_STATES, type ClientState, type ClientView, type ClientWindow } from '@tabflock/core';
+import type { Driver } from '../drivers/driver.ts';
 import type { History } from '../runs/history.ts';
-import type { Run } from '../runs/run.ts';
-import type { ClientEntry } from './client-table.ts';
+import type { ClientEntry, ClientTable } from './client-table.ts';
 
-function stateOf({ driver }: Run, { stored, presence }: ClientEntry): ClientState {
+interface ViewedClients {
+  clients: ClientTable;
+  history: History;
+  driver?: Pick<Driver, 'taskOf'>;
+}
+
+function stateOf({ driver }: ViewedClients, { stored, presence }: ClientEntry): ClientState {
   if (stored.left) return 'left';
   if (stored.failure && presence === 'offline') return 'failed';
   return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
@@ -13,7 +19,7 @@ function stalenessOf({ rounds }: History, held: number | null): number | null {
   return held === null ? null : rounds.length - held;
 }
 
-export function clientsOf(run: Run): ClientView[] {
+export function clientsOf(run: ViewedClients): ClientView[] {
   return run.clients.all.map((entry) => {
     const { client, backend, examples, held, uploads, bytesUp, bytesDown } = entry.stored;
     const [state, staleness] = [stateOf(run, entry), stalenessOf(run.history, held)];
@@ -34,7 +40,7 @@ export function clientsOf(run: Run): ClientView[] {
 
 /** Clients without a value go last, whichever way the column is sorted. */
 export function windowOf(
-  run: Run,
+  run: ViewedClients,
   {
     sort,
     order,

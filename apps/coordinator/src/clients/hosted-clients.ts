@@ -4,16 +4,16 @@ import type { Services } from '../runs/services.ts';
 import type { HostedClientService, HostedClientSetup } from '../threads/hosted-client-service.ts';
 
 /** Each may hold a shard, a model and two residuals. */
-const MAX_HEADLESS = 500;
+const MAX_HOSTED = 500;
 
-/** The thread in which a run's headless participants live. */
+/** The clients that the coordinator itself runs for a run, in a thread of their own. The API calls them headless. */
 export class HostedClients {
   private thread?: Thread<HostedClientService>;
   private hosted = 0;
 
   constructor(
     private readonly admission: Omit<HostedClientSetup, 'endpoint'>,
-    private readonly services: Services,
+    private readonly services: Pick<Services, 'origins'>,
   ) {}
 
   get count(): number {
@@ -21,10 +21,10 @@ export class HostedClients {
   }
 
   async add(count: number): Promise<void> {
-    if (this.count + count > MAX_HEADLESS) {
+    if (this.count + count > MAX_HOSTED) {
       throw new HttpError(
         400,
-        `a run hosts at most ${MAX_HEADLESS} headless participants, and has ${this.count}; ` +
+        `a run hosts at most ${MAX_HOSTED} headless participants, and has ${this.count}; ` +
           'for more, use "tabflock join --count"',
       );
     }

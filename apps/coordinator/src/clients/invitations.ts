@@ -2,11 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
-import type { Run } from '../runs/run.ts';
 import type { StoredInvite } from '../store/store.ts';
-import type { ClientEntry } from './client-table.ts';
+import type { ClientEntry, ClientTable } from './client-table.ts';
 
-const REVOKED = 'the invitation to this run has been revoked';
+export const REVOKED = 'the invitation to this run has been revoked';
 
 export const newCode = (): string => randomBytes(16).toString('base64url');
 
@@ -18,25 +17,22 @@ export class Invitations {
   private readonly byDigest: Map<string, StoredInvite>;
 
   constructor(
-    private readonly run: Run,
     readonly all: StoredInvite[],
+    private readonly needed: boolean,
+    private readonly clients: Pick<ClientTable, 'invited'>,
+    private readonly save: (invite: StoredInvite) => Promise<void>,
   ) {
     this.byDigest = new Map(all.map((invite) => [hashSecret(invite.code), invite]));
   }
 
-  get needed(): boolean {
-    return this.run.config.access === 'invite';
-  }
-
   joinedBy({ invite }: StoredInvite): number {
-    return this.run.clients.invited.get(invite) ?? 0;
+    return this.clients.invited.get(invite) ?? 0;
   }
 
   /** Resolves with the new link's number. */
   issue({ label, seats }: { label: string; seats?: number }): Promise<number> {
     if (!this.needed)
       throw new HttpError(409, 'this run is open to anybody; create one with "access: invite"');
-    this.run.mustBeOpen();
     return this.inTurn(async () => {
       const invite = this.all.length;
       await this.put({ invite, label, code: newCode(), seats: seats ?? null, revoked: false });
@@ -44,15 +40,9 @@ export class Invitations {
     });
   }
 
-  /** Also sends away those who came by it. */
   async revoke(invite: number): Promise<void> {
     if (!this.all[invite]) throw new HttpError(404, 'there is no such invitation');
     await this.put({ ...this.all[invite], revoked: true });
-    for (const entry of this.run.clients.all.filter(({ stored }) => stored.invite === invite)) {
-      this.run.presence.set(entry, 'offline');
-      entry.link?.send('dismissed', REVOKED);
-      entry.link?.close('for good');
-    }
   }
 
   admits({ stored }: ClientEntry): boolean {
@@ -83,9 +73,8 @@ export class Invitations {
   }
 
   private async put(invite: StoredInvite): Promise<void> {
-    await this.run.services.store.saveInvite(this.run.lease, invite);
+    await this.save(invite);
     this.all[invite.invite] = invite;
     this.byDigest.set(hashSecret(invite.code), invite);
-    this.run.announce();
   }
 }

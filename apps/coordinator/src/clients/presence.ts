@@ -1,24 +1,35 @@
-import type { Run } from '../runs/run.ts';
-import type { ClientEntry } from './client-table.ts';
+import { everyOneOf, Phase } from '@tabflock/core';
+import type { Driver } from '../drivers/driver.ts';
+import type { ClientEntry, ClientTable } from './client-table.ts';
 
 /** Clients back off for up to five seconds between tries while the coordinator is down. */
 const RETURN_SECONDS = 8;
 
-/** Who can be drawn, and how long those who are missing are waited for. */
+interface Surroundings {
+  clients: ClientTable;
+  driver?: Pick<Driver, 'dispatch' | 'taskOf'>;
+  reporter: { announce(): void };
+}
+
+/** Tracks which clients can be drawn, and how long to wait for those that are missing. */
 export class Presence {
   private readonly graces = new Map<ClientEntry, NodeJS.Timeout>();
-  /** Those who were there before a restart, and are not back yet. */
-  private readonly missing: Set<ClientEntry>;
-  private patience?: NodeJS.Timeout;
+  /** Waits for the clients that were there before a restart. */
+  private readonly returning: Phase<null>;
+  private returnTimer?: NodeJS.Timeout;
   private afterReturn?: () => void;
   private frozen = false;
 
-  constructor(private readonly run: Run) {
-    this.missing = new Set(run.clients.all.filter(({ stored }) => stored.present));
+  constructor(
+    private readonly run: Surroundings,
+    private readonly graceSeconds: number,
+  ) {
+    const expected = run.clients.all.flatMap(({ stored }) => (stored.present ? stored.client : []));
+    this.returning = new Phase({ name: 'returns', groups: everyOneOf(expected) });
   }
 
   set(entry: ClientEntry, presence: ClientEntry['presence'], expectedBack = false): void {
-    const { clients, driver } = this.run;
+    const { clients, driver, reporter } = this.run;
     const { client, examples } = entry.stored;
     const wasReady = entry.presence === 'ready';
     entry.presence = presence;
@@ -27,7 +38,7 @@ export class Presence {
     if (this.frozen) return;
     clients.update(entry, { present: presence === 'ready' || presence === 'loading' });
 
-    // Only one that a round was waiting for gets grace, so reconnecting over and over prolongs nothing.
+    // Only a client that a round was waiting for gets grace, so reconnecting over and over prolongs nothing.
     const task = driver?.taskOf(client);
     if (expectedBack && this.graces.has(entry)) return;
     clearTimeout(this.graces.get(entry));
@@ -35,11 +46,14 @@ export class Presence {
     if (presence === 'ready') driver?.dispatch({ type: 'joined', client, examples });
     else if (expectedBack && task && wasReady) this.beginGrace(entry);
     else driver?.dispatch({ type: 'left', client });
-    if (presence !== 'loading' && this.missing.delete(entry)) this.checkReturn();
-    this.run.announce();
+    if (presence !== 'loading' && this.returning.wants(client)) {
+      this.returning.take(client, null);
+      this.checkReturn();
+    }
+    reporter.announce();
   }
 
-  /** Calls `act` once all from before a restart are back, or none has come for a while. The draw then repeats. */
+  /** Calls `act` once all clients from before a restart are back, or none has come for a while. The draw then repeats. */
   onceReturned(act?: () => void): void {
     this.afterReturn = act;
     this.checkReturn();
@@ -53,24 +67,27 @@ export class Presence {
   }
 
   private checkReturn(): void {
+    const { clients } = this.run;
     const act = this.afterReturn;
-    clearTimeout(this.patience);
+    clearTimeout(this.returnTimer);
     if (!act) return;
-    if (this.missing.size === 0) {
+    if (this.returning.settled) {
       this.afterReturn = undefined;
       act();
       return;
     }
-    this.patience = setTimeout(() => {
-      for (const entry of this.missing) if (!entry.link) this.run.clients.update(entry, { present: false });
-      this.missing.clear();
+    this.returnTimer = setTimeout(() => {
+      for (const client of this.returning.pending) {
+        if (!clients.get(client).link) clients.update(clients.get(client), { present: false });
+        this.returning.excuse(client);
+      }
       this.checkReturn();
     }, RETURN_SECONDS * 1000);
   }
 
   private beginGrace(entry: ClientEntry): void {
     const { client } = entry.stored;
-    const milliseconds = this.run.services.settings.graceSeconds * 1000;
+    const milliseconds = this.graceSeconds * 1000;
     const timer = setTimeout(() => {
       // A slow transfer can crowd out the heartbeat, and shows just as well that the client is there.
       if (performance.now() - entry.transferredAt < milliseconds) return void timer.refresh();

@@ -1,135 +1,148 @@
-import type { Readable } from 'node:stream';
 import {
   type ClientId,
+  type ClientTask,
   type EngineEvent,
   MAX_OPEN_MESSAGES,
   type MessageId,
   type Protocol,
   RoundClosedError,
+  type Totals,
   turnoutOf,
 } from '@tabflock/core';
-import { handOver, startThread, type Thread } from '@tabflock/host/threads';
-import { eventLoopBudget } from '../event-loop-budget.ts';
+import { handOver } from '@tabflock/host/threads';
 import { HttpError } from '../http/http-error.ts';
+import type { RunContext } from '../runs/run-context.ts';
 import type { SavedState } from '../store/store.ts';
 import type { HubService } from '../threads/hub-service.ts';
-import type { ModelSetup } from '../threads/model-service.ts';
-import { Driver, type DriverHost, MethodError } from './driver.ts';
+import { MethodError, ModelThread } from '../threads/model-thread.ts';
+import { BodyAssembler } from './body-assembler.ts';
+import { Committer } from './committer.ts';
+import type { Driver, HubTransfers, Piece } from './driver.ts';
 
-/** Below what proxies and clients take for a dead connection. */
+/** How long a request waits for the hub's answer. It is below what proxies and clients take for a dead connection. */
 const HOLD_MS = 20_000;
 const MAX_GREETING_BYTES = 1000;
+/** Twice the unanswered messages, since the requests of a visit that has been given up may not have ended yet. */
+const MAX_REQUESTS = 2 * MAX_OPEN_MESSAGES;
 
-/** Passes letters to a protocol's hub, and commits the rounds that it closes. */
-export class AsyncDriver extends Driver {
-  private readonly hub: Thread<HubService>;
-  /** Clients whose greeting the hub has answered. No other may send anything large. */
-  private readonly welcomed = new Set<ClientId>();
+const newAssembler = (): BodyAssembler<Uint8Array> =>
+  new BodyAssembler('message', { take: (length) => new Uint8Array(length) });
+
+/** Drives a protocol without rounds: passes messages to its hub, and commits the rounds that the hub closes. */
+export class AsyncDriver implements Driver, HubTransfers {
+  readonly hub: HubTransfers = this;
+  private readonly committer: Committer;
+  private readonly thread: ModelThread<HubService>;
+  /** For each client whose greeting the hub has answered. No other may send anything large. */
+  private readonly assemblers = new Map<ClientId, BodyAssembler<Uint8Array>>();
   private readonly requests = new Map<ClientId, number>();
-  private isBusy = false;
+  private isInRound = false;
 
   constructor(
-    host: DriverHost,
+    run: RunContext,
     private readonly protocol: Protocol,
-    private readonly saved: SavedState,
+    { checkpoint, samplerState }: SavedState,
   ) {
-    super(host, saved.checkpoint, { downloadsEachModel: false });
-    this.hub = startThread('hub', {
-      definition: host.definition,
-      checkpoint: saved.checkpoint,
-    } satisfies ModelSetup);
-    void this.guard(this.follow());
+    this.committer = new Committer(run, checkpoint.weights, false);
+    this.thread = new ModelThread({ definition: run.definition, checkpoint });
+    this.follow(samplerState).catch((error: unknown) => this.committer.active && this.committer.fail(error));
   }
 
-  taskOf(client: ClientId): ReturnType<Driver['taskOf']> {
-    return this.welcomed.has(client) ? 'training' : undefined;
+  get ended(): Promise<void> {
+    return this.committer.ended;
   }
 
-  /** The answer, or nothing if the client should ask again. */
-  async exchange(
-    client: ClientId,
-    id: MessageId,
-    body: Readable,
-    length: number,
-  ): Promise<Uint8Array | undefined> {
-    const limit = id.number === 0 ? MAX_GREETING_BYTES : this.protocol.mostBytes;
-    if (length > limit)
-      throw new HttpError(413, `the letter has ${length} bytes; this run's limit is ${limit}`);
-    if (id.number > 0 && !this.welcomed.has(client)) throw new RoundClosedError('the visit is over');
-    // Twice, since the requests of a visit that has been given up may not have ended yet.
-    if (this.count(client, 0) >= 2 * MAX_OPEN_MESSAGES) throw new HttpError(429, 'too many letters at once');
-    let timer: NodeJS.Timeout | undefined;
-    this.count(client, 1);
-    try {
-      const bytes = await readWhole(body, length);
-      if (id.number === 0 && length > 0) this.welcomed.delete(client);
-      const held = new Promise<undefined>((resolve) => {
-        timer = setTimeout(resolve, HOLD_MS, undefined);
-      });
-      const answer = await Promise.race([this.hub.call.post(client, id, handOver(bytes)), held]);
-      if (answer) this.welcomed.add(client);
-      return answer;
-    } catch (error) {
-      throw this.hub.alive ? error : new RoundClosedError('the visit is over');
-    } finally {
-      clearTimeout(timer);
-      this.count(client, -1);
-    }
+  get busy(): boolean {
+    return this.committer.active && this.isInRound;
   }
 
-  protected get busy(): boolean {
-    return this.isBusy;
+  taskOf(client: ClientId): ClientTask | undefined {
+    return this.assemblers.has(client) ? 'training' : undefined;
   }
 
-  protected handle(event: EngineEvent): void {
-    if (event.type === 'start' || event.type === 'committed') this.openedAt = performance.now();
-    if (event.type === 'halt') this.welcomed.clear();
-    if (event.type === 'left' && !event.expectedBack) this.welcomed.delete(event.client);
+  dispatch(event: EngineEvent): void {
+    if (!this.committer.active && event.type !== 'halt') return;
+    this.committer.evaluator.follow(event);
+    if (event.type === 'start' || event.type === 'committed') this.committer.startClock();
+    if (event.type === 'halt') this.assemblers.clear();
+    if (event.type === 'left' && !event.expectedBack) this.assemblers.delete(event.client);
     // Not known until the thread has answered.
-    this.isBusy = true;
-    this.hub.call.handle(event).then(
-      (isBusy) => {
-        this.isBusy = isBusy;
-        this.checkDrained();
+    this.isInRound = true;
+    this.thread.call.handle(event).then(
+      (isInRound) => {
+        this.isInRound = isInRound;
       },
       () => {},
     );
   }
 
-  protected stop(): Promise<void> {
-    return this.hub.stop();
+  score(client: ClientId, version: number, totals: Totals | null): void {
+    this.committer.evaluator.takeScore(client, version, totals);
   }
 
-  private count(client: ClientId, change: number): number {
+  async exchange(client: ClientId, id: MessageId, piece: Piece): Promise<Uint8Array | undefined> {
+    const isGreeting = id.number === 0;
+    const limit = isGreeting ? MAX_GREETING_BYTES : this.protocol.mostBytes;
+    if (piece.total > limit)
+      throw new HttpError(413, `the message has ${piece.total} bytes; this run's limit is ${limit}`);
+    if (isGreeting && piece.length < piece.total) throw new HttpError(400, 'a greeting is sent in one piece');
+    const assembler = isGreeting ? newAssembler() : this.assemblers.get(client);
+    if (!assembler) throw new RoundClosedError('the visit is over');
+    if (this.countRequests(client, 0) >= MAX_REQUESTS) throw new HttpError(429, 'too many messages at once');
+    this.countRequests(client, 1);
+    try {
+      const slot = id.number % MAX_REQUESTS;
+      // A piece that follows on from nothing repeats the end of a whole message, and so only asks for the answer.
+      const isNew = piece.total > 0 && assembler.accepts(slot, id.number, piece);
+      const bytes = isNew ? await assembler.take(slot, id.number, piece) : new Uint8Array(0);
+      if (isGreeting && isNew) this.assemblers.delete(client);
+      return bytes && (await this.answerTo(client, id, bytes));
+    } finally {
+      this.countRequests(client, -1);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.dispatch({ type: 'halt' });
+    await this.committer.close();
+    await this.thread.stop();
+  }
+
+  private async answerTo(
+    client: ClientId,
+    id: MessageId,
+    bytes: Uint8Array,
+  ): Promise<Uint8Array | undefined> {
+    let timer: NodeJS.Timeout | undefined;
+    const held = new Promise<undefined>((resolve) => {
+      timer = setTimeout(resolve, HOLD_MS, undefined);
+    });
+    try {
+      const answer = await Promise.race([this.thread.call.post(client, id, handOver(bytes)), held]);
+      if (answer && !this.assemblers.has(client)) this.assemblers.set(client, newAssembler());
+      return answer;
+    } catch (error) {
+      throw this.thread.alive ? error : new RoundClosedError('the visit is over');
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private countRequests(client: ClientId, change: number): number {
     const count = (this.requests.get(client) ?? 0) + change;
     this.requests.set(client, count);
     return count;
   }
 
-  private async follow(): Promise<void> {
+  private async follow(samplerState: unknown): Promise<void> {
+    const { committer } = this;
     for (;;) {
-      const news = await this.hub.call.next().catch((error: unknown) => {
-        if (this.active) throw error;
-      });
-      if (!news || !this.active) return;
-      if (news.type === 'failure') throw new MethodError(news.reason);
-      if (news.type === 'finished') this.finish();
-      else this.commit(turnoutOf(news), Promise.resolve(news.aggregated), this.saved.samplerState);
+      const event = await this.thread.call.next();
+      if (!committer.active) return;
+      if (event.type === 'failure') throw new MethodError(event.reason);
+      if (event.type === 'finished') committer.finish();
+      else if (await committer.commit(turnoutOf(event), Promise.resolve(event.aggregated), samplerState))
+        this.dispatch({ type: 'committed' });
     }
   }
-}
-
-async function readWhole(body: Readable, length: number): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
-  let at = 0;
-  try {
-    for await (const chunk of body) {
-      bytes.set(chunk, at);
-      at += chunk.length;
-      await eventLoopBudget(chunk.length);
-    }
-  } catch {
-    throw new HttpError(400, `the letter broke off after ${at} of ${length} bytes`);
-  }
-  return bytes;
 }

@@ -1,59 +1,79 @@
-import { type Chart, type Evaluation, isEvaluated, type RoundRecord } from '@tabflock/core';
+import {
+  type Chart,
+  type ClientId,
+  type EngineEvent,
+  type Evaluation,
+  evaluationFrom,
+  InputError,
+  isEvaluated,
+  type RoundRecord,
+  type Scoring,
+  ScoringSchedule,
+  type Totals,
+} from '@tabflock/core';
 import { tell } from '../clients/client-table.ts';
-import type { DriverHost } from './driver.ts';
-import { ScoreSheet } from './score-sheet.ts';
+import type { RunContext } from '../runs/run-context.ts';
 
-/** Keeps a fast run's clients within their limit on fetching models. */
-const MIN_MS_BETWEEN_FETCHES = 1000;
-
-/** Scores each committed model beside the next round: on the test set, or else by what the clients held back. */
+/** Scores each committed model beside the next round: on the test set, or else in a scoring phase on the clients. */
 export class Evaluator {
-  /** Open while clients may report. */
-  sheet?: ScoreSheet;
+  private readonly schedule: ScoringSchedule;
+  private scoring?: Scoring & { end(): void };
 
-  private askedAt = Number.NEGATIVE_INFINITY;
-
-  /** `downloadsEachModel`: whether the next round's clients fetch a committed model anyway. */
   constructor(
-    private readonly host: DriverHost,
-    readonly downloadsEachModel: boolean,
-  ) {}
+    private readonly run: Omit<RunContext, 'state' | 'history'>,
+    downloadsEachModel: boolean,
+  ) {
+    this.schedule = new ScoringSchedule(run.config, run.definition.model.classes.length, downloadsEachModel);
+  }
 
-  async evaluate(record: RoundRecord, weights: Float32Array, pictures: Chart[] = []): Promise<void> {
-    const { definition, config, privacy, lease, services } = this.host;
+  async evaluate(record: RoundRecord, weights: Float32Array, charts: Chart[]): Promise<void> {
+    const { definition, config, privacy, lease, reporter, services } = this.run;
     // Clients' scores carry no noise, so a private run asks for none.
     if (!isEvaluated(config, record.round) || (privacy && definition.sourcePath === null)) return;
     const scores = await (definition.sourcePath === null
-      ? this.collect(record.round)
+      ? this.scoreOnClients(record.round)
       : services.data.evaluate(definition.id, weights));
     if (!scores) return;
     const evaluated = { ...record, ...scores };
     await services.store.updateRound(lease, evaluated);
-    this.host.onRound(evaluated, pictures);
+    reporter.round(evaluated, charts);
   }
 
-  /** Makes do with the reports that have come. */
-  cutShort(): void {
-    this.sheet?.giveUp();
+  takeScore(client: ClientId, version: number, totals: Totals | null): void {
+    const fault = this.scoring?.version === version && this.scoring.phase.take(client, totals);
+    this.endIfSettled();
+    if (fault) throw new InputError(fault);
   }
 
-  /** A round's clients score the model that they download anyway. Any other has to be fetched for it. */
-  private async collect(version: number): Promise<Evaluation | undefined> {
-    const { config, clients } = this.host;
-    const { rounds, deadlineSeconds } = config;
-    const isLast = version === rounds;
-    if (!isLast && performance.now() - this.askedAt < MIN_MS_BETWEEN_FETCHES) return undefined;
-    const sheet = new ScoreSheet(version);
-    this.sheet = sheet;
-    if (!isLast && this.downloadsEachModel) {
-      await sheet.waitFor();
-    } else {
-      this.askedAt = performance.now();
-      for (const entry of clients.ready) tell(entry, 'assess', version);
-      const timer = setTimeout(() => sheet.giveUp(), deadlineSeconds * 1000);
-      await sheet.waitFor([...clients.ready].map(({ stored }) => stored.client));
-      clearTimeout(timer);
-    }
-    return sheet.evaluation;
+  /** A client that has gone for good is not waited for. */
+  follow(event: EngineEvent): void {
+    if (event.type !== 'left' || event.expectedBack) return;
+    this.scoring?.phase.excuse(event.client);
+    this.endIfSettled();
+  }
+
+  /** Makes do with the scores that have come. */
+  endScoring(): void {
+    this.scoring?.end();
+  }
+
+  private endIfSettled(): void {
+    if (this.scoring?.asks && this.scoring.phase.settled) this.scoring.end();
+  }
+
+  private async scoreOnClients(version: number): Promise<Evaluation | undefined> {
+    const { config, clients } = this.run;
+    const online = (): ClientId[] => [...clients.ready].map(({ stored }) => stored.client);
+    const scoring = this.schedule.open(version, performance.now() / 1000, online);
+    if (!scoring) return undefined;
+    let deadline: NodeJS.Timeout | undefined;
+    await new Promise<void>((end) => {
+      this.scoring = { ...scoring, end };
+      for (const client of scoring.phase.pending) tell(clients.get(client), 'assess', version);
+      if (scoring.asks) deadline = setTimeout(end, config.deadlineSeconds * 1000);
+      this.endIfSettled();
+    });
+    clearTimeout(deadline);
+    return evaluationFrom(scoring);
   }
 }

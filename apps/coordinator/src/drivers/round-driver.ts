@@ -1,82 +1,148 @@
 import {
+  type Assignment,
   type ClientId,
+  type ClientTask,
   type ClosedRound,
   type EngineEffect,
   type EngineEvent,
-  messageOf,
   RoundEngine,
+  type Ticket,
+  type Totals,
+  UPLOADS,
 } from '@tabflock/core';
-import { startThread, type Thread } from '@tabflock/host/threads';
 import { tell } from '../clients/client-table.ts';
+import { HttpError } from '../http/http-error.ts';
 import { pipelineOf } from '../runs/pipeline.ts';
+import type { RunContext } from '../runs/run-context.ts';
 import type { SavedState } from '../store/store.ts';
-import type { ModelService, ModelSetup } from '../threads/model-service.ts';
-import { type Aggregated, Driver, type DriverHost, MethodError } from './driver.ts';
-import { Transfers } from './transfers.ts';
+import type { Aggregated, ModelService } from '../threads/model-service.ts';
+import { ModelThread } from '../threads/model-thread.ts';
+import { BodyAssembler } from './body-assembler.ts';
+import { Committer } from './committer.ts';
+import { DownloadCache } from './download-cache.ts';
+import type { Download, Driver, Piece, RoundTransfers } from './driver.ts';
+import { UploadMemory } from './upload-memory.ts';
 
-/** Carries out the round engine's effects. */
-export class RoundDriver extends Driver {
-  readonly transfers: Transfers;
+/** Drives synchronous rounds. The engine says what is wanted, and the model's thread does the model-sized work. */
+export class RoundDriver implements Driver, RoundTransfers {
+  readonly rounds: RoundTransfers = this;
+  private readonly committer: Committer;
   private readonly engine: RoundEngine;
-  private readonly model: Thread<ModelService>;
+  private readonly model: ModelThread<ModelService>;
+  private readonly memory = new UploadMemory();
+  private readonly assembler = new BodyAssembler('upload', this.memory);
   private readonly timers = new Set<NodeJS.Timeout>();
+  private downloads?: DownloadCache;
 
-  constructor(host: DriverHost, { checkpoint, samplerState }: SavedState) {
-    super(host, checkpoint, { downloadsEachModel: true });
-    const { definition, clients } = host;
+  constructor(
+    private readonly run: RunContext,
+    { checkpoint, samplerState }: SavedState,
+  ) {
+    const { definition, clients } = run;
     const counted = new Map<ClientId, number>();
     for (const { stored } of clients.all) if (stored.counted) counted.set(stored.client, stored.counted);
-    const state = { round: checkpoint.version, samplerState, counted, attempts: host.attempts };
-    this.engine = new RoundEngine(host.config, pipelineOf(definition), state);
-    this.model = startThread('model', { definition, checkpoint } satisfies ModelSetup);
-    this.transfers = new Transfers(this.engine, this.model.call, (client, ticket) =>
-      this.dispatch({ type: 'upload', client, ticket }),
-    );
+    const state = { round: checkpoint.version, samplerState, counted, attempts: run.tickets.lastAttempt };
+    this.engine = new RoundEngine(run.config, pipelineOf(definition), state);
+    this.committer = new Committer(run, checkpoint.weights, true);
+    this.model = new ModelThread({ definition, checkpoint });
   }
 
-  taskOf(client: ClientId): ReturnType<Driver['taskOf']> {
+  get ended(): Promise<void> {
+    return this.committer.ended;
+  }
+
+  get busy(): boolean {
+    return this.committer.active && this.engine.busy;
+  }
+
+  taskOf(client: ClientId): ClientTask | undefined {
     return this.engine.taskOf(client);
   }
 
-  protected get busy(): boolean {
-    return this.engine.busy;
-  }
-
-  protected handle(event: EngineEvent): void {
+  dispatch(event: EngineEvent): void {
+    if (!this.committer.active && event.type !== 'halt') return;
+    this.committer.evaluator.follow(event);
     for (const effect of this.engine.handle(event)) this.perform(effect);
   }
 
-  protected stop(): Promise<void> {
+  score(client: ClientId, version: number, totals: Totals | null): void {
+    this.committer.evaluator.takeScore(client, version, totals);
+  }
+
+  async download(client: ClientId, round: number, held: number | null): Promise<Download> {
+    const { downloads } = this;
+    const task = this.engine.taskOf(client);
+    if (task && task !== 'done' && downloads?.round === round) {
+      const base = downloads.baseFor(client, held);
+      const bytes = await downloads.encoded(base);
+      if (bytes) return { bytes, base };
+    }
+    throw new HttpError(409, `round ${round} has nothing for client ${client} to download`);
+  }
+
+  async cachedDownload(round: number, base: number | null): Promise<Uint8Array | null | undefined> {
+    return this.downloads?.round === round ? this.downloads.cached(base) : undefined;
+  }
+
+  /** An upload that is not wanted is not even read. */
+  async upload(client: ClientId, ticket: Ticket, piece: Piece): Promise<boolean> {
+    await this.memory.settled(client);
+    this.mustWant(client, ticket);
+    const bytes = await this.assembler.take(client, ticket.attempt, piece);
+    // The round may fill up while this upload is read, and again while it is decoded.
+    const sender = { client, attempt: ticket.attempt, assignment: this.mustWant(client, ticket) };
+    if (!bytes) return false;
+    const counting = this.model.call.receive(ticket.round, sender, bytes).then(() => {
+      this.mustWant(client, ticket);
+      this.dispatch({ type: 'answer', phase: UPLOADS, client, ticket });
+    });
+    await this.memory.holdDuring(client, bytes, counting);
+    return true;
+  }
+
+  async close(): Promise<void> {
+    this.dispatch({ type: 'halt' });
+    await this.committer.close();
     for (const timer of this.timers) clearTimeout(timer);
-    return this.model.stop();
+    await this.model.stop();
+  }
+
+  private mustWant(client: ClientId, ticket: Ticket): Assignment {
+    const status = this.engine.answerStatus(UPLOADS, client, ticket);
+    if (status.kind === 'wanted') return status.assignment;
+    if (status.kind === 'unwanted') throw new HttpError(409, status.reason);
+    const reason = `round ${ticket.round} has an upload of this client's already, and that stands`;
+    throw new HttpError(409, reason, { received: true });
   }
 
   private perform(effect: EngineEffect): void {
-    const { host } = this;
+    const { clients, reporter, tickets } = this.run;
     switch (effect.type) {
       case 'send':
-        tell(host.clients.get(effect.client), effect.message.type, effect.message.body);
+        tell(clients.get(effect.client), effect.message.type, effect.message.body);
         break;
       case 'timer':
         this.setTimer(effect.timer, effect.seconds);
         break;
       case 'opened':
-        this.openedAt = performance.now();
-        host.attempts = effect.ticket.attempt;
-        this.transfers.open(effect.ticket);
+        this.committer.startClock();
+        tickets.lastAttempt = effect.ticket.attempt;
+        this.downloads = new DownloadCache(effect.ticket.round, this.model.call);
+        this.assembler.clear();
+        this.memory.reset();
         break;
       case 'close':
-        this.commit(effect.round, this.aggregate(effect.round), effect.round.samplerState);
+        void this.commit(effect.round);
         break;
       case 'missed':
-        host.onMissed(effect.reason);
+        reporter.missed(effect.reason);
         break;
       case 'refused':
-        host.onRefused(host.clients.get(effect.client), effect.reason);
-        tell(host.clients.get(effect.client), 'refused', effect.reason);
+        reporter.refused(clients.get(effect.client), effect.reason);
+        tell(clients.get(effect.client), 'refused', effect.reason);
         break;
       case 'finished':
-        this.finish();
+        this.committer.finish();
         break;
     }
   }
@@ -89,11 +155,21 @@ export class RoundDriver extends Driver {
     this.timers.add(handle);
   }
 
+  private async commit(round: ClosedRound): Promise<void> {
+    try {
+      if (await this.committer.commit(round, this.aggregate(round), round.samplerState))
+        this.dispatch({ type: 'committed' });
+    } catch (error) {
+      // The next round's draw has failed.
+      this.committer.fail(error);
+    }
+  }
+
   private async aggregate({ attempt, counted, online, pictures }: ClosedRound): Promise<Aggregated> {
     const aggregated = await this.model.call
       .aggregate({ attempt, counted, online })
       .catch((error: unknown) => {
-        throw this.model.alive ? new MethodError(messageOf(error)) : error;
+        throw this.model.blame(error);
       });
     return { ...aggregated, pictures: [...pictures, ...aggregated.pictures] };
   }

@@ -1,7 +1,7 @@
 import { createServer as createPlainServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import { InputError, WireError } from '@tabflock/core';
+import { InputError, RoundClosedError, WireError } from '@tabflock/core';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Meter } from '../clients/traffic.ts';
 import type { Cluster, SharedServers } from '../cluster/cluster.ts';
@@ -15,15 +15,9 @@ import { LEASE_LOST } from '../store/store.ts';
 import type { Certificate } from './certificate.ts';
 import { HttpError } from './http-error.ts';
 import { Limits } from './limits.ts';
-import { collectMetrics } from './metrics.ts';
 import { checkOrigin } from './origin-check.ts';
-import { adminRoutes } from './routes/admin.ts';
-import { failureRoute } from './routes/failure.ts';
-import { openApiDocument } from './routes/openapi.ts';
-import { operationRoutes } from './routes/operations.ts';
+import { apiRoutes } from './routes/index.ts';
 import { pageRoutes } from './routes/pages.ts';
-import { participantRoutes } from './routes/participant.ts';
-import { runFileJsonSchema } from './routes/run-file-schema.ts';
 import { subPathOf, withoutSubPath } from './sub-path.ts';
 import { drainUnreadBodies } from './unread-bodies.ts';
 
@@ -34,6 +28,7 @@ const PROBES = ['/healthz', '/readyz'];
 
 function statusOf(error: FastifyError): number {
   if (error.name === LEASE_LOST) return 503;
+  if (error instanceof RoundClosedError) return 409;
   return error instanceof InputError || error instanceof WireError ? 400 : (error.statusCode ?? 500);
 }
 
@@ -80,11 +75,10 @@ export async function buildApp(
     (await (await import('../cluster/cluster.ts')).Cluster.join(registry, { app, io, limits }, shared));
   notePolling(io, log);
   serveParticipants(io, registry, limits, cluster);
-  const metrics = collectMetrics(app, registry);
 
   app.addHook('onRequest', async (request, reply) => {
     const { raw, socket, url, headers } = request;
-    // A request counts nowhere until its route names an account.
+    // A request's bytes count nowhere until its route names an account.
     const meter = Meter.of(socket);
     meter.account = undefined;
     reply.raw.once('finish', () => meter.settle());
@@ -109,12 +103,7 @@ export async function buildApp(
     });
   }
 
-  app.get('/api/openapi.json', () => openApiDocument(subPath));
-  app.get('/api/run-file.schema.json', runFileJsonSchema);
-  await app.register(async (scope) => operationRoutes(scope, registry, metrics));
-  await app.register(async (scope) => adminRoutes(scope, registry));
-  await app.register(async (scope) => participantRoutes(scope, registry));
-  failureRoute(app, registry, limits);
+  await apiRoutes(app, registry, limits, subPath);
   await app.register(async (scope) => pollingRoutes(scope, io));
   await app.register((scope) => pageRoutes(scope, subPath));
   return { app, registry, cluster };

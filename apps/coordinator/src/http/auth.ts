@@ -1,7 +1,10 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Registry } from '../runs/registry.ts';
+import { z } from 'zod';
 import { HttpError } from './http-error.ts';
+
+/** What a client makes up to identify itself. */
+export const secretSchema = z.string().min(16).max(200);
 
 export function hashSecret(secret: string): string {
   return createHash('sha256').update(secret).digest('hex');
@@ -25,9 +28,9 @@ export function bearerOf(authorization: string | undefined): string | undefined 
 }
 
 /** A hook for routes that need the admin token. */
-export function adminOnly({ services }: Registry) {
+export function adminOnly(token: string) {
   return async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    if (isToken(bearerOf(headers.authorization), services.settings.token)) return;
+    if (isToken(bearerOf(headers.authorization), token)) return;
     reply.header('www-authenticate', 'Bearer');
     throw new HttpError(401, 'this needs the admin token, as "Authorization: Bearer TOKEN"');
   };

@@ -11,7 +11,7 @@ const GAUGES: Reading[] = [
   ['clients_online', 'Clients ready to train', ({ clients }) => clients.ready.size],
   ['accuracy', 'The latest evaluation', ({ history }) => history.accuracy],
   ['round_seconds', 'The length of the last round', ({ history }) => history.rounds.at(-1)?.seconds],
-  ['epsilon', 'Privacy spent', ({ progress }) => progress.epsilon],
+  ['epsilon', 'Privacy spent', ({ reporter }) => reporter.progress.epsilon],
 ];
 
 const COUNTERS: Reading[] = [

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, isBuiltInModel, messageOf, oneLine, type RunConfig } from '@tabflock/core';
 import { readModelFiles } from '@tabflock/data';
 import { z } from 'zod';
@@ -82,7 +81,7 @@ export class Registry {
       if (run) this.runs.set(id, run);
       else peers?.release(id);
     }
-    run?.announce();
+    run?.reporter.announce();
     return run;
   }
 
@@ -105,11 +104,7 @@ export class Registry {
   async drain(seconds: number): Promise<void> {
     this.draining = true;
     const runs = this.newestFirst();
-    for (const run of runs) run.presence.onceReturned(undefined);
-    await Promise.race([
-      Promise.all(runs.map((run) => run.driver?.drain())),
-      sleep(seconds * 1000, null, { ref: false }),
-    ]);
+    await Promise.all(runs.map((run) => run.drain(seconds)));
     for (const run of runs) run.halt();
   }
 

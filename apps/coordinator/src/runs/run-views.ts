@@ -1,4 +1,5 @@
 import {
+  type Briefing,
   type InviteView,
   needsOwnData,
   type OpenRun,
@@ -8,30 +9,50 @@ import {
 } from '@tabflock/core';
 import { offeredPlugins } from '@tabflock/host/plugins';
 import { describeRecipe, isRevealing } from '@tabflock/methods';
+import type { Invitations } from '../clients/invitations.ts';
 import type { StoredInvite } from '../store/store.ts';
-import type { Run } from './run.ts';
-import type { RunViews } from './services.ts';
+import type { RunContext } from './run-context.ts';
+import type { RunViews, Services } from './services.ts';
 
-function linkTo({ services, definition }: Run, invite?: StoredInvite): string {
+/** What the views read of a run. */
+interface ViewedRun
+  extends Pick<
+    RunContext,
+    'definition' | 'config' | 'privacy' | 'state' | 'history' | 'clients' | 'reporter'
+  > {
+  briefing: Briefing;
+  invitations: Invitations;
+  hosted: { count: number };
+  services: Pick<Services, 'origins'>;
+}
+
+function linkTo({ services, definition }: ViewedRun, invite?: StoredInvite): string {
   // In the fragment, which browsers send to no server, and so to no log.
   return `${services.origins.public}/join/${definition.id}${invite ? `#invite=${invite.code}` : ''}`;
 }
 
-function privacyViewOf({ privacy, progress }: Run): PrivacyView | undefined {
+function privacyViewOf({ privacy, reporter }: ViewedRun): PrivacyView | undefined {
   if (!privacy) return undefined;
   const { noiseAddedBy, budget, delta, rounds } = privacy;
-  return { noiseAddedBy, budget, delta, rounds, epsilon: progress.epsilon ?? 0 };
+  return { noiseAddedBy, budget, delta, rounds, epsilon: reporter.progress.epsilon ?? 0 };
 }
 
-export function invitesOf(run: Run): InviteView[] {
-  return run.invites.all.map((stored) => {
+export function invitesOf(run: ViewedRun): InviteView[] {
+  return run.invitations.all.map((stored) => {
     const { invite, label, seats, revoked } = stored;
-    return { invite, label, url: linkTo(run, stored), seats, joined: run.invites.joinedBy(stored), revoked };
+    return {
+      invite,
+      label,
+      url: linkTo(run, stored),
+      seats,
+      joined: run.invitations.joinedBy(stored),
+      revoked,
+    };
   });
 }
 
-export function summaryOf(run: Run): RunSummary {
-  const { definition, state, history, clients, headless, invites } = run;
+export function summaryOf(run: ViewedRun): RunSummary {
+  const { definition, state, history, clients, hosted, invitations } = run;
   const { id, config, recipe, layout, createdAt } = definition;
   return {
     id,
@@ -43,7 +64,7 @@ export function summaryOf(run: Run): RunSummary {
     recipe,
     joinUrl: linkTo(
       run,
-      invites.all.find(({ revoked }) => !revoked),
+      invitations.all.find(({ revoked }) => !revoked),
     ),
     createdAt,
     round: history.rounds.length,
@@ -51,18 +72,18 @@ export function summaryOf(run: Run): RunSummary {
     ...history.totals,
     task: definition.model.classes.length > 0 ? 'classification' : 'regression',
     online: clients.ready.size,
-    headless: headless.count,
+    headless: hosted.count,
     refusals: clients.refusals,
     failures: clients.failures.counts,
     privacy: privacyViewOf(run),
   };
 }
 
-export function detailOf(run: Run): RunDetail {
+export function detailOf(run: ViewedRun): RunDetail {
   return { ...summaryOf(run), rounds: run.history.rounds };
 }
 
-export function openRunOf(run: Run): OpenRun {
+export function openRunOf(run: ViewedRun): OpenRun {
   const { definition, state, history, clients } = run;
   const { id, config, recipe, layout, model } = definition;
   const { title, summary, sends } = describeRecipe(recipe);
@@ -93,4 +114,4 @@ export function openRunOf(run: Run): OpenRun {
   };
 }
 
-export const viewsOf = (run: Run): RunViews => ({ summary: summaryOf(run), open: openRunOf(run) });
+export const viewsOf = (run: ViewedRun): RunViews => ({ summary: summaryOf(run), open: openRunOf(run) });

@@ -1,61 +1,57 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type Briefing,
   briefingFor,
-  type Chart,
-  countOf,
-  formatShare,
   hasEnded,
-  isEvaluated,
   messageOf,
-  needsOwnData,
   type Privacy,
-  type Progress,
-  type RoundRecord,
   type RunConfig,
   type RunStatus,
 } from '@tabflock/core';
 import { privacyOf, withinBudget } from '@tabflock/methods';
-import { type ClientEntry, ClientTable, tell } from '../clients/client-table.ts';
+import { ClientTable } from '../clients/client-table.ts';
 import { HostedClients } from '../clients/hosted-clients.ts';
-import { Invitations } from '../clients/invitations.ts';
+import { Invitations, REVOKED } from '../clients/invitations.ts';
 import { Presence } from '../clients/presence.ts';
-import { ProgressSubscribers } from '../clients/progress-subscribers.ts';
-import type { Driver, DriverHost } from '../drivers/driver.ts';
+import type { Driver } from '../drivers/driver.ts';
 import { startDriver } from '../drivers/start-driver.ts';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
 import { LEASE_LOST, type Lease, type RunDefinition, type RunState, type StoredRun } from '../store/store.ts';
+import { MethodError } from '../threads/model-thread.ts';
 import { History } from './history.ts';
+import type { RunContext } from './run-context.ts';
+import { RunData } from './run-data.ts';
+import { RunReporter } from './run-reporter.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
 
-const ANNOUNCE_DELAY_MS = 100;
 /** Keeps the tickets of one epoch apart from those of the next. */
 const ATTEMPTS_PER_EPOCH = 1e6;
+const DRAIN_CHECK_MS = 20;
 
 /** One run through its life: created, running, paused, over. */
-export class Run implements DriverHost {
+export class Run implements RunContext {
   readonly definition: RunDefinition;
   readonly lease: Lease;
   readonly config: RunConfig;
   readonly privacy?: Privacy;
   readonly briefing: Briefing;
   readonly state: RunState;
+  readonly tickets: RunContext['tickets'];
   readonly history: History;
+  readonly data: RunData;
   readonly clients: ClientTable;
   readonly presence: Presence;
-  readonly invites: Invitations;
-  readonly headless: HostedClients;
-  readonly subscribers = new ProgressSubscribers(() => this.progress);
-  attempts: number;
+  readonly invitations: Invitations;
+  readonly hosted: HostedClients;
+  readonly reporter: RunReporter;
   /** Another node may own it by now, so this copy does nothing more. */
   abandoned = false;
   /** There from the first start until the run ends or breaks. */
   driver?: Driver;
-  private shardSizes?: Promise<number[]>;
   private readonly inTurn = oneAtATime();
-  private announcement?: NodeJS.Timeout;
 
   constructor(
     { definition, epoch, state, rounds, clients, invites }: StoredRun,
@@ -63,57 +59,30 @@ export class Run implements DriverHost {
   ) {
     this.definition = definition;
     this.lease = { id: definition.id, epoch };
-    this.attempts = epoch * ATTEMPTS_PER_EPOCH;
+    this.tickets = { lastAttempt: epoch * ATTEMPTS_PER_EPOCH };
     this.privacy = privacyOf(definition);
     this.config = withinBudget(definition.config, this.privacy);
     this.briefing = briefingFor(definition, this.privacy);
     this.state = state;
     this.history = new History(rounds);
+    this.data = new RunData(definition, services);
     this.clients = new ClientTable(clients);
-    this.presence = new Presence(this);
-    this.invites = new Invitations(this, invites);
-    this.headless = new HostedClients({ run: definition.id, invite: this.invites.ownCode }, services);
-  }
-
-  get progress(): Progress {
-    return {
-      status: this.state.status,
-      round: this.history.rounds.length,
-      accuracy: this.history.accuracy,
-      epsilon: this.privacy && (this.history.rounds.at(-1)?.epsilon ?? 0),
-    };
-  }
-
-  /** Opens the run's data if need be, and gives the size of each shard. */
-  openData(): Promise<number[]> {
-    if (this.definition.sourcePath === null) return Promise.resolve([]);
-    this.shardSizes ??= this.base()
-      .then((base) => this.services.data.open(this.definition, base))
-      .catch((error: unknown) => {
-        this.shardSizes = undefined;
-        throw error;
-      });
-    return this.shardSizes;
-  }
-
-  base(): Promise<Uint8Array | undefined> {
-    return this.services.store.loadBase(this.definition.id);
-  }
-
-  /** The latest model and its metrics, as a zip file. */
-  async exported(reader: 'organiser' | 'participant'): Promise<Uint8Array> {
-    const { store, data } = this.services;
-    const latest = await store.loadModel(this.definition.id);
-    // A round's record tells how many took part, which the accounting takes to be secret.
-    const rounds = this.privacy && reader === 'participant' ? [] : this.history.rounds;
-    return data.zipExport(this.definition, latest, rounds, await this.base());
+    this.reporter = new RunReporter(this, services, () => summaryOf(this));
+    this.presence = new Presence(this, services.settings.graceSeconds);
+    this.invitations = new Invitations(invites, this.config.access === 'invite', this.clients, (invite) =>
+      services.store.saveInvite(this.lease, invite),
+    );
+    this.hosted = new HostedClients({ run: definition.id, invite: this.invitations.ownCode }, services);
   }
 
   start(): Promise<void> {
     return this.inTurn(async () => {
       this.mustBeOpen();
-      await this.openData();
-      this.driver ??= startDriver(this, await this.services.store.loadState(this.definition.id));
+      await this.data.open();
+      if (!this.driver) {
+        this.driver = startDriver(this, await this.services.store.loadState(this.definition.id));
+        this.driver.ended.then(() => this.finish()).catch((error: unknown) => this.onBroken(error));
+      }
       await this.setStatus('running');
       this.presence.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
     });
@@ -137,6 +106,14 @@ export class Run implements DriverHost {
     });
   }
 
+  /** Resolves when the open round has been committed or given up, or after `seconds`. No other follows. */
+  async drain(seconds: number): Promise<void> {
+    const deadline = performance.now() + seconds * 1000;
+    this.presence.onceReturned(undefined);
+    this.driver?.dispatch({ type: 'drain' });
+    while (this.driver?.busy && performance.now() < deadline) await sleep(DRAIN_CHECK_MS);
+  }
+
   /** Comes before the sockets close, or an open round would take that for dropouts and end without them. */
   halt(): void {
     this.presence.freeze();
@@ -147,8 +124,8 @@ export class Run implements DriverHost {
   close(): Promise<void> {
     return this.inTurn(async () => {
       await this.dropDriver();
-      await this.headless.dismiss();
-      clearTimeout(this.announcement);
+      await this.hosted.dismiss();
+      this.reporter.silence();
       if (hasEnded(this.state.status)) return;
       await this.saveEverybody();
       await this.services.store.updateRun(this.lease, { dataBytes: this.state.dataBytes });
@@ -158,12 +135,13 @@ export class Run implements DriverHost {
   /** Its clients connect again, and find whoever owns it then. */
   abandon(): Promise<void> {
     this.abandoned = true;
+    this.reporter.silence();
     this.halt();
     for (const { link } of this.clients.all) link?.close('for now');
     return this.inTurn(async () => {
       await this.dropDriver();
-      await this.headless.dismiss();
-      await this.closeData();
+      await this.hosted.dismiss();
+      await this.data.close();
     });
   }
 
@@ -172,105 +150,58 @@ export class Run implements DriverHost {
     if (hasEnded(this.state.status)) throw new HttpError(409, `the run has ${this.state.status}`);
   }
 
-  mustServeShards(): void {
-    if (needsOwnData(this.definition.config.data))
-      throw new HttpError(400, 'this run serves no data: each participant brings its own files');
-  }
-
   saveClients(): Promise<void> {
     return this.clients.save((clients) => this.services.store.saveClients(this.lease, clients));
   }
 
-  /** Tells the dashboards of a change, once for a burst of them. */
-  announce(): void {
-    this.announcement ??= setTimeout(() => {
-      this.announcement = undefined;
-      if (!this.abandoned) this.services.dashboard.run(summaryOf(this));
-    }, ANNOUNCE_DELAY_MS).unref();
-  }
-
-  onRound(record: RoundRecord, pictures: Chart[], modelHash = this.state.modelHash): void {
-    this.history.put(record);
-    this.services.log.debug(
-      { run: this.definition.id, ...record },
-      `${this.config.name}: round ${record.round}`,
-    );
-    this.state.modelHash = modelHash;
-    if (this.state.status === 'running') this.state.problem = null;
-    this.services.dashboard.round({ runId: this.definition.id, record, pictures });
-    this.announce();
-    // The coordinator's own evaluation follows at once, and the news can wait for it.
-    if (
-      record.accuracy === null &&
-      this.definition.sourcePath !== null &&
-      isEvaluated(this.config, record.round)
-    )
-      return;
-    this.subscribers.update();
-  }
-
-  onMissed(reason: string): void {
-    this.state.problem = reason;
-    this.services.log.warn({ run: this.definition.id }, `${this.config.name}: ${reason}`);
-    this.announce();
-  }
-
-  onRefused(entry: ClientEntry, reason: string): void {
-    const { client, refusals = 0 } = entry.stored;
-    this.clients.refuse(entry, reason);
-    // Only a client's first is a warning, so that it cannot fill the log.
-    const fields = { run: this.definition.id, client };
-    this.services.log[refusals === 0 ? 'warn' : 'debug'](
-      fields,
-      `client ${client}: ${JSON.stringify(entry.problem)}`,
-    );
-    this.announce();
+  /** Revokes an invitation, and sends away those who came by it. */
+  async revoke(invite: number): Promise<void> {
+    await this.invitations.revoke(invite);
+    for (const entry of this.clients.all.filter(({ stored }) => stored.invite === invite)) {
+      this.presence.set(entry, 'offline');
+      entry.link?.send('dismissed', REVOKED);
+      entry.link?.close('for good');
+    }
   }
 
   /** A device says why it cannot train. It may not have got as far as joining. */
-  async onFailure(secret: string, reason: string): Promise<void> {
+  async noteFailure(secret: string, reason: string): Promise<void> {
     const entry = this.clients.find(secret);
     if (entry) {
       entry.link?.close('for good');
       this.presence.set(entry, 'offline');
       this.clients.fail(entry, reason);
     }
-    const isNew = this.clients.failures.add(hashSecret(secret), reason);
-    this.services.log[isNew ? 'warn' : 'debug'](
-      { run: this.definition.id, client: entry?.stored.client },
-      `a device cannot train: ${JSON.stringify(reason)}`,
-    );
-    this.announce();
+    this.reporter.failed(hashSecret(secret), reason, entry?.stored.client);
     await this.saveClients();
   }
 
-  onFinished(): void {
-    this.inTurn(async () => {
-      if (hasEnded(this.state.status)) return;
-      if (this.config.rounds === this.definition.config.rounds) await this.end('finished');
-      else
-        await this.end(
-          'stopped',
-          `another round would overspend the privacy budget of ε = ${this.privacy?.budget}`,
-        );
-    }).catch((error: unknown) => this.onBroken(error));
-  }
-
-  /** The last committed round is safe in the store, so a run that broke can be started again from it. */
-  onBroken(error: unknown, fatal = false): void {
+  /** Pauses the run, which can then be started again from its last committed round. A method's own fault ends it. */
+  onBroken(error: unknown): void {
     const reason = messageOf(error);
-    const letGoIfLost = (cause: unknown): void => {
+    const releaseIfLost = (cause: unknown): void => {
       if (!this.abandoned && cause instanceof Error && cause.name === LEASE_LOST)
         this.services.peers?.release(this.definition.id);
     };
-    letGoIfLost(error);
+    releaseIfLost(error);
     this.inTurn(async () => {
       if (hasEnded(this.state.status) || this.abandoned) return;
       await this.dropDriver();
-      await (fatal ? this.end('failed', reason) : this.setStatus('paused', reason));
+      await (error instanceof MethodError ? this.end('failed', reason) : this.setStatus('paused', reason));
     }).catch((cause: unknown) => {
-      letGoIfLost(cause);
-      this.showStatus('paused', reason);
+      releaseIfLost(cause);
+      this.reporter.status('paused', reason);
+    });
+  }
+
+  private finish(): Promise<void> {
+    return this.inTurn(async () => {
+      if (hasEnded(this.state.status)) return;
+      if (this.config.rounds === this.definition.config.rounds) return this.end('finished');
+      await this.end(
+        'stopped',
+        `another round would overspend the privacy budget of ε = ${this.privacy?.budget}`,
+      );
     });
   }
 
@@ -290,38 +221,12 @@ export class Run implements DriverHost {
     await this.dropDriver();
     await this.saveEverybody();
     await this.setStatus(status, problem);
-    await this.headless.dismiss();
-    await this.closeData();
-  }
-
-  private async closeData(): Promise<void> {
-    await this.shardSizes?.catch(() => {});
-    await this.services.data.close(this.definition.id);
+    await this.hosted.dismiss();
+    await this.data.close();
   }
 
   private async setStatus(status: RunStatus, problem: string | null = null): Promise<void> {
-    await this.services.store.updateRun(this.lease, {
-      status,
-      problem,
-      dataBytes: this.state.dataBytes,
-    });
-    this.showStatus(status, problem);
-  }
-
-  private showStatus(status: RunStatus, problem: string | null): void {
-    if (this.abandoned) return;
-    const changed = status !== this.state.status;
-    Object.assign(this.state, { status, problem });
-    this.announce();
-    if (!changed) return;
-    const { round, accuracy } = this.progress;
-    const score = accuracy === null ? '' : `, at ${formatShare(accuracy)}`;
-    const progress = round > 0 ? ` after ${countOf(round, 'round')}${score}` : '';
-    this.services.log[problem ? 'warn' : 'info'](
-      { run: this.definition.id, status, round, accuracy },
-      `${this.config.name}: ${status}${progress}${problem ? `: ${problem}` : ''}`,
-    );
-    const news = this.progress;
-    for (const entry of this.clients.all) tell(entry, 'progress', news);
+    await this.services.store.updateRun(this.lease, { status, problem, dataBytes: this.state.dataBytes });
+    this.reporter.status(status, problem);
   }
 }

@@ -1,6 +1,7 @@
 import { type Hello, PROTOCOL_VERSION, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
+import { secretSchema } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { Rate } from '../http/limits.ts';
 import { isOtherBuild } from '../http/page-build.ts';
@@ -9,7 +10,6 @@ import { Connection } from './connection.ts';
 import type { Link } from './link.ts';
 
 const versionSchema = z.object({ protocol: z.int(), build: z.string().optional() });
-export const secretSchema = z.string().min(16).max(200);
 const helloSchema = versionSchema.extend({
   run: z.string().max(100),
   secret: secretSchema,
@@ -38,17 +38,17 @@ export async function admit(
   hello: Hello,
   from: { address: string; newClients: Rate },
 ): Promise<(link: Link) => void> {
-  const { clients, invites } = run;
+  const { clients, invitations } = run;
   if (!clients.find(hello.secret)) {
     run.mustBeOpen();
     await from.newClients.spend(from.address);
   }
-  const entry = clients.find(hello.secret) ?? clients.enrol(hello.secret, invites.seatFor(hello.invite));
-  if (!invites.admits(entry)) clients.update(entry, { invite: invites.seatFor(hello.invite) });
+  const entry = clients.find(hello.secret) ?? clients.enrol(hello.secret, invitations.seatFor(hello.invite));
+  if (!invitations.admits(entry)) clients.update(entry, { invite: invitations.seatFor(hello.invite) });
   if (!entry.known) {
     await run.saveClients();
     await eventLoopBudget(REQUEST_COST);
   }
-  invites.mustAdmit(entry);
+  invitations.mustAdmit(entry);
   return (link) => new Connection(link, run, entry).open(hello.watch);
 }

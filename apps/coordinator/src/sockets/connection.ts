@@ -1,12 +1,13 @@
 import {
   BACKENDS,
   checkExamples,
+  faultOfScore,
   InputError,
-  isPossible,
   MAX_HELD_BACK,
   messageOf,
   type ParticipantMessages,
   parseOrExplain,
+  REPORTS,
   type Readiness,
 } from '@tabflock/core';
 import { z } from 'zod';
@@ -43,7 +44,7 @@ const MESSAGES = {
 
 type Bodies = { [Type in keyof typeof MESSAGES]: z.output<(typeof MESSAGES)[Type]> };
 
-/** One link of one entry: it turns what the client says into the engine's events. */
+/** One connection of one client. It turns what the client says into the engine's events. */
 export class Connection {
   /** Counts changes of presence, so that a slow one cannot undo a later one. */
   private turn = 0;
@@ -66,8 +67,8 @@ export class Connection {
     earlier?.send('replaced');
     earlier?.close('for good');
     run.clients.update(entry, { left: false });
-    if (watch) run.subscribers.clients.add(entry);
-    else run.subscribers.clients.delete(entry);
+    if (watch) run.reporter.subscribers.clients.add(entry);
+    else run.reporter.subscribers.clients.delete(entry);
     this.setPresence('loading', true);
     link.listen({
       onMessage: (type, body) => void this.receive(type, body),
@@ -75,20 +76,24 @@ export class Connection {
       onClose: (onPurpose) => {
         if (entry.link !== link) return;
         entry.link = undefined;
-        run.subscribers.clients.delete(entry);
+        run.reporter.subscribers.clients.delete(entry);
         this.setPresence('offline', !onPurpose);
       },
     });
-    link.send('welcome', { client: entry.stored.client, briefing: run.briefing, progress: run.progress });
+    link.send('welcome', {
+      client: entry.stored.client,
+      briefing: run.briefing,
+      progress: run.reporter.progress,
+    });
   }
 
   async ready({ backend, examples }: Readiness): Promise<void> {
     const { run, entry } = this;
     run.mustBeOpen();
     const turn = ++this.turn;
-    const shardSizes = await run.openData();
+    const shardSizes = await run.data.open();
     if (turn !== this.turn || entry.link !== this.link) return;
-    if (examples === undefined) run.mustServeShards();
+    if (examples === undefined) run.data.mustServeShards();
     const count = examples ?? shardSizes[entry.stored.client % shardSizes.length];
     checkExamples(run.config, count);
     run.clients.update(entry, { backend, examples: count, failure: undefined });
@@ -106,7 +111,13 @@ export class Connection {
   }
 
   report({ report, ...ticket }: Bodies['report']): void {
-    this.run.driver?.dispatch({ type: 'report', client: this.entry.stored.client, ticket, report });
+    this.run.driver?.dispatch({
+      type: 'answer',
+      phase: REPORTS,
+      client: this.entry.stored.client,
+      ticket,
+      body: report,
+    });
   }
 
   decline({ reason, ...ticket }: Bodies['decline']): void {
@@ -116,10 +127,10 @@ export class Connection {
 
   score({ version, totals }: Bodies['score']): void {
     const { run, entry } = this;
-    if (totals && !isPossible(totals, run.definition.model.classes.length))
-      throw new InputError('the totals of the score do not add up');
-    const sheet = run.driver?.evaluator.sheet;
-    if (sheet?.version === version) sheet.add(entry.stored.client, totals);
+    // Impossible totals are refused even when no scoring is open.
+    const fault = faultOfScore(totals, run.definition.model.classes.length);
+    if (fault) throw new InputError(fault);
+    run.driver?.score(entry.stored.client, version, totals);
   }
 
   private async receive(name: string, given: unknown): Promise<void> {
@@ -130,7 +141,7 @@ export class Connection {
       const type = name as keyof Bodies;
       await Reflect.apply(this[type], this, [parseOrExplain(MESSAGES[type], given, `the "${type}" message`)]);
     } catch (error) {
-      run.onRefused(entry, messageOf(error));
+      run.reporter.refused(entry, messageOf(error));
       link.send('refused', entry.problem ?? '');
     }
   }

@@ -4,14 +4,13 @@ import {
   type EngineEvent,
   type MessageId,
   messageOf,
+  type Protocol,
   type Trainer,
 } from '@tabflock/core';
 import { handOver } from '@tabflock/host/threads';
-import type { Aggregated } from '../drivers/driver.ts';
-import { pipelineOf } from '../runs/pipeline.ts';
-import { copiesOf, type ModelSetup } from './model-service.ts';
+import { type Aggregated, copiesOf, type ModelSetup } from './model-service.ts';
 
-export type HubNews =
+export type HubEvent =
   | { type: 'close'; round: number; clients: ClientId[]; aggregated: Aggregated }
   | { type: 'finished' }
   | { type: 'failure'; reason: string };
@@ -19,13 +18,11 @@ export type HubNews =
 /** A protocol's hub and the engine around it, in a thread of their own. */
 export class HubService {
   private readonly engine: AsyncEngine;
-  private readonly news: HubNews[] = [];
-  private onNews?: () => void;
+  private readonly events: HubEvent[] = [];
+  private onEvent?: () => void;
   private trainer?: Promise<Trainer>;
 
-  constructor({ definition, checkpoint }: ModelSetup) {
-    const { protocol } = pipelineOf(definition);
-    if (!protocol) throw new Error('a run of rounds has no hub');
+  constructor({ definition, checkpoint }: ModelSetup, protocol: Protocol) {
     const start = { round: checkpoint.version, weights: checkpoint.weights, state: checkpoint.protocol };
     this.engine = new AsyncEngine(definition.config, protocol, start, {
       after: (seconds, action) => setTimeout(action, 1000 * seconds),
@@ -45,18 +42,8 @@ export class HubService {
 
   /** Says whether a round is under way afterwards. */
   handle(event: EngineEvent): boolean {
-    const { engine } = this;
-    if (event.type === 'joined') engine.join(event.client, event.examples);
-    else if (event.type === 'left' && !event.expectedBack) engine.leave(event.client);
-    else if (event.type === 'declined') engine.dismiss(event.client);
-    else if (
-      event.type === 'start' ||
-      event.type === 'halt' ||
-      event.type === 'drain' ||
-      event.type === 'committed'
-    )
-      engine[event.type]();
-    return engine.busy;
+    this.engine.handle(event);
+    return this.engine.busy;
   }
 
   post(client: ClientId, id: MessageId, bytes: Uint8Array): Promise<Uint8Array> {
@@ -64,18 +51,18 @@ export class HubService {
   }
 
   /** A thread can only answer, so the driver keeps asking. */
-  async next(): Promise<HubNews> {
+  async next(): Promise<HubEvent> {
     for (;;) {
-      const news = this.news.shift();
-      if (news) return news;
+      const event = this.events.shift();
+      if (event) return event;
       await new Promise<void>((resolve) => {
-        this.onNews = resolve;
+        this.onEvent = resolve;
       });
     }
   }
 
-  private tell(news: HubNews): void {
-    this.news.push(news);
-    this.onNews?.();
+  private tell(event: HubEvent): void {
+    this.events.push(event);
+    this.onEvent?.();
   }
 }

@@ -2,18 +2,24 @@ import {
   type Aggregation,
   type Checkpoint,
   GlobalModel,
+  type Pipeline,
   type RoundResult,
   type Sender,
 } from '@tabflock/core';
 import { modelHash } from '@tabflock/host/model-hash';
 import { handOver } from '@tabflock/host/threads';
-import type { Aggregated } from '../drivers/driver.ts';
-import { pipelineOf } from '../runs/pipeline.ts';
 import type { RunDefinition } from '../store/store.ts';
 
 export interface ModelSetup {
   definition: RunDefinition;
   checkpoint: Checkpoint;
+}
+
+export interface Aggregated extends RoundResult {
+  checkpoint: Checkpoint;
+  /** A second copy, for the evaluation. */
+  weights: Float32Array;
+  modelHash: string;
 }
 
 /** Copied in the thread that made them, so that the main thread only passes them on. */
@@ -25,12 +31,12 @@ export function copiesOf(checkpoint: Checkpoint): Omit<Aggregated, keyof RoundRe
   };
 }
 
-/** A run's global model, in a thread of its own. Calls cross in the post, so each names its round. */
+/** A run's global model, in a thread of its own. A call may arrive after its round has closed, so each names its round. */
 export class ModelService {
   private readonly model: GlobalModel;
 
-  constructor({ definition, checkpoint }: ModelSetup) {
-    this.model = new GlobalModel(pipelineOf(definition), definition.layout, checkpoint);
+  constructor({ definition, checkpoint }: ModelSetup, pipeline: Pipeline) {
+    this.model = new GlobalModel(pipeline, definition.layout, checkpoint);
   }
 
   /** Null once the round is over. */

@@ -8,11 +8,10 @@ import {
   startFrame,
   type Trainer,
 } from '@tabflock/core';
-import type { Observer } from '../sync/participant.ts';
-import type { ClientSetup } from '../sync/round-work.ts';
+import type { ClientSetup, Observer, RunClient } from '../run-client.ts';
 import { trainChecked } from '../training.ts';
 
-/** How a visitor reaches its hub: a network, or the simulator. */
+/** How a client reaches its hub: a network, or the simulator. */
 export interface AsyncTransport {
   exchange(id: MessageId, bytes: Uint8Array<ArrayBuffer>, signal: AbortSignal): Promise<Uint8Array>;
   /** Says why it cannot go on. */
@@ -23,7 +22,8 @@ export interface AsyncTransport {
 const RETRY_SECONDS = { closed: 0.1, failed: 3 };
 
 /** One client's side of a protocol other than rounds. It begins a new visit whenever the hub has forgotten the last. */
-export class AsyncClient {
+export class AsyncClient implements RunClient {
+  readonly downloadsModel = false;
   private running?: AbortController;
   private tools?: ReplicaTools;
   private round = 0;
@@ -31,7 +31,7 @@ export class AsyncClient {
   /** `visits` must differ from that of this client's earlier pages. */
   constructor(
     private readonly protocol: Protocol,
-    private readonly setup: Omit<ClientSetup, 'transport'> & { transport: AsyncTransport },
+    private readonly setup: ClientSetup<AsyncTransport>,
     private visits: number,
     private readonly observer: Observer = {},
   ) {}
@@ -41,6 +41,9 @@ export class AsyncClient {
     this.running = new AbortController();
     void this.keepVisiting(this.running.signal);
   }
+
+  /** A hub answers requests, and sends no messages of its own. */
+  async receive(): Promise<void> {}
 
   abandon(): void {
     this.running?.abort();
@@ -78,7 +81,7 @@ export class AsyncClient {
   private toolsFor(memory: unknown, signal: AbortSignal): ReplicaTools {
     const { client, briefing, data, transport, store } = this.setup;
     const visit = ++this.visits;
-    let [letters, isWorking] = [0, false];
+    let [sent, isWorking] = [0, false];
     const guarded = (trainer: Trainer): ReplicaTools['trainer'] => ({
       layout: trainer.layout,
       firstWeights: (seed) => trainer.firstWeights(seed),
@@ -102,7 +105,7 @@ export class AsyncClient {
         const out = startFrame('letter');
         write(out);
         const answer = transport
-          .exchange({ visit, number: letters++ }, out.finish(), signal)
+          .exchange({ visit, number: sent++ }, out.finish(), signal)
           .then((bytes) => openFrame('letter', bytes));
         answer.catch(() => {});
         return answer;

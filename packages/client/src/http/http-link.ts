@@ -22,7 +22,7 @@ export interface Identity {
 
 type Counter = (kind: 'bytesUp' | 'bytesDown' | 'dataBytes', bytes: number) => void;
 
-/** The coordinator's word, which asking again would not change. */
+/** A refusal by the coordinator, which trying again would not change. */
 class Refusal extends Error {}
 
 class TooLargeForProxy extends Error {}
@@ -43,7 +43,7 @@ async function mustSucceed(response: Response): Promise<void> {
 
 const isFinal = (error: unknown): boolean => error instanceof Refusal || error instanceof RoundClosedError;
 
-/** A participant's model-sized transfers. A broken one is taken up where it broke. */
+/** A participant's model-sized transfers. A broken one resumes where it broke. */
 export class HttpLink {
   private pieceBytes = PIECE_BYTES.most;
 
@@ -78,24 +78,48 @@ export class HttpLink {
     bytes: Uint8Array<ArrayBuffer>,
     signal: AbortSignal,
   ): Promise<void> {
+    await this.send(`upload?round=${round}&attempt=${attempt}`, bytes, signal, { awaitsAnswer: false });
+  }
+
+  /** Sends a message to a protocol's hub, and resolves with the answer. */
+  exchange(
+    { visit, number }: MessageId,
+    bytes: Uint8Array<ArrayBuffer>,
+    signal: AbortSignal,
+  ): Promise<Uint8Array> {
+    return this.send(`exchange?visit=${visit}&number=${number}`, bytes, signal, { awaitsAnswer: true });
+  }
+
+  /** Posts `bytes` in pieces. Status 202 asks for the next piece, or after the last for another, empty request. */
+  private async send(
+    path: string,
+    bytes: Uint8Array<ArrayBuffer>,
+    signal: AbortSignal,
+    { awaitsAnswer }: { awaitsAnswer: boolean },
+  ): Promise<Uint8Array> {
     const backoff = new Backoff(signal, isFinal);
-    for (let offset = 0, size = this.pieceBytes; offset < bytes.length; ) {
+    const incoming = new Incoming();
+    for (let offset = 0, size = this.pieceBytes; awaitsAnswer || offset < bytes.length; ) {
       const body = bytes.subarray(offset, offset + size);
-      const place = body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
+      const place =
+        body.length > 0 && body.length < bytes.length ? `&offset=${offset}&total=${bytes.length}` : '';
       const watch = watchForStall(signal);
       try {
-        const response = await this.fetch(
-          `upload?round=${round}&attempt=${attempt}${place}`,
-          BINARY,
-          watch.signal,
-          body,
-        );
+        const response = await this.fetch(path + place, { ...BINARY, ...incoming.range }, watch.signal, body);
         this.count('bytesUp', body.length);
         await mustSucceed(response);
-        if (response.status !== 202) return;
-        await response.arrayBuffer();
-        offset += body.length;
-        backoff.reset();
+        offset = response.status === 202 ? offset + body.length : bytes.length;
+        if (response.status === 202) {
+          await response.arrayBuffer();
+          backoff.reset();
+        } else if (awaitsAnswer) {
+          const answer = await incoming.read(response, () => {
+            watch.moved();
+            backoff.reset();
+          });
+          this.count('bytesDown', answer.length);
+          return answer;
+        }
       } catch (error) {
         size = Math.max(PIECE_BYTES.least, size / 2);
         if (error instanceof TooLargeForProxy) this.pieceBytes = size;
@@ -104,37 +128,7 @@ export class HttpLink {
         watch.end();
       }
     }
-  }
-
-  /** The coordinator holds the request until it has the answer, and after a while says to ask again. */
-  async exchange(
-    { visit, number }: MessageId,
-    letter: Uint8Array<ArrayBuffer>,
-    signal: AbortSignal,
-  ): Promise<Uint8Array> {
-    const backoff = new Backoff(signal, isFinal);
-    for (let body = letter; ; ) {
-      const watch = watchForStall(signal, body.length);
-      try {
-        const response = await this.fetch(
-          `exchange?visit=${visit}&number=${number}`,
-          BINARY,
-          watch.signal,
-          body,
-        );
-        this.count('bytesUp', body.length);
-        await mustSucceed(response);
-        const bytes = await new Incoming().read(response, watch.moved);
-        this.count('bytesDown', bytes.length);
-        if (response.status !== 202) return bytes;
-        body = new Uint8Array(0);
-        backoff.reset();
-      } catch (error) {
-        await backoff.wait(error);
-      } finally {
-        watch.end();
-      }
-    }
+    return new Uint8Array(0);
   }
 
   private async receive(
@@ -149,9 +143,7 @@ export class HttpLink {
     for (;;) {
       const watch = watchForStall(signal);
       try {
-        const headers: Record<string, string> =
-          isFixed && incoming.length > 0 ? { range: `bytes=${incoming.length}-` } : {};
-        const response = await this.fetch(path, headers, watch.signal);
+        const response = await this.fetch(path, isFixed ? incoming.range : {}, watch.signal);
         await mustSucceed(response);
         const bytes = await incoming.read(response, () => {
           watch.moved();

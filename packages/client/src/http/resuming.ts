@@ -6,8 +6,6 @@ import { messageOf } from '@tabflock/core';
 const RETRY_SECONDS = [0.2, 0.5, 1, 2, 4, 8, 8];
 /** A connection that has died silently looks like one that is only slow. */
 const STALL_SECONDS = 45;
-/** For a request's body, whose progress a browser does not show. */
-const SLOWEST_BYTES_PER_SECOND = 20_000;
 
 /** Waits between tries, and gives up after several in a row that moved nothing. */
 export class Backoff {
@@ -41,16 +39,13 @@ export class Backoff {
 }
 
 /** A signal that follows `outer`, and also fires when `moved` has not been called for a long time. */
-export function watchForStall(
-  outer?: AbortSignal,
-  unseenBytes = 0,
-): { signal: AbortSignal; moved(): void; end(): void } {
+export function watchForStall(outer?: AbortSignal): { signal: AbortSignal; moved(): void; end(): void } {
   const controller = new AbortController();
   const abort = (): void => controller.abort();
   let timer: ReturnType<typeof setTimeout> | undefined;
   const moved = (): void => {
     clearTimeout(timer);
-    timer = setTimeout(abort, (STALL_SECONDS + unseenBytes / SLOWEST_BYTES_PER_SECOND) * 1000);
+    timer = setTimeout(abort, STALL_SECONDS * 1000);
   };
   moved();
   if (outer?.aborted) abort();
@@ -66,6 +61,11 @@ export function watchForStall(
 export class Incoming {
   length = 0;
   private chunks: Uint8Array[] = [];
+
+  /** The header that asks for the rest. */
+  get range(): Record<string, string> {
+    return this.length > 0 ? { range: `bytes=${this.length}-` } : {};
+  }
 
   async read({ status, body }: Response, onChunk: () => void): Promise<Uint8Array> {
     if (status !== 206) [this.chunks, this.length] = [[], 0];

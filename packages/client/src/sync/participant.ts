@@ -5,18 +5,11 @@ import {
   type RoundInvite,
   type RoundMessage,
   type Ticket,
-  type VersionedModel,
 } from '@tabflock/core';
-import type { Activity, Outcome, RoundOutcome } from '../session-view.ts';
-import { type ClientSetup, RoundWork, type Trained } from './round-work.ts';
+import type { ClientSetup, Observer, RunClient } from '../run-client.ts';
+import type { Activity, Outcome } from '../session-view.ts';
+import { RoundWork, type Trained } from './round-work.ts';
 import type { Transport } from './transport.ts';
-
-export interface Observer {
-  onActivity?(activity: Activity, round: number | null, trained: number): void;
-  onModel?(model: VersionedModel): void;
-  /** `error` says why a round failed. */
-  onOutcome?(outcome: RoundOutcome, error?: unknown): void;
-}
 
 interface Job {
   invite: RoundInvite;
@@ -33,7 +26,8 @@ interface Job {
 }
 
 /** One client's side of the rounds, over any transport. Any message may come twice, or not at all. */
-export class Participant {
+export class Participant implements RunClient {
+  readonly downloadsModel = true;
   private readonly work: RoundWork;
   private readonly transport: Transport;
   private job?: Job;
@@ -41,14 +35,17 @@ export class Participant {
   private unsent?: Trained;
 
   constructor(
-    setup: ClientSetup,
+    setup: ClientSetup<Transport>,
     private readonly observer: Observer = {},
   ) {
     this.work = new RoundWork(setup);
     this.transport = setup.transport;
   }
 
-  /** Resolves once it has done all that the message asks for. Failures go to the coordinator and the observer. */
+  /** It acts only on the coordinator's messages. */
+  start(): void {}
+
+  /** Failures go to the coordinator and the observer. */
   async receive({ type, body }: RoundMessage): Promise<void> {
     if (type === 'invite') {
       const job = this.jobFor(body);
@@ -67,7 +64,6 @@ export class Participant {
     else this.end(job, 'not-selected');
   }
 
-  /** Gives up the round in hand, without a word to anybody. */
   abandon(): void {
     if (!this.job) return;
     this.job.over = true;

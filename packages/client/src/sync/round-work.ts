@@ -1,9 +1,6 @@
 import {
   type Assignment,
-  type Briefing,
-  type ClientId,
   type ClientRound,
-  type Dataset,
   decodeDownload,
   difference,
   drawBatches,
@@ -18,22 +15,13 @@ import {
   seededModel,
   stepProgram,
   streamKey,
-  type Trainer,
   type VersionedModel,
   WireError,
 } from '@tabflock/core';
-import { type ClientMemory, type ClientStore, isPast, reconcile, rewind } from '../memory.ts';
+import { type ClientMemory, isPast, reconcile, rewind } from '../memory.ts';
+import type { ClientSetup } from '../run-client.ts';
 import { pipelineFor, trainChecked } from '../training.ts';
 import type { Transport } from './transport.ts';
-
-export interface ClientSetup {
-  client: ClientId;
-  briefing: Briefing;
-  data: Dataset;
-  trainer: Trainer;
-  transport: Transport;
-  store?: ClientStore;
-}
 
 export type Downloaded = VersionedModel & { brief: Uint8Array };
 
@@ -51,7 +39,7 @@ export class RoundWork {
   private readonly pipeline: Pipeline;
   private memory?: ClientMemory;
 
-  constructor(private readonly setup: ClientSetup) {
+  constructor(private readonly setup: ClientSetup<Transport>) {
     this.pipeline = pipelineFor(setup.briefing, setup.trainer);
   }
 

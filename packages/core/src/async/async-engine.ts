@@ -3,10 +3,11 @@ import { RoundClosedError, WireError } from '../errors.ts';
 import { VALUE_LIMIT } from '../math/vectors.ts';
 import type { Trainer } from '../model/trainer.ts';
 import type { ClientId } from '../stages/stages.ts';
+import type { EngineEvent } from '../sync/events.ts';
 import { openFrame } from '../wire/frames.ts';
 import { type Hub, type HubRound, type HubTools, MAX_OPEN_MESSAGES, type Protocol } from './protocol.ts';
 
-/** A client numbers the letters of each visit from 0. */
+/** A client numbers the messages of each visit from 0. */
 export interface MessageId {
   visit: number;
   number: number;
@@ -28,20 +29,20 @@ export interface AsyncHost {
 
 interface Visit {
   visit: number;
-  /** The latest few, so that a letter that is sent again gets the same answer. */
+  /** The latest few, so that a message that is sent again gets the same answer. */
   answers: Map<number, Promise<Uint8Array>>;
   waiting: Set<(error: unknown) => void>;
-  /** Its greeting, until the hub can be shown it. */
+  /** Delivers its first message, which is held until the run has started and the client is ready. */
   held?: () => void;
 }
 
-/** What every protocol needs around its hub: who is there, when a round opens, and letters that come twice or late. */
+/** Runs a protocol's hub. It tracks connected clients, opens rounds, and drops duplicate or stale messages. */
 export class AsyncEngine {
   private readonly online = new Map<ClientId, number>();
   private readonly visits = new Map<ClientId, Visit>();
   private hub?: Hub;
   private running = false;
-  private phase: 'between' | 'open' | 'closing' = 'between';
+  private round: 'between' | 'open' | 'closing' = 'between';
   private resting = false;
   private work: Promise<void> = Promise.resolve();
 
@@ -58,52 +59,47 @@ export class AsyncEngine {
   }
 
   get busy(): boolean {
-    return this.phase !== 'between';
+    return this.round !== 'between';
   }
 
-  start(): void {
-    this.running = true;
-    this.hub ??= this.newHub();
-    for (const client of this.visits.keys()) this.admit(client);
-    this.openIfReady();
+  /** Takes the round engine's events. Those about phases and timers do not arise here. */
+  handle(event: EngineEvent): void {
+    switch (event.type) {
+      case 'start':
+        this.running = true;
+        this.hub ??= this.newHub();
+        for (const client of this.visits.keys()) this.admit(client);
+        this.openIfReady();
+        break;
+      case 'drain':
+        this.running = false;
+        break;
+      // A later start goes on from the last round that closed, as a restart would.
+      case 'halt':
+        [this.running, this.hub] = [false, undefined];
+        if (this.round === 'open') this.round = 'between';
+        for (const client of this.visits.keys()) this.dismiss(client);
+        break;
+      case 'joined':
+        this.online.set(event.client, event.examples);
+        this.admit(event.client);
+        break;
+      case 'left':
+        if (event.expectedBack) break;
+        this.online.delete(event.client);
+        this.dismiss(event.client);
+        break;
+      case 'declined':
+        this.dismiss(event.client);
+        break;
+      case 'committed':
+        this.round = 'between';
+        this.openIfReady();
+        break;
+    }
   }
 
-  /** The open round goes on, and no other follows it. */
-  drain(): void {
-    this.running = false;
-  }
-
-  /** Calls the open round off. A later start goes on from the last that closed, as a restart would. */
-  halt(): void {
-    [this.running, this.hub] = [false, undefined];
-    if (this.phase === 'open') this.phase = 'between';
-    for (const client of this.visits.keys()) this.dismiss(client);
-  }
-
-  join(client: ClientId, examples: number): void {
-    this.online.set(client, examples);
-    this.admit(client);
-  }
-
-  leave(client: ClientId): void {
-    this.online.delete(client);
-    this.dismiss(client);
-  }
-
-  committed(): void {
-    this.phase = 'between';
-    this.openIfReady();
-  }
-
-  dismiss(client: ClientId): void {
-    const visit = this.visits.get(client);
-    if (!visit) return;
-    this.visits.delete(client);
-    for (const reject of visit.waiting) reject(new RoundClosedError('the visit is over'));
-    if (!visit.held) this.onHub((hub) => hub.forget(client));
-  }
-
-  /** Without bytes, it only asks again for the answer. */
+  /** Passes a message to the hub, and resolves with its answer. Without bytes, it asks again for that answer. */
   async post(client: ClientId, id: MessageId, bytes: Uint8Array): Promise<Uint8Array> {
     if (id.number === 0 && bytes.length > 0 && this.visits.get(client)?.visit !== id.visit) {
       this.dismiss(client);
@@ -120,12 +116,20 @@ export class AsyncEngine {
     )
       throw new RoundClosedError('the visit is over');
     if (visit.waiting.size >= MAX_OPEN_MESSAGES)
-      throw new WireError(`${MAX_OPEN_MESSAGES} letters are unanswered already`);
+      throw new WireError(`${MAX_OPEN_MESSAGES} messages are unanswered already`);
     const answer = this.deliver(client, visit, id.number === 0, bytes);
     visit.answers.set(id.number, answer);
     for (const number of visit.answers.keys())
       if (visit.answers.size > MAX_OPEN_MESSAGES) visit.answers.delete(number);
     return answer;
+  }
+
+  private dismiss(client: ClientId): void {
+    const visit = this.visits.get(client);
+    if (!visit) return;
+    this.visits.delete(client);
+    for (const reject of visit.waiting) reject(new RoundClosedError('the visit is over'));
+    if (!visit.held) this.onHub((hub) => hub.forget(client));
   }
 
   private deliver(
@@ -176,7 +180,7 @@ export class AsyncEngine {
     }
     if (this.resting || this.visits.size < config.minClients) return;
     if ([...this.visits.values()].filter(({ held }) => !held).length < config.minClients) return;
-    this.phase = 'open';
+    this.round = 'open';
     this.onHub((hub) => hub.open(latest.round + 1));
     if (config.intervalSeconds === 0) return;
     this.resting = true;
@@ -197,7 +201,7 @@ export class AsyncEngine {
       close: (result) => {
         if (this.hub !== hub) return;
         const round = this.latest.round + 1;
-        [this.phase, this.latest] = ['closing', { round, weights: result.weights, state: result.state }];
+        [this.round, this.latest] = ['closing', { round, weights: result.weights, state: result.state }];
         this.host.onClose({ ...result, round });
       },
     });

@@ -45,7 +45,7 @@ test('the order of arrival cannot change the model', () => {
       const [{ ticket }] = engine.handle({ type: 'start' });
       const [{ round }] = order.flatMap((client) => {
         send(model, client, values[client]);
-        return engine.handle({ type: 'upload', client, ticket });
+        return engine.handle({ type: 'answer', phase: 'uploads', client, ticket });
       });
       model.aggregate(round);
       expect([...model.checkpoint.weights]).toEqual([1 / 16, 0, 1, -1 / 16]);

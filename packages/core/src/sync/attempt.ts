@@ -1,77 +1,78 @@
-import type { RoundMessage, Ticket } from '../api/messages.ts';
+import type { RoundInvite, RoundMessage, Ticket } from '../api/messages.ts';
 import type { Chart } from '../stages/charts.ts';
-import type { Assignment, ClientId, Draw, Invitee, Pipeline, Report } from '../stages/stages.ts';
+import type { ClientId, Draw, Invitee } from '../stages/stages.ts';
 import type { ClosedRound } from './events.ts';
-import { Exchange } from './phase.ts';
+import { everyOneOf, type Group, Phase } from './phase.ts';
+import type { PhaseOpener, RoundPhase } from './round-phases.ts';
 
-const ascending = (a: number, b: number): number => a - b;
+export interface AttemptSetup {
+  ticket: Ticket;
+  draw: Draw;
+  openers: PhaseOpener[];
+  quorum: number;
+  /** The last round in which each client was counted. */
+  counted: ReadonlyMap<ClientId, number>;
+}
 
-/** One try at a round: an exchange of uploads, after an exchange of reports if the method has a gate. */
+/** One try at a round: a draw of clients, who go through the round's phases in order. */
 export class Attempt {
-  awaiting: 'reports' | 'uploads';
-  exchange: Exchange;
+  readonly ticket: Ticket;
   readonly invitees = new Map<ClientId, Invitee & { stratum: number }>();
-  readonly reports = new Map<ClientId, Report>();
-  private readonly assignments = new Map<ClientId, Assignment>();
-  private pictures: Chart[] = [];
+  /** Those opened so far. */
+  private readonly phases: { rules: RoundPhase; phase: Phase<unknown, RoundMessage> }[] = [];
+  private readonly charts: Chart[] = [];
 
-  constructor(
-    readonly ticket: Ticket,
-    private readonly draw: Draw,
-    private readonly pipeline: Pick<Pipeline, 'gate' | 'upload'>,
-  ) {
-    draw.strata.forEach(({ invitees }, stratum) => {
+  constructor(private readonly setup: AttemptSetup) {
+    const { strata } = setup.draw;
+    this.ticket = setup.ticket;
+    strata.forEach(({ invitees }, stratum) => {
       for (const invitee of invitees) this.invitees.set(invitee.client, { ...invitee, stratum });
     });
-    this.awaiting = pipeline.gate ? 'reports' : 'uploads';
-    this.exchange = new Exchange(
-      draw.strata.map(({ invitees, quota }) => ({ clients: invitees.map(({ client }) => client), quota })),
+    this.open(
+      strata.map(({ invitees, quota }) => ({ clients: invitees.map(({ client }) => client), quota })),
     );
-    if (!pipeline.gate) this.assign([...this.invitees.keys()]);
   }
 
-  get needsQuorum(): boolean {
-    return !this.draw.unconditional;
+  /** The open phase. */
+  get phase(): Phase<unknown, RoundMessage> {
+    return this.phases[this.phases.length - 1].phase;
+  }
+
+  get rules(): RoundPhase {
+    return this.phases[this.phases.length - 1].rules;
+  }
+
+  get isInLastPhase(): boolean {
+    return this.phases.length === this.setup.openers.length;
+  }
+
+  /** Clients that have answered the open phase, and wait to hear of the next. */
+  get waiting(): ClientId[] {
+    return this.isInLastPhase ? [] : [...this.phase.answers.keys()];
   }
 
   is({ round, attempt }: Ticket): boolean {
     return round === this.ticket.round && attempt === this.ticket.attempt;
   }
 
-  assignmentOf(client: ClientId): Assignment {
-    return this.assignments.get(client) ?? [];
+  /** The requests of every phase so far, for a client that is still in the round. */
+  requestsFor(client: ClientId): RoundMessage[] {
+    const isIn = this.phase.wants(client) || (!this.isInLastPhase && this.phase.answers.has(client));
+    return isIn ? this.phases.flatMap(({ phase }) => phase.requestFor(client) ?? []) : [];
   }
 
-  invite(client: ClientId, counted: number | undefined): RoundMessage {
-    const { weight = 0, stratum = 0 } = this.invitees.get(client) ?? {};
-    const assignment = this.pipeline.gate ? undefined : this.assignments.get(client);
-    return { type: 'invite', body: { ...this.ticket, weight, stratum, assignment, counted } };
-  }
-
-  /** What the gate decided about a client that reported, once it has. */
-  verdict(client: ClientId): RoundMessage | undefined {
-    if (this.awaiting === 'reports' || !this.reports.has(client)) return undefined;
-    const upload = this.exchange.wants(client);
-    return { type: 'verdict', body: { ...this.ticket, upload, assignment: this.assignments.get(client) } };
-  }
-
-  /** Ends the exchange of reports, and begins that of uploads. */
-  judge(): void {
-    const reports = [...this.reports].map(([client, report]) => ({ client, report }));
-    const judged = this.pipeline.gate?.select(reports.sort((a, b) => a.client - b.client));
-    const selected = judged?.selected ?? [];
-    this.pictures = judged?.pictures ?? [];
-    this.assign(selected);
-    this.awaiting = 'uploads';
-    this.exchange = new Exchange([{ clients: selected, quota: selected.length }]);
+  openNextPhase(): void {
+    const answers = this.phase.inClientOrder;
+    const passed = this.rules.passOn?.(answers);
+    this.charts.push(...(passed?.charts ?? []));
+    this.open(passed?.groups ?? everyOneOf(answers.map(([client]) => client)));
   }
 
   close(): ClosedRound {
-    const { answered } = this.exchange;
-    const strata = this.draw.strata.map(({ invitees }) =>
-      invitees.filter(({ client }) => answered.has(client)),
-    );
-    const { weights, state, pictures = [] } = this.draw.close(strata);
+    const { draw } = this.setup;
+    const { answers } = this.phase;
+    const strata = draw.strata.map(({ invitees }) => invitees.filter(({ client }) => answers.has(client)));
+    const { weights, state, pictures = [] } = draw.close(strata);
     const counted = strata.flatMap((invitees, stratum) =>
       invitees.map(({ client }, index) => ({ client, weight: weights[stratum][index] })),
     );
@@ -79,16 +80,26 @@ export class Attempt {
       ...this.ticket,
       counted: counted.sort((a, b) => a.client - b.client),
       invited: this.invitees.size,
-      trained: Math.max(this.reports.size, answered.size),
+      trained: this.phases[0].phase.answers.size,
       samplerState: state,
-      pictures: [...pictures, ...this.pictures],
+      pictures: [...pictures, ...this.charts],
     };
   }
 
-  private assign(clients: ClientId[]): void {
-    const ordered = clients.toSorted(ascending);
-    this.pipeline.upload.assign?.(this.ticket.round, ordered).forEach((assignment, index) => {
-      this.assignments.set(ordered[index], assignment);
+  private open(groups: Group[]): void {
+    const { ticket, draw, openers, quorum } = this.setup;
+    const rules = openers[this.phases.length]({
+      ticket,
+      groups,
+      inviteFor: this.phases.length === 0 ? (client) => this.inviteFor(client) : undefined,
+      examplesOf: (client) => this.invitees.get(client)?.examples ?? 0,
     });
+    const phase = new Phase({ ...rules, groups, quorum: draw.unconditional ? undefined : quorum });
+    this.phases.push({ rules, phase });
+  }
+
+  private inviteFor(client: ClientId): RoundInvite {
+    const { weight = 0, stratum = 0 } = this.invitees.get(client) ?? {};
+    return { ...this.ticket, weight, stratum, counted: this.setup.counted.get(client) };
   }
 }

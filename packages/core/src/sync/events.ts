@@ -1,8 +1,9 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
 import type { Aggregation } from '../model/global-model.ts';
 import type { Chart } from '../stages/charts.ts';
-import type { ClientId, Report } from '../stages/stages.ts';
+import type { ClientId } from '../stages/stages.ts';
 
+/** The input of both engines. */
 export type EngineEvent =
   | { type: 'start' }
   | { type: 'halt' }
@@ -11,9 +12,8 @@ export type EngineEvent =
   | { type: 'joined'; client: ClientId; examples: number }
   /** One that is `expectedBack` cannot be drawn, but the open attempt waits for it until a plain `left`. */
   | { type: 'left'; client: ClientId; expectedBack?: boolean }
-  | { type: 'report'; client: ClientId; ticket: Ticket; report: Report }
-  /** Its upload has been decoded and is held by the global model. */
-  | { type: 'upload'; client: ClientId; ticket: Ticket }
+  /** To the phase of that name. An upload is one once the global model has decoded it and holds it. */
+  | { type: 'answer'; phase: string; client: ClientId; ticket: Ticket; body?: unknown }
   | { type: 'declined'; client: ClientId; ticket: Ticket }
   | { type: 'timer'; timer: number }
   /** The host has aggregated and stored the round that the last `close` effect described. */

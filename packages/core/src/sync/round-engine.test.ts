@@ -89,7 +89,7 @@ test('over-commitment counts the first to answer, and calls off the rest', () =>
   host.upload(0);
   expect(host.told('cancel')).toEqual([1]);
   expect(host.counted()).toEqual([[0, 2]]);
-  expect([0, 1].map((client) => host.engine.uploadStatus(client, host.ticket).kind)).toEqual([
+  expect([0, 1].map((client) => host.engine.answerStatus('uploads', client, host.ticket).kind)).toEqual([
     'received',
     'unwanted',
   ]);
@@ -198,6 +198,35 @@ test('a round misses at once if those selected have gone', () => {
   host.leave(0);
   host.report(1, 1);
   expect(host.all('missed')).toHaveLength(1);
+});
+
+test('a round runs any further phase, with its own request, check, quorum and reminder', () => {
+  const unmask = ({ groups }) => ({
+    name: 'shares',
+    task: 'uploading',
+    request: () => ({ type: 'unmask', body: groups[0].clients }),
+    check: (share) => (share < 0 ? 'a share is never negative' : undefined),
+  });
+  const started = () => {
+    const host = new EngineHost(4, { clientsPerRound: 4 }, { later: [unmask] });
+    for (const client of [2, 0, 1]) host.upload(client);
+    host.fire();
+    return host;
+  };
+  const share = (host, client, body) =>
+    host.handle({ type: 'answer', phase: 'shares', client, ticket: host.ticket, body });
+  const host = started();
+  expect([host.told('cancel'), host.told('unmask'), host.counted()]).toEqual([[3], [0, 1, 2], []]);
+  host.leave(2);
+  expect(host.join(2).map(({ message }) => message)).toMatchObject([{ type: 'invite' }, { body: [0, 1, 2] }]);
+  expect([share(host, 3, 1), host.upload(0)].flat()).toEqual([]);
+  expect(share(host, 0, -1)[0]).toMatchObject({ type: 'refused', reason: 'a share is never negative' });
+  for (const client of [1, 2]) share(host, client, 1);
+  expect(host.counted()).toEqual([[1, 2]]);
+
+  const short = started();
+  share(short, 1, 1);
+  expect(short.fire()[0].reason).toContain('1 of the 2 shares needed');
 });
 
 test('after any events, the run can finish, with each round closed once', () => {

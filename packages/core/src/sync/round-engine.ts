@@ -1,10 +1,11 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
 import type { RunConfig } from '../config/run-file.ts';
 import { Random, streamKey } from '../math/random.ts';
-import type { Assignment, ClientId, Pipeline, Report } from '../stages/stages.ts';
+import type { Assignment, ClientId, Pipeline } from '../stages/stages.ts';
 import { Attempt } from './attempt.ts';
 import type { ClosedRound, EngineEffect, EngineEvent } from './events.ts';
 import { OnlineRoster } from './online-roster.ts';
+import { type PhaseOpener, phasesOf, type RoundPhase } from './round-phases.ts';
 
 /** All that the engine needs to go on from a committed round. */
 export interface EngineState {
@@ -17,13 +18,16 @@ export interface EngineState {
   attempts?: number;
 }
 
-export type UploadStatus =
+export type AnswerStatus =
   { kind: 'wanted'; assignment: Assignment } | { kind: 'received' } | { kind: 'unwanted'; reason: string };
+
+export type ClientTask = RoundPhase['task'] | 'done';
 
 /** Keeps a round that fails at once from being retried in a tight loop. */
 const RETRY_SECONDS = 1;
 const MAX_DEADLINE_FACTOR = 8;
 
+/** Runs synchronous rounds as a state machine: events go in, and effects for its host come out. */
 export class RoundEngine {
   private readonly roster = new OnlineRoster();
   private readonly away = new Set<ClientId>();
@@ -36,7 +40,7 @@ export class RoundEngine {
   private deadlineFactor = 1;
   private timers = 0;
   private deadlineTimer?: number;
-  /** No attempt opens until this has fired. */
+  /** No attempt opens until this timer has fired. */
   private restTimer?: number;
   private effects: EngineEffect[] = [];
 
@@ -44,6 +48,7 @@ export class RoundEngine {
     private readonly config: RunConfig,
     private readonly pipeline: Pick<Pipeline, 'sampler' | 'gate' | 'upload'>,
     state?: EngineState,
+    private readonly openers: PhaseOpener[] = phasesOf(pipeline),
   ) {
     this.state = state ?? { round: 0, samplerState: pipeline.sampler.initialState(), counted: new Map() };
     this.attempts = this.state.attempts ?? 0;
@@ -62,26 +67,29 @@ export class RoundEngine {
     this.effects = [];
     this.apply(event);
     this.openIfReady();
-    // An exchange may be settled from the start: a draw can be empty, and those whom a gate selects may have gone.
-    while (this.attempt?.exchange.settled) {
-      this.endExchange(this.attempt, false);
+    // A phase may be settled from the start: a draw can be empty, and those whom a gate selects may have gone.
+    while (this.attempt?.phase.settled) {
+      this.endPhase(this.attempt, false);
       this.openIfReady();
     }
     return this.effects;
   }
 
-  /** Lets a host refuse an upload before it spends time on decoding it. */
-  uploadStatus(client: ClientId, ticket: Ticket): UploadStatus {
+  /** Whether the phase of that name wants an answer, so that a host can refuse an upload before it reads it. */
+  answerStatus(name: string, client: ClientId, ticket: Ticket): AnswerStatus {
     const { attempt, closing } = this;
-    const received = attempt?.is(ticket)
-      ? attempt.awaiting === 'uploads' && attempt.exchange.answered.has(client)
-      : this.state.counted.get(client) === ticket.round ||
+    if (!attempt?.is(ticket)) {
+      const isCounted =
+        this.state.counted.get(client) === ticket.round ||
         (closing?.round === ticket.round && closing.counted.some((entry) => entry.client === client));
-    if (received) return { kind: 'received' };
-    if (!attempt?.is(ticket)) return { kind: 'unwanted', reason: `round ${ticket.round} is not open` };
-    if (attempt.awaiting === 'uploads' && attempt.exchange.wants(client)) {
-      return { kind: 'wanted', assignment: attempt.assignmentOf(client) };
+      return isCounted
+        ? { kind: 'received' }
+        : { kind: 'unwanted', reason: `round ${ticket.round} is not open` };
     }
+    const phase = attempt.phase.name === name ? attempt.phase : undefined;
+    if (phase?.answers.has(client)) return { kind: 'received' };
+    if (phase?.wants(client))
+      return { kind: 'wanted', assignment: attempt.rules.assignmentOf?.(client) ?? [] };
     return {
       kind: 'unwanted',
       reason: `round ${ticket.round} does not need an upload from client ${client}`,
@@ -89,11 +97,10 @@ export class RoundEngine {
   }
 
   /** What the open attempt is asking of a client, if anything. */
-  taskOf(client: ClientId): 'training' | 'uploading' | 'done' | undefined {
+  taskOf(client: ClientId): ClientTask | undefined {
     const { attempt } = this;
     if (!attempt?.invitees.has(client)) return undefined;
-    if (!attempt.exchange.wants(client)) return 'done';
-    return attempt.reports.has(client) ? 'uploading' : 'training';
+    return attempt.phase.wants(client) ? attempt.rules.task : 'done';
   }
 
   private apply(event: EngineEvent): void {
@@ -117,21 +124,17 @@ export class RoundEngine {
         this.roster.remove(event.client);
         if (event.expectedBack) this.away.add(event.client);
         else this.away.delete(event.client);
-        this.attempt?.exchange.setPresent(event.client, this.away.has(event.client));
+        this.attempt?.phase.setPresent(event.client, this.away.has(event.client));
         break;
-      case 'report':
-        this.takeReport(event.client, event.ticket, event.report);
-        break;
-      case 'upload':
-        if (this.uploadStatus(event.client, event.ticket).kind === 'wanted')
-          this.attempt?.exchange.answer(event.client);
+      case 'answer':
+        this.takeAnswer(event);
         break;
       case 'declined':
-        if (this.attempt?.is(event.ticket)) this.attempt.exchange.excuse(event.client);
+        if (this.attempt?.is(event.ticket)) this.attempt.phase.excuse(event.client);
         break;
       case 'timer':
         if (event.timer === this.restTimer) this.restTimer = undefined;
-        if (event.timer === this.deadlineTimer && this.attempt) this.endExchange(this.attempt, true);
+        if (event.timer === this.deadlineTimer && this.attempt) this.endPhase(this.attempt, true);
         break;
       case 'committed':
         this.commit();
@@ -153,7 +156,14 @@ export class RoundEngine {
     // Keyed by misses, not attempts, so that a pause or a restart repeats the same draw.
     const random = new Random(streamKey(config.seed, 'sampler', ticket.round, this.misses));
     const from = { roster: this.roster, overCommit: config.overCommit, random };
-    this.attempt = new Attempt(ticket, this.pipeline.sampler.draw(state.samplerState, from), this.pipeline);
+    const draw = this.pipeline.sampler.draw(state.samplerState, from);
+    this.attempt = new Attempt({
+      ticket,
+      draw,
+      openers: this.openers,
+      quorum: config.quorum,
+      counted: state.counted,
+    });
     this.effects.push({ type: 'opened', ticket });
     for (const client of this.attempt.invitees.keys()) this.remind(client);
     this.deadlineTimer = this.setTimer(config.deadlineSeconds * this.deadlineFactor);
@@ -162,50 +172,40 @@ export class RoundEngine {
 
   /** Tells a client what is wanted of it. Delivery is at most once, so this is repeated when it comes back. */
   private remind(client: ClientId): void {
-    const { attempt } = this;
-    if (!attempt) return;
-    const awaitsVerdict = attempt.awaiting === 'reports' && attempt.reports.has(client);
-    if (!attempt.exchange.wants(client) && !awaitsVerdict) return;
-    attempt.exchange.setPresent(client, true);
-    this.send(client, attempt.invite(client, this.state.counted.get(client)));
-    this.send(client, attempt.verdict(client));
+    const requests = this.attempt?.requestsFor(client) ?? [];
+    if (requests.length > 0) this.attempt?.phase.setPresent(client, true);
+    for (const request of requests) this.send(client, request);
   }
 
-  private takeReport(client: ClientId, ticket: Ticket, report: Report): void {
+  private takeAnswer({ phase, client, ticket, body }: Extract<EngineEvent, { type: 'answer' }>): void {
     const { attempt } = this;
-    if (!attempt?.is(ticket) || attempt.awaiting !== 'reports' || !attempt.exchange.wants(client)) return;
-    const reason = this.pipeline.gate?.fault(report, attempt.invitees.get(client)?.examples ?? 0);
-    if (reason) {
-      attempt.exchange.excuse(client);
-      this.effects.push({ type: 'refused', client, reason });
-      this.send(client, { type: 'cancel', body: attempt.ticket });
-      return;
-    }
-    attempt.reports.set(client, report);
-    attempt.exchange.answer(client);
+    if (!attempt?.is(ticket) || attempt.phase.name !== phase) return;
+    const reason = attempt.phase.take(client, body);
+    if (!reason) return;
+    this.effects.push({ type: 'refused', client, reason });
+    this.cancel(attempt, [client]);
   }
 
-  private endExchange(attempt: Attempt, atDeadline: boolean): void {
-    const { answered, wanted } = attempt.exchange;
-    // The margin keeps a product such as 0.7 × 10 from being rounded up to 8.
-    const needed = Math.max(1, Math.ceil(this.config.quorum * wanted - 1e-9));
-    if (attempt.needsQuorum && answered.size < needed) {
-      this.miss(`${answered.size} of the ${needed} ${attempt.awaiting} needed`, attempt.ticket, atDeadline);
-    } else if (attempt.awaiting === 'reports') {
-      this.judge(attempt);
-    } else {
+  private endPhase(attempt: Attempt, atDeadline: boolean): void {
+    const { name, answers, threshold, succeeded } = attempt.phase;
+    if (!succeeded) {
+      this.miss(`${answers.size} of the ${threshold} ${name} needed`, attempt.ticket, atDeadline);
+    } else if (attempt.isInLastPhase) {
       this.closing = { ...attempt.close(), online: this.online };
       this.dropAttempt();
       this.effects.push({ type: 'close', round: this.closing });
+    } else {
+      this.openNextPhase(attempt);
     }
   }
 
-  private judge(attempt: Attempt): void {
-    this.cancel(attempt, attempt.exchange.busy);
-    attempt.judge();
-    for (const client of attempt.reports.keys()) {
-      attempt.exchange.setPresent(client, this.roster.has(client) || this.away.has(client));
-      this.send(client, attempt.verdict(client));
+  private openNextPhase(attempt: Attempt): void {
+    const { waiting } = attempt;
+    this.cancel(attempt, attempt.phase.pending);
+    attempt.openNextPhase();
+    for (const client of waiting) {
+      attempt.phase.setPresent(client, this.roster.has(client) || this.away.has(client));
+      this.send(client, attempt.phase.requestFor(client));
     }
     this.deadlineTimer = this.setTimer(this.config.deadlineSeconds * this.deadlineFactor);
   }
@@ -226,8 +226,7 @@ export class RoundEngine {
   private dropAttempt(): void {
     const { attempt } = this;
     if (!attempt) return;
-    const awaitingVerdict = attempt.awaiting === 'reports' ? attempt.reports.keys() : [];
-    this.cancel(attempt, [...attempt.exchange.busy, ...awaitingVerdict]);
+    this.cancel(attempt, [...attempt.phase.pending, ...attempt.waiting]);
     this.attempt = undefined;
   }
 

@@ -3,6 +3,7 @@ import { parseRunConfig } from '../config/run-file.ts';
 import type { ClientId, Gate, Sampler } from '../stages/stages.ts';
 import type { EngineEffect, EngineEvent } from '../sync/events.ts';
 import { type EngineState, RoundEngine } from '../sync/round-engine.ts';
+import { type PhaseOpener, phasesOf, REPORTS, UPLOADS } from '../sync/round-phases.ts';
 import { averaging } from './pipeline.ts';
 
 type EffectOf<Type> = Extract<EngineEffect, { type: Type }>;
@@ -17,11 +18,19 @@ export class EngineHost {
   constructor(
     online: number,
     keys: object,
-    { gate, sampler, state }: { gate?: Gate; sampler?: Sampler; state?: EngineState } = {},
+    {
+      gate,
+      sampler,
+      state,
+      later = [],
+    }: { gate?: Gate; sampler?: Sampler; state?: EngineState; later?: PhaseOpener[] } = {},
   ) {
     const config = parseRunConfig({ data: 'mnist', ...keys });
     const pipeline = averaging(config.clientsPerRound, gate);
-    this.engine = new RoundEngine(config, { ...pipeline, sampler: sampler ?? pipeline.sampler }, state);
+    this.engine = new RoundEngine(config, { ...pipeline, sampler: sampler ?? pipeline.sampler }, state, [
+      ...phasesOf(pipeline),
+      ...later,
+    ]);
     for (let client = 0; client < online; client++) this.join(client);
     this.handle({ type: 'start' });
   }
@@ -61,11 +70,11 @@ export class EngineHost {
   }
 
   upload(client: ClientId, ticket = this.ticket): EngineEffect[] {
-    return this.handle({ type: 'upload', client, ticket });
+    return this.handle({ type: 'answer', phase: UPLOADS, client, ticket });
   }
 
   report(client: ClientId, loss: number): EngineEffect[] {
-    return this.handle({ type: 'report', client, ticket: this.ticket, report: { loss } });
+    return this.handle({ type: 'answer', phase: REPORTS, client, ticket: this.ticket, body: { loss } });
   }
 
   /** Fires the newest timer, or an earlier one counted from the end. */

@@ -1,23 +1,35 @@
-import type { HubTools } from '@tabflock/core';
+import { type ClientId, everyOneOf, type HubTools, Phase } from '@tabflock/core';
 
-const LOOKS = 4;
+const CHECKS_PER_DEADLINE = 4;
 
-/** Calls `act` whenever `progress` has given the same number for a whole deadline. NaN stands for "not waiting". */
-export function watchForStandstill(
-  { config, after }: Pick<HubTools, 'config' | 'after'>,
-  progress: () => number,
-  act: () => void | Promise<void>,
-): void {
-  let [last, still] = [Number.NaN, 0];
-  const look = (): void | Promise<void> => {
-    after(config.deadlineSeconds / LOOKS, look);
-    still = progress() === last ? still + 1 : 0;
-    last = progress();
-    return still >= LOOKS ? act() : undefined;
-  };
-  after(0, look);
+/** What a hub is waiting for. */
+export interface HubWait {
+  /** Changes whenever the hub moves on. */
+  step: number;
+  asked: ClientId[];
+  answered: ClientId[];
 }
 
-export function hasQuorum({ config }: Pick<HubTools, 'config'>, answered: number, asked: number): boolean {
-  return answered >= Math.max(1, Math.ceil(config.quorum * asked - 1e-9));
+/** Calls `act` with the stragglers once a hub has waited at one step for a whole deadline, if the others make a quorum. */
+export function watchForStragglers(
+  { config, after }: Pick<HubTools, 'config' | 'after'>,
+  current: () => HubWait | undefined,
+  act: (stragglers: ClientId[]) => void | Promise<void>,
+): void {
+  let [last, checks] = [Number.NaN, 0];
+  const check = (): void | Promise<void> => {
+    after(config.deadlineSeconds / CHECKS_PER_DEADLINE, check);
+    const wait = current();
+    checks = wait?.step === last ? checks + 1 : 0;
+    last = wait?.step ?? Number.NaN;
+    if (!wait || checks < CHECKS_PER_DEADLINE) return;
+    const phase = new Phase<null>({
+      name: 'messages',
+      groups: everyOneOf(wait.asked),
+      quorum: config.quorum,
+    });
+    for (const client of wait.answered) phase.take(client, null);
+    return phase.succeeded ? act(phase.pending) : undefined;
+  };
+  after(0, check);
 }

@@ -20,10 +20,12 @@ import {
   type Pipeline,
   type Probe,
   parseRunConfig,
+  REPORTS,
   RoundEngine,
   type RoundInvite,
   seededModel,
   streamKey,
+  UPLOADS,
   unitAt,
   type VersionedModel,
 } from '@tabflock/core';
@@ -126,10 +128,14 @@ export class Federation {
       const ticket = message.body;
       if (message.type === 'invite' && gate) {
         const report = gate.report({ ...work, examples: this.scenario.examples[client] });
-        this.tell({ type: 'report', client, ticket, report });
-      } else if (this.engine.uploadStatus(client, ticket).kind === 'wanted') {
+        this.tell({ type: 'answer', phase: REPORTS, client, ticket, body: report });
+      } else if (this.engine.answerStatus(UPLOADS, client, ticket).kind === 'wanted') {
         if (uploads(client)) this.upload(work, ticket.assignment ?? [], log);
-        this.tell({ type: uploads(client) ? 'upload' : 'declined', client, ticket });
+        this.tell(
+          uploads(client)
+            ? { type: 'answer', phase: UPLOADS, client, ticket }
+            : { type: 'declined', client, ticket },
+        );
       }
     }
     throw new Error('the round did not close');

@@ -1,4 +1,4 @@
-// For tests: the real exchange engine, hub and visits, around clients whose gradient is a given function.
+// For tests: the real async engine, hub and visits, around clients whose gradient is a given function.
 
 import {
   AsyncEngine,
@@ -79,13 +79,13 @@ export class ProtocolHarness {
         trainer: () => Promise.reject(new Error('a harness has no model')),
         onClose: (round) => {
           this.rounds.push(round);
-          void Promise.resolve().then(() => this.engine.committed());
+          void Promise.resolve().then(() => this.engine.handle({ type: 'committed' }));
         },
         onFinished: () => ending.resolve(),
         onFailure: (error) => ending.reject(error),
       },
     );
-    this.engine.start();
+    this.engine.handle({ type: 'start' });
   }
 
   get replicas(): number[][] {
@@ -145,7 +145,7 @@ export class ProtocolHarness {
       },
       finishRound: async () => {},
     };
-    this.engine.join(client, 1);
+    this.engine.handle({ type: 'joined', client, examples: 1 });
     await this.protocol.visit(this.tools[client]).catch((error) => {
       if (!(error instanceof RoundClosedError)) throw error;
     });

@@ -13,3 +13,6 @@ export type Device = Iterator<Spell, void>;
 export function transferSeconds(bytes: number, megabitsPerSecond: number): number {
   return (bytes * 8) / (megabitsPerSecond * 1e6);
 }
+
+/** A forward pass, as a share of a training step. */
+export const FORWARD_SHARE = 1 / 3;

@@ -17,12 +17,14 @@ import {
   type Pipeline,
   parseRunConfig,
   Random,
+  REPORTS,
   RoundEngine,
   type RoundInvite,
   type RunConfig,
   streamKey,
   type Ticket,
   type Trainer,
+  UPLOADS,
 } from '@tabflock/core';
 import { buildPipeline, resolveMethod } from '@tabflock/methods';
 import { VirtualClock } from '../virtual-clock.ts';
@@ -132,7 +134,7 @@ export class FaultSchedule {
     const transport: Transport = {
       download: (round, held) => network.ask(() => this.download(client, round, held)),
       upload: (ticket, bytes) => network.ask(() => this.receive(client, ticket, bytes)),
-      report: (ticket, report) => send({ type: 'report', client, ticket, report }),
+      report: (ticket, report) => send({ type: 'answer', phase: REPORTS, client, ticket, body: report }),
       decline: (ticket) => send({ type: 'declined', client, ticket }),
     };
     const trainer: Partial<Trainer> = {
@@ -167,14 +169,14 @@ export class FaultSchedule {
   }
 
   private receive(client: ClientId, ticket: Ticket, bytes: Uint8Array): void {
-    const standing = this.host.engine.uploadStatus(client, ticket);
-    if (standing.kind === 'unwanted') throw new Error(standing.reason);
+    const status = this.host.engine.answerStatus(UPLOADS, client, ticket);
+    if (status.kind === 'unwanted') throw new Error(status.reason);
     const invite = this.invitations.get(`${client} ${ticket.attempt}`);
-    if (standing.kind === 'wanted' && invite) {
-      this.host.model.receive({ client, attempt: ticket.attempt, assignment: standing.assignment }, bytes);
-      this.uploads.set(client, { invite, assignment: standing.assignment, bytes });
+    if (status.kind === 'wanted' && invite) {
+      this.host.model.receive({ client, attempt: ticket.attempt, assignment: status.assignment }, bytes);
+      this.uploads.set(client, { invite, assignment: status.assignment, bytes });
     }
-    this.dispatch({ type: 'upload', client, ticket });
+    this.dispatch({ type: 'answer', phase: UPLOADS, client, ticket });
   }
 
   private dispatch(event: EngineEvent): void {

@@ -1,27 +1,39 @@
 import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import type { FastifyInstance } from 'fastify';
 import type { Registry as Metrics } from 'prom-client';
 import type { Registry } from '../../runs/registry.ts';
-import { adminOnly } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
+import { Health } from './schemas.ts';
+import { fileOf, type Routes } from './scope.ts';
 
-export function operationRoutes(app: FastifyInstance, registry: Registry, metrics: Metrics): void {
-  const onRequest = adminOnly(registry);
-  app.get('/healthz', () => ({ status: 'ok' }));
-  app.get('/readyz', async () => {
+const SQLITE = 'application/vnd.sqlite3';
+const OK = { status: 'ok' } as const;
+
+export function healthRoutes(routes: Routes, registry: Registry): void {
+  const response = { 200: Health };
+  routes.get('/healthz', { schema: { summary: 'Says that the coordinator is up', response } }, () => OK);
+  routes.get('/readyz', { schema: { summary: 'Says that it can take work', response } }, async () => {
     const obstacle = await registry.whyNotReady();
     if (obstacle) throw new HttpError(503, obstacle);
-    return { status: 'ok' };
+    return OK;
   });
-  app.get('/metrics', { onRequest }, async (_request, reply) =>
-    reply.type(metrics.contentType).send(await metrics.metrics()),
+}
+
+export function operationRoutes(routes: Routes, registry: Registry, metrics: Metrics): void {
+  routes.get(
+    '/metrics',
+    { schema: { summary: 'Metrics for Prometheus', response: { 200: fileOf('text/plain') } } },
+    async (_request, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),
   );
-  app.get('/api/backup', { onRequest }, async (_request, reply) => {
-    const file = await registry.services.store.snapshot();
-    const stream = createReadStream(file).once('close', () => rm(file, { force: true }).catch(() => {}));
-    await once(stream, 'open');
-    return reply.type('application/vnd.sqlite3').send(stream);
-  });
+  routes.get(
+    '/api/backup',
+    { schema: { summary: 'A consistent copy of the state', response: { 200: fileOf(SQLITE) } } },
+    async (_request, reply) => {
+      const file = await registry.services.store.snapshot();
+      const stream = createReadStream(file).once('close', () => rm(file, { force: true }).catch(() => {}));
+      await once(stream, 'open');
+      return reply.type(SQLITE).send(stream);
+    },
+  );
 }

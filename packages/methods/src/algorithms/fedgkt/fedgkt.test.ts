@@ -52,13 +52,13 @@ async function setUp(options, clients, rounds = 3) {
     {
       after() {},
       trainer: async () => trainer,
-      onClose: (round) => closed.push(round) && queueMicrotask(() => engine.committed()),
+      onClose: (round) => closed.push(round) && queueMicrotask(() => engine.handle({ type: 'committed' })),
       onFinished() {},
       onFailure: (error) => expect.unreachable(error),
     },
   );
-  engine.start();
-  for (const client of range(clients)) engine.join(client, 1);
+  engine.handle({ type: 'start' });
+  for (const client of range(clients)) engine.handle({ type: 'joined', client, examples: 1 });
   async function post(client, write = () => {}) {
     const out = startFrame('letter');
     write(out);

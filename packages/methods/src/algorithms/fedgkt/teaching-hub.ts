@@ -14,7 +14,7 @@ import {
   WireError,
 } from '@tabflock/core';
 import { rounded } from '../../stages/rounded.ts';
-import { hasQuorum, watchForStandstill } from '../../stages/watchdog.ts';
+import { type HubWait, watchForStragglers } from '../../stages/watchdog.ts';
 import { total } from '../../stages/weighting.ts';
 import { type Lesson, readLesson, type Sizes } from './lesson.ts';
 
@@ -29,7 +29,7 @@ interface Seat {
   /** Its newest, which is held in memory only. */
   lesson?: Lesson;
   /** Until that has been learnt from and answered. */
-  letter?: HubMessage;
+  message?: HubMessage;
 }
 
 function joined(parts: ArrayLike<number>[]): Float32Array {
@@ -68,10 +68,10 @@ export class TeachingHub implements Hub {
   ) {
     this.model = tools.start.weights.slice();
     this.round = tools.start.round;
-    watchForStandstill(
+    watchForStragglers(
       tools,
-      () => (this.isOpen ? this.lessons : Number.NaN),
-      () => this.advance(true),
+      () => (this.isOpen ? this.wait : undefined),
+      () => this.teach(),
     );
   }
 
@@ -80,15 +80,15 @@ export class TeachingHub implements Hub {
     return this.advance();
   }
 
-  async take(letter: HubMessage): Promise<void> {
-    const seat = this.seats.get(letter.client);
-    if (letter.isGreeting) {
-      letter.body.end();
-      this.queue.set(letter.client, letter);
+  async take(message: HubMessage): Promise<void> {
+    const seat = this.seats.get(message.client);
+    if (message.isGreeting) {
+      message.body.end();
+      this.queue.set(message.client, message);
     } else {
-      if (!seat || seat.letter) throw new WireError('no examples are wanted from this client now');
+      if (!seat || seat.message) throw new WireError('no examples are wanted from this client now');
       const features = elementCount((await this.tools.trainer()).part('server').inputShape);
-      Object.assign(seat, { lesson: readLesson(letter.body, { ...this.sizes, features }), letter });
+      Object.assign(seat, { lesson: readLesson(message.body, { ...this.sizes, features }), message });
     }
     await this.advance();
   }
@@ -99,27 +99,29 @@ export class TeachingHub implements Hub {
     return this.advance();
   }
 
-  /** Clients take turns to lend their extractor, so successive evaluations cover them all. */
-  private answer(letter: HubMessage, round: number, logits: Float32Array = new Float32Array(0)): void {
-    const clients = [...this.seats.keys()].sort((a, b) => a - b);
-    const isAsked = clients[round % clients.length] === letter.client;
-    letter.answer(startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits).finish());
+  private get wait(): HubWait {
+    const asked = [...this.seats.keys()];
+    return { step: this.lessons, asked, answered: asked.filter((client) => this.seats.get(client)?.message) };
   }
 
-  private async advance(atDeadline = false): Promise<void> {
+  /** Clients take turns to lend their extractor, so successive evaluations cover them all. */
+  private answer(message: HubMessage, round: number, logits: Float32Array = new Float32Array(0)): void {
+    const clients = [...this.seats.keys()].sort((a, b) => a - b);
+    const isAsked = clients[round % clients.length] === message.client;
+    message.answer(startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits).finish());
+  }
+
+  private async advance(): Promise<void> {
     if (!this.isOpen) return;
     const newcomers = [...this.queue.values()].slice(0, this.tools.config.clientsPerRound - this.seats.size);
     for (const { client } of newcomers) {
       this.queue.delete(client);
       this.seats.set(client, {});
     }
-    for (const letter of newcomers) this.answer(letter, this.round);
-    const waiting = [...this.seats.values()].filter(({ letter }) => letter).length;
-    const isDue =
-      this.options.asynchronous ||
-      waiting === this.seats.size ||
-      (atDeadline && hasQuorum(this.tools, waiting, this.seats.size));
-    if (waiting > 0 && isDue) await this.teach();
+    for (const message of newcomers) this.answer(message, this.round);
+    const { asked, answered } = this.wait;
+    if (answered.length > 0 && (this.options.asynchronous || answered.length === asked.length))
+      await this.teach();
   }
 
   private async teach(): Promise<void> {
@@ -154,10 +156,10 @@ export class TeachingHub implements Hub {
     this.lessons++;
 
     const closes =
-      !asynchronous || this.taught.length + seats.filter(({ letter }) => letter).length >= seats.length;
+      !asynchronous || this.taught.length + seats.filter(({ message }) => message).length >= seats.length;
     for (const seat of seats) {
-      const { letter, lesson } = seat;
-      if (!letter || !lesson) continue;
+      const { message, lesson } = seat;
+      if (!message || !lesson) continue;
       const logits = await server.outputs(weights, lesson.features);
       const { classes } = this.sizes;
       const hits = lesson.labels.filter(
@@ -165,12 +167,12 @@ export class TeachingHub implements Hub {
       );
       this.model.set(lesson.extractor ?? []);
       this.taught.push({
-        client: letter.client,
+        client: message.client,
         loss: lesson.loss,
         right: hits.length / lesson.labels.length,
       });
-      seat.letter = undefined;
-      this.answer(letter, this.round + 1, logits);
+      seat.message = undefined;
+      this.answer(message, this.round + 1, logits);
     }
     if (closes) this.close();
   }

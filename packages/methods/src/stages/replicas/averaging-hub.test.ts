@@ -31,7 +31,7 @@ describe.each(METHODS)('$name', (method) => {
 
   test('goes on at once without a client that leaves', async () => {
     const harness = await withHungClient();
-    harness.engine.leave(2);
+    harness.engine.handle({ type: 'left', client: 2 });
     await harness.finished;
     expect(harness.rounds[3].clients).toEqual([0, 1]);
   });
@@ -82,7 +82,7 @@ describe('a letter', () => {
       run: { rounds: 100 },
     });
     const post = (client, number, bytes) => engine.post(client, { visit: 1, number }, bytes);
-    for (const client of [0, 1]) engine.join(client, 1);
+    for (const client of [0, 1]) engine.handle({ type: 'joined', client, examples: 1 });
     await Promise.all([0, 1].map((client) => post(client, 0, greeting)));
     return post;
   }

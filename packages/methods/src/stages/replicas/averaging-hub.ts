@@ -7,7 +7,7 @@ import {
   startFrame,
   WireError,
 } from '@tabflock/core';
-import { hasQuorum, watchForStandstill } from '../watchdog.ts';
+import { type HubWait, watchForStragglers } from '../watchdog.ts';
 import { total } from '../weighting.ts';
 import { driftOf, meanOf, topologyChart } from './drift.ts';
 import { blend, countIn, NONE, type Scheme, type Slice } from './scheme.ts';
@@ -28,7 +28,7 @@ interface Seat {
 interface Share {
   values: Float32Array;
   /** Until it is answered. */
-  letter?: HubMessage;
+  message?: HubMessage;
 }
 
 const LOST = startFrame('letter').byte(0).finish();
@@ -38,7 +38,7 @@ export class AveragingHub<Outer> implements Hub {
   private readonly model: Float32Array;
   private readonly seats: (Seat | undefined)[];
   /** Those who wait for a seat, with the exchange that their replica has reached. */
-  private readonly queue = new Map<ClientId, { letter: HubMessage; reached: number }>();
+  private readonly queue = new Map<ClientId, { message: HubMessage; reached: number }>();
   private readonly exchanges = new Map<number, { slice: Slice; shares: Map<Seat, Share> }>();
   private perRound: number;
   private outer: Outer | null;
@@ -59,10 +59,13 @@ export class AveragingHub<Outer> implements Hub {
     this.perRound = state?.perRound ?? 0;
     this.outer = state?.outer ?? null;
     this.done = round * this.perRound;
-    watchForStandstill(
+    // A straggler is dropped after the deadline, and queues to rejoin.
+    watchForStragglers(
       tools,
-      () => (this.done < this.limit ? this.done : Number.NaN),
-      () => this.dismissStragglers(),
+      () => this.wait,
+      (stragglers) => {
+        for (const client of stragglers) tools.dismiss(client);
+      },
     );
   }
 
@@ -76,12 +79,12 @@ export class AveragingHub<Outer> implements Hub {
     this.advance();
   }
 
-  take(letter: HubMessage): void {
-    const { client, body } = letter;
-    if (letter.isGreeting) {
+  take(message: HubMessage): void {
+    const { client, body } = message;
+    if (message.isGreeting) {
       const reached = body.varint();
       body.end();
-      this.queue.set(client, { letter, reached });
+      this.queue.set(client, { message, reached });
     } else {
       const seat = this.seats.find((taken) => taken?.client === client);
       const number = body.varint();
@@ -97,7 +100,7 @@ export class AveragingHub<Outer> implements Hub {
       body.end();
       seat.reached = Math.max(seat.reached, number);
       this.exchanges.set(number, exchange);
-      exchange.shares.set(seat, { values, letter });
+      exchange.shares.set(seat, { values, message });
       this.losses.push(Math.max(0, loss));
     }
     this.advance();
@@ -150,7 +153,7 @@ export class AveragingHub<Outer> implements Hub {
   /** A newcomer starts after all that has been sent. One that was here a moment ago keeps its own replica. */
   private fillSeats(): void {
     const from = 1 + Math.max(this.done, ...this.seats.map((seat) => seat?.reached ?? 0));
-    for (const [client, { letter, reached }] of this.queue) {
+    for (const [client, { message, reached }] of this.queue) {
       const place = this.seats.indexOf(undefined);
       if (place < 0 || from > this.closing) return;
       this.queue.delete(client);
@@ -161,7 +164,7 @@ export class AveragingHub<Outer> implements Hub {
         .varint(this.closing - 1);
       const needsNoModel =
         reached > 0 ? Math.abs(from - reached) <= this.perRound + MAX_OPEN_MESSAGES : from === 1;
-      letter.answer((needsNoModel ? out.byte(0) : out.byte(1).floats(this.model)).finish());
+      message.answer((needsNoModel ? out.byte(0) : out.byte(1).floats(this.model)).finish());
     }
   }
 
@@ -171,15 +174,15 @@ export class AveragingHub<Outer> implements Hub {
     const isLost = number < this.closing && this.scheme.isLost?.(number);
     for (const set of sets) {
       const shares = set.flatMap((seat) => exchange?.shares.get(seat) ?? []);
-      if (!exchange || shares.length < set.length || !shares.some(({ letter }) => letter)) continue;
+      if (!exchange || shares.length < set.length || !shares.some(({ message }) => message)) continue;
       const mean = meanOf(shares.map(({ values }) => values));
       if (!isLost && sets.length === 1) this.track(number, exchange.slice, mean);
       // The closing mean is for the coordinator alone.
       const bytes =
         isLost || number === this.closing ? LOST : startFrame('letter').byte(1).floats(mean).finish();
       for (const share of shares) {
-        share.letter?.answer(bytes);
-        share.letter = undefined;
+        share.message?.answer(bytes);
+        share.message = undefined;
       }
     }
   }
@@ -223,10 +226,15 @@ export class AveragingHub<Outer> implements Hub {
     this.losses = [];
   }
 
-  private dismissStragglers(): void {
-    const awaited = this.setsOf(this.done + 1).flat();
-    const missing = awaited.filter((seat) => !this.exchanges.get(this.done + 1)?.shares.has(seat));
-    if (hasQuorum(this.tools, awaited.length - missing.length, awaited.length))
-      for (const { client } of missing) this.tools.dismiss(client);
+  private get wait(): HubWait | undefined {
+    if (this.done >= this.limit) return undefined;
+    const seats = this.setsOf(this.done + 1).flat();
+    const shares = this.exchanges.get(this.done + 1)?.shares;
+    const clientsOf = (some: Seat[]): ClientId[] => some.map(({ client }) => client);
+    return {
+      step: this.done,
+      asked: clientsOf(seats),
+      answered: clientsOf(seats.filter((seat) => shares?.has(seat))),
+    };
   }
 }

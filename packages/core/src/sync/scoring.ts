@@ -1,0 +1,58 @@
+// Federated validation: where the coordinator has no test set, clients score a model on the examples that they held back.
+
+import type { RunConfig } from '../config/run-file.ts';
+import { type Evaluation, evaluationOf, isPossible, type Totals } from '../model/scores.ts';
+import type { ClientId } from '../stages/stages.ts';
+import { everyOneOf, Phase } from './phase.ts';
+
+/** Keeps the clients of a fast run within their limit on fetching models. */
+const MIN_SECONDS_BETWEEN_REQUESTS = 1;
+
+/** Why a client's totals cannot be true, if they cannot. Null says that it has nothing to score on. */
+export function faultOfScore(totals: Totals | null, classCount: number): string | undefined {
+  return totals && !isPossible(totals, classCount) ? 'the totals of the score do not add up' : undefined;
+}
+
+/** The scoring of one committed model. It runs beside the next round. */
+export interface Scoring {
+  version: number;
+  /** Its request is the version, for an `assess` message. */
+  phase: Phase<Totals | null, number>;
+  /** Whether it asks clients to fetch the model. Otherwise it listens to the next round's, until that round closes. */
+  asks: boolean;
+}
+
+/** Decides how each committed model is scored. */
+export class ScoringSchedule {
+  private askedAt = Number.NEGATIVE_INFINITY;
+
+  /** `downloadsEachModel`: whether the next round's clients fetch a committed model anyway. */
+  constructor(
+    private readonly config: Pick<RunConfig, 'rounds'>,
+    private readonly classCount: number,
+    private readonly downloadsEachModel: boolean,
+  ) {}
+
+  /** Nothing if this model is skipped. `now` is in seconds. */
+  open(version: number, now: number, online: () => ClientId[]): Scoring | undefined {
+    const isLast = version === this.config.rounds;
+    if (!isLast && now - this.askedAt < MIN_SECONDS_BETWEEN_REQUESTS) return undefined;
+    const asks = isLast || !this.downloadsEachModel;
+    if (asks) this.askedAt = now;
+    const groups = asks ? everyOneOf(online()) : [];
+    const phase = new Phase<Totals | null, number>({
+      name: 'scores',
+      groups,
+      takesUnasked: true,
+      request: () => version,
+      check: (totals) => faultOfScore(totals, this.classCount),
+    });
+    return { version, phase, asks };
+  }
+}
+
+/** Nothing if no client had examples to score on. */
+export function evaluationFrom({ phase }: Scoring): Evaluation | undefined {
+  const parts = phase.inClientOrder.flatMap(([, totals]) => totals ?? []);
+  return parts.length > 0 ? evaluationOf(parts) : undefined;
+}

@@ -1,0 +1,114 @@
+import {
+  type ClientId,
+  controlBytes,
+  type Evaluation,
+  encodeModel,
+  evaluationFrom,
+  type RunConfig,
+  type Scoring,
+  type ScoringSchedule,
+  type Speeds,
+  type Totals,
+} from '@tabflock/core';
+import { FORWARD_SHARE } from './devices/device.ts';
+import type { VirtualClock } from './virtual-clock.ts';
+import { type Traffic, VirtualLink } from './virtual-link.ts';
+import type { WorkerPool } from './worker-pool.ts';
+
+export interface ScoringSetup {
+  config: Pick<RunConfig, 'deadlineSeconds'>;
+  clock: VirtualClock;
+  online: Map<ClientId, Speeds>;
+  traffic: Traffic;
+  pool: WorkerPool;
+  schedule: ScoringSchedule;
+  /** For each client, its held-back examples, as indices into the test set. */
+  heldBack: Uint32Array[];
+}
+
+interface OpenScoring extends Scoring {
+  weights: Float32Array;
+  done(evaluation?: Evaluation): void;
+}
+
+/** Runs the scoring phase with virtual clients. It has links of its own, so that it does not change the training. */
+export class VirtualScoring {
+  private open?: OpenScoring;
+  private underWay: Promise<() => void>[] = [];
+
+  constructor(private readonly setup: ScoringSetup) {}
+
+  get isOpen(): boolean {
+    return this.open !== undefined;
+  }
+
+  /** Opens the phase for a model that has just been committed. */
+  evaluate(version: number, weights: Float32Array): Promise<Evaluation | undefined> {
+    const { config, clock, online, traffic, schedule } = this.setup;
+    const scoring = schedule.open(version, clock.now, () => [...online.keys()]);
+    if (!scoring) return Promise.resolve(undefined);
+    return new Promise((done) => {
+      const open = { ...scoring, weights, done };
+      this.open = open;
+      if (!scoring.asks) return;
+      const modelBytes = encodeModel({ version, weights }).length;
+      for (const [client, speeds] of online) {
+        traffic.bytesDown += controlBytes('assess', scoring.phase.requestFor(client));
+        const hasExamples = this.setup.heldBack[client].length > 0;
+        const fetch = new VirtualLink(speeds, traffic).download(hasExamples ? modelBytes : 0, clock.now);
+        clock.at(fetch.until, () => {
+          fetch.end();
+          if (this.open === open) this.score(client);
+        });
+      }
+      clock.at(clock.now + config.deadlineSeconds, () => this.open === open && this.close());
+      this.closeIfSettled();
+    });
+  }
+
+  /** A client has downloaded a round's model. */
+  onDownload(client: ClientId, version: number): void {
+    if (this.open?.version === version && this.setup.heldBack[client].length > 0) this.score(client);
+  }
+
+  onLeft(client: ClientId): void {
+    this.open?.phase.excuse(client);
+    this.closeIfSettled();
+  }
+
+  /** Waits for the threads, then books their results in the order of asking. */
+  async catchUp(): Promise<void> {
+    for (const book of await Promise.all(this.underWay.splice(0))) book();
+  }
+
+  /** Makes do with the scores that have come. */
+  close(): void {
+    this.open?.done(evaluationFrom(this.open));
+    this.open = undefined;
+  }
+
+  private closeIfSettled(): void {
+    if (this.open?.asks && this.open.phase.settled) this.close();
+  }
+
+  private score(client: ClientId): void {
+    const { clock, online, traffic, pool, heldBack } = this.setup;
+    const { open } = this;
+    const speeds = online.get(client);
+    if (!open || !speeds) return;
+    const examples = heldBack[client];
+    const arrival =
+      clock.now + (FORWARD_SHARE * examples.length) / speeds.examplesPerSecond + speeds.latencyMs / 1000;
+    const report = (totals: Totals | null): void => {
+      if (!online.has(client)) return;
+      traffic.bytesUp += controlBytes('score', { version: open.version, totals });
+      open.phase.take(client, totals);
+      this.closeIfSettled();
+    };
+    const scoring =
+      examples.length > 0
+        ? pool.run((worker) => worker.score(open.weights, examples))
+        : Promise.resolve(null);
+    this.underWay.push(scoring.then((totals) => () => clock.at(arrival, () => report(totals))));
+  }
+}
