@@ -1,4 +1,4 @@
-// A lossy code for a vector of trainable weights, and the upload and the server step that any such code makes.
+// Lossy compression of a vector of trainable weights, and the upload and the server step built on any such codec.
 
 import {
   addScaled,
@@ -29,7 +29,7 @@ export interface Codec {
 
 export const feedbackOption = z
   .boolean()
-  .describe('Whether what the code leaves out is kept, and added to the next update.');
+  .describe('Error feedback: whether the compression error is kept, and added to the next update.');
 
 function encode(codec: Codec, values: Float32Array, key: number): Uint8Array {
   const out = new ByteWriter();
@@ -44,7 +44,7 @@ function decode(codec: Codec, code: Uint8Array, key: number): Decoded {
   return decoded;
 }
 
-/** Payload: the code of Δ + h, as a block. With feedback, h ← Δ + h − what the code stands for. */
+/** Payload: the code of Δ + h, as a block. With error feedback, the residual h ← Δ + h − decode(code). */
 export function codedUpload(
   codec: Codec,
   { seed }: StageContext,
@@ -71,8 +71,11 @@ export function codedUpload(
 }
 
 /**
- * With r the residual: step = the code of (rate · Δ + r), and r ← kept · (rate · Δ + r − step).
- * The codec may depend on the round's participation. That for a participation of 1 must read all the others' codes.
+ * A compressed server step with error feedback. With r the residual:
+ *
+ *   step = decode(encode(rate · Δ + r));  r ← kept · (rate · Δ + r − step)
+ *
+ * The codec may depend on the round's participation. `codecAt(1)` must be able to decode all the others' codes.
  */
 export function codedStep(
   codecAt: (participation: number) => Codec,
@@ -99,4 +102,6 @@ export const residualKeptOption = z
   .number()
   .min(0)
   .max(1)
-  .describe('The share of what a step leaves out that the coordinator carries into the next round.');
+  .describe(
+    'Error feedback on the coordinator: the share of the compression error that is carried into the next round.',
+  );

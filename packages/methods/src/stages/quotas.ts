@@ -9,7 +9,7 @@ export const densityOption = z.number().positive().max(1);
 export const scopeOption = z
   .enum(['global', 'tensor'])
   .default('global')
-  .describe('Whether the largest values are picked from the whole model, or from each tensor apart.');
+  .describe('Whether the largest values are picked from the whole model, or from each tensor separately.');
 
 export type Scope = z.output<typeof scopeOption>;
 

@@ -1,4 +1,4 @@
-/** Pictures are stored and sent every round, so their values keep three decimals. */
+/** Charts are stored and sent every round, so their values keep three decimals. */
 export function rounded(value: number): number {
   return Math.round(value * 1000) / 1000;
 }

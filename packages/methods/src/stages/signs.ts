@@ -1,4 +1,4 @@
-// Values that travel as a sign each, with one size for each part of the model.
+// Sign quantisation: one bit for each value, and one scale for each part of the model.
 
 import type { Quota } from '@tabflock/core';
 import {

@@ -1,4 +1,4 @@
-// What samplers and aggregators share: how many to invite, and how much each client counts.
+// What samplers and aggregators share: how many clients to sample, and their aggregation weights.
 
 import { addScaled, type Contribution } from '@tabflock/core';
 import { z } from 'zod';
@@ -7,7 +7,7 @@ import type { Setting } from '../registry/definition.ts';
 export const weightingOption = z
   .enum(['examples', 'equal'])
   .default('examples')
-  .describe('Whether a client counts in proportion to its examples, or all count the same.');
+  .describe('Whether clients are weighted by their number of examples, or equally.');
 
 export type Weighting = z.output<typeof weightingOption>;
 
@@ -37,7 +37,10 @@ export function invitationCount(clientsPerRound: number, overCommit: number): nu
   return Math.ceil(clientsPerRound * overCommit - 1e-9);
 }
 
-/** Always a true mean: with weights that sum to more than 1, a running variance could turn negative. */
+/**
+ * The mean change of the running statistics. It normalises the weights: with weights that sum to more than 1,
+ * a running variance could turn negative.
+ */
 export function meanStatistics(contributions: Contribution[], weights: number[]): Float32Array {
   const mean = new Float32Array(contributions[0].statistics.length);
   normalised(weights).forEach((share, index) => {

@@ -1,9 +1,10 @@
-// Every `checkEvery` rounds, with Δ that round's step, for each weight:
+// APF's upload: only the weights that are not frozen are sent. Every `checkEvery` rounds, with Δ that round's
+// step, for each weight:
 //
 //   E ← 0.99·E + 0.01·Δ      A ← 0.99·A + 0.01·|Δ|      P = |E| / A
 //
-// An active weight with P below the threshold adds `checkEvery` to its freezing length L, and any other active
-// weight halves L. It then rests for L rounds.
+// P is the effective perturbation. An active weight with P below the threshold adds `checkEvery` to its
+// freezing length L, and any other active weight halves L. It is then frozen for L rounds.
 //
 // Brief: the active positions. Payload: Δ at those.
 
@@ -23,7 +24,7 @@ import { defineStage } from '../../registry/definition.ts';
 import { countWithin, tensorParts } from '../../stages/quotas.ts';
 import { rounded } from '../../stages/rounded.ts';
 
-const KEPT = 0.99;
+const EMA_DECAY = 0.99;
 
 const options = z.strictObject({
   threshold: z
@@ -31,7 +32,7 @@ const options = z.strictObject({
     .positive()
     .max(1)
     .default(0.1)
-    .describe('A weight is stable when its net movement is below this share of its total movement.'),
+    .describe('A weight is stable when its effective perturbation (net over total movement) is below this.'),
   checkEvery: z.int().min(1).default(5).describe('Rounds between two checks for stable weights.'),
 });
 
@@ -39,7 +40,7 @@ interface Freezing {
   net: Float32Array;
   gross: Float32Array;
   length: Uint32Array;
-  /** The last round of each weight's rest. */
+  /** The last round in which each weight is frozen. */
   until: Uint32Array;
 }
 
@@ -53,8 +54,8 @@ function activeIn(round: number, { until }: Freezing): Uint32Array {
 function check(state: Freezing, step: Float32Array, round: number, settings: z.output<typeof options>): void {
   const { net, gross, length, until } = state;
   for (let i = 0; i < step.length; i++) {
-    net[i] = KEPT * net[i] + (1 - KEPT) * step[i];
-    gross[i] = KEPT * gross[i] + (1 - KEPT) * Math.abs(step[i]);
+    net[i] = EMA_DECAY * net[i] + (1 - EMA_DECAY) * step[i];
+    gross[i] = EMA_DECAY * gross[i] + (1 - EMA_DECAY) * Math.abs(step[i]);
     if (until[i] >= round) continue;
     const stable = Math.abs(net[i]) < settings.threshold * gross[i];
     length[i] = stable ? length[i] + settings.checkEvery : length[i] >>> 1;
@@ -69,10 +70,10 @@ export const activeUpload = defineStage({
   sends: () => ['How much training changed each weight that is not frozen'],
   create(settings, { layout }): Upload<Freezing, never> {
     const size = layout.trainable;
-    const picture = (active: Uint32Array): Chart => ({
+    const chart = (active: Uint32Array): Chart => ({
       kind: 'bars',
       title: 'Frozen weights',
-      caption: 'Weights that only go back and forth are frozen for a while, and do not travel.',
+      caption: 'Weights that only oscillate are frozen for a while, and are not sent.',
       figures: [{ label: 'Frozen', value: rounded(1 - active.length / size), unit: 'share' }],
       bars: tensorParts(layout).map((part, index) => ({
         label: layout.tensors[index].name,
@@ -102,7 +103,7 @@ export const activeUpload = defineStage({
           },
           close({ step }) {
             if (round % settings.checkEvery === 0) check(state, step, round, settings);
-            return { state, pictures: [picture(active)] };
+            return { state, pictures: [chart(active)] };
           },
         };
       },

@@ -9,7 +9,10 @@ import { activeUpload } from './active-upload.ts';
 
 const { select, vector } = formula;
 
-/** Puts frozen weights back after every step, so that the others train against the values that will stay. */
+/**
+ * Restores frozen weights after every step, so that the others train against their real values. Needs the
+ * active upload.
+ */
 const frozenRule = defineStage({
   kind: 'localRule',
   name: 'frozen',
@@ -36,7 +39,8 @@ export const apf: Family = {
     {
       name: 'apf',
       title: 'APF',
-      summary: 'Saves both ways, late in a run: weights that have settled are frozen and do not travel.',
+      summary:
+        'Adaptive parameter freezing: weights that have converged are not sent, which saves traffic late in a run.',
       stages: {
         ...FEDAVG_STAGES,
         download: choose(changesDownload),

@@ -1,7 +1,8 @@
 // Xie, Zheng, Koyejo, Gupta, Li and Lin, "CSER: Communication-efficient SGD with Error Reset", NeurIPS 2020.
 //
-// All clients keep the same random blocks, so no error need be stored: each step is averaged on some blocks, and every
-// H steps the weights themselves are on others. With ratios R₂ and R₁ for the two, R = 1 / (1/R₂ + 1/(R₁·H)).
+// Partial synchronisation with error reset. All clients sparsify to the same random blocks, so no residual is
+// stored: each step is averaged on some blocks, and every H steps the weights themselves are on others. With
+// compression ratios R₂ and R₁ for the two, the overall ratio is R = 1 / (1/R₂ + 1/(R₁·H)).
 
 import { difference, Random, streamKey } from '@tabflock/core';
 import { z } from 'zod';
@@ -15,15 +16,21 @@ const options = z.strictObject({
     .number()
     .min(1)
     .default(256)
-    .describe('How many times less is sent than by averaging every step whole.'),
+    .describe('The overall compression ratio, against averaging the whole of every step.'),
   stepShare: z
     .number()
     .min(0)
     .max(1)
     .default(0)
-    .describe('The part of that spent on averaging steps. Above 0, every step waits for an answer.'),
-  resetEvery: z.int().min(1).default(8).describe('The steps between error resets, which get the rest.'),
-  blockLength: z.int().min(1).default(32).describe('Neighbouring weights that are drawn together.'),
+    .describe(
+      'The share of the traffic spent on averaging steps. Above 0, every step waits for the coordinator.',
+    ),
+  resetEvery: z
+    .int()
+    .min(1)
+    .default(8)
+    .describe('Local steps between error resets, which use the rest of the traffic.'),
+  blockLength: z.int().min(1).default(32).describe('Consecutive weights in one block of the sparsifier.'),
 });
 
 function drawBlocks(size: number, length: number, share: number, key: number): Positions {
@@ -77,7 +84,7 @@ const cserProtocol = defineStage({
       layout,
       scheme,
       (replica) => ({
-        // Averaging the steps does not move the mean of the weights, so one letter serves for both.
+        // Averaging the steps does not move the mean of the weights, so one message serves for both.
         async play(exchange) {
           const { steps, weights } = scheme.sliceOf(exchange, false);
           const before = valuesAt(replica.weights, steps);
@@ -101,7 +108,7 @@ export const cser: Family = {
       name: 'cser',
       title: 'CSER',
       summary:
-        "Close to synchronous SGD on hundreds of times less traffic: the gaps between clients' models are reset block by block.",
+        "Close to synchronous SGD on hundreds of times less traffic: error reset averages clients' models block by block.",
       stages: { ...FEDAVG_STAGES, protocol: choose(cserProtocol) },
     },
   ],

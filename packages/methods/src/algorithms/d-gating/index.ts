@@ -1,5 +1,7 @@
 // Kolb, Frost, Bischl and Rügamer, "Differentiable Sparsity via D-Gating", NeurIPS 2025. A unit's weights and bias
 // are ω · γ₁ · … · γ_(D−1), and the penalty (λ / D) · (‖ω‖² + Σ γ²) drives whole units to 0.
+//
+// The penalty and the shrinking upload need the gated network. The penalty cannot combine with `local.weightDecay`.
 
 import {
   formula,
@@ -27,7 +29,7 @@ const gatedNetwork = defineStage({
       .min(2)
       .max(6)
       .default(3)
-      .describe('The factors of each hidden unit: its weights, and one fewer gates. 2 is the group lasso.'),
+      .describe('D, the factors of each hidden unit: its weights and D − 1 gates. 2 is the group lasso.'),
   }),
   variant: (options) => ({ name: 'gated', ...options }),
   create: () => ({}),
@@ -46,7 +48,11 @@ const gatePenalty = defineStage({
   kind: 'localRule',
   name: 'gate-penalty',
   options: z.strictObject({
-    penalty: z.number().positive().default(0.003).describe('λ: a larger one leaves fewer units.'),
+    penalty: z
+      .number()
+      .positive()
+      .default(0.003)
+      .describe('λ, the strength of the sparsity penalty. A larger one leaves fewer units.'),
   }),
   conflict: (_, setting) =>
     setting.local.weightDecay > 0
@@ -104,7 +110,7 @@ const shrinkingUpload = defineStage({
       .number()
       .positive()
       .default(0.01)
-      .describe('A unit is removed once the length of its weights falls below this.'),
+      .describe('A unit is removed once the L2 norm of its weights falls below this.'),
   }),
   traits: () => MASKED,
   conflict: (_, setting) => whyNoGates(setting),
@@ -131,7 +137,8 @@ export const dGating: Family = {
     {
       name: 'd-gating',
       title: 'D-Gating',
-      summary: 'Learns which units the model can do without, and exports a smaller dense one.',
+      summary:
+        'Structured pruning: learns which units the model can do without, and exports a smaller dense model.',
       stages: {
         ...SPARSE_STAGES,
         network: choose(gatedNetwork),

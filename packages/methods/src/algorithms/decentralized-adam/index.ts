@@ -1,9 +1,9 @@
 // Wang, Zhang, Wu and Johansson, "From Promise to Practice: Realizing High-Performance Decentralized Training",
-// ICLR 2025. With d the optimiser's direction at a client's own weights:
+// ICLR 2025. Gossip averaging. With d the optimiser's direction at a client's own weights:
 //
-//   x(t) = mean over its set of x(t − 1) − α·d
+//   x(t) = mean over its neighbours and itself of x(t − 1) − α·d
 //
-// Only weights from before the step are mixed, so they travel while the gradient is computed.
+// Only weights from before the step are mixed, so communication overlaps the computation of the gradient.
 
 import { addScaled } from '@tabflock/core';
 import { z } from 'zod';
@@ -24,7 +24,10 @@ const gossiping = (replica: Replica): Player => ({
   },
 });
 
-/** The synchronous baseline. Weights go along once a round, for the coordinator's model and for any who joined late. */
+/**
+ * The synchronous all-reduce baseline. Weights are also sent once a round, for the coordinator's model and
+ * for any who joined late.
+ */
 const reducing = (replica: Replica): Player => ({
   async play(exchange) {
     const gradient = await replica.gradient();
@@ -42,14 +45,16 @@ const gossipProtocol = defineStage({
     topology: z
       .enum(TOPOLOGIES)
       .default('exponential')
-      .describe('Who averages with whom. all-reduce averages gradients instead, and waits for all.'),
+      .describe(
+        'The communication graph for gossip averaging. all-reduce averages gradients instead, and waits for all.',
+      ),
     groups: z.int().min(2).default(2).describe('For alternating: the number of equal groups, a power of 2.'),
     window: z
       .int()
       .min(1)
       .optional()
       .describe(
-        "The steps whose gradients enter Adam's moments together; 1 is DAdam. By default, a quarter of the clients.",
+        "AccumAdam's window: the steps whose mean gradient updates Adam's moments; 1 is DAdam. By default, a quarter of the clients.",
       ),
   }),
   complete: (given, clientsPerRound) => ({
@@ -90,7 +95,7 @@ export const decentralizedAdam: Family = {
       name: 'decentralized-adam',
       title: 'Decentralised Adam',
       summary:
-        'For small models on a fast network: each step mixes with a neighbour while the next gradient is computed.',
+        'Gossip training for small models on a fast network: clients average with a neighbour while computing the next gradient.',
       optimizer: 'adam',
       stages: { ...FEDAVG_STAGES, protocol: choose(gossipProtocol) },
     },

@@ -1,6 +1,6 @@
 // Vargaftik and others, "DRIVE: One-bit Distributed Mean Estimation" and "EDEN: Communication-Efficient and
-// Robust Distributed Mean Estimation for Federated Learning". A random rotation evens out the sizes of an
-// update's values, so that their signs lose little.
+// Robust Distributed Mean Estimation for Federated Learning". One-bit quantisation: a random rotation evens out
+// the magnitudes of an update's values, so that keeping only their signs loses little.
 
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
@@ -15,9 +15,11 @@ const rotatedUpload = defineStage({
     estimate: z
       .enum(['least-error', 'unbiased'])
       .default('least-error')
-      .describe('Whether the signs are sized to be closest to the update, or right on average.'),
+      .describe('Whether the scale of the signs minimises the squared error (DRIVE), or is unbiased (EDEN).'),
   }),
-  sends: () => ['One bit for each weight, of a random mixture of all the changes, and their overall size'],
+  sends: () => [
+    'One bit for each weight, from a random rotation of the update, and the overall size of the changes',
+  ],
   create: ({ estimate }, context) =>
     codedUpload(rotatedCodec(context.layout.trainable, estimate === 'unbiased'), context),
 });
@@ -28,13 +30,14 @@ export const drive: Family = {
     {
       name: 'drive',
       title: 'DRIVE',
-      summary: 'Saves upload: one bit a weight of a randomly rotated update, sized for the least error.',
+      summary:
+        'Saves upload: one-bit quantisation after a random rotation, scaled for the least squared error.',
       stages: { ...FEDAVG_STAGES, upload: choose(rotatedUpload) },
     },
     {
       name: 'eden',
       title: 'EDEN',
-      summary: 'Saves upload: one bit a weight of a randomly rotated update, sized to be unbiased.',
+      summary: 'Saves upload: one-bit quantisation after a random rotation, scaled to be unbiased.',
       stages: { ...FEDAVG_STAGES, upload: choose(rotatedUpload, { estimate: 'unbiased' }) },
     },
   ],

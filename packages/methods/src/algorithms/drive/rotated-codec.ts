@@ -1,5 +1,6 @@
+// One-bit quantisation after a randomised Hadamard transform.
 // With R = H·D/√n, where H is the Hadamard matrix and D a diagonal of seeded signs, x is sent as sign(Rx)
-// and a size S, and read as S · Rᵀ · sign(Rx).
+// and a scale S, and read as S · Rᵀ · sign(Rx).
 //
 //   least error (DRIVE): S = ‖Rx‖₁ / n        unbiased (EDEN): S = ‖x‖² / ‖Rx‖₁
 //
@@ -25,7 +26,7 @@ export function slicesOf(size: number): { start: number; length: number }[] {
   return slices;
 }
 
-/** In place, and its own inverse. */
+/** The orthonormal fast Walsh–Hadamard transform, in place. It is its own inverse. */
 export function hadamard(values: Float64Array): Float64Array {
   const { length } = values;
   for (let half = 1; half < length; half *= 2) {

@@ -23,10 +23,17 @@ const routedNetwork = defineStage({
       .max(1024)
       .multipleOf(16)
       .default(64)
-      .describe('The size of its state, a multiple of 16.'),
-    sparsity: share.default(0.75).describe('The share of the state that a step does not read.'),
-    inputSparsity: share.optional().describe('The same for the inputs. By default, sparsity.'),
-    routerWidth: z.int().min(1).max(256).default(4).describe('The values from which the router chooses.'),
+      .describe('The size of the hidden state, a multiple of 16.'),
+    sparsity: share.default(0.75).describe('The share of the hidden state that each time step skips.'),
+    inputSparsity: share
+      .optional()
+      .describe('The share of the inputs that each time step skips. By default, sparsity.'),
+    routerWidth: z
+      .int()
+      .min(1)
+      .max(256)
+      .default(4)
+      .describe('The width of the bottleneck in the router, which picks the channels.'),
   }),
   complete: (options) => ({ ...options, inputSparsity: options.inputSparsity ?? options.sparsity }),
   variant: (options) => ({ name: 'routed', ...options }),
@@ -52,7 +59,7 @@ export const dsRnn: Family = {
       name: 'ds-rnn',
       title: 'DS-RNN',
       summary:
-        'A recurrent model that reads pictures row by row, and computes only the channels that a router picks.',
+        'Conditional computation: a recurrent model reads images row by row, and computes only the channels that a router picks.',
       stages: { ...FEDAVG_STAGES, network: choose(routedNetwork) },
     },
   ],

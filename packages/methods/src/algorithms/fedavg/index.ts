@@ -45,7 +45,8 @@ export const fedavg: Family = {
     {
       name: 'fedavg',
       title: 'FedAvg',
-      summary: 'The baseline: clients fetch the whole model and send back their whole update.',
+      summary:
+        'The baseline: federated averaging, with the whole model downloaded and the whole update uploaded.',
       stages: FEDAVG_STAGES,
     },
   ],

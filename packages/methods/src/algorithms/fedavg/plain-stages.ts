@@ -1,4 +1,4 @@
-// The stages that do nothing special, and that other methods keep wherever they change nothing.
+// FedAvg's stages, which every other method uses unless it replaces them.
 
 import {
   addScaled,
@@ -17,7 +17,7 @@ const options = z.strictObject({});
 export const serverRateOption = z
   .number()
   .positive()
-  .describe("What the coordinator's step is multiplied by.");
+  .describe('The server learning rate, by which the aggregated update is multiplied.');
 
 export const roundsProtocol = defineStage({ kind: 'protocol', name: 'rounds', options, create: () => null });
 

@@ -33,7 +33,7 @@ export function drawOf<State>(
   };
 }
 
-/** Any K of the clients online. */
+/** Samples K of the online clients uniformly, without replacement. */
 export const uniformSampler = defineStage({
   kind: 'sampler',
   name: 'uniform',

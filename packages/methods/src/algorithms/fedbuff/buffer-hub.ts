@@ -14,25 +14,25 @@ import {
 import { rounded } from '../../stages/rounded.ts';
 import { total } from '../../stages/weighting.ts';
 
-interface Arrival {
+interface BufferedUpdate {
   client: ClientId;
   version: number;
   loss: number;
   change: Float32Array;
 }
 
-function weightsChart(arrivals: Arrival[], weights: number[], version: number): Chart {
+function weightsChart(arrivals: BufferedUpdate[], weights: number[], version: number): Chart {
   const stalest = Math.max(...arrivals.map((arrival) => version - arrival.version));
   return {
     kind: 'bars',
     title: 'Weights of the updates',
-    caption: 'An update that was made on an older model counts for less.',
-    figures: [{ label: 'Rounds behind, at most', value: stalest, unit: 'count' }],
+    caption: 'Stale updates, trained on an older model, get a lower weight.',
+    figures: [{ label: 'Highest staleness', value: stalest, unit: 'count' }],
     bars: arrivals.map(({ client }, i) => ({ label: `${i + 1}. #${client}`, value: rounded(weights[i]) })),
   };
 }
 
-/** Keeps `clientsPerRound` clients training, and applies their updates whenever enough have come. */
+/** Keeps `clientsPerRound` clients training, and applies their updates whenever the buffer is full. */
 export class BufferHub implements Hub {
   private model: Float32Array;
   private version: number;
@@ -40,10 +40,10 @@ export class BufferHub implements Hub {
   private isOpen = false;
   private readonly random: Random;
   private readonly idle = new Map<ClientId, HubMessage>();
-  /** The version that each client at work was given, and those of them who still take up a place. */
-  private readonly loans = new Map<ClientId, { version: number }>();
+  /** The model version sent to each training client. `working` holds those that count towards the concurrency. */
+  private readonly dispatched = new Map<ClientId, { version: number }>();
   private readonly working = new Set<ClientId>();
-  private readonly arrivals: Arrival[] = [];
+  private readonly arrivals: BufferedUpdate[] = [];
 
   constructor(
     private readonly options: { buffer: number; serverRate: number; trainable: number },
@@ -58,26 +58,27 @@ export class BufferHub implements Hub {
     this.advance();
   }
 
-  take(letter: HubMessage): void {
-    const { client, body } = letter;
-    const loan = this.loans.get(client);
-    if (!letter.isGreeting && !loan) throw new WireError('this client has no model to send an update of');
-    const arrival = loan && {
+  take(message: HubMessage): void {
+    const { client, body } = message;
+    const dispatch = this.dispatched.get(client);
+    if (!message.isGreeting && !dispatch)
+      throw new WireError('this client has no model to send an update of');
+    const arrival = dispatch && {
       client,
-      ...loan,
+      ...dispatch,
       loss: Math.max(0, body.float()),
       change: body.floats(this.model.length),
     };
     body.end();
     if (arrival) this.arrivals.push(arrival);
-    this.loans.delete(client);
+    this.dispatched.delete(client);
     this.working.delete(client);
-    this.idle.set(client, letter);
+    this.idle.set(client, message);
     this.advance();
   }
 
   forget(client: ClientId): void {
-    for (const place of [this.idle, this.loans, this.working]) place.delete(client);
+    for (const place of [this.idle, this.dispatched, this.working]) place.delete(client);
     this.advance();
   }
 
@@ -87,26 +88,26 @@ export class BufferHub implements Hub {
       this.apply(this.arrivals.splice(0, this.options.buffer));
       return;
     }
-    const places = this.tools.config.clientsPerRound - this.working.size;
-    for (const letter of places > 0 ? this.random.sample([...this.idle.values()], places) : [])
-      this.lend(letter);
+    const freeSlots = this.tools.config.clientsPerRound - this.working.size;
+    for (const message of freeSlots > 0 ? this.random.sample([...this.idle.values()], freeSlots) : [])
+      this.sendModel(message);
   }
 
-  private lend({ client, answer }: HubMessage): void {
-    const loan = { version: this.version };
+  private sendModel({ client, answer }: HubMessage): void {
+    const dispatch = { version: this.version };
     this.idle.delete(client);
-    this.loans.set(client, loan);
+    this.dispatched.set(client, dispatch);
     this.working.add(client);
     this.frame ??= startFrame('letter').varint(this.version).floats(this.model).finish();
     answer(this.frame);
-    // Its update is still welcome after this, but another client may start.
+    // After the deadline a straggler frees its slot for another client. Its update is still accepted.
     this.tools.after(this.tools.config.deadlineSeconds, () => {
-      if (this.loans.get(client) === loan) this.working.delete(client);
+      if (this.dispatched.get(client) === dispatch) this.working.delete(client);
       this.advance();
     });
   }
 
-  private apply(arrivals: Arrival[]): void {
+  private apply(arrivals: BufferedUpdate[]): void {
     const { buffer, serverRate, trainable } = this.options;
     const weights = arrivals.map(({ version }) => 1 / Math.sqrt(1 + this.version - version));
     const model = this.model.slice();

@@ -1,7 +1,8 @@
 // FedBuff: Nguyen, Malik, Zhan, Yousefpour, Rabbat, Malek and Huba, "Federated Learning with Buffered Asynchronous
 // Aggregation". After every K arrivals:  w ← w + (η / K) · Σ Δ_i / √(1 + staleness_i)
 //
-// Greeting: empty. HubMessage: the loss, and Δ of the whole model. Answer to either: a version, and that model.
+// First message: empty. Later messages: the loss, and Δ of the whole model. Answer to either: a version, and
+// that model.
 
 import { difference, drawBatches, type Protocol, stepProgram, streamKey } from '@tabflock/core';
 import { z } from 'zod';
@@ -18,7 +19,9 @@ const bufferedProtocol = defineStage({
       .int()
       .min(1)
       .optional()
-      .describe('The updates that make a round. By default, half of the clients that train at once.'),
+      .describe(
+        'K, the buffer size: the updates aggregated in one round. By default, half of the clients that train at once.',
+      ),
     serverRate: serverRateOption.default(1),
   }),
   complete: (given, clientsPerRound) => ({
@@ -31,10 +34,10 @@ const bufferedProtocol = defineStage({
     mostBytes: 4 * layout.size + 32,
     hub: (tools) => new BufferHub({ ...given, trainable: layout.trainable }, tools),
     async visit({ client, briefing: { local, seed }, data, trainer, post, finishRound }) {
-      let loan = await post(() => {});
+      let download = await post(() => {});
       for (let turn = 0; ; turn++) {
-        const [round, weights] = [loan.varint() + 1, loan.floats(layout.size)];
-        loan.end();
+        const [round, weights] = [download.varint() + 1, download.floats(layout.size)];
+        download.end();
         const plan = pipeline().localRule.plan({
           round,
           client,
@@ -49,7 +52,7 @@ const bufferedProtocol = defineStage({
         });
         const next = post((out) => out.float(trained.loss).floats(difference(trained.weights, weights)));
         await finishRound(round, trained.loss);
-        loan = await next;
+        download = await next;
       }
     },
   }),
@@ -62,7 +65,7 @@ export const fedbuff: Family = {
       name: 'fedbuff',
       title: 'FedBuff',
       summary:
-        'Nobody waits for anybody: updates are applied a few at a time as they come, and stale ones count for less.',
+        'Asynchronous, so stragglers delay nobody: updates are buffered as they arrive, and stale ones count for less.',
       stages: { ...FEDAVG_STAGES, protocol: choose(bufferedProtocol) },
     },
   ],

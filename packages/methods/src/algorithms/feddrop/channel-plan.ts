@@ -8,7 +8,7 @@ type Row = Float32Array | Float64Array;
 export class ChannelPlan implements Cost {
   readonly layers: { kernel: TensorSlot; start: number; end: number }[] = [];
   readonly count: number;
-  /** The one rate for all that meets the budget. */
+  /** The uniform keep rate that meets the budget of operations. */
   readonly evenRate: number;
   private readonly allowed: number;
 
@@ -85,7 +85,7 @@ export class ChannelPlan implements Cost {
     return agreement;
   }
 
-  /** He's variance, times the rate, for the layers that drop channels. */
+  /** He initialisation, with the variance multiplied by the keep rate, for the layers that drop channels. */
   initialise(weights: Float32Array): void {
     for (const { kernel } of this.layers) {
       const own = weights.subarray(kernel.offset, kernel.offset + kernel.size);

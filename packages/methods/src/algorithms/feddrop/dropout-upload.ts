@@ -1,4 +1,8 @@
-// Brief: a varint count of clients, then for each its number and its keep rates. Any other client has the even rate.
+// FedDrop's upload: it gives each client a keep rate for each channel, and tunes the rates after every round.
+// It needs the channels network, and cannot combine with the replay download.
+//
+// Brief: a varint count of clients, then for each its number and its keep rates. Any other client has the
+// uniform rate.
 // Payload: that of the dense upload.
 
 import {
@@ -55,7 +59,7 @@ export const dropoutUpload = defineStage({
     tuneRates: z
       .boolean()
       .default(true)
-      .describe('Whether each client and channel gets a rate of its own, or all keep one.'),
+      .describe('Whether keep rates are optimised for each client and channel, or uniform.'),
     dropDense: z.boolean().default(false).describe('Whether dense layers after convolutions drop units too.'),
   }),
   traits: () => ['drops channels', 'reshapes'],

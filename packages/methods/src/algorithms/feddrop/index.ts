@@ -1,5 +1,5 @@
-// "FedDrop: Trajectory-Weighted Dropout for Efficient Federated Learning" (anonymous). Each batch leaves out whole
-// channels, the same ones on all clients as far as their keep rates allow.
+// "FedDrop: Trajectory-Weighted Dropout for Efficient Federated Learning" (anonymous). Synchronised dropout:
+// each batch drops whole channels, the same ones on all clients as far as their keep rates allow.
 
 import type { ClientId, Sampler } from '@tabflock/core';
 import { z } from 'zod';
@@ -10,7 +10,7 @@ import { FEDAVG_STAGES } from '../fedavg/index.ts';
 import { drawOf } from '../fedavg/uniform-sampler.ts';
 import { dropoutUpload } from './dropout-upload.ts';
 
-/** Rates are tuned for the clients of one round, and help only if those train again. */
+/** Keeps the same clients for several rounds, since keep rates are tuned for the clients of the round before. */
 const cohortSampler = defineStage({
   kind: 'sampler',
   name: 'cohort',
@@ -43,7 +43,8 @@ export const feddrop: Family = {
     {
       name: 'feddrop',
       title: 'FedDrop',
-      summary: 'Half the arithmetic in each step: whole channels sit a batch out, and the model stays dense.',
+      summary:
+        'Structured dropout halves the computation: each batch skips whole channels, and the model stays dense.',
       stages: {
         ...FEDAVG_STAGES,
         network: choose(channelsNetwork),

@@ -4,7 +4,7 @@
 
 export const MIN_RATE = 0.05;
 const MAX_STEPS = 20;
-const HALVINGS = 30;
+const BISECTION_STEPS = 30;
 
 /** A row for each client. */
 export type Rates = Float64Array[];
@@ -15,7 +15,7 @@ export type Agreement = Float64Array[];
 export function bisect(low: number, high: number, fits: (value: number) => boolean): number {
   if (fits(high)) return high;
   let [good, bad] = [low, high];
-  for (let i = 0; i < HALVINGS; i++) {
+  for (let i = 0; i < BISECTION_STEPS; i++) {
     const middle = (good + bad) / 2;
     if (fits(middle)) good = middle;
     else bad = middle;

@@ -1,5 +1,9 @@
 // FedGKT: He, Avestimehr and Annavaram, "Group Knowledge Transfer: Collaborative Training of Large CNNs on the Edge".
-// Each side trains on  CE + α · T² · KL(the other side's prediction ‖ its own).
+// Knowledge distillation in both directions. Each side trains on
+//
+//   CE + α · T² · KL(the other side's prediction ‖ its own)
+//
+// The distillation protocol and the split network need each other.
 
 import {
   drawBatches,
@@ -28,7 +32,7 @@ const splitNetwork = defineStage({
       .max(4096)
       .default(64)
       .describe(
-        'The width of the extractor in front of a dense model. A convolutional one gives its first block.',
+        'The width of the feature extractor in front of a dense model. A convolutional model uses its first block.',
       ),
   }),
   variant: (options) => ({ name: 'split', ...options }),
@@ -42,13 +46,17 @@ const options = z.strictObject({
     .number()
     .positive()
     .default(3)
-    .describe('How much predictions are softened before they are compared.'),
-  clientStrength: z.number().min(0).default(1).describe('How much a client learns from the large model.'),
+    .describe('The distillation temperature, which softens both predictions.'),
+  clientStrength: z
+    .number()
+    .min(0)
+    .default(1)
+    .describe('The weight of the distillation loss on clients, which learn from the large model.'),
   serverStrength: z
     .number()
     .min(0)
     .default(0)
-    .describe('How much the large model learns from the clients, beside their labels.'),
+    .describe('The weight of the distillation loss on the large model, which learns from the clients.'),
   serverEpochs: z
     .int()
     .min(1)
@@ -58,18 +66,18 @@ const options = z.strictObject({
   asynchronous: z
     .boolean()
     .default(false)
-    .describe('Whether it trains and answers whenever one client has sent, or waits for all.'),
+    .describe('Whether the coordinator trains after each upload, or waits for all clients.'),
   mostExamples: z
     .int()
     .min(1)
     .max(100_000)
     .default(5000)
-    .describe('A client with more takes part with so many of them.'),
+    .describe('The most examples that a client uses. One with more takes a random sample.'),
 });
 
 interface Memory {
   weights: Float32Array;
-  /** The large model's, for each example. */
+  /** The large model's logits, for each example. */
   logits?: Float32Array;
 }
 
@@ -160,7 +168,7 @@ export const fedgkt: Family = {
       name: 'fedgkt',
       title: 'Group knowledge transfer',
       summary:
-        "Clients train a tiny model and the coordinator the large one. It uploads every example's features and label, so it is far less private.",
+        "Knowledge distillation: clients train a tiny model, and the coordinator the large one. It uploads every example's features and label, so it is far less private.",
       stages: { ...FEDAVG_STAGES, protocol: choose(distillation), network: choose(splitNetwork) },
     },
   ],

@@ -1,6 +1,8 @@
-// HubMessage: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if that
-// is 1 the extractor's weights. An example is known by its place.
-// Answer: the round, a byte that asks for the extractor, and but for a greeting the coordinator's logits.
+// What a FedGKT client uploads for distillation.
+//
+// Message: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if that
+// is 1 the extractor's weights. An example is identified by its index.
+// Answer: the round, a byte that asks for the extractor, and the coordinator's logits, except in the first answer.
 
 import { type ByteReader, type ByteWriter, WireError } from '@tabflock/core';
 

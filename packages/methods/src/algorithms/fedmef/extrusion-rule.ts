@@ -1,6 +1,9 @@
-// Before the weakest weights are dropped, a penalty λ · ‖θ_low‖² moves their work to the others. Step b of B has the rate
+// FedMef's budget-aware extrusion. Before the smallest weights θ_low are pruned, a penalty λ · ‖θ_low‖² pushes
+// their information into the others. Step b of B has the learning rate
 //
 //   max(η, η₀ · (2B − 2b) / (2B − b) · (2σ(‖θ_low‖) − 1))
+//
+// Needs an upload that announces how many weights it will prune, as `rewired` does.
 
 import { formula, type LocalRule } from '@tabflock/core';
 import { z } from 'zod';
@@ -18,14 +21,14 @@ export const extrusionRule = defineStage({
       .number()
       .min(0)
       .default(0.01)
-      .describe('How strongly the weights that are about to be dropped are drained.'),
+      .describe('λ, the L2 penalty on the weights that are about to be pruned.'),
   }),
   conflict: (_, { has, stages }) =>
     has('swaps')
       ? undefined
       : `it prepares for a swap of weights, which the ${stages.upload.name} upload never makes`,
   create({ extrusion }, { layout }): LocalRule {
-    const [weights, undrained] = [vector('weights'), vector('undrained')];
+    const [weights, beforeStep] = [vector('weights'), vector('beforeStep')];
     const low = mul(vector('marked'), weights);
     const root = exp(min(mul(sqrt(vector('lowSquares')), 0.5), 5));
     const urge = sub(1, div(2, add(mul(root, root), 1)));
@@ -51,10 +54,10 @@ export const extrusionRule = defineStage({
           before: [
             { target: 'lowSquares', value: mul(low, low), total: true },
             { target: 'gradient', value: add(vector('gradient'), mul(2 * extrusion, low)) },
-            { target: 'undrained', value: weights },
+            { target: 'beforeStep', value: weights },
           ],
-          // Stretching the step that was taken suits any optimiser.
-          after: [{ target: 'weights', value: add(undrained, mul(boost, sub(weights, undrained))) }],
+          // Scales the step after it is taken, which raises the learning rate under any optimiser.
+          after: [{ target: 'weights', value: add(beforeStep, mul(boost, sub(weights, beforeStep))) }],
         };
       },
     };

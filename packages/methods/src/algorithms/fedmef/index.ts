@@ -15,11 +15,13 @@ const smallCacheNetwork = defineStage({
       .min(0)
       .lt(1)
       .default(0.8)
-      .describe("The share of a layer's inputs that is not kept for its weight gradient."),
+      .describe(
+        "Activation pruning: the share of a layer's inputs that is not cached for its weight gradient.",
+      ),
     standardise: z
       .boolean()
       .default(true)
-      .describe('Whether filters are centred and scaled in every pass, in place of any batch norm.'),
+      .describe('Whether weight standardisation of the filters replaces any batch norm.'),
   }),
   variant: (options) => ({ name: 'small-cache', ...options }),
   create: () => ({}),
@@ -32,7 +34,7 @@ export const fedmef: Family = {
       name: 'fedmef',
       title: 'FedMef',
       summary:
-        'For devices short of memory: a sparse model, and only the largest activations are kept for the backward pass.',
+        'For devices short of memory: dynamic pruning, with only the largest activations cached for the backward pass.',
       stages: {
         ...SPARSE_STAGES,
         network: choose(smallCacheNetwork),

@@ -2,7 +2,7 @@
 // "Masked Random Noise for Communication-Efficient Federated Learning", ACM Multimedia 2024.
 //
 // w ← w + Σ (n_i / Σ n_j) · G(seed_i) ⊙ m_i. The mask is part of local training, which can therefore
-// make up for what one bit cannot say.
+// compensate for the error of one-bit compression.
 
 import { choose, type Family, type Preset } from '../../registry/definition.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
@@ -22,14 +22,14 @@ export const fedmrn: Family = {
       name: 'fedmrn',
       title: 'FedMRN',
       summary:
-        'Saves upload: clients learn which parts of some random noise to keep, and send one bit a weight.',
+        'Saves upload: clients learn a binary mask over seeded random noise, and send one bit per weight.',
       stages: stagesFor(false),
     },
     {
       name: 'fedmrns',
       title: 'FedMRNS',
       summary:
-        'Saves upload: clients learn a sign for each part of some random noise, and send one bit a weight.',
+        'Saves upload: clients learn a signed mask over seeded random noise, and send one bit per weight.',
       stages: stagesFor(true),
     },
   ],

@@ -5,6 +5,8 @@
 //   û = n · clip(r, low, 1)    otherwise, low being 0 for a binary mask and −1 for a signed one
 //
 // and the gradient is taken at w + û.
+//
+// Needs the noise-mask upload.
 
 import { type Formula, formula, type LocalRule, streamKey } from '@tabflock/core';
 import { z } from 'zod';

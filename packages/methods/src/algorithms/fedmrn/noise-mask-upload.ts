@@ -1,5 +1,5 @@
-// The update u = trained − start travels as n ⊙ m: noise that the coordinator can make again from its seed,
-// and a mask drawn so that the mean of n·m is u.
+// FedMRN's upload. The update u = trained − start is sent as n ⊙ m: noise that the coordinator regenerates from
+// its seed, and a mask drawn so that the mean of n·m is u.
 //
 // Payload: the seed, the packed mask, the update of each tensor that is not a kernel, and, where the scale
 // adapts, the mean |u| of each kernel.
@@ -41,11 +41,13 @@ const options = z.strictObject({
     .min(MIN_SCALE)
     .max(MAX_SCALE)
     .optional()
-    .describe('The size of the noise. By default 0.01, or 0.005 with a signed mask.'),
+    .describe('The scale of the noise. By default 0.01, or 0.005 with a signed mask.'),
   adaptive: z
     .boolean()
     .default(false)
-    .describe("Whether each tensor's noise starts at that size and then follows the size of its updates."),
+    .describe(
+      "Whether each tensor's noise starts at that scale and then adapts to the magnitude of its updates.",
+    ),
   stochastic: z
     .boolean()
     .default(true)
@@ -59,7 +61,7 @@ interface MaskUpdate extends Update {
   magnitudes: Float32Array;
 }
 
-function picture(tensors: MaskedTensor[], contributions: Contribution<MaskUpdate>[]): Chart {
+function densityChart(tensors: MaskedTensor[], contributions: Contribution<MaskUpdate>[]): Chart {
   const ones = tensors.map(
     (tensor) =>
       total(contributions.map(({ update }) => countOnes(update.mask, tensor))) / contributions.length,
@@ -69,7 +71,7 @@ function picture(tensors: MaskedTensor[], contributions: Contribution<MaskUpdate
     kind: 'bars',
     title: 'Mask density',
     caption:
-      'Each weight travels as one bit; a bar is the share of a layer where clients chose to add their noise.',
+      'Each weight is sent as one bit; a bar is the share of a layer where clients chose to add their noise.',
     figures: [{ label: 'Bits set', value: rounded(total(ones) / (bits || 1)), unit: 'share' }],
     bars: tensors.map(({ name, size }, index) => ({ label: name, value: rounded(ones[index] / size) })),
   };
@@ -128,7 +130,7 @@ function noiseMask(settings: Settings, context: StageContext): Upload<Float32Arr
           const reports = contributions.map(({ update }) => update.magnitudes);
           return {
             state: adaptive ? adaptScales(scales, reports, signed) : scales,
-            pictures: [picture(masked, contributions)],
+            pictures: [densityChart(masked, contributions)],
           };
         },
       };

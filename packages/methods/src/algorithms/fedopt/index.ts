@@ -11,20 +11,20 @@ export const fedopt: Family = {
     {
       name: 'fedavgm',
       title: 'FedAvgM',
-      summary: "For fewer rounds: the coordinator's steps gather momentum.",
+      summary: 'For fewer rounds: FedAvg with server momentum.',
       stages: { ...FEDAVG_STAGES, serverStep: choose(momentumStep) },
     },
     {
       name: 'fedadam',
       title: 'FedAdam',
-      summary: 'For fewer rounds: the coordinator steps with Adam.',
+      summary: 'For fewer rounds: Adam as the server optimiser.',
       stages: { ...FEDAVG_STAGES, serverStep: choose(adamStep) },
     },
     {
       name: 'fedyogi',
       title: 'FedYogi',
       summary:
-        "For fewer rounds: the coordinator steps with Yogi, whose step sizes change more gently than Adam's.",
+        "For fewer rounds: Yogi as the server optimiser, whose step sizes change more gently than Adam's.",
       stages: { ...FEDAVG_STAGES, serverStep: choose(yogiStep) },
     },
   ],

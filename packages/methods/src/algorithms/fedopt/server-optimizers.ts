@@ -1,14 +1,14 @@
-// The combined update Δ stands in for a negative gradient.
+// FedOpt's server optimisers. The aggregated update Δ serves as a negative pseudo-gradient.
 
 import type { ServerStep } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage, type StageDefinition } from '../../registry/definition.ts';
 import { serverRateOption } from '../fedavg/plain-stages.ts';
 
-const keptShare = z.number().min(0).lt(1);
-const serverMomentum = keptShare
+const decayRate = z.number().min(0).lt(1);
+const serverMomentum = decayRate
   .default(0.9)
-  .describe("The share of the coordinator's momentum that a round keeps.");
+  .describe('The momentum of the server optimiser (β₁ in Adam and Yogi).');
 
 /** v ← β·v + Δ;  step = η·v */
 export const momentumStep = defineStage({
@@ -30,12 +30,12 @@ export const momentumStep = defineStage({
 const adaptiveOptions = z.strictObject({
   serverRate: serverRateOption.default(0.01),
   serverMomentum,
-  squaresKept: keptShare.default(0.99).describe('The share of the mean squared update that a round keeps.'),
+  squaresKept: decayRate.default(0.99).describe('β₂, the decay rate of the second moment.'),
   adaptivity: z
     .number()
     .min(1e-12)
     .default(0.001)
-    .describe('Added to the typical size of an update before dividing by it. Smaller adapts more.'),
+    .describe('τ, added to the root of the second moment before dividing by it. Smaller adapts more.'),
 });
 
 interface Moments {

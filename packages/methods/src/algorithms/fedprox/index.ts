@@ -17,7 +17,7 @@ const proximalRule = defineStage({
       .number()
       .min(0)
       .default(0.01)
-      .describe('How strongly local training is pulled back to the global model.'),
+      .describe('μ, the weight of the proximal term, which pulls local training towards the global model.'),
   }),
   create: ({ mu }): LocalRule => ({
     plan: ({ start }) => ({
@@ -38,7 +38,8 @@ export const fedprox: Family = {
     {
       name: 'fedprox',
       title: 'FedProx',
-      summary: 'For clients with unlike data: local training is held close to the global model.',
+      summary:
+        'For non-IID data: a proximal term limits client drift by keeping local training close to the global model.',
       stages: { ...FEDAVG_STAGES, localRule: choose(proximalRule) },
     },
   ],

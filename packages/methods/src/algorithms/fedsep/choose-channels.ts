@@ -16,8 +16,9 @@ import {
 import { productsAt } from '../../stages/sparse/channels.ts';
 
 /**
- * How far a typical logit of a layer moves in a step. The mask must come near 0 and 1: a timid search only corrects
- * the whole model's bias, so its sub-model overshoots, and training that drives the whole model further astray.
+ * How far a typical logit of a layer moves in a step. It is large so that the mask gets close to 0 and 1.
+ * Smaller steps only correct the full model's bias, which gives a sub-model that overshoots, and training that
+ * sub-model harms the full model.
  */
 const SEARCH_RATE = 1;
 

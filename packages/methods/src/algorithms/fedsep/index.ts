@@ -1,5 +1,5 @@
 // FedSep: Li and Huang, "Resolving the Tug-of-War: A Separation of Communication and Learning in Federated
-// Learning". What travels need not be what a client trains.
+// Learning". The parameters that are communicated need not be those that a client trains.
 
 import { choose, type Family } from '../../registry/definition.ts';
 import { channelsNetwork } from '../../stages/sparse/channels.ts';
@@ -16,7 +16,8 @@ export const fedsep: Family = {
     {
       name: 'fedsep',
       title: 'FedSep',
-      summary: 'Only a short vector travels, in both directions, and each client decodes the model from it.',
+      summary:
+        'Saves upload and download: only a low-dimensional sketch is sent, and each client decodes the model from it.',
       stages: {
         ...stages,
         download: choose(decodedDownload),
@@ -26,7 +27,8 @@ export const fedsep: Family = {
     {
       name: 'fedsep-sub',
       title: 'FedSep sub-models',
-      summary: 'Each client trains and sends only the channels that suit its own examples best.',
+      summary:
+        'For clients of unequal power: each trains and sends only the channels that suit its own data best.',
       stages: {
         ...stages,
         network: choose(channelsNetwork),

@@ -1,7 +1,10 @@
-// The model is its first weights plus what ω decodes to. An update travels through the aggregator and the server step
-// in the first positions of a model-sized vector, so both work on ω without knowing it.
+// FedSep's sketching. The model is its initial weights plus the decoding of the sketch ω. An update passes
+// through the aggregator and the server step in the first positions of a model-sized vector, so both work on ω
+// without knowing it.
 //
 // Brief: ω. Payload: Δω. Patch: the running statistics.
+//
+// Combines only with the add, momentum, adam and yogi server steps. The decoded download needs this upload.
 
 import {
   addScaled,
@@ -31,17 +34,21 @@ export const sketchUpload = defineStage({
       .int()
       .min(1)
       .default(8192)
-      .describe('The values that travel in place of the model, or as many as it has weights.'),
+      .describe(
+        'The length of the sketch that is sent in place of the model. It is capped at the number of weights.',
+      ),
     stretch: z
       .boolean()
       .default(true)
-      .describe('Whether an update is lengthened by as much as sketching shortens it.'),
+      .describe('Whether an update is scaled up to restore the norm that sketching removes.'),
     lasso: z
       .number()
       .min(0)
       .default(0)
-      .describe('β: above 0, the model is decoded as a sparse change of the first one.'),
-    decodeSteps: z.int().min(1).max(100).default(10).describe('The steps of that decoding.'),
+      .describe(
+        'β, the lasso penalty. Above 0, the model is decoded as a sparse change to the initial weights.',
+      ),
+    decodeSteps: z.int().min(1).max(100).default(10).describe('Iterations of the lasso decoder.'),
   }),
   traits: () => ['reshapes'],
   conflict: (_, { stages: { serverStep } }) =>
@@ -49,7 +56,7 @@ export const sketchUpload = defineStage({
       ? undefined
       : `the ${serverStep.name} server step works on weights, and would get a sketch`,
   unused: ({ lasso }) => ({ decodeSteps: lasso === 0 && 'without a lasso, one step is exact' }),
-  sends: () => ['A short summary of how training changed the model'],
+  sends: () => ['A short sketch (a random projection) of how training changed the model'],
   create(given, { layout, seed, firstWeights }): Upload<State, never> {
     const length = Math.min(given.length, layout.trainable);
     const columns = 2 ** (32 - Math.clz32(layout.trainable - 1));

@@ -16,7 +16,7 @@ export interface Solver {
   steps: number;
 }
 
-/** Random rows of a Hadamard matrix with random signs. They are orthonormal, and it is never built. */
+/** A subsampled randomised Hadamard transform. Its rows are orthonormal, and the matrix is never built. */
 export function randomRows(rows: number, columns: number, key: number): Matrix {
   const draws = new Random(key).permutation(columns);
   const chosen = new Uint32Array(rows).map(() => draws.next().value);
@@ -38,7 +38,7 @@ export function randomRows(rows: number, columns: number, key: number): Matrix {
   };
 }
 
-/** θ + γ · Sᵀ(ω − Sθ), where no θ is 0 and no ω is 0 too. */
+/** θ + γ · Sᵀ(ω − Sθ), where a missing θ or ω counts as 0. */
 function descend(matrix: Matrix, rate: number, theta?: Float64Array, omega?: Float64Array): Float64Array {
   const reached = theta && matrix.times(theta);
   const gap = (reached ?? omega ?? new Float64Array(0)).map(

@@ -1,3 +1,7 @@
+// FedSep's heterogeneous sub-models: each client chooses a share of each hidden layer's channels and trains
+// only those. It needs the channels network, cannot do regression, and cannot combine with the median or
+// trimmed-mean aggregator.
+//
 // Payload: for each thinned layer the positions of its kept outputs, then Δ of the weights between kept channels.
 
 import {
@@ -59,7 +63,9 @@ export const subModelUpload = defineStage({
       .min(1)
       .max(8)
       .default(1)
-      .describe('Clients fall by their number into so many tiers, each half as wide as the last.'),
+      .describe(
+        'The number of capacity tiers, each half as wide as the last. Clients are assigned by their number.',
+      ),
     searchSteps: z
       .int()
       .min(1)
@@ -70,7 +76,7 @@ export const subModelUpload = defineStage({
       .number()
       .min(0)
       .default(10)
-      .describe('β: how strongly that search is held to the budget.'),
+      .describe('β, the penalty for exceeding the budget of operations in that search.'),
   }),
   traits: () => ['drops channels', 'partial', 'mostly zeros'],
   conflict: (_, setting) => whyNoChannels(setting),

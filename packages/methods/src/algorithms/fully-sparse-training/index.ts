@@ -15,19 +15,15 @@ const twoFourNetwork = defineStage({
       .enum(['both', 'forward', 'none'])
       .default('both')
       .describe(
-        'Whether the forward and the backward pass each keep two weights in four, the backward one reuses the forward mask, or all are kept.',
+        'Whether the forward and backward passes each have a 2:4 mask, both use the forward mask, or neither is masked.',
       ),
     weightGradient: z
       .enum(['restored', 'halved', 'exact'])
       .default('restored')
       .describe(
-        "A filter's gradient reads every second pixel, with or without standing in for its neighbour, or all.",
+        "Whether a filter's gradient uses every second pixel and restores the others from their neighbours, only every second pixel, or all.",
       ),
-    maskDecay: z
-      .number()
-      .min(0)
-      .default(0.0002)
-      .describe('How strongly pruned weights are pulled towards 0.'),
+    maskDecay: z.number().min(0).default(0.0002).describe('The weight decay on pruned weights.'),
   }),
   variant: (options) => ({ name: 'two-four', ...options }),
   conflict: ({ masks, weightGradient }) =>
@@ -49,7 +45,8 @@ export const fullySparseTraining: Family = {
     {
       name: 'fully-sparse-training',
       title: '2:4 training',
-      summary: 'Trains a model with two weights in every four, the form that some GPUs run twice as fast.',
+      summary:
+        'Trains with 2:4 structured sparsity (two weights in every four), which some GPUs run twice as fast.',
       stages: { ...FEDAVG_STAGES, network: choose(twoFourNetwork) },
     },
   ],

@@ -2,7 +2,7 @@
 // "GlueFL: Reconciling Client Sampling and Model Masking for Bandwidth Efficient Federated Learning".
 //
 // A sparse step shortens a download only if the client has missed few steps, or the steps overlap.
-// The sampler sees to the first, and the shared mask to the second.
+// Sticky sampling ensures the first, and mask shifting the second.
 
 import { choose, type Family } from '../../registry/definition.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
@@ -18,7 +18,8 @@ export const gluefl: Family = {
     {
       name: 'gluefl',
       title: 'GlueFL',
-      summary: 'Saves download: it favours recent clients, and changes much the same few weights each round.',
+      summary:
+        'Saves download: sticky sampling favours recent clients, and mask shifting changes mostly the same few weights each round.',
       stages: {
         ...FEDAVG_STAGES,
         sampler: choose(stickySampler),

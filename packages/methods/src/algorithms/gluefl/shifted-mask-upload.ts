@@ -1,4 +1,4 @@
-// Mask shifting, with error compensation. With M the shared mask and h the client's residual,
+// GlueFL's mask shifting, with rescaled error feedback. With M the shared mask and h the client's residual,
 //
 //   Δ = trained − start + (ν_then / ν_now) · h
 //   sent = Δ on M, and the largest q − q_shr of Δ outside M;  h ← Δ − sent
@@ -9,6 +9,8 @@
 // Dropouts and gates raise the real weight, and real over expected would grow the residual every round.
 //
 // Brief: the positions of M. Payload: the values on M, the client's own positions, and their values.
+//
+// At a density of 0.5 or less, it cannot combine with the median or trimmed-mean aggregator.
 
 import {
   addScaled,
@@ -44,11 +46,13 @@ const options = z.strictObject({
     .int()
     .min(0)
     .default(10)
-    .describe('Every this many rounds the shared mask is chosen afresh. 0 means only in round 1.'),
+    .describe('Rounds between regenerations of the shared mask. 0 means only in round 1.'),
   residual: z
     .enum(['rescaled', 'unscaled', 'none'])
     .default('rescaled')
-    .describe('Whether what a client left out joins its next update, and if so, scaled for its new weight.'),
+    .describe(
+      'Error feedback: whether the residual is added to the next update, and if so, rescaled for the new aggregation weight.',
+    ),
   outsiderResidual: z
     .enum(['keep', 'drop'])
     .default('keep')
@@ -87,7 +91,7 @@ function touches(flags: Uint8Array, positions: Uint32Array): boolean {
   return any !== 0;
 }
 
-/** What a client left out, and the weight that it expected when it did. */
+/** A client's error-feedback residual, and the aggregation weight that it expected in that round. */
 interface Residual {
   values: Float32Array;
   weight: number;

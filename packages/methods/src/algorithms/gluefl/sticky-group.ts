@@ -60,7 +60,7 @@ export function fitGroup(group: ClientId[], roster: Roster, size: number, random
 
 export interface Turnover {
   drawn: ClientId[];
-  resting: ClientId[];
+  unsampled: ClientId[];
   admitted: ClientId[];
   evicted: ClientId[];
 }
@@ -70,5 +70,5 @@ export function turnOver(group: ClientId[], [drawn, newcomers]: ClientId[][], ra
   const tookPart = new Set(drawn);
   const idle = random.shuffle(group.filter((client) => !tookPart.has(client)));
   const admitted = newcomers.slice(0, idle.length);
-  return { drawn, resting: idle.slice(admitted.length), admitted, evicted: idle.slice(0, admitted.length) };
+  return { drawn, unsampled: idle.slice(admitted.length), admitted, evicted: idle.slice(0, admitted.length) };
 }

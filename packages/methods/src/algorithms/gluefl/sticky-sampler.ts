@@ -1,4 +1,4 @@
-// Sticky sampling. With p_i a client's share of all those online, and c of a stratum's n clients counted,
+// GlueFL's sticky sampling. With p_i a client's share of all those online, and c of a stratum's n clients counted,
 //
 //   ν_i = (n / c) · p_i
 //
@@ -27,28 +27,31 @@ const options = z.strictObject({
     .min(0)
     .max(1)
     .default(0.1)
-    .describe("The sticky group's share of the extra invitations. It needs over-commitment."),
+    .describe("The sticky group's share of the extra clients that over-commitment samples."),
   weighting: weightingOption,
   unbiased: z
     .boolean()
     .default(true)
-    .describe('Whether weights make up for how often a client is drawn. Off is biased, but less noisy.'),
+    .describe(
+      'Whether clients are weighted by their inverse sampling probability. Off is biased, but less noisy.',
+    ),
 });
 
 const ascending = (clients: ClientId[]): ClientId[] => clients.toSorted((a, b) => a - b);
 
-function picture({ drawn, resting, admitted, evicted }: Turnover, online: number): Chart {
+function groupChart({ drawn, unsampled, admitted, evicted }: Turnover, online: number): Chart {
   return {
     kind: 'groups',
     title: 'Sticky group',
-    caption: 'Most of a round is drawn from a small group of recent clients, who have little to catch up on.',
+    caption:
+      'Most of a round is drawn from a small group of recent clients, whose models are the least stale.',
     figures: [
-      { label: 'In the group', value: drawn.length + resting.length + admitted.length, unit: 'count' },
+      { label: 'In the group', value: drawn.length + unsampled.length + admitted.length, unit: 'count' },
       { label: 'Online', value: online, unit: 'count' },
     ],
     groups: [
       { label: 'Drawn from the group', clients: ascending(drawn) },
-      { label: 'Resting', clients: ascending(resting) },
+      { label: 'Not drawn', clients: ascending(unsampled) },
       { label: 'Admitted', clients: ascending(admitted) },
       { label: 'Evicted', clients: ascending(evicted) },
     ],
@@ -123,8 +126,8 @@ export const stickySampler = defineStage({
           const turnover = turnOver(group, clients, new Random(evictionKey));
           return {
             weights: weigh(counted, counts),
-            state: ascending([...turnover.drawn, ...turnover.resting, ...turnover.admitted]),
-            pictures: [picture(turnover, online)],
+            state: ascending([...turnover.drawn, ...turnover.unsampled, ...turnover.admitted]),
+            pictures: [groupChart(turnover, online)],
           };
         },
       };

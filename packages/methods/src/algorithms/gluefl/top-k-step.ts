@@ -5,7 +5,10 @@ import { defineStage } from '../../registry/definition.ts';
 import { keptCount, quotasOf, remaining } from '../../stages/quotas.ts';
 import { sparsityOptions, whenDense } from './sparsity-options.ts';
 
-/** Keeps the round's shared positions, and the largest of the others until a share q is reached. */
+/**
+ * Top-k sparsification on the server: keeps the round's shared positions, and the largest of the others until
+ * a share q is reached.
+ */
 export const topKStep = defineStage({
   kind: 'serverStep',
   name: 'top-k',

@@ -13,8 +13,11 @@ import { FEDAVG_STAGES } from '../fedavg/index.ts';
 const { add, exp, less, max, min, mul, scalar, select, sub, vector } = formula;
 
 const options = z.strictObject({
-  alpha: z.number().default(2).describe('How much faster large weights move than small ones.'),
-  beta: z.number().min(0).default(0.001).describe('How strongly all weights shrink.'),
+  alpha: z
+    .number()
+    .default(2)
+    .describe('α, the strength of the hyperbolic step, which moves large weights faster than small ones.'),
+  beta: z.number().min(0).default(0.001).describe('β, the strength of the decay that shrinks all weights.'),
   clamp: z.number().positive().max(5).default(5).describe('The largest exponent of one step.'),
   sign: z
     .enum(['new', 'old'])

@@ -1,4 +1,4 @@
-// The term that takes most out of a matrix: its leading singular vectors, coarsely rounded.
+// A quantised rank-one approximation of a matrix: its leading singular vectors, by power iteration.
 
 import type { Slab } from '@tabflock/kernels/slab';
 import { largestMagnitude } from '../../stages/signs.ts';
@@ -6,9 +6,12 @@ import type { Matrix, Term } from './matrices.ts';
 import { LARGEST_ENTRY, nearestSize } from './term-code.ts';
 
 const POWER_STEPS = 2;
-/** The rounding step of a unit vector, times √(rows + columns). One step for both factors wastes the least. */
+/** The quantisation step of a unit vector, times √(rows + columns). One step for both factors wastes the least. */
 const COARSENESS = 1.6;
-/** Below one half, so that more entries become 0, which is the cheapest to code. */
+/**
+ * The rounding offset. Below one half it gives a dead zone, so that more entries become 0, which is the
+ * cheapest to code.
+ */
 const ROUND_UP = 0.4;
 
 export interface Candidate {
@@ -23,7 +26,7 @@ function energyOf(vector: Float32Array | Int8Array): number {
   return sum;
 }
 
-function round(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
+function quantise(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
   const largest = largestMagnitude(vector);
   const wanted = COARSENESS * Math.sqrt(energyOf(vector) / (rows + columns));
   const step = Math.max(Math.min(wanted, largest), largest / LARGEST_ENTRY);
@@ -34,17 +37,17 @@ function round(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
   return entries;
 }
 
-/** Its gain is 0 where nothing is left to take. */
+/** The best rank-one term for the residual in `slab`. Its gain is 0 if the residual is 0. */
 export function bestTerm(slab: Slab, matrix: Matrix): Candidate {
-  // The row with the most in it is a first guess at the right factor.
+  // The row with the largest norm is a first guess at the right factor.
   const energies = slab.times(matrix);
   let product = slab.row(matrix, Math.max(0, energies.indexOf(largestMagnitude(energies))));
   let left: Int8Array = new Int8Array(0);
   for (let step = 0; step < POWER_STEPS; step++) {
-    left = round(slab.times(matrix, product), matrix);
+    left = quantise(slab.times(matrix, product), matrix);
     product = slab.transposeTimes(matrix, left);
   }
-  const right = round(product, matrix);
+  const right = quantise(product, matrix);
   const overlap = product.reduce((sum, value, c) => sum + value * right[c], 0);
   const energy = energyOf(left) * energyOf(right);
   const size = nearestSize(energy > 0 ? overlap / energy : 0);

@@ -1,9 +1,10 @@
-// Lean, our own method. A layer's update is a sum of products of its inputs and its errors, so a few products
-// of a column and a row hold most of it, and cost rows + columns numbers each where the layer has rows × columns.
+// Lean, our own method: quantised low-rank updates with error feedback, in both directions. A layer's update is
+// a sum of outer products of its inputs and its errors, so a few rank-one terms hold most of it. Each costs
+// rows + columns numbers, where the layer has rows × columns.
 //
-// Uploads and steps both travel as such terms. An upload crosses the network once, but every client comes to
-// download every step. So a step shrinks with the share of clients that train in a round, and the
-// coordinator keeps what it leaves out for later.
+// An upload crosses the network once, but every client eventually downloads every server step. So a step's
+// budget is stepBits · p^¾, with p the share of the clients that train in the round, and the coordinator keeps
+// the residual for later rounds.
 
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
@@ -15,7 +16,7 @@ import { lowRankCodec } from './low-rank-codec.ts';
 
 const budget = z.number().positive().max(1000);
 
-/** p^¾, by roots, which every engine rounds alike. */
+/** p^¾, by square roots, which every JavaScript engine rounds alike. */
 const shrinkage = (participation: number): number => Math.sqrt(participation * Math.sqrt(participation));
 
 const lowRankUpload = defineStage({
@@ -24,11 +25,13 @@ const lowRankUpload = defineStage({
   options: z.strictObject({
     uploadBits: budget
       .default(12)
-      .describe("An upload's size, in bits for each row and column of the model."),
+      .describe(
+        "The size of an upload, in bits for each row and each column of the model's weight matrices.",
+      ),
     feedback: feedbackOption.default(true),
   }),
   sends: () => [
-    'A rough sketch of how training changed each layer: a few patterns over its inputs and its outputs',
+    'A low-rank approximation of how training changed each layer: a few patterns over its inputs and its outputs',
   ],
   create: ({ uploadBits, feedback }, context) =>
     codedUpload(lowRankCodec(context.layout, uploadBits), context, feedback),
@@ -40,7 +43,7 @@ const lowRankStep = defineStage({
   options: z.strictObject({
     stepBits: budget
       .default(16)
-      .describe("A step's size where every client trains in every round, in bits for each row and column."),
+      .describe('The size of a server step at full participation, in bits for each row and each column.'),
     serverRate: serverRateOption.default(0.7),
     residualKept: residualKeptOption.default(1),
   }),
@@ -59,7 +62,7 @@ export const lean: Family = {
     {
       name: 'lean',
       title: 'Lean',
-      summary: 'Saves the most, both ways: updates travel as a few rounded products of a column and a row.',
+      summary: 'Saves the most traffic: quantised low-rank updates with error feedback, in both directions.',
       stages: {
         ...FEDAVG_STAGES,
         download: choose(replayDownload),

@@ -1,7 +1,8 @@
-// Matching pursuit over the model's matrices: each turn adds the term that lowers the squared error most for
-// its bits, until the budget is spent. Every term is fitted to what the earlier ones left, rounding included.
+// Matching pursuit over the model's matrices: each iteration adds the quantised rank-one term that lowers the
+// squared error most for its bits, until the budget is spent. Every term is fitted to the residual of the
+// earlier ones, quantisation error included.
 //
-// Code: one arithmetic code as a block, with the index of a matrix and a term for each turn.
+// Code: one arithmetic code as a block, with the index of a matrix and a term for each iteration.
 
 import { type Chart, type Layout, WireError } from '@tabflock/core';
 import { Slab } from '@tabflock/kernels/slab';
@@ -13,13 +14,13 @@ import { BitDecoder, BitEncoder, BitMeter } from './bit-coders.ts';
 import { addTerms, matricesOf } from './matrices.ts';
 import { CONTEXTS, codeMatrixIndex, TermCode } from './term-code.ts';
 
-function picture(codes: TermCode[], bytes: number): Chart {
+function termsChart(codes: TermCode[], bytes: number): Chart {
   const terms = total(codes.map(({ terms }) => terms.length));
   return {
     kind: 'bars',
     title: 'Terms of the step',
     caption:
-      'A step is a few rounded products of a column and a row. A bar is the share of them that a layer got.',
+      'The server step is a sum of quantised rank-one terms. Each bar is the share of them in one layer.',
     figures: [
       { label: 'Terms', value: terms, unit: 'count' },
       { label: 'Bytes', value: bytes, unit: 'count' },
@@ -40,17 +41,17 @@ export function lowRankCodec(layout: Layout, bitsPerLine: number): Codec {
     32 * layout.trainable,
   );
   // Terms of zeros cost almost no bits, so their number needs a limit of its own.
-  const mostTerms = 8 + Math.ceil(2 * bitsPerLine);
+  const maxTerms = 8 + Math.ceil(2 * bitsPerLine);
   return {
     write(out, values) {
-      const rest = new Slab(values);
+      const residual = new Slab(values);
       const encoder = new BitEncoder(CONTEXTS);
       const codes = matrices.map((matrix) => new TermCode(matrix));
       const offerOf = (code: TermCode): Candidate & { bits: number } => {
-        const candidate = bestTerm(rest, code.matrix);
+        const candidate = bestTerm(residual, code.matrix);
         const meter = new BitMeter(encoder);
         code.price(meter, candidate.term);
-        return { ...candidate, gain: code.terms.length < mostTerms ? candidate.gain : 0, bits: meter.bits };
+        return { ...candidate, gain: code.terms.length < maxTerms ? candidate.gain : 0, bits: meter.bits };
       };
       const offers = codes.map(offerOf);
       for (let turn = 0; ; turn++) {
@@ -60,7 +61,7 @@ export function lowRankCodec(layout: Layout, bitsPerLine: number): Codec {
         if (!offer?.gain || (turn > 0 && 8 * encoder.length + offer.bits / 2 > budget)) break;
         codeMatrixIndex(encoder, codes.length, index);
         codes[index].add(encoder, offer.term);
-        addTerms(rest, matrices[index], [offer.term], -1);
+        addTerms(residual, matrices[index], [offer.term], -1);
         offers[index] = offerOf(codes[index]);
       }
       codeMatrixIndex(encoder, codes.length);
@@ -76,8 +77,8 @@ export function lowRankCodec(layout: Layout, bitsPerLine: number): Codec {
         index = codeMatrixIndex(decoder, codes.length)
       ) {
         if (index >= codes.length) throw new WireError(`a term is for matrix ${index} of ${codes.length}`);
-        if (codes[index].terms.length === mostTerms)
-          throw new WireError(`a matrix has over ${mostTerms} terms`);
+        if (codes[index].terms.length === maxTerms)
+          throw new WireError(`a matrix has over ${maxTerms} terms`);
         codes[index].add(decoder);
       }
       decoder.end();
@@ -87,7 +88,7 @@ export function lowRankCodec(layout: Layout, bitsPerLine: number): Codec {
           for (const { matrix, terms } of codes) addTerms(slab, matrix, terms, weight);
           slab.copyTo(sum);
         },
-        pictures: () => [picture(codes, bytes.length)],
+        pictures: () => [termsChart(codes, bytes.length)],
       };
     },
   };

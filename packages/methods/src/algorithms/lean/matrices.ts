@@ -1,4 +1,4 @@
-// The trainable weights seen as matrices, and the terms that a code builds them from.
+// The trainable weights seen as matrices, and the rank-one terms that approximate them.
 
 import { isStatistic, type Layout } from '@tabflock/core';
 import type { MatrixPlace, Slab } from '@tabflock/kernels/slab';

@@ -1,6 +1,6 @@
-// How a term is written. An entry of a factor is "is it 0", its sign, and its magnitude in unary. The
-// probabilities follow what foretells it: whether earlier terms used that row or column, and two earlier entries
-// of the same factor, such as the pixels to the left and above.
+// Entropy coding of a rank-one term. An entry of a factor is coded as "is it 0", its sign, and its magnitude in
+// unary. The coder's contexts are whether earlier terms used that row or column, and two earlier entries of the
+// same factor, such as the pixels to the left and above.
 
 import { power } from '@tabflock/core';
 import type { BitCoder } from './bit-coders.ts';

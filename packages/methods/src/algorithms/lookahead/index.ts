@@ -12,7 +12,7 @@ export const lookahead: Family = {
       name: 'lookahead',
       title: 'Lookahead',
       summary:
-        'For a high or untuned learning rate: every few local steps, training goes part of the way back.',
+        'For a high or untuned learning rate: every few local steps, the fast weights are pulled back towards slow ones.',
       stages: { ...FEDAVG_STAGES, localRule: choose(lookaheadRule) },
     },
   ],

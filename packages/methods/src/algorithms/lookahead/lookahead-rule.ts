@@ -1,3 +1,4 @@
+// Lookahead, with fast weights θ and slow weights φ.
 // After every k steps of the optimiser, and after its last:  φ ← φ + α·(θ − φ);  θ ← φ.
 //
 // The adaptive α, with Δ = φ − θ, g the last gradient and h the bias-corrected running mean of g², is
@@ -17,20 +18,22 @@ export const slowRateOption = z
   .number()
   .positive()
   .max(1)
-  .describe('The share of the way covered in a cycle that is kept.');
+  .describe(
+    'α, the step size of the slow weights: the share of the way that they move towards the fast ones.',
+  );
 
 const options = z.strictObject({
-  cycle: z.int().min(1).default(5).describe('Local steps between two steps back.'),
+  cycle: z.int().min(1).default(5).describe('k, the local steps between updates of the slow weights.'),
   slowRate: slowRateOption.default(0.5),
   innerMomentum: z
     .enum(['maintain', 'interpolate', 'reset'])
     .default('maintain')
-    .describe("What a step back does to the optimiser's momentum."),
+    .describe("What an update of the slow weights does to the optimiser's momentum."),
   adaptiveRate: z
     .boolean()
     .default(false)
-    .describe('Whether the share kept comes from an estimate of the curvature, in each cycle.'),
-  leastRate: slowRateOption.default(0.2).describe('The least share that the adaptive rate keeps.'),
+    .describe('Whether α comes from an estimate of the curvature, in each cycle.'),
+  leastRate: slowRateOption.default(0.2).describe('The lower bound on the adaptive α.'),
 });
 
 type Settings = z.output<typeof options>;

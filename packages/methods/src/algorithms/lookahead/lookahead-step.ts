@@ -1,4 +1,5 @@
-// Lookahead over rounds: every k-th step also takes back a share 1 − α of the way since the last such step.
+// Lookahead as a server optimiser: every k rounds, the model θ becomes φ + α·(θ − φ), with φ the model k rounds
+// earlier.
 
 import { addScaled, type ServerStep } from '@tabflock/core';
 import { z } from 'zod';
@@ -15,7 +16,7 @@ export const lookaheadStep = defineStage({
   kind: 'serverStep',
   name: 'lookahead',
   options: z.strictObject({
-    cycleRounds: z.int().min(1).default(5).describe('Rounds between two steps back.'),
+    cycleRounds: z.int().min(1).default(5).describe('k, the rounds between updates of the slow weights.'),
     slowRate: slowRateOption.default(0.5),
   }),
   create: ({ cycleRounds, slowRate }, { layout }): ServerStep<Cycle> => ({

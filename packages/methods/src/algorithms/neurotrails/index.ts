@@ -10,7 +10,7 @@ const headsNetwork = defineStage({
   name: 'heads',
   options: z.strictObject({
     heads: z.int().min(1).max(16).default(3).describe('Copies of the layers after the trunk.'),
-    trunk: z.int().min(0).default(1).describe('The first so many layers are shared.'),
+    trunk: z.int().min(0).default(1).describe('The number of leading layers that all heads share.'),
     vote: z
       .enum(['probabilities', 'logits'])
       .default('probabilities')

@@ -1,5 +1,5 @@
 // Rényi accounting for the Gaussian mechanism under Poisson sampling: Mironov, Talwar and Zhang, "Rényi
-// Differential Privacy of the Sampled Gaussian Mechanism". One round costs, at a whole order α,
+// Differential Privacy of the Sampled Gaussian Mechanism". One round costs, at an integer order α,
 //
 //   r(α) = ln Σ_k C(α, k) · (1 − q)^(α − k) · q^k · exp((k² − k) / 2σ²) / (α − 1)
 //
@@ -10,7 +10,7 @@
 import { InputError, type Privacy } from '@tabflock/core';
 
 const WHOLE_ORDERS = [...Array.from({ length: 127 }, (_, i) => i + 2), 192, 256, 512, 1024];
-/** Without sampling, r(α) = α / 2σ² holds between the whole orders too. */
+/** Without sampling, r(α) = α / 2σ² holds between the integer orders too. */
 const ALL_ORDERS = [...Array.from({ length: 180 }, (_, i) => 1.05 + i / 20), ...WHOLE_ORDERS];
 const MAX_ROUNDS = 2 ** 30;
 
@@ -25,7 +25,7 @@ function sampledCost(order: number, chance: number, noise: number): number {
   return (largest + Math.log(terms.reduce((sum, term) => sum + Math.exp(term - largest), 0))) / (order - 1);
 }
 
-/** ε by the number of rounds. `noise` is σ over the most that one client can change; `chance` is q. */
+/** ε by the number of rounds. `noise` is σ over the sensitivity; `chance` is the sampling rate q. */
 export function accountant(noise: number, chance: number, delta: number): (rounds: number) => number {
   const lines = (chance < 1 ? WHOLE_ORDERS : ALL_ORDERS).map((order) => ({
     slope: chance < 1 ? sampledCost(order, chance, noise) : order / (2 * noise ** 2),
@@ -35,7 +35,7 @@ export function accountant(noise: number, chance: number, delta: number): (round
     rounds === 0 ? 0 : Math.max(0, Math.min(...lines.map(({ slope, offset }) => rounds * slope + offset)));
 }
 
-/** Throws where the budget does not pay for one round. */
+/** Finds how many rounds the privacy budget allows. Throws if it allows none. */
 export function spend(
   noiseAddedBy: Privacy['noiseAddedBy'],
   {

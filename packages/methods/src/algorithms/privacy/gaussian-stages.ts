@@ -1,5 +1,9 @@
-// Clip each client's whole update to the length C, and add Gaussian noise of σ = noiseMultiplier · C:
-// on the coordinator to the sum, or on each device to its own update.
+// The Gaussian mechanism, for client-level differential privacy. Each update is clipped to the L2 norm C, and
+// noise of σ = noiseMultiplier · C is added: by the coordinator to the sum (central DP), or by each device to
+// its own update (local DP).
+//
+// Neither stage combines with a gate, over-commitment or batch norm. Central DP needs the dense upload and the
+// poisson or uniform sampler; local DP needs the uniform sampler.
 
 import {
   addScaled,
@@ -25,14 +29,18 @@ const optionsWith = (noise: number) =>
       .positive()
       .max(1000)
       .default(1)
-      .describe('The length to which a longer update is cut.'),
+      .describe('The L2 norm to which each update is clipped.'),
     noiseMultiplier: z
       .number()
       .positive()
       .max(1000)
       .default(noise)
-      .describe("The noise's standard deviation, in units of the clipping length."),
-    epsilon: z.number().positive().default(8).describe('The budget: the run stops before it spends more.'),
+      .describe("The noise's standard deviation, as a multiple of the clipping norm."),
+    epsilon: z
+      .number()
+      .positive()
+      .default(8)
+      .describe('The privacy budget ε: the run stops before it spends more.'),
     delta: z
       .number()
       .positive()
@@ -43,7 +51,7 @@ const optionsWith = (noise: number) =>
 
 type Options = z.output<ReturnType<typeof optionsWith>>;
 
-/** The margin covers rounding to float32, so that the length never exceeds the bound. */
+/** The margin covers rounding to float32, so that the norm never exceeds the bound. */
 function clip(update: Float32Array, bound: number): Float32Array {
   return scale(update, Math.min(1, (bound * (1 - 1e-6)) / norm(update)));
 }
@@ -93,7 +101,7 @@ export const privateMean = defineStage({
   },
 });
 
-/** Two updates of one device can lie 2C apart, and the coordinator knows whom it drew. */
+/** The sensitivity is 2C. The coordinator knows whom it sampled, so there is no amplification by sampling. */
 function devicePrivacy({ noiseMultiplier, ...budget }: Options): Privacy {
   return spend('device', { ...budget, noise: noiseMultiplier / 2, chance: 1 });
 }
@@ -104,9 +112,7 @@ export const privateUpload = defineStage({
   options: optionsWith(10),
   conflict: (_, setting) => uncovered(setting, ['uniform']),
   privacy: devicePrivacy,
-  sends: () => [
-    'How much training changed each weight, cut to a fixed length and covered with noise on this device',
-  ],
+  sends: () => ['How much training changed each weight, clipped and with noise added on this device'],
   create(options, context) {
     const { clipNorm, noiseMultiplier } = options;
     refuseStatistics(context.layout);

@@ -13,13 +13,14 @@ export const privacy: Family = {
       name: 'dp-fedavg',
       title: 'Private FedAvg',
       summary:
-        'Hides each client in the model: the coordinator clips the updates, and adds noise to their sum.',
+        'Central differential privacy (DP-FedAvg): the coordinator clips the updates, and adds noise to their sum.',
       stages: { ...FEDAVG_STAGES, sampler: choose(poissonSampler), aggregator: choose(privateMean) },
     },
     {
       name: 'local-dp',
       title: 'Noise on the device',
-      summary: 'Hides each update even from the coordinator, and so needs very many clients to learn.',
+      summary:
+        'Local differential privacy: hides each update even from the coordinator, and so needs very many clients to learn.',
       stages: {
         ...FEDAVG_STAGES,
         sampler: choose(uniformSampler, { weighting: 'equal' }),

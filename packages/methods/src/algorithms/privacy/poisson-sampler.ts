@@ -3,7 +3,10 @@ import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { secureUnits } from './secure-random.ts';
 
-/** Each of the N clients online is invited in secret, on its own, with the chance K / N. */
+/**
+ * Poisson sampling: each of the N online clients is drawn independently and in secret, with probability K/N.
+ * Needs the private-mean aggregator.
+ */
 export const poissonSampler = defineStage({
   kind: 'sampler',
   name: 'poisson',

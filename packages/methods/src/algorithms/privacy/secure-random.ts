@@ -1,4 +1,5 @@
-// Privacy cannot come from the run's seed, which every participant knows.
+// Cryptographic randomness for differential privacy. It cannot come from the run's seed, which every
+// participant knows.
 
 declare const crypto: { getRandomValues(array: Uint32Array): Uint32Array };
 
@@ -18,7 +19,9 @@ export function secureUnits(): () => number {
   };
 }
 
-/** values ← (values + N(0, σ²)) · factor, by Box and Muller. It is worked out in float64 and rounded once. */
+/**
+ * values ← (values + N(0, σ²)) · factor, by the Box–Muller transform. Computed in float64, and rounded once.
+ */
 export function addNoise(values: Float32Array, sigma: number, factor = 1): Float32Array {
   const unit = secureUnits();
   for (let i = 0; i < values.length; i += 2) {

@@ -1,4 +1,5 @@
-// Qualification judgment. Of the clients that report, the share α with the highest score uploads:
+// QSFL's qualification judgment, a form of client selection. Of the clients that report, the share α with the
+// highest score uploads:
 //
 //   contribution_k = (loss_k / n_k) / Σ_i (loss_i / n_i)
 //   score_k = β · contribution_k + (1 − β) · relevance_k
@@ -12,7 +13,7 @@ import { rounded } from '../../stages/rounded.ts';
 import { normalised } from '../../stages/weighting.ts';
 
 const FIELDS = ['examples', 'loss', 'relevance'];
-/** Guessing among a million classes costs 14. */
+/** Far above any real loss: guessing among a million classes gives a cross-entropy of 14. */
 const MAX_LOSS = 10_000;
 
 /** The margin keeps 0.7 × 45 from being rounded down to 31. */
@@ -82,7 +83,7 @@ export const qualificationGate = defineStage({
             kind: 'bars',
             title: 'Qualification scores',
             caption:
-              'Clients with the most left to learn score highest, and only the best are asked to upload.',
+              'Clients with the highest loss per example score highest, and only the best are asked to upload.',
             figures: [
               { label: 'Accepted', value: accepted, unit: 'count' },
               { label: 'Rejected', value: ranked.length - accepted, unit: 'count' },

@@ -1,7 +1,9 @@
-// Sparse cyclic sliding segments: a client sends the largest share p of one slice of the model.
+// QSFL's sparse cyclic sliding segments: a client sends the largest share p of one slice of the model.
 //
 // Assignment: the segment and the number of segments.
 // Payload: those two numbers, positions counted from the start of the segment, and their values.
+//
+// Needs the segment-mean aggregator.
 
 import {
   addScaled,
@@ -28,7 +30,7 @@ interface SegmentUpdate extends Update {
   count: number;
 }
 
-function picture(contributions: Contribution<SegmentUpdate>[]): Chart {
+function segmentsChart(contributions: Contribution<SegmentUpdate>[]): Chart {
   const groups = Array.from({ length: contributions[0].update.count }, (_, segment) => ({
     label: `Segment ${segment + 1}`,
     clients: contributions.filter(({ update }) => update.segment === segment).map(({ client }) => client),
@@ -111,7 +113,7 @@ export const segmentsUpload = defineStage({
           },
         };
       },
-      close: ({ contributions }) => ({ state, pictures: [picture(contributions)] }),
+      close: ({ contributions }) => ({ state, pictures: [segmentsChart(contributions)] }),
     }),
   }),
 });

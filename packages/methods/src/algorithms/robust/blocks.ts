@@ -15,10 +15,10 @@ export function unpack({ update }: Contribution, scratch: Float32Array): Float32
 export function* blocksOf(
   contributions: Contribution[],
   size: number,
-  mostValues = MAX_VALUES,
+  maxValues = MAX_VALUES,
 ): Generator<{ start: number; rows: Float32Array[] }> {
   const scratch = new Float32Array(size);
-  const width = Math.max(1, Math.floor(mostValues / contributions.length));
+  const width = Math.max(1, Math.floor(maxValues / contributions.length));
   for (let start = 0; start < size; start += width) {
     yield { start, rows: contributions.map((each) => unpack(each, scratch).slice(start, start + width)) };
   }

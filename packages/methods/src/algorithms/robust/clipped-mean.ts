@@ -16,7 +16,7 @@ export const clippedMean = defineStage({
       .number()
       .positive()
       .optional()
-      .describe("The length to which a longer update is cut. By default, the round's median."),
+      .describe("The L2 norm to which each update is clipped. By default, the round's median."),
   }),
   traits: () => ['own weights'],
   create: ({ clipNorm }, { layout }) => ({
@@ -33,11 +33,11 @@ export const clippedMean = defineStage({
         value: norms[i],
         muted: norms[i] > bound,
       }));
-      const caption = 'An update that is longer than the bound is cut to it.';
+      const caption = 'An update whose L2 norm exceeds the bound is scaled down to it.';
       return {
         update: sum,
         statistics: medianStatistics(contributions),
-        pictures: [verdictChart('Lengths of the updates', caption, 'Clipped', verdicts)],
+        pictures: [verdictChart('Norms of the updates', caption, 'Clipped', verdicts)],
       };
     },
   }),

@@ -1,7 +1,10 @@
 // Yin, Chen, Ramchandran and Bartlett, "Byzantine-Robust Distributed Learning: Towards Optimal Statistical Rates".
 //
-// For each weight: sort the clients' values, drop the b lowest and the b highest, and average the rest.
+// The coordinate-wise trimmed mean. For each weight: sort the clients' values, drop the b lowest and the b
+// highest, and average the rest.
 // The median drops all but the middle one or two.
+//
+// Neither aggregator combines with an upload that is mostly zeros, since the result would be 0 too.
 
 import type { Aggregator, Layout } from '@tabflock/core';
 import { z } from 'zod';
@@ -9,17 +12,17 @@ import { defineStage, type Setting } from '../../registry/definition.ts';
 import { blocksOf, medianStatistics } from './blocks.ts';
 
 /** Above this, the built-in sort is the faster. */
-const FEW = 32;
+const MAX_INSERTION_SORT = 32;
 
 function sortedColumn(rows: Float32Array[], index: number, column: Float32Array): Float32Array {
   for (let row = 0; row < rows.length; row++) {
     const value = rows[row][index];
     let place = row;
-    for (; rows.length <= FEW && place > 0 && column[place - 1] > value; place--)
+    for (; rows.length <= MAX_INSERTION_SORT && place > 0 && column[place - 1] > value; place--)
       column[place] = column[place - 1];
     column[place] = value;
   }
-  return rows.length <= FEW ? column : column.sort();
+  return rows.length <= MAX_INSERTION_SORT ? column : column.sort();
 }
 
 function middleMean(layout: Layout, share: number): Aggregator {
@@ -61,7 +64,12 @@ export const trimmedMean = defineStage({
   kind: 'aggregator',
   name: 'trimmed-mean',
   options: z.strictObject({
-    trim: z.number().positive().lt(0.5).default(0.4).describe('The share of the values dropped at each end.'),
+    trim: z
+      .number()
+      .positive()
+      .lt(0.5)
+      .default(0.4)
+      .describe('The share of the values trimmed from each end, for each weight.'),
   }),
   traits: () => ['own weights'],
   conflict: (_, setting) => whyNot(setting),

@@ -1,7 +1,7 @@
 // Blanchard, El Mhamdi, Guerraoui and Stainer, "Machine Learning with Adversaries: Byzantine Tolerant Gradient Descent".
 //
-// With f of n clients taken to be bad, a client's score is the sum of the squared distances to its n − f − 2
-// nearest others. The n − f lowest scores are averaged.
+// Multi-Krum. With f of n clients assumed Byzantine, a client's score is the sum of the squared distances to
+// its n − f − 2 nearest others. The n − f lowest scores are averaged.
 
 import type { Contribution } from '@tabflock/core';
 import { z } from 'zod';
@@ -38,7 +38,7 @@ export const multiKrum = defineStage({
       .positive()
       .lt(0.5)
       .default(0.4)
-      .describe("The share of a round's updates that are taken to be bad, and left out."),
+      .describe("The share of a round's updates that are assumed to be Byzantine, and left out."),
   }),
   traits: () => ['own weights'],
   create: ({ badShare }, { layout }) => ({

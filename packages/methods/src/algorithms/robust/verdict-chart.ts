@@ -3,7 +3,7 @@ import { rounded } from '../../stages/rounded.ts';
 
 const MAX_BARS = 30;
 
-/** The clients with the highest values first, as shares of the highest. */
+/** A bar for each client's score, highest first, as a share of the highest. */
 export function verdictChart(
   title: string,
   caption: string,

@@ -1,7 +1,10 @@
 // Jiang, Hu and Song, "Exposing and Exploiting Fine-Grained Block Structures for Fast and Accurate Sparse
 // Training", NeurIPS 2022. The mask is always whole blocks, and a change of it needs no dense gradient.
 //
-// Advice: for each row of the kernel the ℓ1 norm of its input, then for each column that of its gradient.
+// Growth hints (`advice`): for each row of the kernel the ℓ1 norm of its input, then for each column that of
+// its gradient.
+//
+// Cannot combine with the two-four, routed or channels network, or with the replay download.
 
 import { addScaled, matrixOf, WireError } from '@tabflock/core';
 import { z } from 'zod';
@@ -24,7 +27,12 @@ type Norms = Record<'inputs' | 'outputs', Float32Array>;
 const options = z.strictObject({
   ...budgetOptions,
   ...scheduleOptions,
-  blockSize: z.int().min(2).max(32).default(8).describe('The outputs, and the inputs, of one block.'),
+  blockSize: z
+    .int()
+    .min(2)
+    .max(32)
+    .default(8)
+    .describe('The side of a block: its number of outputs, and of inputs.'),
 });
 
 function adaptLayer(layer: MaskedLayer, swaps: number, norms: Norms, side: number, count: number): void {
@@ -104,7 +112,8 @@ export const shuffledBlocks: Family = {
     {
       name: 'shuffled-blocks',
       title: 'Shuffled blocks',
-      summary: 'A moving mask made of small dense blocks, which run at the speed of dense products.',
+      summary:
+        'Dynamic sparse training with a mask of small dense blocks, which run at the speed of dense matrix products.',
       stages: { ...SPARSE_STAGES, upload: choose(blocksUpload, { sparsity: 0.75, keepDense: 'last' }) },
     },
   ],

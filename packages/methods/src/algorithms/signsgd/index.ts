@@ -59,7 +59,8 @@ export const signsgd: Family = {
     {
       name: 'signsgd',
       title: 'SignSGD',
-      summary: 'Saves upload: each change is rounded at random to plus or minus the largest in its layer.',
+      summary:
+        'Saves upload: stochastic one-bit quantisation, to plus or minus the largest change in each layer.',
       stages: { ...FEDAVG_STAGES, upload: choose(signUpload) },
     },
   ],

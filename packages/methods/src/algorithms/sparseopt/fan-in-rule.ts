@@ -1,6 +1,9 @@
-// Batch norm inflates the gradient of a unit with few inputs. With f its active inputs, the gradient is multiplied by
+// SparseOpt's preconditioner. Batch norm inflates the gradient of a unit with a low fan-in. With f its active
+// inputs, the gradient is multiplied by
 //
 //   p = √(f / mean f)
+//
+// Needs an upload with a mask.
 
 import {
   formula,
@@ -27,7 +30,7 @@ const options = z.strictObject({
   clipGradient: z
     .boolean()
     .default(false)
-    .describe('Whether the whole gradient is then cut to a length of 1.'),
+    .describe('Whether the whole gradient is then clipped to an L2 norm of 1.'),
 });
 
 /** A normalisation's scale comes next after the kernel and its bias. */

@@ -14,20 +14,20 @@ export const sparseopt: Family = {
       name: 'rigl',
       title: 'RigL',
       summary:
-        'A tenth of the weights from the start, so less to compute and to send. Weak ones move to where gradients are large.',
+        'Dynamic sparse training with a tenth of the weights: prunes the smallest, and regrows where gradients are large.',
       stages: { ...SPARSE_STAGES, upload: choose(rewiredUpload) },
     },
     {
       name: 'set',
       title: 'SET',
-      summary: 'Like RigL, but weak weights move at random, so no client ever computes a dense gradient.',
+      summary: 'Like RigL, but weights regrow at random, so no client ever computes a dense gradient.',
       stages: { ...SPARSE_STAGES, upload: choose(rewiredUpload, { growth: 'random' }) },
     },
     {
       name: 'sparseopt',
       title: 'SparseOpt',
       summary:
-        'RigL for models with batch norm, whose thinly connected units would otherwise learn too fast.',
+        'RigL for models with batch norm, whose units with a low fan-in would otherwise learn too fast.',
       stages: {
         ...SPARSE_STAGES,
         localRule: choose(fanInRule),

@@ -1,7 +1,11 @@
-// SET (Mocanu et al.) and RigL (Evci et al.): now and then, each layer drops its k weakest weights and grows k others,
-// at random or where the gradient is largest. A weight that is dropped and grown at once keeps its value.
+// Dynamic sparse training, as in SET (Mocanu et al.) and RigL (Evci et al.). At each mask update, a layer
+// prunes its k smallest weights and grows k others, at random or where the gradient is largest. A weight that
+// is pruned and regrown at once keeps its value.
 //
-// Advice: the positions of a client's largest gradients among the weights that are off or weakest, then those gradients.
+// Growth hints (`advice`): the positions of a client's largest gradients among the weights that are inactive or
+// about to be pruned, then those gradients.
+//
+// Cannot combine with the two-four, routed or channels network, or with the replay download.
 
 import {
   addScaledAt,
@@ -44,17 +48,20 @@ interface Gradients {
 const options = z.strictObject({
   ...budgetOptions,
   ...scheduleOptions,
-  growth: z.enum(['gradient', 'random']).default('gradient').describe('Where new weights go: RigL, or SET.'),
+  growth: z
+    .enum(['gradient', 'random'])
+    .default('gradient')
+    .describe('The growth criterion: by gradient (RigL), or at random (SET).'),
   regrow: z
     .boolean()
     .default(true)
-    .describe('Whether a weight that has just been dropped may be grown again.'),
+    .describe('Whether a weight that has just been pruned may be grown again.'),
   softness: z
     .number()
     .positive()
     .optional()
     .describe(
-      'Makes dropping a matter of chance: a weight survives with odds of its magnitude to this power. By default, the weakest go.',
+      'Makes pruning stochastic: a weight survives with odds of its magnitude to this power. By default, the smallest are pruned.',
     ),
 });
 
@@ -103,7 +110,7 @@ export const rewiredUpload = defineStage({
   },
   sends: ({ growth }) => [
     SENDS_ACTIVE,
-    ...(growth === 'gradient' ? ["Now and then, one batch's largest gradients of weights that are off"] : []),
+    ...(growth === 'gradient' ? ["Now and then, one batch's largest gradients of inactive weights"] : []),
   ],
   create: (given, { layout, seed }) =>
     maskedUpload<Gradients>(layout, {

@@ -1,7 +1,10 @@
 // SparseProp: Nikdan, Pegolotti, Iofinova, Kurtic and Alistarh, "SparseProp: Efficient Sparse Backpropagation for
-// Faster Training of Neural Networks". Its kernels serve every mask. This is its gradual pruning, on Zhu and Gupta's curve:
+// Faster Training of Neural Networks". Its kernels serve every mask. This is its gradual magnitude pruning, on
+// Zhu and Gupta's curve:
 //
 //   s(t) = s_f + (s_0 − s_f) · (1 − (t − t_0) / (t_1 − t_0))³
+//
+// Cannot combine with the two-four, routed or channels network, or with the replay download.
 
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
@@ -10,7 +13,7 @@ import { countOn, type MaskedLayer, setFlags, weakest } from '../../stages/spars
 import { MASKED, maskedUpload, whyNoMask } from '../../stages/sparse/masked-upload.ts';
 import { SENDS_ACTIVE, SPARSE_STAGES } from '../../stages/sparse/stages.ts';
 
-const FIRST_CUT = 0.05;
+const INITIAL_SPARSITY = 0.05;
 
 const options = z.strictObject({
   sparsity: sparsityOption.default(0.9),
@@ -18,20 +21,30 @@ const options = z.strictObject({
     .enum(['global', 'layer'])
     .default('global')
     .describe(
-      'Whether the smallest weights of the whole model go, or those of each layer but the last and any first convolution.',
+      'Whether magnitude pruning ranks the whole model, or each layer separately, sparing the last and any first convolution.',
     ),
   pruneFrom: z
     .int()
     .min(0)
     .optional()
-    .describe('The round of the first cut; 0 cuts the first model. By default, after a tenth.'),
-  pruneUntil: z.int().min(0).optional().describe('The round of the last. By default, after four fifths.'),
-  pruneEvery: z.int().min(1).optional().describe('Rounds between cuts. By default, a tenth of the run.'),
+    .describe(
+      'The round of the first pruning step; 0 prunes the initial model. By default, after a tenth of the run.',
+    ),
+  pruneUntil: z
+    .int()
+    .min(0)
+    .optional()
+    .describe('The round of the last pruning step. By default, after four fifths of the run.'),
+  pruneEvery: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('Rounds between pruning steps. By default, a tenth of the run.'),
 });
 
 type Pruning = Required<z.output<typeof options>>;
 
-/** Nothing in a round without a cut. */
+/** The target sparsity after `round`, or undefined if that round does not prune. */
 export function sparsityAfter(
   round: number,
   { sparsity, pruneFrom, pruneUntil, pruneEvery }: Omit<Pruning, 'threshold'>,
@@ -39,10 +52,10 @@ export function sparsityAfter(
   if (round === pruneUntil) return sparsity;
   if (round < pruneFrom || round > pruneUntil || (round - pruneFrom) % pruneEvery !== 0) return undefined;
   const left = 1 - (round - pruneFrom) / (pruneUntil - pruneFrom);
-  return sparsity + (Math.min(FIRST_CUT, sparsity) - sparsity) * left * left * left;
+  return sparsity + (Math.min(INITIAL_SPARSITY, sparsity) - sparsity) * left * left * left;
 }
 
-function cutTogether(layers: MaskedLayer[], sparsity: number): void {
+function pruneTogether(layers: MaskedLayer[], sparsity: number): void {
   const size = layers.reduce((sum, { on }) => sum + on.length, 0);
   const all = { weights: new Float32Array(size), on: new Uint8Array(size) };
   const starts = layers.map((_, i) => layers.slice(0, i).reduce((sum, { on }) => sum + on.length, 0));
@@ -60,7 +73,7 @@ function prune(round: number, layers: MaskedLayer[], pruning: Pruning): void {
   if (sparsity === undefined) return;
   const inner = layers.slice(Number(layers[0].slot.shape.length > 2), -1);
   for (const group of pruning.threshold === 'global' ? [layers] : inner.map((layer) => [layer]))
-    cutTogether(group, sparsity);
+    pruneTogether(group, sparsity);
 }
 
 const prunedUpload = defineStage({
@@ -81,7 +94,7 @@ const prunedUpload = defineStage({
   conflict: ({ pruneFrom, pruneUntil }, setting) =>
     pruneFrom > pruneUntil ? 'pruneFrom is after pruneUntil' : whyNoMask(setting),
   unused: ({ pruneFrom, pruneUntil }) => ({
-    pruneEvery: pruneFrom === pruneUntil && 'there is only one cut',
+    pruneEvery: pruneFrom === pruneUntil && 'there is only one pruning step',
   }),
   sends: () => [SENDS_ACTIVE],
   create: (pruning, { layout }) =>
@@ -98,7 +111,7 @@ export const sparseprop: Family = {
       name: 'sparseprop',
       title: 'SparseProp',
       summary:
-        'Starts dense and prunes the smallest weights bit by bit, so rounds get cheaper as the run goes on.',
+        'Gradual magnitude pruning: the model starts dense, and rounds get cheaper as the run goes on.',
       stages: { ...SPARSE_STAGES, upload: choose(prunedUpload) },
     },
   ],

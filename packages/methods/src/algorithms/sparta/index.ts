@@ -21,25 +21,32 @@ const options = z.strictObject({
   order: z
     .enum(ORDERS)
     .default('cyclic')
-    .describe('Whether the weights take turns, or each exchange draws so many, or draws each by chance.'),
-  exchangeEvery: z.int().min(1).default(5).describe('The steps that share one exchange.'),
+    .describe(
+      'How an exchange picks its weights: in rotation, as a random sample of fixed size, or each independently.',
+    ),
+  exchangeEvery: z.int().min(1).default(5).describe('Local steps between exchanges.'),
   delay: z
     .int()
     .min(0)
     .max(MAX_OPEN_MESSAGES - 2)
     .default(1)
-    .describe('The exchanges for which a client trains on before it needs an answer.'),
+    .describe('How many exchanges late an average may arrive before the client waits for it.'),
   keepProgress: z
     .boolean()
     .default(true)
-    .describe('Whether a late mean is added to what a client has learnt since, or overwrites it.'),
+    .describe('Whether a delayed average keeps the local progress made since, or overwrites it.'),
   outerEvery: z
     .int()
     .min(0)
     .default(0)
-    .describe('The steps between averages of the whole model; 0 for none.'),
-  outerRate: z.number().positive().default(0.7).describe('The rate of the outer step at those times.'),
-  outerMomentum: z.number().min(0).lt(1).default(0.9).describe("The outer step's momentum."),
+    .describe('Local steps between outer steps (DiLoCo), which average the whole model; 0 for none.'),
+  outerRate: z.number().positive().default(0.7).describe('The learning rate of the outer optimiser.'),
+  outerMomentum: z
+    .number()
+    .min(0)
+    .lt(1)
+    .default(0.9)
+    .describe('The Nesterov momentum of the outer optimiser.'),
   loseShare: z
     .number()
     .min(0)
@@ -60,20 +67,20 @@ const isOuter = (exchange: number, { outerEvery, exchangeEvery }: Options): bool
 
 function playerOf(replica: Replica, scheme: Scheme<Outer>, given: Options): Player {
   const due: { positions: Positions; sent: Float32Array; answer: Promise<Float32Array | undefined> }[] = [];
-  async function takeIn(leaving: number): Promise<void> {
-    for (const { positions, sent, answer } of due.splice(0, Math.max(0, due.length - leaving))) {
+  async function applyAnswers(keepPending: number): Promise<void> {
+    for (const { positions, sent, answer } of due.splice(0, Math.max(0, due.length - keepPending))) {
       const mean = await answer;
       if (mean && given.keepProgress) blend(replica.weights, positions, difference(mean, sent), 1);
       else if (mean) blend(replica.weights, positions, mean, 0);
     }
   }
   return {
-    settle: () => takeIn(0),
+    settle: () => applyAnswers(0),
     async play(exchange) {
       await replica.train(given.exchangeEvery);
       const blocks = given.delay === 0 || isOuter(exchange, given);
       // Before the new slice is read, since the two may overlap.
-      await takeIn(blocks ? 0 : given.delay - 1);
+      await applyAnswers(blocks ? 0 : given.delay - 1);
       const { weights: positions } = scheme.sliceOf(exchange, false);
       const sent = valuesAt(replica.weights, positions);
       const answer = replica.exchange(exchange, sent);
@@ -134,7 +141,7 @@ export const sparta: Family = {
       name: 'sparta',
       title: 'SPARTA',
       summary:
-        'Clients keep their own models and average a thin slice as they train. Late or lost exchanges do little harm.',
+        'Sparse parameter averaging: clients keep their own models, and average a small share of the weights as they train. Late or lost exchanges do little harm.',
       stages: { ...FEDAVG_STAGES, protocol: choose(spartaProtocol) },
     },
   ],

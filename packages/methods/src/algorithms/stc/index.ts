@@ -1,6 +1,7 @@
 // STC: Sattler, Wiedemann, Müller and Samek, "Robust and Communication-Efficient Federated Learning from Non-IID Data".
 //
-// Each side sends the largest share q of its update plus its residual, as signs with their mean size.
+// Sparse ternary compression with error feedback. Each side sends the largest share q of its update plus its
+// residual, as signs with their mean magnitude.
 
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
 import { codedStep, residualKeptOption } from '../../stages/codec.ts';
@@ -27,7 +28,8 @@ export const stc: Family = {
     {
       name: 'stc',
       title: 'STC',
-      summary: 'Saves both ways: each side sends only the signs of its largest changes.',
+      summary:
+        'Saves upload and download: sparse ternary compression sends only the signs of the largest changes, with error feedback.',
       stages: {
         ...FEDAVG_STAGES,
         download: choose(replayDownload),

@@ -1,7 +1,9 @@
-// A client fetches the codes of the steps that it missed, and takes them itself. It does the coordinator's
+// A client downloads the compressed server steps that it missed, and replays them. It does the coordinator's
 // arithmetic in the coordinator's order, so it ends on the same bits. Version 0 comes from the seed.
 //
 // Patch: the number of steps, the code of each as a block, and the present running statistics.
+//
+// Needs a server step that produces a code, and cannot combine with an upload that sets the weights itself.
 
 import { ByteWriter, type Download, initialWeights, WireError } from '@tabflock/core';
 import { z } from 'zod';
@@ -10,7 +12,7 @@ import { defineStage } from '../../registry/definition.ts';
 /** The codes of the latest steps, oldest first. */
 type Log = Uint8Array[];
 
-/** Whoever would need more than `limit` bytes of codes is better off with a snapshot. */
+/** Drops the oldest codes until the log is under `limit` bytes, beyond which a snapshot is smaller. */
 function trimmed(log: Log, limit: number): Log {
   let bytes = log.reduce((sum, code) => sum + code.length, 0);
   let first = 0;

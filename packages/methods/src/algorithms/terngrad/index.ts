@@ -2,6 +2,8 @@
 //
 // In each tensor, with s = max |Δ|, a value is sent as s · sign(Δ) with probability |Δ| / s, and as 0 otherwise.
 // Code: the positions that are not 0, their signs, and s for each tensor.
+//
+// Cannot combine with the median or trimmed-mean aggregator.
 
 import { type Layout, unitAt } from '@tabflock/core';
 import { z } from 'zod';
@@ -46,7 +48,8 @@ export const terngrad: Family = {
     {
       name: 'terngrad',
       title: 'TernGrad',
-      summary: 'Saves upload: each change is rounded at random to zero or to the largest in its layer.',
+      summary:
+        'Saves upload: stochastic ternary quantisation, to zero or to plus or minus the largest change in each layer.',
       stages: { ...FEDAVG_STAGES, upload: choose(ternaryUpload) },
     },
   ],

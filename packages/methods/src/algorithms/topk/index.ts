@@ -1,4 +1,7 @@
 // Top-k with memory: Stich, Cordonnier and Jaggi, "Sparsified SGD with Memory".
+//
+// A client sends the largest share q of Δ + h, and keeps the rest as its residual h (error feedback). At a
+// density of 0.5 or less, it cannot combine with the median or trimmed-mean aggregator.
 
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
 import { codedUpload, feedbackOption } from '../../stages/codec.ts';
@@ -27,7 +30,8 @@ export const topk: Family = {
     {
       name: 'topk',
       title: 'Top-k',
-      summary: 'Saves upload: clients send their largest changes, and keep the rest for next time.',
+      summary:
+        'Saves upload: top-k sparsification sends only the largest changes, and error feedback carries the rest forward.',
       stages: { ...FEDAVG_STAGES, upload: choose(topKUpload) },
     },
   ],

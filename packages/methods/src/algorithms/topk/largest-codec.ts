@@ -1,4 +1,5 @@
-// The largest share q of a vector. Code: their positions, then their values, or their signs and mean size.
+// Top-k sparsification: the largest share q of a vector. Code: their positions, then their values, or their
+// signs and mean magnitude.
 
 import {
   addScaledAt,
@@ -20,7 +21,7 @@ export const largestOptions = z.strictObject({
   values: z
     .enum(['float', 'ternary'])
     .default('float')
-    .describe('Whether kept values travel whole, or as signs with their mean size.'),
+    .describe('Whether kept values are sent as floats, or quantised to signs with their mean magnitude.'),
 });
 
 export function largestCodec(options: z.output<typeof largestOptions>, layout: Layout): Codec {

@@ -7,7 +7,7 @@ export function meanOf(vectors: Float32Array[]): Float32Array {
   return mean;
 }
 
-/** From the same weights of each replica, just before they were averaged. */
+/** The replicas' relative distance from their mean, measured on the same weights of each just before averaging. */
 export function driftOf(samples: { client: ClientId; values: Float32Array }[]): {
   drift: number;
   picture: Chart;
@@ -22,7 +22,7 @@ export function driftOf(samples: { client: ClientId; values: Float32Array }[]): 
     kind: 'bars',
     title: 'Drift of the replicas',
     caption:
-      "Each one's distance from their mean, over the length of that mean, on the weights last exchanged.",
+      "Each replica's L2 distance from the mean, relative to the mean's norm, on the weights last exchanged.",
     figures: [{ label: 'Root mean square', value: drift, unit: 'share' }],
     bars: samples.map(({ client }, i) => ({
       label: `#${client}`,

@@ -4,14 +4,14 @@ import { Replica, type ReplicaMemory } from './replica.ts';
 import type { Scheme } from './scheme.ts';
 
 export interface Player {
-  /** Trains for one exchange, and makes it. */
+  /** Takes the local steps before one exchange, then exchanges. */
   play(exchange: number): Promise<void>;
-  /** Takes in the answers that are still due. */
+  /** Waits for the outstanding answers, and applies them. */
   settle?(): Promise<void>;
 }
 
 export const SENDS_SLICES =
-  "Again and again as it trains, some of its own model's weights, and once at the end all of them";
+  "Repeatedly during training, some of its own model's weights, and once at the end all of them";
 
 export function replicaProtocol<Outer>(
   layout: Layout,
@@ -24,10 +24,10 @@ export function replicaProtocol<Outer>(
     hub: (tools) => new AveragingHub(scheme, tools),
     async visit(tools) {
       const kept = tools.memory?.weights.length === layout.size ? tools.memory : undefined;
-      const seat = await tools.post((out) => out.varint(kept?.reached ?? 0));
-      const [from, perRound, last] = [seat.varint(), seat.varint(), seat.varint()];
-      const given = seat.byte() === 0 ? undefined : seat.floats(layout.size).slice();
-      seat.end();
+      const admission = await tools.post((out) => out.varint(kept?.reached ?? 0));
+      const [from, perRound, last] = [admission.varint(), admission.varint(), admission.varint()];
+      const given = admission.byte() === 0 ? undefined : admission.floats(layout.size).slice();
+      admission.end();
       if (perRound === 0) throw new WireError('a round cannot have no exchanges');
       const fresh = (): ReplicaMemory => ({
         weights: given ?? tools.trainer.firstWeights(tools.briefing.seed).slice(),

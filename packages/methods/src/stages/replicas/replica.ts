@@ -9,17 +9,17 @@ import {
 } from '@tabflock/core';
 import { NONE } from './scheme.ts';
 
-/** What a client keeps from one visit to the next. */
+/** The state that a client keeps across reconnections. */
 export interface ReplicaMemory {
   weights: Float32Array;
-  /** The optimiser's, which is never shared. */
+  /** The optimiser's state, which is never shared. */
   vectors: Record<string, Float32Array>;
   steps: number;
   /** The last exchange that it has trained for. */
   reached: number;
 }
 
-/** A client's own model, with an optimiser whose state lasts. */
+/** A client's own model, with an optimiser whose state persists across rounds. */
 export class Replica {
   private loss = 0;
   private losses: number[] = [];
@@ -41,13 +41,16 @@ export class Replica {
     return exchange % this.perRound === 0;
   }
 
-  /** Leaves the earlier array of weights as it was. */
+  /** Takes `steps` local steps. The weights go into a new array, so the earlier one stays as it was. */
   async train(steps: number): Promise<void> {
     const batches = Array.from({ length: steps }, (_, step) => this.batchAt(this.memory.steps + step));
     this.noteLoss(await this.step(batches));
   }
 
-  /** That of the next batch, without taking the step. It spans the whole model, with 0 for running statistics. */
+  /**
+   * The gradient of the next batch, without taking the step. It spans the whole model, with 0 for running
+   * statistics.
+   */
   async gradient(): Promise<Float32Array> {
     const { trainer, data } = this.tools;
     const { trainable } = trainer.layout;
@@ -79,7 +82,7 @@ export class Replica {
     return mean;
   }
 
-  /** For after each exchange's training. */
+  /** Records that the training for `exchange` is done, and reports the round if that ends one. */
   async pass(exchange: number): Promise<void> {
     this.memory.reached = exchange;
     if (!this.endsRound(exchange)) return;
@@ -93,7 +96,7 @@ export class Replica {
     this.losses.push(loss);
   }
 
-  /** The run's, with its steps counted from this replica's first. */
+  /** The run's optimiser, with its steps counted from this replica's first. */
   private optimizer(): StepProgram {
     const { briefing, trainer } = this.tools;
     const round = 1 + Math.floor(this.memory.reached / this.perRound);

@@ -1,9 +1,11 @@
-// Clients keep replicas, and now and then average a slice that all derive from the seed, so no position is ever sent.
+// Local SGD with partial averaging. Clients keep replicas of the model, and periodically average a slice that
+// all derive from the seed, so no position is ever sent.
 // Exchanges are numbered from 1. After the last comes a closing one, of everything, which gives the final model.
 //
-// Greeting: a varint for the exchange that its replica has reached, or 0.
+// First message: a varint for the exchange that its replica has reached, or 0.
 // Answer: varints for its first exchange, the exchanges in a round and those in all; then a byte, and if that is 1 the model.
-// HubMessage: the exchange, the loss, and the slice's values. Answer: a byte, and unless it is 0 for "lost" their mean.
+// Later messages: the exchange, the loss, and the slice's values. Answer: a byte, and unless it is 0 for "lost"
+// their mean.
 
 import { gather } from '@tabflock/core';
 
@@ -15,19 +17,19 @@ export const NONE = new Uint32Array(0);
 export interface Slice {
   /** Where the last step, or its gradient, is averaged. These values come first. */
   steps: Positions;
-  /** Where the weights are. */
+  /** Where the weights are averaged. */
   weights: Positions;
 }
 
 export interface Scheme<State = null> {
   stepsPerExchange: number;
   sliceOf(exchange: number, endsRound: boolean): Slice;
-  /** The seats that average together. By default, all. */
+  /** The sets of ranks that average together. By default, all. */
   setsOf?(exchange: number): number[][];
   isLost?(exchange: number): boolean;
   /** Whether the mean of `steps` is what the mean replica moved by. */
   tracksSteps?: boolean;
-  /** May turn the mean of a whole model into something else, in place. It leaves `state` unchanged. */
+  /** An outer optimiser, which may change the mean of a whole model in place. It leaves `state` unchanged. */
   outerStep?(exchange: number, mean: Float32Array, state: State | null, first: Float32Array): State | null;
 }
 

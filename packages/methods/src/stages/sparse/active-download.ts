@@ -1,3 +1,5 @@
+// Downloads only the active weights of a sparse model. Needs an upload with a mask.
+//
 // Patch: a byte that says whether the mask follows, the positions of the active weights if it does, their values,
 // and the running statistics.
 
@@ -12,7 +14,8 @@ export const activeDownload = defineStage({
   options: z.strictObject({}),
   conflict: (_, { has, stages }) =>
     has('masked') ? undefined : `it sends what a mask leaves, and the ${stages.upload.name} upload has none`,
-  // The state is the version from which the mask has stood. A client that holds nothing claims version 0, so that never counts.
+  // The state is the version since which the mask is unchanged. A client that holds nothing claims version 0,
+  // so that never counts.
   create: (_, { layout }): Download<number> => ({
     incremental: true,
     firstModel: () => new Float32Array(layout.size),

@@ -9,14 +9,16 @@ export const sparsityOption = z
   .number()
   .min(0)
   .lt(1)
-  .describe("The share of the kernels' weights that are off.");
+  .describe("The share of the kernels' weights that are pruned.");
 
 export const budgetOptions = {
   sparsity: sparsityOption.default(0.9),
   budget: z
     .enum(['erk', 'uniform'])
     .default('erk')
-    .describe('Whether small layers stay denser than large ones (Erdős–Rényi kernel), or all are alike.'),
+    .describe(
+      'Whether small layers stay denser than large ones (Erdős–Rényi kernel), or all are equally sparse.',
+    ),
   keepDense: z
     .enum(['none', 'first-filters', 'last'])
     .default('none')
@@ -24,22 +26,24 @@ export const budgetOptions = {
   rescale: z
     .boolean()
     .default(true)
-    .describe('Whether the first weights are enlarged to make up for those that are off.'),
+    .describe('Whether the initial weights are scaled up to compensate for the pruned ones.'),
 };
 
 export const scheduleOptions = {
-  rewireEvery: z.int().min(1).default(5).describe('Rounds between changes of the mask.'),
+  rewireEvery: z.int().min(1).default(5).describe('Rounds between mask updates.'),
   rewireUntil: z
     .int()
     .min(0)
     .optional()
-    .describe('The round from which the mask stays. By default, after three quarters.'),
+    .describe('The round from which the mask is fixed. By default, after three quarters of the run.'),
   dropShare: z
     .number()
     .min(0)
     .max(1)
     .default(0.3)
-    .describe("The share of a layer's weights that the first change replaces."),
+    .describe(
+      "The initial drop fraction: the share of a layer's active weights that a mask update replaces. It decays on a cosine.",
+    ),
 };
 
 export type Budget = z.output<z.ZodObject<typeof budgetOptions>>;

@@ -25,7 +25,7 @@ export function countOn(on: Uint8Array): number {
   return count;
 }
 
-/** Makes the weights carry the flags. */
+/** Writes the mask into the weights: +0 where off, and −0 for an active 0. */
 export function imprint({ weights, on }: Pick<MaskedLayer, 'weights' | 'on'>): void {
   for (let i = 0; i < on.length; i++) weights[i] = on[i] ? weights[i] || -0 : 0;
 }

@@ -1,7 +1,8 @@
-// What every method with a mask shares. The coordinator owns the mask, and a policy says how it changes.
+// The upload shared by all methods that keep a mask. The coordinator owns the mask, and a policy says how it changes.
 //
 // Brief: nothing, or in a round that changes the mask a varint for each kernel.
-// Payload: Δ of the active weights in the order of the model, then any advice that the policy asks for.
+// Payload: Δ of the active weights in the order of the model, then any growth hints (`advice`) that the policy
+// asks for.
 
 import {
   addScaledAt,
@@ -24,11 +25,11 @@ import { total } from '../weighting.ts';
 import { activeOf, countOn, flagsOf, imprint, type MaskedLayer, partOf } from './mask.ts';
 
 export interface MaskPolicy<Advice = never> {
-  /** Turns flags off in the first model, where all are on. */
+  /** Sets the initial mask. All flags start on. */
   begin?(layers: MaskedLayer[]): void;
   /** For each kernel, how many weights this round replaces. */
   swaps?(round: number, active: number[], kernels: TensorSlot[]): number[];
-  /** What a client adds for each kernel that has swaps. */
+  /** Growth hints, such as gradients, that a client uploads for each kernel that has swaps. */
   advice?: {
     write(out: ByteWriter, layer: MaskedLayer, swaps: number, probe: Probe): void;
     read(from: ByteReader, layer: MaskedLayer, swaps: number): Advice;
@@ -37,7 +38,7 @@ export interface MaskPolicy<Advice = never> {
   adapt(round: {
     round: number;
     layers: MaskedLayer[];
-    /** All that are trainable. */
+    /** All the trainable weights. */
     weights: Float32Array;
     swaps: number[];
     adviceOn(layer: number): { weight: number; advice: Advice }[];
@@ -59,7 +60,7 @@ export function whyNoMask({ stages: { network } }: Setting): string | undefined 
     : undefined;
 }
 
-/** All 0 in a round that leaves the mask alone. */
+/** Reads from a brief how many weights each kernel replaces. All 0 in a round that leaves the mask alone. */
 export function swapsIn(brief: Uint8Array, layout: Layout): number[] {
   const reader = new ByteReader(brief);
   const swaps = kernelsOf(layout).map(() => (brief.length > 0 ? reader.varint() : 0));
