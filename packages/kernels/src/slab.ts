@@ -35,7 +35,7 @@ function instantiate(): NonNullable<typeof loaded> {
   return { memory, routines: new WebAssembly.Instance(module, { env: { memory } }).exports };
 }
 
-/** A copy of a flat vector. A thread has one place for it, so the next `Slab` overwrites this one. */
+/** A copy of a flat vector. A thread has one buffer for it, so the next `Slab` overwrites this one. */
 export class Slab {
   private readonly length: number;
   private readonly memory: Memory;

@@ -16,7 +16,7 @@ export interface Table {
 
 const SINGLE: Level = [1, 0];
 
-/** What a kernel works with. Everything borrowed from it is given back when the kernel returns. */
+/** A kernel's scratch memory. Everything allocated from it is freed when the kernel returns. */
 export class Workspace {
   zeroSkipping: ZeroSkipping = 'auto';
   private readonly borrowed: number[] = [];

@@ -5,7 +5,7 @@ import { findAdapter } from './backends/gpu-adapter.ts';
 import { trainerOn, withFallback } from './create-trainer.ts';
 import { checkedTrial, timeTrial } from './trial/trial.ts';
 
-/** For fetching the WebGPU code, starting the device, its check and the trial together. */
+/** The time limit for fetching the WebGPU code, starting the device, its check and the trial together. */
 const TRIAL_SECONDS = 20;
 
 export interface TrainerChoice {

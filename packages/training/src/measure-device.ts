@@ -35,7 +35,7 @@ async function measure(spec: ModelSpec, backend: Backend): Promise<Measurement> 
   );
 }
 
-/** How long a training step of 32 made-up examples takes on each backend of this device. */
+/** How long a training step of 32 synthetic examples takes on each backend of this device. */
 export async function measureDevice(spec: ModelSpec): Promise<Measurement[]> {
   const measurements: Measurement[] = [];
   for (const backend of BACKENDS) measurements.push(await measure(spec, backend));

@@ -21,7 +21,7 @@ export class OwnModel {
     this.hasWeights = this.files.groups.length > 0;
   }
 
-  /** The pictures that it takes, if it takes any of a fixed size. */
+  /** The size of its input images, if that is fixed. */
   get imageSize(): ImageSize | undefined {
     const [height, width, channels = 1] = this.inputShape;
     return height && width && (channels === 1 || channels === 3) ? { width, height, channels } : undefined;
@@ -35,7 +35,7 @@ export class OwnModel {
     const takesPictures = data.shape.length > 1;
     try {
       if (pixelRange && !takesPictures)
-        throw new InputError('pixelRange has no effect, since the examples are no pictures');
+        throw new InputError('pixelRange has no effect, since the examples are not images');
       return { ...spec, base: await importModel(files, spec, takesPictures ? pixelRange : [0, 1]) };
     } catch (error) {
       throw this.refusal(error);

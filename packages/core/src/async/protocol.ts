@@ -1,6 +1,7 @@
-// A way of training together that is not "download, train, upload". Each client runs a loop of its own, and posts
-// letters to a hub on the coordinator, which answers each when it can. Rounds remain as the times at which the hub's
-// model is committed and evaluated, so such a run is stored, counted and shown like any other.
+// The interface of asynchronous and decentralised methods. Each client runs its own loop and posts messages to
+// a hub on the coordinator, which answers each when it can. A round is the point at which the hub's model is
+// committed and evaluated, so such a run is stored, counted and shown like a synchronous one.
+// A visit is one run of a client's loop, from its first message until it leaves or is dismissed.
 
 import type { Briefing } from '../api/messages.ts';
 import type { RunConfig } from '../config/run-file.ts';
@@ -11,12 +12,12 @@ import type { ClientId } from '../stages/stages.ts';
 import type { ByteReader } from '../wire/byte-reader.ts';
 import type { ByteWriter } from '../wire/byte-writer.ts';
 
-/** Letters that a client may have unanswered. */
+/** The most unanswered messages that a client may have. */
 export const MAX_OPEN_MESSAGES = 16;
 
 export interface HubMessage {
   client: ClientId;
-  /** The first of a visit, which asks to take part. */
+  /** Whether this is the first message of a visit, which asks to take part. */
   isGreeting: boolean;
   body: ByteReader;
   /** `bytes` come from `startFrame('letter')`, and may go to many. */
@@ -39,15 +40,15 @@ export interface HubTools<State = unknown> {
   trainer(): Promise<Trainer>;
   /** Ends a client's visit, and makes the hub `forget` it. */
   dismiss(client: ClientId): void;
-  /** Ends the open round. Letters keep coming, and `open` follows once the round is committed. */
+  /** Ends the open round. Messages keep arriving, and `open` follows once the round is committed. */
   close(round: HubRound<State>): void;
 }
 
-/** Its calls never overlap. */
+/** The coordinator's half of a protocol. Calls to it never overlap. */
 export interface Hub {
   open(round: number): void | Promise<void>;
-  /** Throws a `WireError`, before it changes anything, on what the client's half could not have written. */
-  take(letter: HubMessage): void | Promise<void>;
+  /** Handles a message. On a malformed one it throws a `WireError` before it changes anything. */
+  take(message: HubMessage): void | Promise<void>;
   forget(client: ClientId): void | Promise<void>;
 }
 
@@ -59,18 +60,18 @@ export interface ReplicaTools<Memory = unknown> {
   trainer: Pick<Trainer, 'layout' | 'train' | 'outputs' | 'firstWeights'> & {
     part: (name: 'extractor' | 'client') => ReplicaTools['trainer'];
   };
-  /** The answer need not be awaited at once, nor at all. */
+  /** Sends a message to the hub. The answer need not be awaited at once, nor at all. */
   post(write: (out: ByteWriter) => void): Promise<ByteReader>;
-  /** What the last visit left here. */
+  /** The client state saved by the previous visit. */
   memory: Memory | undefined;
-  /** Says that it has done its part of a round, and stores `memory` for after a reload. */
+  /** Reports that the client has done its part of a round, and stores `memory` for after a reload. */
   finishRound(round: number, loss: number): Promise<void>;
 }
 
 export interface Protocol<State = unknown, Memory = unknown> {
-  /** Of one letter's body. */
+  /** The size limit of one message's body. */
   mostBytes: number;
   hub(tools: HubTools<State>): Hub;
-  /** One visit. It resolves only if the run needs no more of this client. */
+  /** The client's loop. It resolves only if the run needs no more of this client. */
   visit(tools: ReplicaTools<Memory>): Promise<void>;
 }

@@ -9,7 +9,7 @@ const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
 
 const count = z.int().min(1);
 
-/** Answers to what a file does not say about itself. */
+/** Reading options that cannot always be detected from a file. */
 const readOptionsSchema = z.strictObject({
   decimal: z.enum(['point', 'comma']).optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
@@ -19,7 +19,7 @@ const readOptionsSchema = z.strictObject({
   sheet: cellSchema.optional(),
 });
 
-/** What guides the making of a schema from files. */
+/** Hints for inferring a schema from files. */
 const hintsSchema = z.strictObject({
   label: cellSchema.optional(),
   task: z.enum(['classification', 'regression']).optional(),

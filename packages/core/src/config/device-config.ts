@@ -16,7 +16,7 @@ const profileSchema = speedsSchema.extend({
   spread: z.number().min(0).max(3),
   /** The share of the time that a client is online. */
   availability: z.number().min(0.001).max(1),
-  /** The mean length of a stay online. */
+  /** The mean length of a period online. */
   onlineSeconds: z.number().min(1),
 });
 

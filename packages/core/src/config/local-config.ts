@@ -52,7 +52,7 @@ export function examplesPerRound(examples: number, local: LocalConfig): number {
   return Math.floor(local.steps / stepsPerEpoch) * examples + (local.steps % stepsPerEpoch) * local.batchSize;
 }
 
-/** baseⁿ by products, which every engine rounds alike. `**` may differ in its last bit. */
+/** baseⁿ by repeated squaring, which every JavaScript engine rounds alike. `**` may differ in its last bit. */
 export function power(base: number, exponent: number): number {
   let result = 1;
   for (let rest = exponent, square = base; rest > 0; rest >>>= 1, square *= square) {

@@ -12,12 +12,12 @@ const count = z.int().min(1);
 // The longest wait that a JavaScript timer can hold is about 24 days.
 const seconds = z.number().max(86_400);
 
-const USUAL_CLIENTS = 100;
+const DEFAULT_CLIENTS = 100;
 const MIN_SHARD = 50;
-/** An LSTM is slow, and hardly moves at the usual rate. */
+/** An LSTM is slow, and hardly learns at the default learning rate. */
 const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
 
-/** Virtual clients that send their update reversed and multiplied. */
+/** Simulated Byzantine clients, which flip the sign of their update and scale it up. */
 const attackSchema = z.strictObject({
   share: z.number().positive().lt(1),
   scale: z.number().positive().max(1000).default(10),
@@ -67,7 +67,7 @@ export interface RunConfig extends Omit<ParsedRunFile, 'data'> {
   minClients: number;
 }
 
-/** What some defaults follow from. IDX and LEAF files have no `kind`. */
+/** Facts about the data on which some defaults depend. IDX and LEAF files have no `kind`. */
 export interface SourceFacts {
   kind?: DataKind;
   examples: number;
@@ -76,8 +76,8 @@ export interface SourceFacts {
 
 function defaultClients({ partition }: DataKeys, facts?: SourceFacts): number {
   if (partition === 'natural' && facts?.owners) return facts.owners;
-  if (!facts?.kind) return USUAL_CLIENTS;
-  return Math.min(USUAL_CLIENTS, Math.ceil(facts.examples / MIN_SHARD));
+  if (!facts?.kind) return DEFAULT_CLIENTS;
+  return Math.min(DEFAULT_CLIENTS, Math.ceil(facts.examples / MIN_SHARD));
 }
 
 function localFor(local: ParsedRunFile['local'], kind?: DataKind): ParsedRunFile['local'] {
@@ -126,10 +126,10 @@ export function isEvaluated(config: Pick<RunConfig, 'evaluateEvery' | 'rounds'>,
   return round % config.evaluateEvery === 0 || round === config.rounds;
 }
 
-const USUAL_MAX_EXAMPLES = 5_000_000;
+const DEFAULT_MAX_EXAMPLES = 5_000_000;
 
-/** A client counts by the examples that it claims, so the claim needs a bound. */
-export function checkExamples({ maxExamples = USUAL_MAX_EXAMPLES }: RunConfig, examples: number): void {
+/** Bounds the number of examples that a client claims, since that sets its aggregation weight. */
+export function checkExamples({ maxExamples = DEFAULT_MAX_EXAMPLES }: RunConfig, examples: number): void {
   if (examples <= maxExamples) return;
   throw new InputError(
     `a client has ${countOf(examples, 'example')}, and this run's maxExamples is ${formatCount(maxExamples)}`,

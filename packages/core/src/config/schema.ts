@@ -1,4 +1,4 @@
-// How raw rows, pictures or text become examples. It is all that a coordinator stores of a sample.
+// How raw rows, images or text become examples. It is all that a coordinator stores of a sample.
 
 import { z } from 'zod';
 import type { DataSchema } from '../model/dataset.ts';
@@ -6,14 +6,14 @@ import type { DataSchema } from '../model/dataset.ts';
 export const MAX_CLASSES = 1000;
 export const COLUMN_TYPES = ['number', 'category', 'date', 'ignored'] as const;
 
-/** Spellings of one value: "Yes " and "yes", or "01" and "1.0". */
+/** A key that is equal for all spellings of one value: "Yes " and "yes", or "01" and "1.0". */
 export function valueKey(text: string): string {
   const key = text.normalize('NFKC').trim().replace(/\s+/g, ' ').toLowerCase();
   if (/^[+-]?\d{1,15}([.,](0{1,2}|0{4,}))?$/.test(key)) return String(Number.parseInt(key, 10));
   return /^[+-]?\d*[.,]\d{1,2}$/.test(key) ? String(Number(key.replace(',', '.'))) : key;
 }
 
-/** Spellings of one column's name: "Body mass (g)", "body_mass_g" and "bodyMassG". */
+/** A key that is equal for all spellings of a column's name: "Body mass (g)", "body_mass_g" and "bodyMassG". */
 export function nameKey(name: string): string {
   const plain = name.normalize('NFKC').toLowerCase();
   return plain.replace(/[^\p{L}\p{M}\p{N}%#+<>]+/gu, ' ').replace(/(?<!\d) | (?!\d)/g, '') || plain.trim();
@@ -28,7 +28,7 @@ function once<Item>(keysOf: (item: Item) => string[]) {
 }
 
 const name = z.string().trim().min(1, 'it is empty').max(200);
-/** YAML reads 0 and true as a number and a truth value, where a file has only text. */
+/** YAML reads 0 and true as a number and a boolean, where a file has only text. */
 export const cellSchema = z.union([name, z.number(), z.boolean()]).transform(String);
 const values = z
   .array(cellSchema)

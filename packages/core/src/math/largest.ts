@@ -1,4 +1,4 @@
-// Selection of the largest magnitudes in linear time. Finite floats of one sign are ordered like their bit
+// Top-k by magnitude in linear time (radix select). Finite floats of one sign are ordered like their bit
 // patterns, so the threshold can be found digit by digit, by counting and with no sort.
 
 import { bitsOf } from './vectors.ts';

@@ -30,7 +30,10 @@ export function takeExamples(data: Dataset, indices: ArrayLike<number>): Dataset
 
 export const MAX_HELD_BACK = 2000;
 
-/** A participant's examples to train on and to test on. The same data is always split in the same way. */
+/**
+ * Splits a participant's examples into a training and a validation set. The same data is always split in the
+ * same way.
+ */
 export function holdBackShare(data: Dataset, share: number): { train: Dataset; test: Dataset } {
   const order = new Random(streamKey(0, 'held back')).shuffle([...data.labels.keys()]);
   const count = Math.min(MAX_HELD_BACK, Math.floor(order.length * share));

@@ -16,7 +16,10 @@ export interface FormulaScope extends StepInputs {
   vectors: Record<string, Float32Array>;
 }
 
-/** The definition of a formula's value, in float32. It is slow: trainers compile formulas, and tests compare. */
+/**
+ * The reference implementation of a formula, in float32. It is slow: trainers compile formulas, and tests
+ * compare.
+ */
 export function evaluateFormula(expression: Formula, scope: FormulaScope, position: number): number {
   if (typeof expression === 'number') return Math.fround(expression);
   const at = (operand: Formula): number => evaluateFormula(operand, scope, position);

@@ -1,4 +1,4 @@
-// Arithmetic done to every weight, written as data. Methods and optimisers describe their steps this way
+// Element-wise arithmetic on the weights, as expression trees. Methods and optimisers describe their steps this way
 // so that they need no TensorFlow.js, and so that the trainer can run them where the weights are.
 
 export type UnaryOperator = 'abs' | 'sqrt';

@@ -65,8 +65,8 @@ const ROUNDING = 1e-6;
 type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
 
 /**
- * The model-sized half of a run: it encodes downloads, decodes uploads and aggregates them.
- * The engine decides who counts; the two meet only in their host, so this half can have a thread of its own.
+ * The global model: it encodes downloads, decodes uploads and aggregates them.
+ * The engine decides whose uploads count. Only their host connects the two, so this can run on its own thread.
  */
 export class GlobalModel {
   private uploadRound: UploadRound;
@@ -88,7 +88,7 @@ export class GlobalModel {
     return this.state;
   }
 
-  /** For a client that holds version `held`. Clients at one version share one encoding. */
+  /** The download for a client that holds version `held`. Clients at one version share one encoding. */
   download(held: number | null): Uint8Array<ArrayBuffer> {
     const { version, weights } = this.state;
     const base = held !== null && held <= version ? held : null;

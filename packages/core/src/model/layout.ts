@@ -7,7 +7,7 @@ export interface TensorSpec {
   name: string;
   shape: number[];
   role: TensorRole;
-  /** How often one example meets each weight of a kernel, such as once for each pixel. 1 if absent. */
+  /** How often each weight of a kernel is used for one example, such as once for each pixel. 1 if absent. */
   uses?: number;
 }
 

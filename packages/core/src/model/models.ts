@@ -5,13 +5,13 @@ import type { ModelVariant } from './variants.ts';
 export const MODEL_NOTES: Record<string, { kinds: DataKind[]; summary: string }> = {
   mlp: {
     kinds: ['images', 'table'],
-    summary: 'Two wide dense layers. Quick, and good for small grey pictures.',
+    summary: 'Two wide dense layers. Quick, and good for small greyscale images.',
   },
   'wide-mlp': {
     kinds: ['images', 'table'],
     summary: 'Two dense layers of 1,024, for the methods that make a model sparse.',
   },
-  cnn: { kinds: ['images'], summary: 'Two convolutions. Slower than mlp, and better on pictures.' },
+  cnn: { kinds: ['images'], summary: 'Two convolutions. Slower than mlp, and better on images.' },
   'cnn-bn': { kinds: ['images'], summary: 'cnn with batch norm, which learns in fewer rounds.' },
   'wide-cnn': { kinds: ['images'], summary: 'Two large convolutions, for the methods that drop channels.' },
   'cnn-qsfl': { kinds: ['images'], summary: 'The network of the QSFL paper.' },

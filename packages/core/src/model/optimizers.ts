@@ -1,4 +1,5 @@
-// Under rounds an optimiser starts afresh each time, since a client's last turn may be long past. A replica keeps its state.
+// The clients' optimisers. In synchronous rounds their state is reset every round, since a client may not have
+// trained for a long time. A replica keeps its state.
 
 import { type LocalConfig, power } from '../config/local-config.ts';
 import { type Formula, formula, type Statement } from './formula.ts';
@@ -21,10 +22,10 @@ const { add, div, mul, scalar, sqrt, sub, vector } = formula;
 const [weights, gradient, velocity, squares] = ['weights', 'gradient', 'velocity', 'squares'].map(vector);
 const rate = scalar('learningRate');
 
-const SQUARES_KEPT = 0.999;
+const BETA_2 = 0.999;
 const EPSILON = 1e-8;
 
-/** v ← μ·v + g + λ·w;  w ← w − η·v, or after Nesterov w ← w − η·(μ·v + g + λ·w) */
+/** v ← μ·v + g + λ·w;  w ← w − η·v, or with Nesterov momentum w ← w − η·(μ·v + g + λ·w) */
 function sgd({ momentum, weightDecay }: LocalConfig, { nesterov }: OptimizerTweaks): Optimizer {
   const pull = weightDecay > 0 ? add(gradient, mul(weightDecay, weights)) : gradient;
   if (momentum === 0) {
@@ -48,8 +49,7 @@ function sgd({ momentum, weightDecay }: LocalConfig, { nesterov }: OptimizerTwea
  */
 function adam({ momentum, weightDecay }: LocalConfig, { window = 1 }: OptimizerTweaks): Optimizer {
   const first = (slope: Formula): Formula => add(mul(momentum, velocity), mul(1 - momentum, slope));
-  const second = (slope: Formula): Formula =>
-    add(mul(SQUARES_KEPT, squares), mul(1 - SQUARES_KEPT, mul(slope, slope)));
+  const second = (slope: Formula): Formula => add(mul(BETA_2, squares), mul(1 - BETA_2, mul(slope, slope)));
   const moments = (slope: Formula): Statement[] => [
     { target: 'velocity', value: first(slope) },
     { target: 'squares', value: second(slope) },
@@ -61,7 +61,7 @@ function adam({ momentum, weightDecay }: LocalConfig, { window = 1 }: OptimizerT
   };
   const scalars = (step: number): Record<string, number> => ({
     velocityBoost: 1 / (1 - power(momentum, Math.ceil(step / window))),
-    squaresBoost: 1 / (1 - power(SQUARES_KEPT, Math.ceil(step / window))),
+    squaresBoost: 1 / (1 - power(BETA_2, Math.ceil(step / window))),
   });
   if (window === 1)
     return {

@@ -1,4 +1,4 @@
-// Scores as totals, which say nothing about any one example and can be added up over clients.
+// Evaluation metrics as totals over examples, which can be summed over clients for federated validation.
 
 import type { Dataset } from './dataset.ts';
 
@@ -6,14 +6,17 @@ export interface Totals {
   examples: number;
   /** Of the cross-entropy, or of the squared error. */
   loss: number;
-  /** For each class: its examples, and those that were recognised. In regression: the sum of the targets, and of their squares. */
+  /**
+   * For each class: its examples, and those classified correctly. In regression: the sum of the targets, and
+   * of their squares.
+   */
   tallies: [number, number][];
 }
 
 export interface Evaluation {
   /** In regression, the share of the variance that is explained (R²), and at least 0. */
   accuracy: number;
-  /** The mean of each class's own accuracy, over the classes that occur. */
+  /** Balanced accuracy: the mean of each class's recall, over the classes that occur. */
   classAccuracy: number | null;
   loss: number;
 }

@@ -15,7 +15,7 @@ export interface Structure {
   channels?(step: number): Record<string, Float32Array>;
 }
 
-/** What one batch says about every weight, active or not. */
+/** The dense gradient of one batch, over active and inactive weights alike. */
 export interface Probe {
   /** Over the trainable weights, and with respect to the kernels as the layers apply them. */
   gradient: Float32Array;
@@ -35,9 +35,12 @@ export interface TrainingJob {
   gradient?: Float32Array;
   /** The program's vectors that the result should hold. */
   keep?: string[];
-  /** Adds strength · T² · KL(teacher ‖ model) at the temperature T. `logits` has a row for each example of `data`. */
+  /**
+   * Knowledge distillation: adds strength · T² · KL(teacher ‖ model) at the temperature T. `logits` has a row
+   * for each example of `data`.
+   */
   teacher?: { logits: Float32Array; temperature: number; strength: number };
-  /** Looked at between steps; once it is aborted, training rejects. */
+  /** Checked between steps; once it is aborted, training rejects. */
   signal?: { readonly aborted: boolean };
   /** Called now and then with the share of steps done. */
   onProgress?(share: number): void;
@@ -62,9 +65,9 @@ export interface Trainer {
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation>;
   /** Class probabilities, one row for each example in `features`. In regression, one scaled value for each. */
   predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
-  /** What the last layer gives, before any softmax. */
+  /** The last layer's outputs, before any softmax. */
   outputs(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
-  /** Of a model of the `split` variant. */
+  /** A trainer for one part of a model of the `split` variant. */
   part(name: ModelPart): Trainer;
   dispose(): void;
 }

@@ -14,7 +14,7 @@ export type ModelVariant =
       maskDecay: number;
     }
   | { name: 'small-cache'; activationSparsity: number; standardise: boolean }
-  /** An extractor, which clients train, and then the model, which the coordinator does. */
+  /** A feature extractor, which clients train, followed by the model, which the coordinator trains. */
   | { name: 'split'; features: number }
   | { name: 'gated'; depth: number }
   | { name: 'heads'; heads: number; trunk: number; vote: 'probabilities' | 'logits' }

@@ -1,7 +1,7 @@
-// How a stage shows one round of its work. The kinds are shapes, so the dashboard names no method.
+// The charts that a stage produces for one round. Their kinds are generic, so the dashboard names no method.
 
 interface Titled {
-  /** The same in every round: pictures with one title form a series. */
+  /** The same in every round: charts with one title form a series. */
   title: string;
   caption: string;
   /** Headline numbers. `share` is 0 to 1. */
@@ -20,7 +20,7 @@ export interface StripChart extends Titled {
   values: number[];
 }
 
-/** Values from 0 to 1. `muted` bars are those that lost out. */
+/** Values from 0 to 1. `muted` bars are those that were rejected or clipped. */
 export interface BarsChart extends Titled {
   kind: 'bars';
   bars: { label: string; value: number; muted?: boolean }[];

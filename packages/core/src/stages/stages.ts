@@ -3,7 +3,7 @@
 // A stage holds no state of its own. `State` is kept by the coordinator and committed with each round,
 // `Memory` by each client. Both are JSON values and typed arrays. A stage may reuse the arrays of the
 // `State` that it is given, but never those of a `Memory`.
-// From the upload onwards, vectors span the trainable weights: running statistics always travel dense.
+// From the upload onwards, vectors span the trainable weights: running statistics are always sent uncompressed.
 
 import type { Protocol } from '../async/protocol.ts';
 import type { Random } from '../math/random.ts';
@@ -25,13 +25,13 @@ export interface StageContext {
   clientsPerRound: number;
 }
 
-/** A stage's state after a round, and what it has to show. */
+/** A stage's state after a round, and its charts. */
 export interface Settled<State> {
   state: State;
   pictures?: Chart[];
 }
 
-/** What a method that thins its model leaves of the work. */
+/** The cost of training under a method that sparsifies the model or drops channels. */
 export interface ComputeCost {
   /** The share of the kernels' weights that a step uses. */
   density: number;
@@ -39,7 +39,7 @@ export interface ComputeCost {
   products: number;
 }
 
-/** What a stage that changes the model knows of it. The change itself is a `ModelVariant`. */
+/** The compute cost of a stage that changes the architecture. The change itself is a `ModelVariant`. */
 export interface NetworkStage {
   effort?: ComputeCost;
 }
@@ -56,7 +56,7 @@ export interface Roster {
 export interface Invitee {
   client: ClientId;
   examples: number;
-  /** The weight that it gets if every stratum fills its quota. */
+  /** Its aggregation weight if every stratum fills its quota. */
   weight: number;
 }
 
@@ -68,14 +68,20 @@ export interface Stratum {
 
 export interface Sampler<State = unknown> {
   initialState(): State;
-  /** The roster is never empty. A draw may be thrown away, so it leaves `state` unchanged. */
+  /**
+   * Samples a round's clients. The roster is never empty. A draw may be thrown away, so it leaves `state`
+   * unchanged.
+   */
   draw(state: State, from: { roster: Roster; overCommit: number; random: Random }): Draw<State>;
 }
 
 export interface Draw<State = unknown> {
   /** Stratum 0 holds the clients that the sampler favours, or all of them. */
   strata: Stratum[];
-  /** The round closes with whoever answers, even nobody: trying again would change each client's chance. */
+  /**
+   * The round closes with whoever answers, even nobody: trying again would change each client's sampling
+   * probability.
+   */
   unconditional?: boolean;
   /** Given who was counted in each stratum, their aggregation weights in the same arrangement. */
   close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
@@ -97,9 +103,12 @@ export interface Download<State = unknown> {
   firstModel?(): Float32Array;
   initialState(): State;
   record(state: State, change: ModelChange): State;
-  /** What takes a client from version `held` to `weights` exactly, or null where a snapshot is no larger. */
+  /**
+   * The patch that takes a client from version `held` to `weights` exactly, or null where a snapshot is no
+   * larger.
+   */
   patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
-  /** On the client. Returns a new array. */
+  /** On the client: applies a patch, and returns a new array. */
   apply(held: Float32Array, patch: ByteReader, brief: Uint8Array): Float32Array;
 }
 
@@ -132,19 +141,19 @@ export interface LocalRule {
 
 export type Report = Record<string, number>;
 
-/** A second exchange: clients report after training, and only those selected upload. */
+/** Client selection after training: clients report after training, and only those selected upload. */
 export interface Gate {
   /** On the client. */
   report(result: { start: Float32Array; trained: Float32Array; loss: number; examples: number }): Report;
-  /** Why the report of a client that joined with `examples` cannot be true, if it cannot. */
+  /** Validates the report of a client that joined with `examples`. Returns the problem, if there is one. */
   fault(report: Report, examples: number): string | undefined;
-  /** `reports` is in client order and never empty. Selects at least one. */
+  /** Picks the clients that upload. `reports` is in client order and never empty. Selects at least one. */
   select(reports: { client: ClientId; report: Report }[]): { selected: ClientId[]; pictures?: Chart[] };
 }
 
 /** A decoded upload. It stays about as small as its encoding, whose memory is used again after the round. */
 export interface Update {
-  /** The part of the weights that it speaks for, where that is not all of them. */
+  /** The part of the weights that it covers, where that is not all of them. */
   span?: { start: number; end: number };
   /** The weights that it has trained, where it has left others alone. */
   trained?(): Uint32Array;
@@ -169,29 +178,29 @@ export interface UploadInput<Memory = unknown> extends ClientRound {
   stratum: number;
   /** The weight that this upload is expected to get. */
   weight: number;
-  /** What the client kept from its last counted upload. */
+  /** What the client kept from its last counted upload, such as an error-feedback residual. */
   previous?: Memory;
   /** What `structure` gave. */
   structure?: Structure;
-  /** Of the trained weights, where `wantsProbe` said so. */
+  /** The dense gradient at the trained weights, if `wantsProbe` asked for it. */
   probe?: Probe;
 }
 
-/** Takes trainable weights to the client's own batch number `batch`. */
+/** Computes the dense gradient at these trainable weights, on the client's batch number `batch`. */
 export type Prober = (weights: Float32Array, batch: number) => Promise<Probe>;
 
 export interface Upload<State = unknown, Memory = unknown, Decoded extends Update = Update> {
-  /** On the client. Returns what to keep if this upload is counted. */
+  /** On the client: writes the payload. Returns the state to keep if this upload is counted. */
   encode(input: UploadInput<Memory>, out: ByteWriter): Memory | undefined;
   initialState(): State;
-  /** Changes version 0 in place. */
+  /** Changes the initial model in place, such as to apply a mask. */
   shape?(weights: Float32Array): void;
   /** On the client: what to train. */
   structure?(round: ClientRound, probe: Prober): Structure | Promise<Structure>;
   wantsProbe?(round: ClientRound): boolean;
-  /** On the client: the trainable weights that a brief stands for, where it stands for them. */
+  /** On the client: decodes the trainable weights from a brief, for methods whose brief encodes the model. */
   rebuild?(brief: Uint8Array): Float32Array;
-  /** Where each upload spends privacy: how many different ones a client may ever send. */
+  /** Under local differential privacy: how many different uploads a client may ever send. */
   readonly mostUploads?: number;
   /** One assignment for each of `clients`, which are in ascending order. */
   assign?(round: number, clients: ClientId[]): Assignment[];
@@ -215,7 +224,10 @@ export interface UploadRound<State = unknown, Decoded extends Update = Update> {
 }
 
 export interface Aggregator {
-  /** `contributions` is in client order, so arrival order cannot change the sum. Only an `unconditional` draw leaves it empty. */
+  /**
+   * Aggregates a round's updates. `contributions` is in client order, so arrival order cannot change the sum.
+   * Only an `unconditional` draw leaves it empty.
+   */
   combine(contributions: Contribution[]): {
     update: Float32Array;
     statistics: Float32Array;
@@ -227,18 +239,18 @@ export interface Aggregator {
 
 export interface ServerStep<State = unknown> {
   initialState(): State;
-  /** Turns the combined update, which it may overwrite, into what is added to the model. */
+  /** The server optimiser: turns the aggregated update, which it may overwrite, into what is added to the model. */
   apply(
     state: State,
     /** `participation` is the share of the online clients whose uploads counted. */
     round: { update: Float32Array; shared?: Uint32Array; participation: number },
   ): Settled<State> & { step: Float32Array; code?: Uint8Array };
-  /** On the client: adds the step that a `code` stands for, and ends on the coordinator's bits. */
+  /** On the client: replays the step that `code` encodes, with a result bit-identical to the coordinator's. */
   retake?(code: Uint8Array, trainable: Float32Array): void;
 }
 
 export interface Pipeline {
-  /** Null for rounds, which is what all the stages below are for. */
+  /** Null for synchronous rounds, which use all the stages below. */
   protocol: Protocol | null;
   network: NetworkStage;
   sampler: Sampler;

@@ -62,7 +62,7 @@ export class ByteReader {
   private checked(values: Float32Array): Float32Array {
     if (allBelow(values, this.limit)) return values;
     throw new WireError(
-      `the message holds a value that is ${allFinite(values) ? `absurd: ±${this.limit} or beyond` : 'NaN or infinite'}`,
+      `the message holds a value that is ${allFinite(values) ? `out of range: ±${this.limit} or beyond` : 'NaN or infinite'}`,
     );
   }
 }

@@ -9,7 +9,7 @@ export interface VersionedModel {
   weights: Float32Array;
 }
 
-/** What a client that has downloaded nothing yet holds all the same. */
+/** The model that a client holds before its first download, if the stage can build it locally. */
 export function seededModel(stage: Download): VersionedModel | undefined {
   return stage.firstModel && { version: 0, weights: stage.firstModel() };
 }

@@ -22,7 +22,7 @@ export function openFrame(kind: FrameKind, bytes: Uint8Array, limit?: number): B
   if (version !== WIRE_VERSION) {
     throw new WireError(`the message is in wire format ${version}, and this build reads ${WIRE_VERSION}`);
   }
-  if (FRAME_KINDS[reader.byte()] !== kind) throw new WireError(`the message is no ${kind}`);
+  if (FRAME_KINDS[reader.byte()] !== kind) throw new WireError(`the message is not of the kind "${kind}"`);
   return reader;
 }
 

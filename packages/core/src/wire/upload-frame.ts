@@ -31,14 +31,17 @@ export function decodeUpload<Payload>(
   if (round !== expected.round)
     throw new WireError(`the upload is for round ${round}, not ${expected.round}`);
   const loss = reader.float();
-  if (loss < 0) throw new WireError(`a loss of ${loss} cannot be`);
+  if (loss < 0) throw new WireError(`a loss of ${loss} is negative`);
   const statistics = reader.floats(expected.layout.size - expected.layout.trainable);
   const update = readPayload(reader);
   reader.end();
   return { round, loss, statistics, update };
 }
 
-/** No stage needs more than a value and a bit for each weight, and a little for each tensor. */
+/**
+ * The size limit of an upload. No stage needs more than a value and a bit for each weight, and a little for
+ * each tensor.
+ */
 export function uploadLimit(layout: Layout): number {
   return Math.ceil(layout.size * 4.25) + layout.tensors.length * 32 + 1024;
 }

@@ -1,4 +1,4 @@
-// What one cell of a table says.
+// Parses one cell of a table: missing values, numbers and dates.
 
 import type { ReadOptions } from '@tabflock/core';
 

@@ -8,24 +8,24 @@ interface Notation<Style> {
   styles: [Style, Style];
   read(cell: string, style: Style): number;
   noun: string;
-  doubt: string;
+  ambiguity: string;
 }
 
 const NUMBERS: Notation<'point' | 'comma'> = {
   styles: ['point', 'comma'],
   read: readNumber,
   noun: 'a number',
-  doubt: 'may have decimals or thousands; set the decimal mark',
+  ambiguity: 'could have a decimal mark or a thousands separator; set the decimal mark',
 };
 
 const DATES: Notation<'dmy' | 'mdy'> = {
   styles: ['dmy', 'mdy'],
   read: readDate,
   noun: 'a date',
-  doubt: 'may have the day or the month first; set the date order',
+  ambiguity: 'may have the day or the month first; set the date order',
 };
 
-const CELLS_CONSULTED = 2000;
+const SAMPLED_CELLS = 2000;
 
 /** The style that more of these cells can be read in than the other, if there is one. */
 function styleShownBy<Style>(cells: string[], { styles, read }: Notation<Style>): Style | undefined {
@@ -44,7 +44,7 @@ function readAll<Style>(
   given?: Style,
   usual?: (cell: string) => Style | undefined,
 ): Float64Array {
-  const { styles, read, noun, doubt } = notation;
+  const { styles, read, noun, ambiguity } = notation;
   const own = given ?? styleShownBy(column.cells, notation);
   let ofFile: { style?: Style } | undefined;
   return Float64Array.from(column.cells, (cell, id) => {
@@ -53,12 +53,12 @@ function readAll<Style>(
     if (own === undefined && !Object.is(value, read(cell, styles[1]))) {
       ofFile ??= {
         style: styleShownBy(
-          table.columns.flatMap(({ cells }) => cells.slice(0, CELLS_CONSULTED)),
+          table.columns.flatMap(({ cells }) => cells.slice(0, SAMPLED_CELLS)),
           notation,
         ),
       };
       const style = ofFile.style ?? usual?.(cell);
-      if (style === undefined) throw cellError(table, column, id, doubt);
+      if (style === undefined) throw cellError(table, column, id, ambiguity);
       value = read(cell, style);
     }
     if (!Number.isNaN(value)) return value;
@@ -67,12 +67,12 @@ function readAll<Style>(
       table,
       column,
       id,
-      isOtherStyle ? `is ${noun} written unlike the others` : `is not ${noun}`,
+      isOtherStyle ? `is ${noun} in a different format from the others` : `is not ${noun}`,
     );
   });
 }
 
-/** One for each distinct cell, and NaN for a missing one. */
+/** The value of each distinct cell, or NaN for a missing one. */
 export function valuesOf(
   table: Table,
   column: TableColumn,

@@ -5,7 +5,7 @@ import { checkLimit } from './limits.ts';
 const MAX_CANVAS_PIXELS = 4e6;
 
 /** A PNG file of 16 × 16 pixels. Its red is 16 times the column, its green 16 times the row, and its blue 128. */
-const KNOWN_PICTURE =
+const KNOWN_IMAGE =
   'iVBORw0KGgoAAAANSUhEUgAAABAAAAAQCAIAAACQkWg2AAAACXBIWXMAAAPoAAAD6AG1e1JrAAAAHUlEQVQoz2NkYGgQYGAgHrEwCDCQBEY1jGoYOhoAHgoCnmAtTG0AAAAASUVORK5CYII=';
 const knownValueAt = (at: number): number => [16 * ((at >> 2) % 16), 16 * (at >> 6), 128, 255][at % 4];
 /** The mean error allowed, of 255. The slight noise of Brave and of private windows does no harm. */
@@ -33,23 +33,23 @@ async function decode(bytes: Uint8Array): Promise<Picture> {
 
 let isChecked = false;
 
-/** Against fingerprinting, some browsers give a page noise or a blank in place of a picture's pixels. */
+/** Against fingerprinting, some browsers give a page noise or a blank in place of an image's pixels. */
 async function checkDecoder(): Promise<void> {
-  const known = Uint8Array.from(atob(KNOWN_PICTURE), (letter) => letter.charCodeAt(0));
+  const known = Uint8Array.from(atob(KNOWN_IMAGE), (character) => character.charCodeAt(0));
   const rgba = await decode(known).then(
-    (picture) => [...picture.rgba],
+    (image) => [...image.rgba],
     () => [],
   );
   const error = rgba.reduce((sum, value, at) => sum + Math.abs(value - knownValueAt(at)), 0);
   isChecked = error < TOLERANCE * rgba.length;
   if (isChecked) return;
   throw new UnusableDecoder(
-    'This browser hides the pixels of pictures from pages, to resist fingerprinting, so the model would see only noise. ' +
+    'This browser hides the pixels of images from pages, to resist fingerprinting, so the model would see only noise. ' +
       'Turn that protection off (in Firefox, privacy.resistFingerprinting in about:config), or use another browser.',
   );
 }
 
-/** The browser turns a picture as its EXIF data says. */
+/** The browser rotates an image as its EXIF data says. */
 export async function decodeInBrowser(bytes: Uint8Array): Promise<Picture> {
   if (!isChecked) await checkDecoder();
   return decode(bytes);

@@ -1,4 +1,5 @@
-// Rows as examples. A number becomes (value − mean) / spread and a flag for "missing"; a category becomes one-hot.
+// Encodes rows as examples. A number is standardised to (value − mean) / spread, with a flag for "missing"; a
+// category becomes one-hot.
 
 import {
   type Column,
@@ -21,8 +22,8 @@ import { matchColumns } from './match-columns.ts';
 import { listed, type Notes } from './notes.ts';
 import { cellError, countsOf, placeOf, type Table, type TableColumn } from './table.ts';
 
-/** In spreads from the mean. One slip of the keyboard would otherwise throw training off. */
-const FARTHEST = 10;
+/** Values are clipped to this many standard deviations from the mean, so that one typo cannot derail training. */
+const MAX_Z_SCORE = 10;
 
 export interface Source {
   table: Table;
@@ -60,13 +61,14 @@ function scaled(source: Source, { type, mean, spread }: Extract<Column, { mean: 
   );
   noteCells(
     source,
-    (id) => Math.abs(values[id]) > FARTHEST,
-    (cells) => `${cells} is over ${FARTHEST} spreads from the mean, and counts as ${FARTHEST}`,
+    (id) => Math.abs(values[id]) > MAX_Z_SCORE,
+    (cells) =>
+      `${cells} is over ${MAX_Z_SCORE} standard deviations from the mean, and is clipped to that limit`,
   );
-  return values.map((value) => Math.min(FARTHEST, Math.max(-FARTHEST, value)));
+  return values.map((value) => Math.min(MAX_Z_SCORE, Math.max(-MAX_Z_SCORE, value)));
 }
 
-/** For each distinct cell, and NaN where there is no label. */
+/** The label of each distinct cell, or NaN where there is no label. */
 function labelsOf(source: Source, label: LabelColumn): Float64Array {
   if (label.type === 'target') return scaled(source, label);
   // A class's own name stands for it too, unless it is a value of another.
@@ -115,7 +117,7 @@ export interface EncodedTable {
   table: Table;
   /** The table's column for each of the schema's. */
   matched: (TableColumn | undefined)[];
-  /** Those that have a label. */
+  /** The rows that have a label. */
   rows: number[];
 }
 

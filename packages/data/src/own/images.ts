@@ -1,4 +1,4 @@
-// Pictures in a folder for each class.
+// Reads images from one folder for each class.
 
 import {
   type Dataset,
@@ -30,10 +30,13 @@ export type PictureDecoder = (bytes: Uint8Array) => Promise<Picture>;
 /** The fault is the decoder's, and another file would not help. */
 export class UnusableDecoder extends InputError {}
 
-const USUAL_SIZE: ImageSize = { width: 32, height: 32, channels: 3 };
-const AT_A_TIME = 4;
+const DEFAULT_SIZE: ImageSize = { width: 32, height: 32, channels: 3 };
+const CONCURRENT_DECODES = 4;
 
-/** The mean of each pixel's area in the largest centred part of the right proportions, laid over white. */
+/**
+ * Centre-crops an image to the proportions of `size`, and resizes it by area averaging. Transparency becomes
+ * white.
+ */
 export function fitPicture({ width, height, rgba }: Picture, size: ImageSize): Uint8Array {
   const scale = Math.min(width / size.width, height / size.height);
   const span = (index: number, extent: number, wanted: number): number[] => {
@@ -61,11 +64,11 @@ export function fitPicture({ width, height, rgba }: Picture, size: ImageSize): U
 function folderOf({ path }: InputFile): string {
   const folder = path.split('/').at(-2);
   if (!folder)
-    throw new InputError(`${path} is in no folder; put each picture in a folder that is named for its class`);
+    throw new InputError(`${path} is in no folder; put each image in a folder named after its class`);
   return folder;
 }
 
-export function inferImages(files: InputFile[], size = USUAL_SIZE): SchemaOf<'images'> {
+export function inferImages(files: InputFile[], size = DEFAULT_SIZE): SchemaOf<'images'> {
   const folders = new Map(
     files
       .map(folderOf)
@@ -73,7 +76,7 @@ export function inferImages(files: InputFile[], size = USUAL_SIZE): SchemaOf<'im
       .map((folder) => [valueKey(folder), folder.normalize().trim()]),
   );
   const schema = { kind: 'images' as const, ...size, classes: [...folders.values()].sort(naturally) };
-  parseOrExplain(schemaSchema, schema, 'the folders of pictures');
+  parseOrExplain(schemaSchema, schema, 'the folders of images');
   return schema;
 }
 
@@ -92,17 +95,17 @@ export async function encodeImages(
     );
   });
   const width = elementCount(shape);
-  checkLimit('datasetBytes', files.length * width, `${files.length} pictures of ${shape.join('×')}`);
+  checkLimit('datasetBytes', files.length * width, `${files.length} images of ${shape.join('×')}`);
   const features = new Uint8Array(files.length * width);
-  for (let first = 0; first < files.length; first += AT_A_TIME) {
-    const reading = files.slice(first, first + AT_A_TIME).map(async (file, index) => {
-      const picture = await decode(await file.bytes()).catch((error: unknown) => {
+  for (let first = 0; first < files.length; first += CONCURRENT_DECODES) {
+    const reading = files.slice(first, first + CONCURRENT_DECODES).map(async (file, index) => {
+      const image = await decode(await file.bytes()).catch((error: unknown) => {
         if (error instanceof UnusableDecoder) throw error;
         throw new InputError(
-          `${file.path} cannot be read as a picture (${messageOf(error).split('\n')[0]}); remove it, or save it as JPEG or PNG`,
+          `${file.path} cannot be read as an image (${messageOf(error).split('\n')[0]}); remove it, or save it as JPEG or PNG`,
         );
       });
-      features.set(fitPicture(picture, schema), (first + index) * width);
+      features.set(fitPicture(image, schema), (first + index) * width);
     });
     await Promise.all(reading);
   }

@@ -1,4 +1,4 @@
-// Readers for people's own tables, pictures and text. They run alike in a browser and in Node.
+// Readers for people's own tables, images and text. They run alike in a browser and in Node.
 
 export { decodeInBrowser } from './decode-in-browser.ts';
 export { filesIn, inMemory } from './gather.ts';

@@ -1,4 +1,4 @@
-// A first schema for some tables, which hints can overrule.
+// Infers a schema from tables. Hints override what is inferred.
 
 import {
   type Column,
@@ -25,7 +25,7 @@ type Parts = { table: Table; column: TableColumn }[];
 
 const MAX_CATEGORIES = 100;
 const MAX_NUMBERED_CLASSES = 20;
-const CELLS_CONSULTED = 2000;
+const SAMPLED_CELLS = 2000;
 
 export function findColumn(names: string[], wanted: string, key: string): number {
   const index = names.findIndex((name) => nameKey(name) === nameKey(wanted));
@@ -51,7 +51,7 @@ function distinctIn(parts: Parts, most: number): string[] {
   return [...best].sort(([a], [b]) => Number(a) - Number(b) || naturally(a, b)).map(([, { cell }]) => cell);
 }
 
-/** Rounded, so that a schema gives away little of its sample. */
+/** The mean and standard deviation, rounded so that a schema reveals little of its sample. */
 function scalingOf(parts: Parts, type: string, options: ReadOptions): { mean: number; spread: number } {
   let [rows, mean, squares] = [0, 0, 0];
   for (const { table, column } of parts) {
@@ -69,12 +69,15 @@ function scalingOf(parts: Parts, type: string, options: ReadOptions): { mean: nu
   return { mean: Number((Math.round(mean / step) * step).toPrecision(12)) + 0, spread };
 }
 
-/** Over the rows, so that one stray word in a column of 0 and 1 is an error and not a category. */
+/**
+ * The share of the rows that pass `test`. It counts rows, so that one stray word in a column of 0 and 1 is an
+ * error and not a category.
+ */
 function shareOf(parts: Parts, test: (cell: string) => boolean): number {
   let [passed, all] = [0, 0];
   for (const { column } of parts) {
     const counts = countsOf(column);
-    column.cells.slice(0, CELLS_CONSULTED).forEach((cell, id) => {
+    column.cells.slice(0, SAMPLED_CELLS).forEach((cell, id) => {
       if (isMissing(cell)) return;
       all += counts[id];
       if (test(cell)) passed += counts[id];
@@ -134,7 +137,7 @@ function labelColumn(name: string, parts: Parts, { task, classes }: Hints, optio
   return { name, type: 'class', classes: distinct.map((value) => ({ name: value, values: [value] })) };
 }
 
-/** One that is named like a label, or else the last that would not be ignored. */
+/** The column that is named like a label, or else the last one that would not be ignored. */
 function guessLabel(names: string[], partsAt: (index: number) => Parts): number {
   const named = names.findIndex((name) => /^(label|target|class|outcome)$/.test(nameKey(name)));
   return named >= 0

@@ -1,6 +1,6 @@
 import { countOf } from '@tabflock/core';
 
-/** Things that a reader decided or left out, for the person who gave the files. */
+/** Warnings for the user about what a file reader guessed or skipped. */
 export type Notes = string[];
 
 export const quoted = (text: string): string =>

@@ -16,7 +16,7 @@ import { checkLimit } from './limits.ts';
 import { listed, type Notes, quoted } from './notes.ts';
 
 export interface Rows {
-  /** No fewer than there are. */
+  /** An upper bound on the number of rows. */
   most: number;
   usualDecimal?: Decimal;
   /** Cells are trimmed, and rows count from 1. */

@@ -83,7 +83,7 @@ class TableBuilder {
       const advice =
         cells.length > width
           ? 'put a cell that holds the separator in quotes'
-          : 'fill it up, or remove it if it is a note';
+          : 'add the missing cells, or remove it if it is a note';
       throw new InputError(
         `${file}, row ${row}: it has ${countOf(cells.length, 'cell')}, and the table has ${width}; ${advice}`,
       );
@@ -125,7 +125,7 @@ class TableBuilder {
   }
 }
 
-/** `expected` are names by which to know a header. */
+/** `expected` are column names that help to recognise a header. */
 export async function readTable(
   file: InputFile,
   options: ReadOptions,
@@ -152,7 +152,9 @@ export async function readTable(
           Math.max(expected.length, ...head.map(({ cells }) => widthOf(cells))),
         );
     if (width < 2)
-      throw new InputError(`${file.path} has one column; part its cells with commas, semicolons or tabs`);
+      throw new InputError(
+        `${file.path} has only one column; separate its cells with commas, semicolons or tabs`,
+      );
     const started = new TableBuilder(file.path, header, width, rows.most, notes);
     for (const row of head) started.add(row);
     return started;

@@ -1,4 +1,4 @@
-// Text as examples: some characters, and the one that follows them.
+// Encodes text for next-character prediction: an example is a context, and its label the character that follows.
 
 import { countOf, type Dataset, dataSchemaOf, InputError, type SchemaOf } from '@tabflock/core';
 import { listed, type Notes } from './notes.ts';
@@ -80,10 +80,13 @@ export function encodeText(
   const unknown = new Set<string>();
   const all = passages.map(({ text }) => tokensOf(text, schema, unknown));
   if (unknown.size > 0)
-    notes.push(`The run's alphabet lacks ${listed([...unknown], 10)}. Those all count as one character.`);
+    notes.push(
+      `The run's alphabet lacks ${listed([...unknown], 10)}. They are all treated as one unknown character.`,
+    );
   const stride = Math.ceil(all.reduce((sum, { length }) => sum + length, 0) / MAX_EXAMPLES);
   if (stride === 0) throw new InputError('the text is empty');
-  if (stride > 1) notes.push(`The text is long, so one character in ${stride} is an example to predict.`);
+  if (stride > 1)
+    notes.push(`The text is long, so only one character in ${stride} is used as a prediction target.`);
   const count = all.reduce((sum, { length }) => sum + Math.ceil(length / stride), 0);
   const [features, labels, owners] = [
     new Float32Array(count * schema.length),

@@ -1,4 +1,5 @@
-// What we need of the WebGPU backend's buffers beyond its ops. TensorFlow.js is pinned, so its fields hold still.
+// What we need of the WebGPU backend's buffers beyond its ops. TensorFlow.js is pinned, so its private fields
+// do not change.
 
 import type { WebGPUBackend } from '@tensorflow/tfjs-backend-webgpu';
 import type { Tensor } from '@tensorflow/tfjs-core';
@@ -43,7 +44,7 @@ export async function readTensors(backend: WebGPUBackend, tensors: Tensor[]): Pr
   backend.ensureCommandEncoderReady();
   backend.endComputePassEncoder();
   backend.submitQueue();
-  // A small tensor may never have left the processor.
+  // A small tensor may never have left the CPU.
   const places = tensors.map(({ dataId }) => {
     const { values, resource } = backend.tensorMap.get(dataId);
     return (values ?? resource) as Float32Array | GPUBuffer;

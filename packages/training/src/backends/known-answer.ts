@@ -1,5 +1,5 @@
-// Drivers and engines have bugs that give wrong numbers without an error. One training step of a small
-// network with every kind of layer shows them before they reach a run.
+// A known-answer test of a backend. Drivers and engines have bugs that give wrong numbers without an error. One
+// training step of a small network with every kind of layer shows them before they reach a run.
 
 import { formula as f, initialWeights, unitAt } from '@tabflock/core';
 import { NetworkTrainer } from '../loop/network-trainer.ts';

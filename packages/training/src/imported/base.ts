@@ -32,7 +32,7 @@ export interface Base {
   pixelRange: [number, number];
   /** It ends in probabilities, in some way other than a last softmax. */
   endsInProbabilities: boolean;
-  /** None where it starts from the seed. */
+  /** Empty if the model is initialised from the seed. */
   weights: NamedWeights[];
 }
 

@@ -34,7 +34,7 @@ export interface ModelPlan {
 }
 
 export const CONV_SIZE = 3;
-/** The share of a running statistic that a step keeps. */
+/** Batch norm's momentum: the share of a running statistic that a step keeps. */
 export const MOMENTUM = 0.9;
 const POOL_SIZE = 2;
 

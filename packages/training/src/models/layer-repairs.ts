@@ -1,10 +1,10 @@
-// Changes to stock layers, without which they train wrongly, unrepeatably or not at all.
+// Patches to TensorFlow.js's layers, without which they train wrongly, unrepeatably or not at all.
 
 import { bitsAt } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { LayersModel, layers } from '@tensorflow/tfjs-layers';
 
-/** Fields that the stock layers keep to themselves. */
+/** Private fields of TensorFlow.js's layers. */
 interface Internals {
   layers?: layers.Layer[];
   layer?: layers.Layer;

@@ -29,7 +29,7 @@ export interface Network {
   /** 0 in regression, where `logits` gives one value for each example. */
   classCount: number;
   layout: Layout;
-  /** The share of a running statistic that a step keeps. */
+  /** Batch norm's momentum: the share of a running statistic that a step keeps. */
   momentumOf(statistic: string): number;
   /** In training, an ensemble gives the rows of one member after those of another. */
   logits(batch: Tensor, pass: ForwardPass): Tensor;

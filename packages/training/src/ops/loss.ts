@@ -28,7 +28,10 @@ export interface Teacher {
   strength: number;
 }
 
-/** Adds strength · T² · KL(P ‖ Q), which is the cross-entropy of Q against P, less that of P against itself. */
+/**
+ * The distillation loss. Adds strength · T² · KL(P ‖ Q), which is the cross-entropy of Q against P, less that
+ * of P against itself.
+ */
 function taught(
   [loss, gradient]: tf.Tensor[],
   logits: tf.Tensor,
@@ -44,7 +47,7 @@ function taught(
   ];
 }
 
-/** The loss for the tape; a single output is a regression. What flows into it is taken to be 1. */
+/** The loss for the tape; a single output is a regression. Its upstream gradient is assumed to be 1. */
 export function finalLoss(logits: tf.Tensor, targets: tf.Tensor, teacher?: Teacher): tf.Tensor {
   return differentiable([logits], () => {
     const members = logits.shape[0] / targets.shape[0];

@@ -75,7 +75,7 @@ export type SparseKernel = 'dense' | 'lists' | 'blocks';
 const COSTS = { listed: 2.4, inBlock: 1.8, turned: 8, spread: 3 };
 const BLOCK_WIDTH = 8;
 
-/** By a model of their costs. Timing them would make a run depend on the machine's mood. */
+/** Picks the kernel by a cost model. Timing them would make a run depend on the machine's load. */
 export function fastestKernel(
   pattern: Pattern,
   { examples, pixels, channels }: { examples: number; pixels: number; channels: number },

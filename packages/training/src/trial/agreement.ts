@@ -5,9 +5,12 @@ import { jobOf, type Workload } from './workload.ts';
 
 /** So large that rounding the weights does not hide a small gradient. */
 const RATE = 1024;
-/** Of a tensor's norm. */
+/** The tolerance, relative to a tensor's norm. */
 const TOLERANCE = 0.02;
-/** Of the whole gradient's norm. Some tensors get only rounding noise, such as a bias before a batch norm. */
+/**
+ * The tolerance, relative to the whole gradient's norm. Some tensors get only rounding noise, such as a bias
+ * before a batch norm.
+ */
 const NOISE_FLOOR = 1e-4;
 
 /** By what each part is called in a message. */

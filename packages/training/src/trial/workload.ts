@@ -11,7 +11,7 @@ import { INFERENCE_BATCH } from '../loop/inference-batch.ts';
 
 const DESCENT = f.sub(f.vector('weights'), f.mul(f.scalar('rate'), f.vector('gradient')));
 
-/** Made-up examples for a model, and its first weights. */
+/** Synthetic examples for a model, and its initial weights. */
 export interface Workload {
   weights: Float32Array;
   /** One batch of scoring. A larger batch of training repeats its examples. */

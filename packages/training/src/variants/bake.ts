@@ -1,4 +1,4 @@
-// From a variant's weights to those of the plain layers that compute the same.
+// Folds ("bakes") a variant's weights into those of plain layers that compute the same function.
 
 import {
   bitsOf,
@@ -10,7 +10,7 @@ import {
   type TensorSlot,
 } from '@tabflock/core';
 
-/** A standardised filter's length, which keeps the variance of what a ReLU lets through at 1. */
+/** A standardised filter's L2 norm, which keeps the variance of what a ReLU lets through at 1. */
 export const FILTER_NORM = 1.713;
 export const NORM_EPSILON = 1e-6;
 

@@ -7,7 +7,7 @@ import { headsPlan } from './plans.ts';
 
 const MIN_PROBABILITY = 1e-30;
 
-/** Each head is trained on its own loss. On the loss of their vote, they would learn to make up for each other. */
+/** Each head is trained on its own loss. On the ensemble's loss, they would co-adapt. */
 export function headsNetwork(spec: ModelSpec, variant: VariantOf<'heads'>): Network {
   const { heads, ...plan } = headsPlan(spec, variant);
   const mean = (parts: tf.Tensor[]): tf.Tensor => tf.div(tf.addN(parts), parts.length);

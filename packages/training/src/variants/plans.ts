@@ -29,7 +29,9 @@ function basePlan(spec: ModelSpec, { name }: ModelVariant): ModelPlan {
 
 function refuseNorm(spec: ModelSpec, { layers }: ModelPlan, { name }: ModelVariant): void {
   if (layers.some(({ kind }) => kind === 'norm'))
-    throw new InputError(`The ${name} network does not go with batch norm, which ${spec.name} has. Try cnn.`);
+    throw new InputError(
+      `The ${name} network cannot be used with batch norm, which ${spec.name} has. Try cnn.`,
+    );
 }
 
 /** For the variants that are still one stack of layers. */
@@ -43,7 +45,7 @@ export function stackPlan(spec: ModelSpec, variant: ModelVariant): ModelPlan {
   refuseNorm(spec, plan, variant);
   if (variant.name === 'split') {
     if (plan.classCount === 0)
-      throw new InputError('The split network teaches by class probabilities, so it cannot do regression.');
+      throw new InputError('The split network distils class probabilities, so it cannot do regression.');
     const extractor: Layer = { kind: 'dense', name: 'extractor', units: variant.features, relu: true };
     // A convolutional model's first block is small enough as it is.
     const layers = plan.layers[0].kind === 'conv' ? plan.layers : plan.layers.toSpliced(1, 0, extractor);
@@ -76,7 +78,7 @@ export function headsPlan(spec: ModelSpec, variant: VariantOf<'heads'>): ModelPl
   return { ...plan, layers, heads, layout: buildLayout(tensors) };
 }
 
-/** The cell takes the place of the first layer, and reads a picture row by row. `layers` are those after it. */
+/** The cell takes the place of the first layer, and reads an image row by row. `layers` are those after it. */
 export function routedPlan(
   spec: ModelSpec,
   variant: VariantOf<'routed'>,
@@ -84,7 +86,7 @@ export function routedPlan(
   const plan = basePlan(spec, variant);
   if (spec.shape.length !== 3 || plan.layers[0].kind !== 'flatten')
     throw new InputError(
-      "The routed network reads pictures row by row, in place of a dense model's first layer. Try mlp on pictures.",
+      "The routed network reads images row by row, in place of a dense model's first layer. Try mlp on images.",
     );
   const { units, routerWidth, cell } = variant;
   const [steps, inputs] = [spec.shape[0], spec.shape[1] * spec.shape[2]];
