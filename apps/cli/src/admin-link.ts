@@ -2,7 +2,7 @@ import { ANSWER_MS, reach, readLink, refusalOf } from '@tabflock/client';
 import { InputError } from '@tabflock/core';
 import { proxyFor } from '@tabflock/host/proxy';
 
-/** The way to a running coordinator's admin routes, and the run that the link names, if any. */
+/** A client for a running coordinator's admin routes, and the run that the link names, if any. */
 export function adminLink(link: string): {
   baseUrl: string;
   id?: string;

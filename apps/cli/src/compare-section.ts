@@ -27,7 +27,10 @@ export function parseCompareSection(compare: unknown = {}): CompareSection {
 const keysOf = (value: unknown, shortFor: string): unknown =>
   typeof value === 'string' ? { [shortFor]: value } : value;
 
-/** A variant's `data` and `local` change the keys that they name. Its other keys replace the file's whole. */
+/**
+ * A variant's `data` and `local` change the keys that they name. Its other keys replace the file's values
+ * entirely.
+ */
 export function withVariant(contents: Contents, variant: Contents): Contents {
   const merged = { ...contents, ...variant };
   for (const key of ['data', 'local']) {

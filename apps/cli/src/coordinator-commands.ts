@@ -18,30 +18,35 @@ export function addServe(program: Command): void {
     .addOption(redisOption())
     .option(
       '--node-url <url>',
-      'with those two: where the other nodes reach this one (default: its own address)',
+      'in a cluster: the address at which other nodes reach this one (default: its own address)',
       origin,
     )
     .option(
       '--public-url <url>',
-      "the proxy's address at which others reach it; it may have a path",
+      "the coordinator's public address behind a proxy; it may have a path",
       publicUrl,
     )
     .option('--trust-proxy', "take a request's address from X-Forwarded-For", false)
-    .option('--max-clients <n>', 'connections in all', wholeNumber(1, 1_000_000), 20_000)
+    .option('--max-clients <n>', 'maximum number of connections', wholeNumber(1, 1_000_000), 20_000)
     .option(
       '--max-per-address <n>',
-      'connections from one address; its rates follow from this',
+      'maximum connections from one address; its rate limits scale with this',
       wholeNumber(1, 1_000_000),
       1000,
     )
-    .option('--heartbeat-seconds <n>', 'between pings, and for the answer to one', wholeNumber(1, 3600), 25)
+    .option(
+      '--heartbeat-seconds <n>',
+      'interval between pings, and the timeout for a reply',
+      wholeNumber(1, 3600),
+      25,
+    )
     .option(
       '--grace-seconds <n>',
       'how long a round waits for a client whose connection broke',
       wholeNumber(0, 3600),
       5,
     )
-    .option('--drain-seconds <n>', 'how long open rounds may go on after SIGTERM', wholeNumber(0, 3600), 8)
+    .option('--drain-seconds <n>', 'how long open rounds may continue after SIGTERM', wholeNumber(0, 3600), 8)
     .addOption(
       new Option('--log-format <format>', 'default: text on a terminal, else json').choices(['text', 'json']),
     )
@@ -55,7 +60,7 @@ export function addServe(program: Command): void {
     .action(async (options) => (await import('./commands/serve.ts')).serve(options));
 }
 
-/** The commands that look after a coordinator's state. */
+/** The commands that back up, restore and migrate a coordinator's state. */
 export function addUpkeep(program: Command): void {
   program
     .command('backup')
@@ -69,7 +74,7 @@ export function addUpkeep(program: Command): void {
   program
     .command('restore')
     .description('make a state folder from a backup')
-    .argument('<file>', 'what backup wrote')
+    .argument('<file>', 'a file written by tabflock backup')
     .option('--state <dir>', 'a folder that holds no state yet', '.tabflock')
     .action(async (file, options) => (await import('./commands/backup.ts')).restore(file, options));
 

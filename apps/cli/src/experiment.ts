@@ -1,4 +1,4 @@
-// Runs an experiment's simulations, and saves what there is after each.
+// Runs an experiment's simulations, and saves the results so far after each.
 
 import { InputError, type RunConfig, type RunResult } from '@tabflock/core';
 import { type Comparison, compareRuns, type Goal, type Results, WINDOW } from '@tabflock/report';

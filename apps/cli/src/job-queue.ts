@@ -6,8 +6,8 @@ import type { Job, Runner } from './job.ts';
 import { connectForQueue, explainRefusal, QUEUE } from './queue-connection.ts';
 import { interrupted } from './signals.ts';
 
-const LOOK_MS = 300;
-/** For results that nobody came to fetch. */
+const POLL_MS = 300;
+/** How long Redis keeps results that are never fetched. */
 const KEPT = { age: 86_400 };
 
 export const onWorkers = (redisUrl: string): Runner =>
@@ -20,13 +20,13 @@ export const onWorkers = (redisUrl: string): Runner =>
       const added = await queue.addBulk(jobs.map((data) => ({ name: data.title, data, opts })));
       for (const [index, { id = '' }] of added.entries()) open.set(id, index);
       const stop = interrupted();
-      // Counting needs the right to list Redis's clients, which a mere hint is not worth.
+      // Counting workers needs permission to list Redis's clients. Without it, the hint is skipped.
       if ((await queue.getWorkersCount().catch(() => undefined)) === 0)
         console.error(
           `No worker is there yet; start one with "tabflock worker", of version ${manifest.version}.`,
         );
       while (open.size > 0) {
-        if (await Promise.race([stop, sleep(LOOK_MS)])) throw new InputError('interrupted');
+        if (await Promise.race([stop, sleep(POLL_MS)])) throw new InputError('interrupted');
         for (const [id, index] of open) {
           const state = await queue.getJobState(id);
           if (state !== 'completed' && state !== 'failed' && state !== 'unknown') continue;

@@ -11,7 +11,7 @@ export interface Job {
   stopAt?: { metric: Metric; target: number };
 }
 
-/** Gives each job's result or failure, with its place in the list, in any order. */
+/** Yields each job's result or failure, with its index in the list, in any order. */
 export type Runner = (jobs: Job[]) => AsyncIterable<{ index: number; outcome: RunResult | string }>;
 
 export async function simulateWithProgress(

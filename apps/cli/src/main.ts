@@ -1,7 +1,7 @@
 import { messageOf } from '@tabflock/core';
 import { buildProgram } from './program.ts';
 
-// A reader that has seen enough, such as `head`, is no failure.
+// A closed pipe, as with `| head`, is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 try {

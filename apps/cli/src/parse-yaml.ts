@@ -8,8 +8,8 @@ function withPlainSpaces(text: string): string {
 
 const COMMENT_ADVICE = 'a comment starts with #, in JSON too';
 
-/** The parser stumbles over these some way after their cause, and describes them in its own terms. */
-const HABITS: [RegExp, string][] = [
+/** Common mistakes, with advice. The parser would report them some lines later, in its own terms. */
+const COMMON_MISTAKES: [RegExp, string][] = [
   [/^\s*```/, 'remove the Markdown fence (```)'],
   [/(^|\s)\/[/*]/, COMMENT_ADVICE],
   [/^\s*[\w.]+ *=/, 'write "key: value", not "key = value"'],
@@ -19,7 +19,7 @@ const HABITS: [RegExp, string][] = [
 function explain(error: YAMLError, text: string, counter: LineCounter): string {
   const { line } = counter.linePos(error.pos[0]);
   const lines = text.split('\n');
-  for (const [pattern, advice] of HABITS) {
+  for (const [pattern, advice] of COMMON_MISTAKES) {
     const at = lines.slice(0, line + 1).findIndex((written) => pattern.test(written.replace(/#.*/, '')));
     if (at >= 0) return `line ${at + 1}: ${advice}`;
   }

@@ -9,8 +9,8 @@ export interface Axis {
   formatValue(value: number): string;
 }
 
-function linearTicks(low: number, high: number, mostSteps: number): number[] {
-  const rough = (high - low) / mostSteps;
+function linearTicks(low: number, high: number, maxSteps: number): number[] {
+  const rough = (high - low) / maxSteps;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
   const first = Math.floor(low / step);

@@ -43,7 +43,10 @@ export interface VariantSummary {
   end: Milestone | null;
   /** How many seeds reached the target. */
   reached: number;
-  /** Medians in which a seed that failed or fell short counts as infinite. Null unless most seeds got there. */
+  /**
+   * Median costs. A seed that fails or misses the target counts as infinite cost. Null unless most seeds
+   * reach it.
+   */
   toTarget: Cost | null;
 }
 

@@ -10,10 +10,10 @@ import { type Point, thinBySampling } from './thinning.ts';
 const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
 
 const COST_NAMES: Record<keyof Cost, string> = {
-  bytesTotal: 'total bytes',
+  bytesTotal: 'total traffic',
   round: 'rounds',
-  bytesUp: 'bytes up',
-  bytesDown: 'bytes down',
+  bytesUp: 'upload',
+  bytesDown: 'download',
   seconds: 'time',
 };
 
@@ -28,7 +28,7 @@ const costOf = ({ target }: Goal, summary: VariantSummary): Cost | null =>
 
 export function describeGoal({ metric, target }: Goal): string {
   const score = `${METRIC_NAMES[metric]} is the mean of the last ${WINDOW} evaluations`;
-  const costs = target === null ? 'for the whole run' : `up to ${formatShare(target)}`;
+  const costs = target === null ? 'for the whole run' : `those needed to reach ${formatShare(target)}`;
   return `${score}. Costs are ${costs}. Each figure is a median over the seeds.`;
 }
 
@@ -64,7 +64,7 @@ export function barPlots(comparison: Comparison): BarPlot[] {
     const longest = Math.max(1e-9, ...costs.map((cost) => cost?.[key] ?? 0));
     const name = COST_NAMES[key].replace(/^./, (first) => first.toUpperCase());
     return {
-      title: target === null ? name : `${name} to ${formatShare(target)}`,
+      title: target === null ? name : `${name} needed to reach ${formatShare(target)}`,
       bars: costs.map((cost, index) => ({
         label: variants[index].variant,
         share: (cost?.[key] ?? 0) / longest,
@@ -83,8 +83,8 @@ export interface CurvePlot {
   series: { label: string; points: Point[] }[];
 }
 
-/** A real run, not a blend: the middle seed by its bytes to the target, and then by its final score. */
-function middleRun({ runs, metric, target }: Comparison, variant: string): Milestone[] {
+/** The run of the median seed, ranked by its bytes to the target, and then by its final score. */
+function medianRun({ runs, metric, target }: Comparison, variant: string): Milestone[] {
   const bytes = (milestones: Milestone[]): number =>
     (target !== null && firstAt(milestones, target)?.bytesTotal) || Number.MAX_VALUE;
   const score = (milestones: Milestone[]): number => milestones.at(-1)?.score ?? 0;
@@ -98,7 +98,7 @@ function middleRun({ runs, metric, target }: Comparison, variant: string): Miles
 /** The first is against total bytes. */
 export function curvePlots(comparison: Comparison): CurvePlot[] {
   const { variants, metric, target } = comparison;
-  const shown = variants.map(({ variant }) => middleRun(comparison, variant));
+  const shown = variants.map(({ variant }) => medianRun(comparison, variant));
   return (Object.keys(COST_NAMES) as (keyof Cost)[]).map((key) => {
     const series = shown.map((milestones, index) => {
       // A log axis has no place for zero.

@@ -46,7 +46,7 @@ export function htmlReport(comparison: Comparison): string {
 <style>${STYLE}</style>
 <main>
 <h1>${escaped(comparison.name)}</h1>
-<p>${describeGoal(comparison)} Curves show the middle seed. Time is on the virtual clock.</p>
+<p>${describeGoal(comparison)} Curves show the median seed. Time is simulated.</p>
 <section class="card" aria-label="Summary" tabindex="0">${table(summaryRows(comparison))}${failures.join('')}</section>
 <div class="grid">${barPlots(comparison).map(barCard).join('\n')}</div>
 <div class="grid">${curvePlots(comparison).map(svgPlot).join('')}</div>

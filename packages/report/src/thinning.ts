@@ -6,8 +6,8 @@ export interface Point {
 /** About one for every three pixels of a chart. */
 export const MAX_POINTS = 200;
 
-/** Splits ascending points into stretches of equal width on the axis. */
-function stretches(points: Point[], position: (x: number) => number): Point[][] {
+/** Splits ascending points into buckets of equal width on the axis. */
+function buckets(points: Point[], position: (x: number) => number): Point[][] {
   if (points.length <= MAX_POINTS) return points.map((point) => [point]);
   const span = position(points[points.length - 1].x) - position(points[0].x);
   // A power of two rarely changes as a run grows, so the line that is already drawn holds still.
@@ -15,22 +15,25 @@ function stretches(points: Point[], position: (x: number) => number): Point[][] 
   const groups: Point[][] = [];
   let current = Number.NaN;
   for (const point of points) {
-    const stretch = Math.floor(position(point.x) / width);
-    if (stretch !== current || groups.length === 1) groups.push([]);
+    const bucket = Math.floor(position(point.x) / width);
+    if (bucket !== current || groups.length === 1) groups.push([]);
     groups[groups.length - 1].push(point);
-    current = stretch;
+    current = bucket;
   }
   return groups;
 }
 
-/** Keeps real points, the first and the last among them. */
+/** Downsamples by keeping real points, the first and the last among them. */
 export function thinBySampling(points: Point[], position: (x: number) => number = (x) => x): Point[] {
-  return stretches(points, position).map((group) => group[group.length - 1]);
+  return buckets(points, position).map((group) => group[group.length - 1]);
 }
 
-/** For traffic, whose periodic spikes a sample would either always hit or always miss. */
+/**
+ * Downsamples by averaging. It suits traffic, whose periodic spikes a sample would either always hit or
+ * always miss.
+ */
 export function thinByAveraging(points: Point[]): Point[] {
-  return stretches(points, (x) => x).map((group) => ({
+  return buckets(points, (x) => x).map((group) => ({
     x: group[group.length - 1].x,
     y: group.reduce((sum, { y }) => sum + y, 0) / group.length,
   }));

@@ -18,7 +18,7 @@ interface CompareOptions extends ExperimentOptions {
   rates?: number[];
 }
 
-/** Flags come before the file's `compare` key. */
+/** Flags override the file's `compare` key. */
 export function settingsOf(
   file: string,
   { config, contents, compare }: RunFile,
@@ -39,7 +39,7 @@ async function variantsOf(
   methods?: string,
 ): Promise<Variant[]> {
   const named = new Map(Object.entries(compare.variants));
-  // A variant's name may hold spaces, and a list of methods may be parted by them.
+  // A variant's name may hold spaces, and a list of methods may be separated by them.
   const asked = methods
     ?.split(',')
     .flatMap((part) => (named.has(part.trim()) ? part.trim() : part.split(/\s+/)));

@@ -19,7 +19,7 @@ interface TuneOptions extends ExperimentOptions, QsflSpace {
 }
 
 const MAX_DEFAULT_ROUNDS = 30;
-/** Without a target, settings race to this share of the best one's final score. */
+/** Without a target, the target is this share of the best one's final score. */
 const SHARE_OF_BEST = 0.95;
 
 const labelOf = ({ acceptShare, segments, density }: QsflSetting): string =>

@@ -18,7 +18,7 @@ export async function work({ redisUrl, threads }: { redisUrl: string; threads?: 
     maxStalledCount: 3,
   };
   const worker = new Worker<Job, RunResult>(QUEUE, ({ data }) => runJob(data, threads), options);
-  /** After a refusal BullMQ would ask again at once, without end. */
+  /** Pauses after Redis denies a command, since BullMQ would otherwise retry at once, for ever. */
   const holdOff = async (refusal: unknown): Promise<void> => {
     if (worker.isPaused()) return;
     console.error(messageOf(refusal));

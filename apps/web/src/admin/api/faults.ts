@@ -1,4 +1,4 @@
-// The coordinator words a refusal for somebody who wrote a run file. A form needs it field by field.
+// Splits the coordinator's validation error, which is worded for a run file, into an error for each form field.
 
 import { asSentence } from '../format.ts';
 

@@ -20,7 +20,7 @@ import { useContext, useEffect, useEffectEvent } from 'react';
 import { ConnectionContext } from './connection.ts';
 import { fetchFile, Refusal, request } from './request.ts';
 
-/** How many recent rounds of pictures are kept, and so how tall a heat map gets. */
+/** How many recent rounds of charts are kept, and so how tall a heat map gets. */
 export const CHART_ROUNDS = 48;
 
 export function createQueryClient(): QueryClient {
@@ -57,7 +57,7 @@ export const roundsQuery = (id: string) =>
     structuralSharing: false,
   });
 
-export const picturesQuery = (id: string) =>
+export const chartsQuery = (id: string) =>
   queryOptions({
     queryKey: ['pictures', id],
     queryFn: ({ signal }) =>
@@ -65,21 +65,24 @@ export const picturesQuery = (id: string) =>
     structuralSharing: false,
   });
 
-export interface ClientStretch {
+export interface ClientPage {
   sort: keyof ClientView;
   order: 'asc' | 'desc';
   offset: number;
 }
 
-/** Rows in one answer. A stretch begins at a multiple of half of this, so what is on show always lies within one. */
-export const STRETCH_ROWS = 100;
+/**
+ * Rows in one answer. A page starts at a multiple of half of this, so the visible rows always lie within one
+ * page.
+ */
+export const PAGE_ROWS = 100;
 
-export const clientsQuery = (id: string, { sort, order, offset }: ClientStretch) =>
+export const clientsQuery = (id: string, { sort, order, offset }: ClientPage) =>
   queryOptions({
     queryKey: ['clients', id, sort, order, offset],
     queryFn: ({ signal }) =>
       request<ClientWindow>(
-        `${runPath(id)}/clients/window?sort=${sort}&order=${order}&offset=${offset}&limit=${STRETCH_ROWS}`,
+        `${runPath(id)}/clients/window?sort=${sort}&order=${order}&offset=${offset}&limit=${PAGE_ROWS}`,
         { signal },
       ),
     placeholderData: keepPreviousData,

@@ -3,7 +3,7 @@ import { asSentence } from '../format.ts';
 import { watchRequest } from './overdue.ts';
 import { currentToken, dropRefusedToken } from './token.ts';
 
-/** The coordinator answered, and said no. Asking again would not help. */
+/** The coordinator rejected the request (4xx), so a retry would not help. */
 export class Refusal extends Error {}
 
 interface RequestOptions {

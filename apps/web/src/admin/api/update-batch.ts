@@ -1,18 +1,18 @@
 import type { Chart, RoundCharts, RoundRecord, RunSummary } from '@tabflock/core';
 import type { QueryClient, QueryKey } from '@tanstack/react-query';
-import { CHART_ROUNDS, picturesQuery, roundsQuery, runsQuery } from './queries.ts';
+import { CHART_ROUNDS, chartsQuery, roundsQuery, runsQuery } from './queries.ts';
 
 /** Later items replace earlier ones with the same identity. */
-function upsert<Item>(held: Item[], news: Item[], identify: (item: Item) => unknown): Item[] {
-  return [...new Map([...held, ...news].map((item) => [identify(item), item])).values()];
+function upsert<Item>(held: Item[], incoming: Item[], identify: (item: Item) => unknown): Item[] {
+  return [...new Map([...held, ...incoming].map((item) => [identify(item), item])).values()];
 }
 
-function mergeRounds<Item extends { round: number }>(held: Item[], news: Item[]): Item[] {
-  return upsert(held, news, (item) => item.round).sort((a, b) => a.round - b.round);
+function mergeRounds<Item extends { round: number }>(held: Item[], incoming: Item[]): Item[] {
+  return upsert(held, incoming, (item) => item.round).sort((a, b) => a.round - b.round);
 }
 
-function mergeRuns(held: RunSummary[], news: RunSummary[]): RunSummary[] {
-  return upsert(held, news, (run) => run.id).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+function mergeRuns(held: RunSummary[], incoming: RunSummary[]): RunSummary[] {
+  return upsert(held, incoming, (run) => run.id).sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 
 function append<Item>(lists: Map<string, Item[]>, runId: string, item: Item): void {
@@ -21,12 +21,12 @@ function append<Item>(lists: Map<string, Item[]>, runId: string, item: Item): vo
   else lists.set(runId, [item]);
 }
 
-/** Collects what the socket says, so that the page renders once for many rounds. */
+/** Batches the socket's updates, so that the page renders once for many rounds. */
 export class UpdateBatch {
   readonly #cache: QueryClient;
   readonly #runs = new Map<string, RunSummary>();
   readonly #rounds = new Map<string, RoundRecord[]>();
-  readonly #pictures = new Map<string, RoundCharts[]>();
+  readonly #charts = new Map<string, RoundCharts[]>();
 
   constructor(cache: QueryClient) {
     this.#cache = cache;
@@ -38,11 +38,11 @@ export class UpdateBatch {
 
   addRound(runId: string, record: RoundRecord, pictures: Chart[]): void {
     append(this.#rounds, runId, record);
-    if (pictures.length > 0) append(this.#pictures, runId, { round: record.round, pictures });
+    if (pictures.length > 0) append(this.#charts, runId, { round: record.round, pictures });
   }
 
   clear(): void {
-    for (const waiting of [this.#runs, this.#rounds, this.#pictures]) waiting.clear();
+    for (const waiting of [this.#runs, this.#rounds, this.#charts]) waiting.clear();
   }
 
   flush(): void {
@@ -50,17 +50,17 @@ export class UpdateBatch {
     if (runs.length > 0 && this.#apply<RunSummary>(runsQuery.queryKey, (held) => mergeRuns(held, runs))) {
       this.#runs.clear();
     }
-    for (const [id, news] of this.#rounds) {
-      const merge = (held: RoundRecord[]): RoundRecord[] => mergeRounds(held, news);
+    for (const [id, incoming] of this.#rounds) {
+      const merge = (held: RoundRecord[]): RoundRecord[] => mergeRounds(held, incoming);
       if (this.#apply(roundsQuery(id).queryKey, merge)) this.#rounds.delete(id);
     }
-    for (const [id, news] of this.#pictures) {
-      const merge = (held: RoundCharts[]): RoundCharts[] => mergeRounds(held, news).slice(-CHART_ROUNDS);
-      if (this.#apply(picturesQuery(id).queryKey, merge)) this.#pictures.delete(id);
+    for (const [id, incoming] of this.#charts) {
+      const merge = (held: RoundCharts[]): RoundCharts[] => mergeRounds(held, incoming).slice(-CHART_ROUNDS);
+      if (this.#apply(chartsQuery(id).queryKey, merge)) this.#charts.delete(id);
     }
   }
 
-  /** False while a fetch is under way: its answer may be older than the news, and would overwrite it. */
+  /** False while a fetch is under way: its answer may be older than the socket's updates, and would overwrite it. */
   #apply<Item>(queryKey: QueryKey, merge: (held: Item[]) => Item[]): boolean {
     if (this.#cache.isFetching({ queryKey }) > 0) return false;
     this.#cache.setQueryData<Item[]>(queryKey, (held) => held && merge(held));

@@ -51,7 +51,7 @@ function Charts({
       <CurveChart
         {...accuracy}
         title={`${score} by round`}
-        caption={heldBack ? 'On what participants held back' : 'On the test set'}
+        caption={heldBack ? 'On the validation data that participants held back' : 'On the test set'}
         series={seriesOf('accuracy')}
         x={rounds}
       />
@@ -62,12 +62,12 @@ function Charts({
         series={seriesOf('accuracyByBytes')}
         x={bytesAxis(valuesOf('x', 'accuracyByBytes'))}
       />
-      <CurveChart {...traffic} title="Bytes up per round" series={seriesOf('bytesUp')} />
-      <CurveChart {...traffic} title="Bytes down per round" series={seriesOf('bytesDown')} />
+      <CurveChart {...traffic} title="Upload per round" series={seriesOf('bytesUp')} />
+      <CurveChart {...traffic} title="Download per round" series={seriesOf('bytesDown')} />
       <CurveChart
         {...byRound}
         title="Saving against dense FedAvg"
-        caption="Its bytes over the real ones, so far"
+        caption="FedAvg’s traffic divided by this run’s, so far"
         series={seriesOf('saving')}
         y={savingAxis(valuesOf('y', 'saving'))}
       />

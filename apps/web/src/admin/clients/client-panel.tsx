@@ -10,7 +10,7 @@ import {
 import { useQuery } from '@tanstack/react-query';
 import { Users } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
-import { type ClientStretch, clientsQuery } from '../api/queries.ts';
+import { type ClientPage, clientsQuery } from '../api/queries.ts';
 import { Panel } from '../ui/panel.tsx';
 import { Empty, NotLoaded } from '../ui/placeholders.tsx';
 import { ClientTable } from './client-table.tsx';
@@ -34,8 +34,8 @@ function StateCounts({ states }: Pick<ClientWindow, 'states'>): ReactElement {
 }
 
 export function ClientPanel({ run }: { run: RunSummary }): ReactElement {
-  const [stretch, setStretch] = useState<ClientStretch>({ sort: 'client', order: 'asc', offset: 0 });
-  const query = useQuery(clientsQuery(run.id, stretch));
+  const [page, setPage] = useState<ClientPage>({ sort: 'client', order: 'asc', offset: 0 });
+  const query = useQuery(clientsQuery(run.id, page));
   const clients = query.data;
   return (
     <Panel
@@ -56,7 +56,7 @@ export function ClientPanel({ run }: { run: RunSummary }): ReactElement {
           }
         />
       )}
-      {clients && clients.total > 0 && <ClientTable loaded={clients} stretch={stretch} onMove={setStretch} />}
+      {clients && clients.total > 0 && <ClientTable loaded={clients} page={page} onMove={setPage} />}
     </Panel>
   );
 }

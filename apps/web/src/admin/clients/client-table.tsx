@@ -3,19 +3,19 @@ import { useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import { type ReactElement, useRef } from 'react';
 import { ScrollArea } from '../../shared/scroll-area.tsx';
-import { type ClientStretch, STRETCH_ROWS } from '../api/queries.ts';
+import { type ClientPage, PAGE_ROWS } from '../api/queries.ts';
 import { COLUMNS, type Column } from './columns.tsx';
 
 const ROW_PIXELS = 34;
 
 interface ClientTableProps {
   loaded: ClientWindow;
-  stretch: ClientStretch;
-  onMove(stretch: ClientStretch): void;
+  page: ClientPage;
+  onMove(page: ClientPage): void;
 }
 
 /** Only the rows in view are drawn, and only those near them are fetched. */
-export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): ReactElement {
+export function ClientTable({ loaded, page, onMove }: ClientTableProps): ReactElement {
   const scroller = useRef<HTMLElement>(null);
   const virtualizer = useVirtualizer({
     count: loaded.total,
@@ -23,9 +23,9 @@ export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): Reac
     estimateSize: () => ROW_PIXELS,
     overscan: 6,
     onChange({ range }) {
-      const step = STRETCH_ROWS / 2;
+      const step = PAGE_ROWS / 2;
       const offset = step * Math.floor(Math.max(0, (range?.startIndex ?? 0) - 10) / step);
-      if (offset !== stretch.offset) onMove({ ...stretch, offset });
+      if (offset !== page.offset) onMove({ ...page, offset });
     },
   });
   // A correction would cut short the smooth scroll of a key such as End.
@@ -34,12 +34,12 @@ export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): Reac
   const gap = (height: number): ReactElement | false => height > 0 && <tr style={{ height }} aria-hidden />;
 
   function sortBy({ key, numeric }: Column): void {
-    const descending = key === stretch.sort ? stretch.order === 'asc' : numeric;
+    const descending = key === page.sort ? page.order === 'asc' : numeric;
     scroller.current?.scrollTo({ top: 0 });
     onMove({ sort: key, order: descending ? 'desc' : 'asc', offset: 0 });
   }
 
-  const direction = stretch.order === 'desc' ? 'descending' : 'ascending';
+  const direction = page.order === 'desc' ? 'descending' : 'ascending';
   return (
     <ScrollArea label="Client table" ref={scroller}>
       <table className="client-table" aria-rowcount={loaded.total + 1}>
@@ -50,11 +50,11 @@ export function ClientTable({ loaded, stretch, onMove }: ClientTableProps): Reac
                 key={column.key}
                 scope="col"
                 data-numeric={column.numeric}
-                aria-sort={column.key === stretch.sort ? direction : undefined}
+                aria-sort={column.key === page.sort ? direction : undefined}
               >
                 <button type="button" onClick={() => sortBy(column)}>
                   {column.label}
-                  {stretch.order === 'desc' ? <ArrowDown /> : <ArrowUp />}
+                  {page.order === 'desc' ? <ArrowDown /> : <ArrowUp />}
                 </button>
               </th>
             ))}

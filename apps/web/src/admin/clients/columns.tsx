@@ -44,8 +44,8 @@ export const COLUMNS: Column[] = [
   numberColumn('Examples', 'examples', formatCount),
   numberColumn('Staleness', 'staleness', (rounds) => countOf(rounds, 'round')),
   numberColumn('Uploads', 'uploads', formatCount),
-  numberColumn('Bytes up', 'bytesUp', formatBytes),
-  numberColumn('Bytes down', 'bytesDown', formatBytes),
+  numberColumn('Uploaded', 'bytesUp', formatBytes),
+  numberColumn('Downloaded', 'bytesDown', formatBytes),
   numberColumn('Refused', 'refusals', formatCount),
   {
     label: 'Problem',

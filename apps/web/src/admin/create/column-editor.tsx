@@ -84,8 +84,8 @@ export function ColumnEditor(props: Props): ReactElement {
         <div className="scaling">
           <span className="caption">mean</span>
           <input type="number" step="any" {...bind('mean', 'Mean')} />
-          <span className="caption">spread</span>
-          <input type="number" step="any" {...bind('spread', 'Spread')} />
+          <span className="caption">std. dev.</span>
+          <input type="number" step="any" {...bind('spread', 'Standard deviation')} />
         </div>
       )}
     </li>

@@ -21,7 +21,7 @@ const KINDS = [
   {
     name: 'images',
     title: 'Images',
-    summary: 'Participants bring pictures, and the model tells their classes apart.',
+    summary: 'Participants bring images, and the model classifies them.',
   },
   {
     name: 'text',

@@ -53,7 +53,7 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
   };
 }
 
-/** People with their own files are few, so such a run starts with two unless the form says otherwise. */
+/** Switches the kind of data. Cross-silo runs have few participants, so `minClients` defaults to 2 for them. */
 export function withKind({ model, numbers }: Draft, kind: Draft['kind']): Partial<Draft> {
   const usual = kind === 'served' ? 'mlp' : DEFAULT_MODELS[kind];
   const minClients = kind === 'served' ? numbers.minClients : numbers.minClients || '2';
@@ -87,7 +87,7 @@ function changedOptions(method: MethodView, typed: Record<string, string> = {}):
   );
 }
 
-/** Blank settings are left out. The coordinator fills them in, and is the one judge of the rest. */
+/** Blank settings are left out. The coordinator fills them in, and validates the rest. */
 export function toRunFile(draft: Draft, method: MethodView): Record<string, unknown> {
   const pick = (...keys: NumberKey[]): Record<string, number> =>
     Object.fromEntries(

@@ -20,7 +20,7 @@ async function upload(picked: PickedFile[]): Promise<ModelFacts> {
   });
 }
 
-/** A model of pictures says what size they must have. */
+/** Takes the image size from an image model's input shape. */
 function fitTo(
   { inputShape: [height, width, channels], classes = [] }: ModelFacts,
   schema: SchemaDraft,

@@ -109,14 +109,14 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
               type="text"
               label="Classes"
               placeholder="cat | dog"
-              hint="The names of the participants' folders, parted by |."
+              hint="The names of the participants' folders, separated by |."
               {...bind('classes')}
             />
           </div>
           <TextInput
             type="number"
             label="Width"
-            hint="Pictures are cropped and scaled to this size."
+            hint="Images are cropped and scaled to this size."
             {...bind('width')}
           />
           <TextInput type="number" label="Height" {...bind('height')} />

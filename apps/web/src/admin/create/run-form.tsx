@@ -77,7 +77,10 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
     <form ref={form} className="run-form" onSubmit={submit} onInvalid={({ target }) => unfold(target)}>
       <DataPanel catalog={catalog} draft={draft} change={change} numberInput={numberInput} />
       <ModelPanel draft={draft} change={change} />
-      <Panel title="Method" caption="It decides who trains, and what travels in each direction.">
+      <Panel
+        title="Method"
+        caption="It decides how clients are sampled, what they send and receive, and how updates are aggregated."
+      >
         <MethodPicker methods={catalog.methods} chosen={method.name} onChange={chooseMethod} />
       </Panel>
       <Panel title="Training">

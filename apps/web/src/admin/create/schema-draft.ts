@@ -25,8 +25,8 @@ export interface SchemaDraft {
 }
 
 /** Commas are common inside names. A bar inside one is written \|. */
-const joined = (items: string[]): string => items.map((item) => item.replaceAll('|', '\\|')).join(' | ');
-const parted = (text: string): string[] =>
+const joinList = (items: string[]): string => items.map((item) => item.replaceAll('|', '\\|')).join(' | ');
+const splitList = (text: string): string[] =>
   text
     .split(/(?<!\\)\|/)
     .map((item) => item.trim().replaceAll('\\|', '|'))
@@ -49,7 +49,7 @@ export function columnDraftOf(column: Column): ColumnDraft {
     type: column.type,
     mean: 'mean' in column ? String(column.mean) : '',
     spread: 'spread' in column ? String(column.spread) : '',
-    categories: column.type === 'category' ? joined(column.categories) : '',
+    categories: column.type === 'category' ? joinList(column.categories) : '',
     mapping:
       column.type === 'class'
         ? column.classes.flatMap(({ name, values }) => values.map((value): [string, string] => [value, name]))
@@ -62,7 +62,7 @@ export function draftOf(schema: Schema): Partial<SchemaDraft> {
   if (schema.kind === 'text') return { alphabet: schema.alphabet, length: String(schema.length) };
   const { classes, width, height, channels } = schema;
   return {
-    classes: joined(classes),
+    classes: joinList(classes),
     width: String(width),
     height: String(height),
     channels: String(channels),
@@ -71,7 +71,7 @@ export function draftOf(schema: Schema): Partial<SchemaDraft> {
 
 function columnOf({ name, type, mean, spread, categories, mapping }: ColumnDraft): object {
   if (type === 'ignored') return { name, type };
-  if (type === 'category') return { name, type, categories: parted(categories) };
+  if (type === 'category') return { name, type, categories: splitList(categories) };
   if (type !== 'class') return { name, type, mean: Number(mean), spread: Number(spread) };
   const classes = new Map<string, string[]>();
   for (const [value, given] of mapping.filter(([value]) => value.trim())) {
@@ -82,7 +82,7 @@ function columnOf({ name, type, mean, spread, categories, mapping }: ColumnDraft
   return { name, type, classes: [...classes].map(([name, values]) => ({ name, values })) };
 }
 
-/** Not checked: the coordinator is the judge. */
+/** The schema to send. The coordinator validates it. */
 export function schemaOf(kind: DataKind, draft: SchemaDraft): object {
   if (kind === 'table') return { kind, columns: draft.columns.map(columnOf) };
   if (kind === 'text') return { kind, alphabet: draft.alphabet, length: Number(draft.length) };
@@ -91,6 +91,6 @@ export function schemaOf(kind: DataKind, draft: SchemaDraft): object {
     width: Number(draft.width),
     height: Number(draft.height),
     channels: Number(draft.channels),
-    classes: parted(draft.classes),
+    classes: splitList(draft.classes),
   };
 }

@@ -19,7 +19,7 @@ export const NUMBER_SETTINGS = {
   },
   alpha: {
     label: 'Alpha',
-    hint: 'The smaller, the more lopsided the shards.',
+    hint: 'The Dirichlet concentration. The smaller, the more non-IID the shards.',
     initial: 0.3,
     of: ({ data }) => (data.partition === 'dirichlet' ? data.alpha : undefined),
   },
@@ -29,10 +29,15 @@ export const NUMBER_SETTINGS = {
     initial: 3,
     of: ({ data }) => (data.partition === 'labels' ? data.labelsPerClient : undefined),
   },
-  rounds: { label: 'Rounds', hint: 'The run finishes after these.', initial: 100, of: (run) => run.rounds },
+  rounds: {
+    label: 'Rounds',
+    hint: 'The run finishes after this many.',
+    initial: 100,
+    of: (run) => run.rounds,
+  },
   clientsPerRound: {
     label: 'Clients per round',
-    hint: 'How many train at a time.',
+    hint: 'How many clients are sampled for each round.',
     initial: 10,
     of: (run) => run.clientsPerRound,
   },
@@ -74,7 +79,7 @@ export const NUMBER_SETTINGS = {
   },
   weightDecay: {
     label: 'Weight decay',
-    hint: 'How strongly weights are pulled to zero.',
+    hint: 'Regularisation that shrinks weights towards zero.',
     initial: 0,
     of: ({ local }) => local.weightDecay,
   },
@@ -92,19 +97,19 @@ export const NUMBER_SETTINGS = {
   },
   overCommit: {
     label: 'Over-commitment',
-    hint: '1.3 invites 30% more clients than needed, and counts the fastest.',
+    hint: 'Against stragglers: 1.3 samples 30% more clients than needed, and counts the fastest.',
     initial: 1,
     of: (run) => run.overCommit,
   },
   quorum: {
     label: 'Quorum',
-    hint: 'The share of answers that a round needs by its deadline.',
+    hint: 'The share of the expected updates that a round needs by its deadline.',
     initial: 0.5,
     of: (run) => run.quorum,
   },
   deadlineSeconds: {
     label: 'Deadline',
-    hint: 'Seconds that a round waits for slow clients.',
+    hint: 'Seconds that a round waits for stragglers.',
     initial: 60,
     of: (run) => run.deadlineSeconds,
   },
@@ -116,17 +121,22 @@ export const NUMBER_SETTINGS = {
   },
   evaluateEvery: {
     label: 'Evaluate every',
-    hint: 'Rounds between measurements on the test set.',
+    hint: 'Rounds between evaluations of the global model.',
     initial: 1,
     of: (run) => run.evaluateEvery,
   },
   maxExamples: {
-    label: 'Most examples',
+    label: 'Maximum examples',
     hint: 'A client that claims more is refused. Left blank, five million.',
     initial: '',
     of: (run) => run.maxExamples,
   },
-  seed: { label: 'Seed', hint: 'Fixes the first model and every draw.', initial: 1, of: (run) => run.seed },
+  seed: {
+    label: 'Seed',
+    hint: 'Fixes the initial weights, client sampling and batch order.',
+    initial: 1,
+    of: (run) => run.seed,
+  },
 } satisfies Record<string, NumberSetting>;
 
 export type NumberKey = keyof typeof NUMBER_SETTINGS;
@@ -153,8 +163,8 @@ export const ROUND_KEYS: NumberKey[] = [
 ];
 
 export const PARTITION_HINTS: Record<string, string> = {
-  iid: 'Every shard is a random sample of the whole.',
-  dirichlet: 'Each shard favours some classes over others.',
-  labels: 'Each shard holds only a few classes.',
+  iid: 'IID: every shard is a random sample of the whole.',
+  dirichlet: 'Non-IID: each shard has its own mix of classes (label skew).',
+  labels: 'Non-IID: each shard holds only a few classes.',
   natural: 'One shard for each writer, where the data names them.',
 } satisfies Record<DataConfig['partition'], string>;

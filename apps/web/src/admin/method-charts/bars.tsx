@@ -16,7 +16,7 @@ export function Bars({ bars }: Pick<BarsChart, 'bars'>): ReactElement {
           <Meter share={value / fullScale} muted={muted} />
           <span>
             {value.toFixed(3)}
-            {muted && <span className="visually-hidden">, lost out</span>}
+            {muted && <span className="visually-hidden">, rejected or clipped</span>}
           </span>
         </li>
       ))}

@@ -7,7 +7,7 @@ import { HeatMap } from './heat-map.tsx';
 
 export interface Frame {
   round: number;
-  picture: Chart;
+  chart: Chart;
 }
 
 const FORMATS = { count: formatCount, share: formatShare, number: formatNumber };
@@ -19,8 +19,8 @@ function Drawing({ latest, frames }: { latest: Chart; frames: Frame[] }): ReactE
     case 'bars':
       return <Bars bars={latest.bars} />;
     case 'strip': {
-      const rows = frames.flatMap(({ round, picture }) =>
-        picture.kind === 'strip' ? [{ round, values: picture.values }] : [],
+      const rows = frames.flatMap(({ round, chart }) =>
+        chart.kind === 'strip' ? [{ round, values: chart.values }] : [],
       );
       return <HeatMap title={latest.title} rows={rows} />;
     }
@@ -30,23 +30,23 @@ function Drawing({ latest, frames }: { latest: Chart; frames: Frame[] }): ReactE
 /** Shows the last of `frames`, which is never empty; a strip brings the earlier ones along. */
 export function ChartFigure({ frames }: { frames: Frame[] }): ReactElement {
   const id = useId();
-  const { round, picture } = frames[frames.length - 1];
+  const { round, chart } = frames[frames.length - 1];
   return (
     <figure className="picture" aria-labelledby={id}>
       <figcaption>
-        <h3 id={id}>{picture.title}</h3>
+        <h3 id={id}>{chart.title}</h3>
         <span className="caption">Round {formatCount(round)}</span>
-        <p className="caption">{picture.caption}</p>
+        <p className="caption">{chart.caption}</p>
       </figcaption>
       <dl>
-        {picture.figures.map(({ label, value, unit }) => (
+        {chart.figures.map(({ label, value, unit }) => (
           <div key={label}>
             <dt className="caption">{label}</dt>
             <dd>{FORMATS[unit](value)}</dd>
           </div>
         ))}
       </dl>
-      <Drawing latest={picture} frames={frames} />
+      <Drawing latest={chart} frames={frames} />
     </figure>
   );
 }

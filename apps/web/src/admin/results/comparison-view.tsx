@@ -71,7 +71,7 @@ export function ComparisonView({ comparison }: { comparison: Comparison }): Reac
           <CurveChart
             {...plot}
             key={plot.title}
-            caption="The middle seed of each variant"
+            caption="The median seed of each variant"
             size={index < 2 ? 'large' : 'small'}
             series={series.map((line, place) => ({ ...line, id: line.label, colour: seriesColour(place) }))}
             placeholder="No round was evaluated"

@@ -22,7 +22,7 @@ export function HeadlessPanel({ run }: { run: RunSummary }): ReactElement {
   return (
     <Panel
       title="Headless participants"
-      caption="They train as a tab does, on the coordinator’s machine."
+      caption="Clients without a browser, which train on the coordinator’s machine."
       className="headless"
     >
       <form onSubmit={add}>

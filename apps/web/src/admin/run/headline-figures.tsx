@@ -27,7 +27,7 @@ function Figure({ label, value, children }: FigureProps): ReactElement {
   );
 }
 
-function attendanceNote({ status, headless, config }: RunSummary): string {
+function presenceNote({ status, headless, config }: RunSummary): string {
   if (hasEnded(status)) return 'The run is over';
   return headless > 0
     ? `${formatCount(headless)} headless added`
@@ -45,7 +45,7 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
           ? `Test loss ${formatNumber(loss)}`
           : run.config.data.source
             ? 'On the test set'
-            : 'On held-back examples'}
+            : 'On held-back validation data'}
       </Figure>
       <Figure
         label="Round"
@@ -58,7 +58,7 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
         <Meter share={run.round / run.config.rounds} />
       </Figure>
       <Figure label="Clients online" value={formatCount(run.online)}>
-        {attendanceNote(run)}
+        {presenceNote(run)}
       </Figure>
       <Figure label="Traffic" value={formatBytes(run.bytesUp + run.bytesDown)}>
         {formatBytes(run.bytesUp)} up · {formatBytes(run.bytesDown)} down

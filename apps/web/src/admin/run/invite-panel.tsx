@@ -38,7 +38,7 @@ function InviteRow({
           <ConfirmButton
             className="small"
             question={`Revoke “${label}”?`}
-            consequence="The link stops working, and those who came by it are sent away. What they have contributed stays in the model."
+            consequence="The link stops working, and the clients that joined through it are removed. What they have contributed stays in the model."
             action="Revoke link"
             busy={busy}
             onConfirm={onRevoke}
@@ -73,7 +73,7 @@ export function InvitePanel({ run }: { run: RunSummary }): ReactElement {
   return (
     <Panel
       title="Invitations"
-      caption="Only these links lead into the run. Give each person or team its own."
+      caption="Only these links let a client join. Give each person or team its own."
       className="invites"
     >
       {!query.data && <NotLoaded query={query} what="the invitations" />}

@@ -28,7 +28,8 @@ export function JoinPanel({ joinUrl }: { joinUrl: string }): ReactElement {
       <CopyButton label="Copy link" source={link} />
       {loopbackOnly && (
         <p className="caption">
-          This link works only on this machine. Serve with <code>--host 0.0.0.0</code> to open it to the room.
+          This link works only on this machine. Serve with <code>--host 0.0.0.0</code> to let other devices
+          join.
         </p>
       )}
     </Panel>

@@ -46,8 +46,8 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
       ))}
       {run.refusals > 0 && (
         <Notice tone="info" title={countOf(run.refusals, 'refusal')}>
-          Uploads or messages that were malformed, late or not asked for. None touched the model; the table of
-          clients says whose they were.
+          Uploads or messages that were malformed, late or not asked for. None affected the model. The client
+          table shows who sent them.
         </Notice>
       )}
     </>

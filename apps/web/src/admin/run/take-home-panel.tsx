@@ -41,7 +41,7 @@ export function TakeHomePanel({ run }: { run: RunSummary }): ReactElement {
   );
   return (
     <Panel
-      title="Take it home"
+      title="Export"
       caption="The latest model, for TensorFlow.js, with its preprocessing and class names."
       aside={buttons}
     >

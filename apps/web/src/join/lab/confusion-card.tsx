@@ -23,9 +23,9 @@ function Matrix({ classes, confusion }: { classes: string[]; confusion: number[]
       <table className="grid-table">
         <thead>
           <tr>
-            <th>{shown.length < classes.length ? `Of the ${shown.length} commonest: truly` : 'Truly'}</th>
+            <th>{shown.length < classes.length ? `Of the ${shown.length} commonest: actual` : 'Actual'}</th>
             {shown.map((guess) => (
-              <th key={guess}>taken for {visible(classes[guess])}</th>
+              <th key={guess}>predicted {visible(classes[guess])}</th>
             ))}
           </tr>
         </thead>
@@ -46,7 +46,7 @@ function Matrix({ classes, confusion }: { classes: string[]; confusion: number[]
   );
 }
 
-function verdict({ schema }: LabProps['data'], { accuracy, loss }: Assessment): string {
+function describeScore({ schema }: LabProps['data'], { accuracy, loss }: Assessment): string {
   const label = schema?.kind === 'table' ? labelOf(schema) : undefined;
   if (label?.type !== 'target') return `${formatShare(accuracy)} right`;
   return `R² of ${formatShare(accuracy)}, and typically off by ${Number((Math.sqrt(loss) * label.spread).toPrecision(3))}`;
@@ -81,7 +81,7 @@ export function ConfusionCard({ data, lab, heldBack }: LabProps & { heldBack: bo
       {value && (
         <>
           <p role="status">
-            <strong>{verdict(data, value)}</strong> on {countOf(value.examples, 'example')}, after round{' '}
+            <strong>{describeScore(data, value)}</strong> on {countOf(value.examples, 'example')}, after round{' '}
             {value.version}.
           </p>
           {data.classes.length > 0 && <Matrix classes={data.classes} confusion={value.confusion} />}

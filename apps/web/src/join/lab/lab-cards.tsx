@@ -18,7 +18,8 @@ function LocalBaselineCard({ data, lab }: LabProps): ReactElement {
         <Scale size={18} /> Together or alone?
       </h2>
       <p className="muted small">
-        Trains the same model on your data alone, and tests both on the examples that you held back.
+        Trains a local baseline on your data alone, and tests it and the shared model on your held-back
+        validation examples.
       </p>
       <button
         type="button"
@@ -42,7 +43,7 @@ function LocalBaselineCard({ data, lab }: LabProps): ReactElement {
           <p className="muted small">
             {data.classes.length > 0 ? 'Accuracy' : 'R²'} on {countOf(value.examples, 'example')}, with{' '}
             {countOf(value.rounds, 'round')} alone.
-            {value.examples < 200 && ' On so few, a gap of some points can be chance.'}
+            {value.examples < 200 && ' With so few examples, a gap of a few points can be chance.'}
           </p>
         </div>
       )}

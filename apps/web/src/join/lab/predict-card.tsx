@@ -86,7 +86,7 @@ function Answer({
   return (
     <div className="stack" role="status">
       <p>
-        {label?.name ?? 'Its guess'}: <strong data-testid="guess">{guess}</strong>{' '}
+        {label?.name ?? 'Prediction'}: <strong data-testid="guess">{guess}</strong>{' '}
         <span className="muted small">(the model after round {version})</span>
       </p>
       {classes.length > 0 && (
@@ -109,7 +109,7 @@ export function PredictCard({ data, lab }: LabProps): ReactElement {
         <TypedForm schema={schema} ask={ask} />
       ) : (
         <FileDrop
-          prompt="Drop a picture here"
+          prompt="Drop an image here"
           note="It stays on this device."
           onFiles={([{ file }]) => ask({ picture: file })}
         />

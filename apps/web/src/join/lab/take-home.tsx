@@ -11,7 +11,7 @@ export function TakeHome({ name, lab }: { name: string; lab: LabAccess }): React
   return (
     <section className="card stack">
       <h2>
-        <Download size={18} /> Take it home
+        <Download size={18} /> Export the model
       </h2>
       <p className="muted small">
         The shared model as it is now, for TensorFlow.js. Open it later on the{' '}

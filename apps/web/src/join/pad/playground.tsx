@@ -21,7 +21,7 @@ interface Props {
 
 function captionOf({ prediction, problem }: Answer, asked: boolean): string {
   if (problem) return asSentence(problem);
-  if (!prediction) return asked ? 'Asking the model…' : 'Its guess appears here.';
+  if (!prediction) return asked ? 'Asking the model…' : 'The prediction appears here.';
   return prediction.version === 0
     ? 'The model is still untrained.'
     : `The model after round ${prediction.version}`;
@@ -84,7 +84,7 @@ export function Playground({ data, size, sample, edition, predict }: Props): Rea
           <div>
             <p aria-live="polite" aria-atomic="true">
               {best === undefined ? (
-                'No guess yet'
+                'No prediction yet'
               ) : (
                 <>
                   It sees <strong data-testid="guess">{data.classes[best]}</strong>

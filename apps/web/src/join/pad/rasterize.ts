@@ -86,7 +86,7 @@ export function rasterize(strokes: Stroke[], size: ImageSize): Float32Array {
   };
 
   const mass = centreOfMass(paintAround({ x: width / 2, y: height / 2 }), width);
-  // MNIST's centres of mass lie on pixel (14, 14), whose middle is half a pixel past the picture's.
+  // MNIST's centres of mass lie on pixel (14, 14), whose middle is half a pixel past the image's.
   const ink = paintAround({ x: width + 0.5 - mass.x, y: height + 0.5 - mass.y });
   return Float32Array.from(
     { length: ink.length * channels },

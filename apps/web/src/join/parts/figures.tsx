@@ -31,7 +31,9 @@ export function Figures({ tally, data }: { tally: Tally; data: OpenRun['data'] }
       <Figure
         term={data.classes.length > 0 ? 'Shared accuracy' : 'Shared R²'}
         value={accuracy && formatShare(accuracy.value)}
-        note={accuracy ? (data.source ? 'On the test set' : 'On held-back examples') : 'Not measured yet'}
+        note={
+          accuracy ? (data.source ? 'On the test set' : 'On held-back validation data') : 'Not measured yet'
+        }
         trend={tally.accuracies}
       />
       <Figure

@@ -2,8 +2,11 @@ import { countOf } from '@tabflock/core';
 import type { ReactElement } from 'react';
 
 const CENTRE = { x: 210, y: 150 };
-/** The visitor's seat is first, at the bottom. The rest fill in an order that keeps the ring balanced. */
-const SEATS = [0, 4, 2, 6, 3, 7, 1, 5].map((seat) => ({
+/**
+ * Positions on the ring. This tab's is first, at the bottom. The rest fill in an order that keeps the ring
+ * balanced.
+ */
+const POSITIONS = [0, 4, 2, 6, 3, 7, 1, 5].map((seat) => ({
   x: CENTRE.x - 168 * Math.sin((seat * Math.PI) / 4),
   y: CENTRE.y + 118 * Math.cos((seat * Math.PI) / 4),
 }));
@@ -18,13 +21,13 @@ function Tab({ own }: { own: boolean }): ReactElement {
   );
 }
 
-/** The run as a ring of tabs around the model, with a seat filled for each client online. */
+/** The run as a ring of tabs around the model, with one filled for each client online. */
 export function Flock({ online }: { online: number }): ReactElement {
   return (
     <figure className="flock">
       <svg viewBox="0 0 420 300" aria-hidden="true">
         <circle className="halo" cx={CENTRE.x} cy={CENTRE.y} r={82} />
-        {SEATS.map(({ x, y }, seat) => (
+        {POSITIONS.map(({ x, y }, seat) => (
           <g key={`${x} ${y}`} data-seat={seat === 0 ? 'own' : seat <= online ? 'taken' : 'free'}>
             <line x1={x} y1={y} x2={CENTRE.x} y2={CENTRE.y} />
             <g transform={`translate(${x} ${y})`}>

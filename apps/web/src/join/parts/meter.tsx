@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 
-/** A bar that pictures a figure given in words nearby. */
+/** A decorative bar for a figure that is also given as text. */
 export function Meter({ share }: { share: number }): ReactElement {
   return (
     <span className="meter" aria-hidden="true">

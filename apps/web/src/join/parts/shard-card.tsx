@@ -7,7 +7,7 @@ import { Pixels } from '../../shared/pixels.tsx';
 interface Props {
   sample: Dataset | null;
   examples: number | null;
-  /** Null where the examples are not pictures. */
+  /** Null where the examples are not images. */
   size: ImageSize | null;
   own: boolean;
   children?: ReactNode;

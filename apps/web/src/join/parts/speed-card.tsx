@@ -33,7 +33,7 @@ export function SpeedCard({ run }: { run: OpenRun }): ReactElement {
         <Gauge size={18} /> How fast is this device?
       </h2>
       <p className="muted small">
-        Trains this run's model on made-up examples for a few seconds. Nothing is sent.
+        Trains this run's model on synthetic examples for a few seconds. Nothing is sent.
       </p>
       <div role="status">
         {task.value?.map((measurement) => (

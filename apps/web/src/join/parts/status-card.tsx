@@ -7,8 +7,8 @@ import { currentRound, statusOf, type Tone } from '../state/status.ts';
 import { usePolled } from '../state/use-polled.ts';
 import { Meter } from './meter.tsx';
 
-/** Longer than the usual gap between a client's upload and its next invitation. */
-const LULL_MS = 700;
+/** Longer than the usual gap between a client's upload and its next round. */
+const IDLE_MS = 700;
 
 const ICONS: Record<Tone, LucideIcon> = {
   starting: LoaderCircle,
@@ -21,7 +21,7 @@ const ICONS: Record<Tone, LucideIcon> = {
 
 export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationState }): ReactElement {
   const { phase, view } = state;
-  const idle = useLasting(phase === 'waiting', LULL_MS);
+  const idle = useLasting(phase === 'waiting', IDLE_MS);
   // Only an idle tab asks who else is there, so a training one causes no traffic that goes uncounted.
   const { value: presence } = usePolled<OpenRun>(
     idle && view?.run?.status === 'running' ? `/api/join/${run.id}` : null,
@@ -47,7 +47,7 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
         <p className="muted">
           {detail}
           {isStuck &&
-            ' This is taking long, as it can on a slow connection. If it stays so, reload the page.'}
+            ' This is taking long, as it can on a slow connection. If nothing changes, reload the page.'}
         </p>
       </div>
       <div className="status-meters small">

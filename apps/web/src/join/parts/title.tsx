@@ -8,7 +8,7 @@ export function Title({ children }: { children: string }): ReactElement {
     document.title = `${children} · Tabflock`;
   }, [children]);
 
-  // The button that led here has gone with its screen, and has taken the keyboard's place with it.
+  // Moves the focus here, since the button that had it disappeared with the previous screen.
   useEffect(() => {
     if (navigator.userActivation?.hasBeenActive) heading.current?.focus();
   }, []);

@@ -14,7 +14,7 @@ export interface Status {
 }
 
 /** What is known once the tab has been idle for longer than the gap between two rounds. */
-export interface Lull {
+export interface IdleState {
   presence?: Pick<OpenRun, 'online' | 'minClients'>;
 }
 
@@ -30,7 +30,7 @@ export function endingOf(run: RunStatus | undefined): string {
   return run === 'stopped' ? 'The run was stopped' : 'The run has failed';
 }
 
-/** News of a commit waits for its evaluation, so the tab's own work can be ahead of it. */
+/** The round in progress. A commit is announced only after its evaluation, so the tab's own work can be ahead. */
 export function currentRound({ run, round, lastRound }: SessionView): number {
   return Math.max((run?.round ?? 0) + 1, round ?? 0, lastRound?.round ?? 0);
 }
@@ -43,16 +43,20 @@ function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null):
       return status(
         'waiting',
         'Not selected this round',
-        `This tab trained, but the gate chose other updates for round ${round}, so it uploads nothing.`,
+        `This tab trained, but other updates were selected for round ${round}, so it uploads nothing.`,
       );
     case 'late':
       return status('waiting', 'The round closed first', `Round ${round} went on without this tab's update.`);
     case 'failed':
-      return status('trouble', 'This round did not work out', asSentence(problem ?? 'no reason was given'));
+      return status(
+        'trouble',
+        'This tab could not finish the round',
+        asSentence(problem ?? 'no reason was given'),
+      );
   }
 }
 
-function whileIdle(view: SessionView, lull: Lull | null): Status {
+function whileIdle(view: SessionView, idle: IdleState | null): Status {
   const { run, lastRound, problem } = view;
   if (problem && !lastRound) return status('trouble', 'This tab cannot take part yet', asSentence(problem));
   if (run?.status === 'created') {
@@ -72,7 +76,7 @@ function whileIdle(view: SessionView, lull: Lull | null): Status {
   const round = currentRound(view);
   if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);
 
-  const presence = lull?.presence;
+  const presence = idle?.presence;
   if (presence && presence.online < presence.minClients) {
     return status(
       'waiting',
@@ -88,17 +92,17 @@ function whileIdle(view: SessionView, lull: Lull | null): Status {
   return status(
     'waiting',
     'Waiting for its turn',
-    'Every round has a new draw. This tab trains when it is drawn.',
+    'Each round samples some of the clients. This tab trains when it is picked.',
   );
 }
 
 type Situation = Pick<ParticipationState, 'phase' | 'checked' | 'view' | 'tally'>;
 
-export function statusOf({ phase, checked, view, tally }: Situation, lull: Lull | null): Status {
+export function statusOf({ phase, checked, view, tally }: Situation, idle: IdleState | null): Status {
   if (!checked)
     return status('starting', 'Checking this device', 'Loading the trainer and testing its arithmetic.');
   if (!view || phase === 'connecting') {
-    if (!view?.problem) return status('starting', 'Connecting', 'Taking a place in the run.');
+    if (!view?.problem) return status('starting', 'Connecting', 'Joining the run.');
     const [cause, advice] = view.problem.split('; ');
     return status(
       'trouble',
@@ -119,7 +123,7 @@ export function statusOf({ phase, checked, view, tally }: Situation, lull: Lull 
     case 'training':
       return working(`Learning from this tab's ${countOf(view.examples ?? 0, 'example')}.`);
     case 'reporting':
-      return working('Asking the gate whether to upload.');
+      return working('Asking the coordinator whether to upload.');
     case 'uploading':
       return working("Uploading this tab's update.");
     case 'paused':
@@ -137,6 +141,6 @@ export function statusOf({ phase, checked, view, tally }: Situation, lull: Lull 
         `This tab sent ${countOf(tally.uploads, 'update')}. Thank you for taking part.`,
       );
     default:
-      return whileIdle(view, lull);
+      return whileIdle(view, idle);
   }
 }

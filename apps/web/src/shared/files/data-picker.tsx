@@ -5,7 +5,7 @@ import type { Given } from './picked.ts';
 
 const NOTES: Record<DataKind, string> = {
   table: 'CSV, TSV or xlsx.',
-  images: 'A folder or a zip file, with a folder of pictures for each class.',
+  images: 'A folder or a zip file, with a folder of images for each class.',
   text: 'Plain text files.',
 };
 
@@ -37,12 +37,12 @@ interface Props {
   kind: DataKind;
   prompt: string;
   given?: Given;
-  /** Unfolds the questions, since one of them may be the cure. */
+  /** Opens the reading options, since one of them may fix the error. */
   troubled: boolean;
   onChange(given: Given): void;
 }
 
-/** Takes files, and answers to what they do not say about themselves. */
+/** Picks files, and the reading options that cannot always be detected, such as the encoding. */
 export function DataPicker({ kind, prompt, given, troubled, onChange }: Props): ReactElement {
   const id = useId();
   const { files = [], read = {} } = given ?? {};

@@ -6,7 +6,7 @@ import { Pixels } from '../pixels.tsx';
 import { ScrollArea } from '../scroll-area.tsx';
 import type { Summary } from './reader-worker.ts';
 
-const NOUNS = { table: 'row', images: 'picture', text: 'example' };
+const NOUNS = { table: 'row', images: 'image', text: 'example' };
 const MAX_CLASSES_SHOWN = 30;
 
 function Preview({ schema, preview, sample }: Summary): ReactElement {
