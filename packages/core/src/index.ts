@@ -27,6 +27,7 @@ export * from './model/scores.ts';
 export * from './model/trainer.ts';
 export * from './model/variants.ts';
 export * from './stages/charts.ts';
+export * from './stages/pipeline.ts';
 export * from './stages/stages.ts';
 export * from './sync/events.ts';
 export * from './sync/online-roster.ts';

@@ -1,6 +1,6 @@
 import { type Hello, messageOf } from '@tabflock/core';
+import { rejectionOf } from '../sockets/admit.ts';
 import type { Link, LinkListener } from '../sockets/link.ts';
-import { rejectionOf } from '../sockets/participants.ts';
 import type { Inbound, Outbound, Post } from './relay-messages.ts';
 
 interface RemoteLink {

@@ -1,4 +1,4 @@
-import { type Hello, PROTOCOL_VERSION, parseOrExplain } from '@tabflock/core';
+import { type Hello, InputError, PROTOCOL_VERSION, parseOrExplain, type Rejection } from '@tabflock/core';
 import { z } from 'zod';
 import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
 import { secretSchema } from '../http/auth.ts';
@@ -30,6 +30,11 @@ export function readHello(auth: unknown): Hello {
   if (isOtherBuild(build))
     throw outdated('the coordinator has been updated since this page was opened; reload it');
   return parseOrExplain(helloSchema, auth, 'the handshake');
+}
+
+export function rejectionOf(error: unknown): Rejection {
+  if (!(error instanceof HttpError)) return { passing: !(error instanceof InputError) };
+  return { ...error.details, passing: error.statusCode >= 429 };
 }
 
 /** Finds or enrols the client, and returns the way to connect it. */

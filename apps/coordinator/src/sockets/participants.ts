@@ -1,17 +1,11 @@
-import { InputError, messageOf, type Rejection } from '@tabflock/core';
+import { messageOf } from '@tabflock/core';
 import type { Server, Socket } from 'socket.io';
 import type { Cluster } from '../cluster/cluster.ts';
 import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
-import { HttpError } from '../http/http-error.ts';
 import type { Limits } from '../http/limits.ts';
 import type { Registry } from '../runs/registry.ts';
-import { admit, readHello } from './admit.ts';
+import { admit, readHello, rejectionOf } from './admit.ts';
 import { SocketLink } from './link.ts';
-
-export function rejectionOf(error: unknown): Rejection {
-  if (!(error instanceof HttpError)) return { passing: !(error instanceof InputError) };
-  return { ...error.details, passing: error.statusCode >= 429 };
-}
 
 export function serveParticipants(io: Server, registry: Registry, limits: Limits, cluster?: Cluster): void {
   const admitted = new WeakMap<Socket, (link: SocketLink) => void>();

@@ -6,7 +6,7 @@ import type {
   ClientId,
   ComputeCost,
   Contribution,
-  Pipeline,
+  RoundStages,
   UploadRound,
 } from '../stages/stages.ts';
 import { encodeDownload, type VersionedModel } from '../wire/download-frame.ts';
@@ -22,7 +22,7 @@ export interface Checkpoint extends VersionedModel {
 }
 
 export function firstCheckpoint(
-  pipeline: Pipeline,
+  pipeline: RoundStages,
   layout: Layout,
   seed: number,
   first = initialWeights(layout, seed),
@@ -76,7 +76,7 @@ export class GlobalModel {
   private attempt = -1;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    private readonly pipeline: RoundStages,
     private readonly layout: Layout,
     private state: Checkpoint,
   ) {

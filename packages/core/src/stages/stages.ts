@@ -5,7 +5,6 @@
 // `State` that it is given, but never those of a `Memory`.
 // From the upload onwards, vectors span the trainable weights: running statistics are always sent uncompressed.
 
-import type { Protocol } from '../async/protocol.ts';
 import type { Random } from '../math/random.ts';
 import type { Formula, Statement, StepInputs } from '../model/formula.ts';
 import type { Layout } from '../model/layout.ts';
@@ -249,9 +248,8 @@ export interface ServerStep<State = unknown> {
   retake?(code: Uint8Array, trainable: Float32Array): void;
 }
 
-export interface Pipeline {
-  /** Null for synchronous rounds, which use all the stages below. */
-  protocol: Protocol | null;
+/** The stages of synchronous rounds. */
+export interface RoundStages {
   network: NetworkStage;
   sampler: Sampler;
   download: Download;
@@ -273,7 +271,7 @@ export const STAGE_KINDS = [
   'upload',
   'aggregator',
   'serverStep',
-] as const satisfies readonly (keyof Pipeline)[];
+] as const satisfies readonly (keyof RoundStages | 'protocol')[];
 
 export type StageKind = (typeof STAGE_KINDS)[number];
 

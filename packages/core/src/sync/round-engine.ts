@@ -1,7 +1,7 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
 import type { RunConfig } from '../config/run-file.ts';
 import { Random, streamKey } from '../math/random.ts';
-import type { Assignment, ClientId, Pipeline } from '../stages/stages.ts';
+import type { Assignment, ClientId, RoundStages } from '../stages/stages.ts';
 import { Attempt } from './attempt.ts';
 import type { ClosedRound, EngineEffect, EngineEvent } from './events.ts';
 import { OnlineRoster } from './online-roster.ts';
@@ -46,7 +46,7 @@ export class RoundEngine {
 
   constructor(
     private readonly config: RunConfig,
-    private readonly pipeline: Pick<Pipeline, 'sampler' | 'gate' | 'upload'>,
+    private readonly pipeline: Pick<RoundStages, 'sampler' | 'gate' | 'upload'>,
     state?: EngineState,
     private readonly openers: PhaseOpener[] = phasesOf(pipeline),
   ) {

@@ -2,7 +2,7 @@
 
 import type { RoundInvite, RoundMessage, Ticket } from '../api/messages.ts';
 import type { Chart } from '../stages/charts.ts';
-import type { Assignment, ClientId, Gate, Pipeline, Report } from '../stages/stages.ts';
+import type { Assignment, ClientId, Gate, Report, RoundStages } from '../stages/stages.ts';
 import { everyOneOf, type Group, type PhaseSpec } from './phase.ts';
 
 /** The names of the phases, as answers give them. */
@@ -49,7 +49,7 @@ function gatePhase(gate: Gate, { ticket, inviteFor, examplesOf }: PhaseContext):
 }
 
 /** Clients upload their updates. The global model checks and holds those, so an answer here has no body. */
-function uploadPhase(upload: Pipeline['upload'], { ticket, groups, inviteFor }: PhaseContext): RoundPhase {
+function uploadPhase(upload: RoundStages['upload'], { ticket, groups, inviteFor }: PhaseContext): RoundPhase {
   const clients = groups.flatMap((group) => group.clients).sort((a, b) => a - b);
   const given = upload.assign?.(ticket.round, clients);
   const assignments = new Map(clients.map((client, index) => [client, given?.[index]]));
@@ -67,7 +67,7 @@ function uploadPhase(upload: Pipeline['upload'], { ticket, groups, inviteFor }: 
 }
 
 /** The clients that answer the last phase are the ones that the round counts. */
-export function phasesOf({ gate, upload }: Pick<Pipeline, 'gate' | 'upload'>): PhaseOpener[] {
+export function phasesOf({ gate, upload }: Pick<RoundStages, 'gate' | 'upload'>): PhaseOpener[] {
   const uploading: PhaseOpener = (context) => uploadPhase(upload, context);
   return gate ? [(context) => gatePhase(gate, context), uploading] : [uploading];
 }

@@ -2,7 +2,8 @@
 
 import { addScaled, difference } from '../math/vectors.ts';
 import { buildLayout } from '../model/layout.ts';
-import type { Gate, Pipeline } from '../stages/stages.ts';
+import type { Pipeline } from '../stages/pipeline.ts';
+import type { Gate } from '../stages/stages.ts';
 import { ByteWriter } from '../wire/byte-writer.ts';
 
 export const layout = buildLayout([

@@ -1,4 +1,4 @@
-// The envelopes of the binary wire format. docs/wire.md gives each field.
+// The envelopes of the binary wire format. docs/reference/wire.md gives each field.
 
 import { WireError } from '../errors.ts';
 import type { Dataset } from '../model/dataset.ts';
