@@ -10,5 +10,6 @@ export { scoreModel } from './scoring.ts';
 export { newSecret } from './secret.ts';
 export { Session, type SessionOptions } from './session.ts';
 export type { Activity, Outcome, RoundOutcome, SessionPhase, SessionView } from './session-view.ts';
+export { type Device, DeviceError, startSessions } from './start-session.ts';
 export { Participant } from './sync/participant.ts';
 export type { Transport } from './sync/transport.ts';

@@ -1,23 +1,9 @@
-import {
-  type ForwardProxy,
-  findRun,
-  newSecret,
-  reportFailure,
-  Session,
-  type SessionView,
-} from '@tabflock/client';
-import {
-  type Backend,
-  type Dataset,
-  InputError,
-  type InputFile,
-  messageOf,
-  type ReadOptions,
-} from '@tabflock/core';
+import { type ForwardProxy, findRun, type SessionView, startSessions } from '@tabflock/client';
+import type { Backend, InputFile, ReadOptions } from '@tabflock/core';
 import type { PictureDecoder } from '@tabflock/data/own';
 import { checkDevice, chooseTrainer } from '@tabflock/training';
 
-/** A `File` is one. For pictures, its path must end in the class's folder and the file's name. */
+/** A `File`, or anything like it. A picture's path must end in `class/name`. */
 export interface DataFile extends Pick<Blob, 'size' | 'arrayBuffer'> {
   name: string;
   webkitRelativePath?: string;
@@ -29,7 +15,7 @@ export type Status = Pick<
 >;
 
 export interface JoinOptions {
-  /** Read by the run's schema, on this device. Without them, it trains on a served shard. */
+  /** Parsed on this device, by the run's schema. Without files, it trains on a shard from the coordinator. */
   files?:
     | Iterable<DataFile>
     // A FileList, which Node's types lack, and which is not iterable without TypeScript's DOM.Iterable.
@@ -83,43 +69,44 @@ export async function joinWith(
   options: JoinOptions,
 ): Promise<Participant> {
   const { endpoint, run, invite } = await findRun(link, proxyFor);
-  const { schema, own } = run.data;
-  const { files, read, secret = newSecret(), onChange } = options;
-  if (files ? !schema : own)
-    throw new InputError(
-      `the run "${run.name}" ${files ? 'takes no files' : 'serves no data, so it needs files'}`,
-    );
-  if (read && !files) throw new InputError('read has no effect without files');
-  let loaded: { train?: Dataset; notes: string[] } = { notes: [] };
-  if (files)
-    loaded = await (await import('@tabflock/data/own')).readOwnFiles(
-      [...files].map(inputOf),
-      { schema, read },
-      decode,
-    );
-  const { backend } = options;
-  await checkDevice(backend).catch(async (error: unknown) => {
-    await reportFailure({ endpoint, run: run.id, secret, invite }, messageOf(error));
-    throw error;
-  });
-  const session = new Session({
+  const { files, read, backend, secret, shareFeatures, onChange } = options;
+  let notes: string[] = [];
+  const [session] = await startSessions({
     endpoint,
     run: run.id,
-    secret,
     invite,
-    data: loaded.train,
-    shareFeatures: options.shareFeatures,
+    secret,
+    shareFeatures,
+    dataCheck: {
+      wanted: run.data,
+      files: files ? 'raw' : undefined,
+      hasReadOptions: Boolean(read),
+      messages: {
+        needsFiles: `the run "${run.name}" serves no data, so it needs files`,
+        takesNoRawFiles: `the run "${run.name}" takes no files`,
+        unusedReadOptions: 'read has no effect without files',
+      },
+    },
+    async loadData() {
+      if (!files) return [];
+      const { readOwnFiles } = await import('@tabflock/data/own');
+      const parsed = await readOwnFiles([...files].map(inputOf), { schema: run.data.schema, read }, decode);
+      notes = parsed.notes;
+      return [parsed.train];
+    },
+    device: {
+      check: () => checkDevice(backend),
+      createTrainer: async (model, batchSize) => (await chooseTrainer(model, { backend, batchSize })).trainer,
+    },
     watch: onChange !== undefined,
-    createTrainer: async (model, batchSize) => (await chooseTrainer(model, { backend, batchSize })).trainer,
     onChange: (view) => onChange?.(statusOf(view)),
   });
   const done = session.done.then((view) => {
-    session.resources?.trainer.dispose();
     if (view.phase === 'failed') throw new Error(view.problem ?? 'the participant failed');
     return statusOf(view);
   });
   return {
-    notes: loaded.notes,
+    notes,
     done,
     pause: () => session.pause(),
     resume: () => session.resume(),

@@ -1,6 +1,5 @@
-import { type Endpoint, newSecret, Session } from '@tabflock/client';
-import type { Trainer } from '@tabflock/core';
-import { createTrainer } from '@tabflock/training';
+import { type Device, DeviceError, type Endpoint, type Session, startSessions } from '@tabflock/client';
+import { checkDevice, createTrainer } from '@tabflock/training';
 
 export interface HostedClientSetup {
   endpoint: Endpoint;
@@ -8,26 +7,27 @@ export interface HostedClientSetup {
   invite: string;
 }
 
-/** Participants that the coordinator hosts. They come in through its sockets like any other, and take turns to train. */
+/** Participants that the coordinator hosts. They connect through its sockets like any other, and share one trainer. */
 export class HostedClientService {
   private readonly sessions: Session[] = [];
-  private trainer?: Promise<Trainer>;
+  private readonly device: Device = { check: checkDevice, createTrainer: (model) => createTrainer(model) };
+  private starting = new AbortController();
 
   constructor(private readonly setup: HostedClientSetup) {}
 
+  /** Returns before they have connected. A failed device check shows on the dashboard, as any participant's does. */
   add(count: number): void {
-    for (let i = 0; i < count; i++) {
-      this.sessions.push(
-        new Session({
-          ...this.setup,
-          secret: newSecret(),
-          createTrainer: (model) => (this.trainer ??= createTrainer(model)),
-        }),
-      );
-    }
+    startSessions({ ...this.setup, count, device: this.device, signal: this.starting.signal }).then(
+      (started) => this.sessions.push(...started),
+      (error: unknown) => {
+        if (!(error instanceof DeviceError)) throw error;
+      },
+    );
   }
 
   leave(): void {
+    this.starting.abort();
+    this.starting = new AbortController();
     for (const session of this.sessions.splice(0)) session.leave();
   }
 }
