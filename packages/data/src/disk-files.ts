@@ -1,33 +1,34 @@
-import { readFile, realpath, stat } from 'node:fs/promises';
+import { readFile, realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { InputError, type InputFile, messageOf } from '@tabflock/core';
-import { listFolder } from './files.ts';
+import type { InputFile } from '@tabflock/core';
+import { type Listing, listFolder, lookUp } from './listing.ts';
 import type { Picture } from './own/images.ts';
 import { checkLimit, LIMITS } from './own/limits.ts';
 
-/** A file, or all the files below a folder. Their paths start with its name. */
-export async function filesAt(path: string): Promise<InputFile[]> {
-  const files: InputFile[] = [];
+export interface DiskFile extends Pick<InputFile, 'path' | 'size'> {
+  /** Where it is on disk. `path` starts at the source's own name. */
+  location: string;
+}
+
+export const inputFileOf = ({ path, size, location }: DiskFile): InputFile => ({
+  path,
+  size,
+  bytes: () => readFile(location),
+});
+
+/** The file at `root`, or all the files below that folder. */
+export async function walk(listing: Listing, root: string): Promise<DiskFile[]> {
+  const files: DiskFile[] = [];
   const visited = new Set<string>();
-  async function visit(place: string, shown: string): Promise<void> {
-    const facts = await stat(place).catch((error: NodeJS.ErrnoException) => {
-      throw new InputError(
-        error.code === 'ENOENT'
-          ? `there is no file or folder ${place}`
-          : `${place} cannot be read: ${messageOf(error)}`,
-      );
-    });
-    if (facts.isFile())
-      checkLimit(
-        'files',
-        files.push({ path: shown, size: facts.size, bytes: () => readFile(place) }),
-        `files in ${path}`,
-      );
-    // A link may lead back up.
-    if (!facts.isDirectory() || visited.size === visited.add(await realpath(place)).size) return;
-    for (const { name } of await listFolder(place)) await visit(join(place, name), `${shown}/${name}`);
+  async function visit(location: string, path: string): Promise<void> {
+    const { type, size } = await lookUp(listing, location);
+    if (type === 'file') checkLimit('files', files.push({ path, size, location }), `files in ${root}`);
+    // Symbolic links may form a cycle.
+    if (type !== 'folder' || visited.size === visited.add(await realpath(location)).size) return;
+    for (const { name } of await listFolder(listing, location))
+      await visit(join(location, name), `${path}/${name}`);
   }
-  await visit(path, basename(path));
+  await visit(root, basename(root));
   return files;
 }
 

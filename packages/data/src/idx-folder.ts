@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { type Dataset, formatCount, InputError } from '@tabflock/core';
-import { listFolder, readUnpacked } from './files.ts';
+import { readUnpacked } from './files.ts';
 import { type IdxArray, parseIdx } from './idx.ts';
+import { type Listing, listFolder, typeAt } from './listing.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
 
 interface Examples {
@@ -9,7 +10,7 @@ interface Examples {
   labels: IdxArray;
 }
 
-/** "idx" alone is no sign, since people number their own files with it. */
+/** "idx" alone is not enough, since people also use it to number their own files. */
 export function isIdxName(name: string): boolean {
   return /ubyte|(images|labels).*idx\d/i.test(name);
 }
@@ -49,11 +50,14 @@ function findFile(
   return shortest && join(folder, shortest);
 }
 
-async function readIdx(file: string): Promise<IdxArray> {
+async function readIdx(listing: Listing, file: string): Promise<IdxArray> {
+  // Puts the file in the listing, so that a change to it is noticed.
+  await typeAt(listing, file);
   return parseIdx(await readUnpacked(file), file);
 }
 
 async function readSplit(
+  listing: Listing,
   folder: string,
   names: string[],
   split: 'train' | 'test',
@@ -65,7 +69,7 @@ async function readSplit(
       `${imageFile ?? labelFile} has no file of ${imageFile ? 'labels' : 'images'} beside it`,
     );
   }
-  const [images, labels] = await Promise.all([readIdx(imageFile), readIdx(labelFile)]);
+  const [images, labels] = await Promise.all([readIdx(listing, imageFile), readIdx(listing, labelFile)]);
   if (images.shape.length < 2) throw new InputError(`${imageFile} holds one number an example, as labels do`);
   if (labels.values.length !== labels.shape[0] || !labels.values.every(Number.isInteger)) {
     throw new InputError(`${labelFile} must hold one whole number for each example`);
@@ -88,12 +92,12 @@ function toDataset({ images, labels }: Examples, classValues: number[]): Dataset
   };
 }
 
-export async function readIdxFolder(folder: string, adviceIfMissing = ''): Promise<Splits> {
-  const entries = await listFolder(folder, adviceIfMissing);
-  const names = entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name);
+export async function readIdxFolder(listing: Listing, folder: string, adviceIfMissing = ''): Promise<Splits> {
+  const entries = await listFolder(listing, folder, adviceIfMissing);
+  const names = entries.filter((entry) => !entry.isFolder).map(({ name }) => name);
   const [train, test] = await Promise.all([
-    readSplit(folder, names, 'train'),
-    readSplit(folder, names, 'test'),
+    readSplit(listing, folder, names, 'train'),
+    readSplit(listing, folder, names, 'test'),
   ]);
   if (!train) {
     const archive = names.find((name) => /\.(zip|tar|tgz|tar\.gz|7z|bz2|xz)$/i.test(name));

@@ -35,7 +35,9 @@ function copy(example: unknown, shape: number[], to: Float32Array, at: number): 
   for (let i = 0; i < example.length; i++) {
     const value = example[i];
     if (typeof value !== 'number' || !Number.isFinite(Math.fround(value))) {
-      throw new InputError(`it holds ${JSON.stringify(value).slice(0, 40)} where a float32 number is due`);
+      throw new InputError(
+        `it holds ${JSON.stringify(value).slice(0, 40)} where a float32 number is expected`,
+      );
     }
     to[at + i] = value;
   }
@@ -90,8 +92,8 @@ function parseLeaf(json: unknown): LeafUser[] {
   });
 }
 
-export async function readLeafFile(file: string): Promise<LeafUser[]> {
-  const bytes = await readUnpacked(file);
+export async function readLeafFile(file: string, alreadyRead?: Uint8Array): Promise<LeafUser[]> {
+  const bytes = alreadyRead ?? (await readUnpacked(file));
   try {
     return parseLeaf(parseJson(bytes));
   } catch (error) {

@@ -1,11 +1,12 @@
 // LEAF data: one JSON file, or a folder of them, or such folders named train and test.
 
-import { stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
-import { type Dataset, InputError, type InputFile } from '@tabflock/core';
-import { listFolder, readUnpacked } from './files.ts';
+import { basename, join } from 'node:path';
+import { type Dataset, InputError } from '@tabflock/core';
+import type { DiskFile } from './disk-files.ts';
+import { readUnpacked } from './files.ts';
 import { isIdxName } from './idx-folder.ts';
 import { type LeafUser, readLeafFile } from './leaf-file.ts';
+import { type Listing, listFolder, typeAt } from './listing.ts';
 import { naturally } from './own/gather.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
 
@@ -13,46 +14,49 @@ export type LeafFiles = Record<'train' | 'test', string[]>;
 
 const JSON_NAME = /\.json(\.gz)*$/i;
 
-async function jsonFilesIn(folder: string): Promise<string[]> {
-  const names = (await listFolder(folder)).map(({ name }) => name).filter((name) => JSON_NAME.test(name));
+async function jsonFilesIn(listing: Listing, folder: string): Promise<string[]> {
+  const names = (await listFolder(listing, folder))
+    .map(({ name }) => name)
+    .filter((name) => JSON_NAME.test(name));
   // An archive beside its unpacked copy would count every example twice.
   const unique = names.filter((name) => !/\.gz$/i.test(name) || !names.includes(name.slice(0, -3)));
   return unique.sort(naturally).map((name) => join(folder, name));
 }
 
-const isFolder = async (path: string): Promise<boolean> =>
-  (await stat(path).catch(() => null))?.isDirectory() ?? false;
-
-const sizeOf = (files: InputFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
+const sizeOf = (files: DiskFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
 
 /**
- * Whether the JSON among the files at `path` is the data, or only describes the rest. JSON that outweighs the rest
- * counts whatever it holds, so that a damaged file is refused and its README is not trained on instead.
+ * Whether the JSON among `files` is the data, and not metadata about the rest. JSON of half the bytes or more always
+ * counts, so that a damaged file is refused and its README is not trained on. What it reads is added to `contents`.
  */
-export async function mayBeLeaf(path: string, files: InputFile[]): Promise<boolean> {
+export async function mayBeLeaf(files: DiskFile[], contents: Map<string, Uint8Array>): Promise<boolean> {
   const json = files.filter((file) => JSON_NAME.test(file.path));
   if (json.length > 0 && 2 * sizeOf(json) >= sizeOf(files)) return true;
   for (const file of json) {
-    const bytes = Buffer.from(await readUnpacked(join(dirname(path), file.path)));
+    const read = await readUnpacked(file.location);
+    contents.set(file.location, read);
+    const bytes = Buffer.from(read.buffer, read.byteOffset, read.length);
     if (bytes.includes('"user_data"') || bytes.includes('"user_data"', 0, 'utf16le')) return true;
   }
   return false;
 }
 
 /** Nothing where `path` does not look like LEAF data. */
-export async function findLeafFiles(path: string): Promise<LeafFiles | undefined> {
+export async function findLeafFiles(listing: Listing, path: string): Promise<LeafFiles | undefined> {
+  const isFolder = async (at: string): Promise<boolean> => (await typeAt(listing, at)) === 'folder';
   if (!(await isFolder(path))) return JSON_NAME.test(path) ? { train: [path], test: [] } : undefined;
-  const names = (await listFolder(path)).map(({ name }) => name);
+  const names = (await listFolder(listing, path)).map(({ name }) => name);
   if (names.some(isIdxName)) return undefined;
   const files: LeafFiles = { train: [], test: [] };
   for (const split of ['train', 'test'] as const) {
     for (const name of names.filter((name) => SPLIT_WORDS[split].test(name.toLowerCase())).sort(naturally)) {
-      if (await isFolder(join(path, name))) files[split].push(...(await jsonFilesIn(join(path, name))));
+      if (await isFolder(join(path, name)))
+        files[split].push(...(await jsonFilesIn(listing, join(path, name))));
     }
   }
-  // Beside such folders, a JSON file is a note about the data.
+  // A JSON file beside such folders is metadata.
   if (files.train.length === 0) {
-    for (const file of await jsonFilesIn(path)) {
+    for (const file of await jsonFilesIn(listing, path)) {
       files[SPLIT_WORDS.test.test(basename(file).toLowerCase()) ? 'test' : 'train'].push(file);
     }
   }
@@ -61,10 +65,10 @@ export async function findLeafFiles(path: string): Promise<LeafFiles | undefined
 
 type Placed = LeafUser & { file: string; shape: number[] };
 
-async function readUsers(files: string[]): Promise<Placed[]> {
+async function readUsers(files: string[], contents?: Map<string, Uint8Array>): Promise<Placed[]> {
   const users = new Map<string, Placed>();
   for (const file of files) {
-    for (const { shape, ...user } of await readLeafFile(file)) {
+    for (const { shape, ...user } of await readLeafFile(file, contents?.get(file))) {
       const earlier = users.get(user.name);
       if (earlier && shape)
         throw new InputError(`user "${user.name}" is in both ${earlier.file} and ${file}; keep one`);
@@ -101,9 +105,14 @@ function toDataset(users: Placed[], classes: string[]): Dataset {
   return { shape: imageShape(users[0].shape), classes, features, labels };
 }
 
-export async function readLeaf(path: string, files: LeafFiles): Promise<Splits> {
-  const train = await readUsers(files.train);
-  const test = await readUsers(files.test);
+/** `contents` has the files that have been read already. */
+export async function readLeaf(
+  path: string,
+  files: LeafFiles,
+  contents?: Map<string, Uint8Array>,
+): Promise<Splits> {
+  const train = await readUsers(files.train, contents);
+  const test = await readUsers(files.test, contents);
   if (train.length === 0) throw new InputError(`${path} has no training examples`);
   const all = [...train, ...test];
   const odd = all.find(({ shape }) => shape.join() !== train[0].shape.join());

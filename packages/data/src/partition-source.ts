@@ -14,7 +14,7 @@ const HELD_BACK_SHARE = 0.1;
 /** Every evaluation goes through all of them, and an LSTM is slow. */
 const MAX_HELD_BACK = { text: 2000, other: 20_000 };
 
-/** A run's data, dealt out. */
+/** A run's data, partitioned among its clients. */
 export interface RunData {
   train: Dataset;
   test: Dataset;

@@ -6,6 +6,8 @@ export interface Splits {
   /** For tables, pictures and text: how they were encoded, and what the reader decided or left out. */
   schema?: Schema;
   notes?: string[];
+  /** A table whose first row might be judged differently, as header or data, when it is read by `schema`. */
+  ambiguousHeader?: true;
   /** Where the data says whom each example belongs to: an index into `names` for each. */
   owners?: { names: string[]; train: Int32Array; test?: Int32Array };
 }

@@ -1,4 +1,4 @@
-// From a run file's data and model to what is trained, alike for the coordinator and the simulator.
+// Loads the data and the model that a run file names, for the coordinator and the simulator alike.
 
 import {
   type DataKeys,
@@ -13,40 +13,41 @@ import {
   type SourceFacts,
   valueKey,
 } from '@tabflock/core';
-import { factsOf, kindAt, readModelFiles, readSource, type Splits } from '@tabflock/data';
+import { factsOf, readModelFiles, Source, type Splits } from '@tabflock/data';
 import { resolveMethod, variantOf } from '@tabflock/methods';
 import { OwnModel } from '@tabflock/training';
 
 /** How a host finds what a run file names. */
 export interface Inputs {
   pathOf(source: string): string;
-  read(path: string, reading: Reading): Promise<Splits>;
+  open(path: string): Promise<Pick<Source, 'path' | 'kind' | 'read'>>;
   model(name: string): Promise<OwnModel>;
 }
 
-/** Names are paths. The last source is kept, since a command runs it many times over. */
-export function inputsOnDisk(): Inputs {
-  let last: { key: string; splits: Promise<Splits> } | undefined;
+type OpenSource = Awaited<ReturnType<Inputs['open']>>;
+
+/** Takes names as paths. It keeps the last source, since a command may run many simulations on it. */
+export function inputsOnDisk(): Omit<Inputs, 'open'> & { open(path: string): Promise<Source> } {
+  let last: Source | undefined;
   return {
     pathOf: (source) => source,
-    read(path, reading) {
-      const key = JSON.stringify([path, reading]);
-      if (last?.key !== key) last = { key, splits: readSource(path, reading) };
-      return last.splits;
+    async open(path) {
+      if (last?.path !== path) last = await Source.open(path);
+      return last;
     },
     model: async (path) => new OwnModel(path, await readModelFiles(path)),
   };
 }
 
-async function readFor(path: string, data: Reading, inputs: Inputs, own?: OwnModel): Promise<Splits> {
+async function readFor(source: OpenSource, data: Reading, own?: OwnModel): Promise<Splits> {
   const reading = readingOf(data);
-  const kind = reading.schema || reading.label !== undefined ? undefined : await kindAt(path);
+  const kind = reading.schema || reading.label !== undefined ? undefined : source.kind;
   if (kind === 'images' && own?.imageSize) reading.image ??= own.imageSize;
-  const splits = await inputs.read(path, reading);
+  const splits = await source.read(reading);
   if (kind === 'table' && splits.schema?.kind === 'table') {
     const names = splits.schema.columns.map(({ name }) => name).join(', ');
     throw new InputError(
-      `a table needs data.label, the name or number of the column to predict; ${path} has ${names}`,
+      `a table needs data.label, the name or number of the column to predict; ${source.path} has ${names}`,
     );
   }
   return splits;
@@ -55,19 +56,19 @@ async function readFor(path: string, data: Reading, inputs: Inputs, own?: OwnMod
 const ownModel = (name: string | undefined, inputs: Inputs): Promise<OwnModel> | undefined =>
   name === undefined || isBuiltInModel(name) ? undefined : inputs.model(name);
 
-/** For `parseRunConfigWith`. Ready examples are read only if the defaults depend on them. */
+/** For `parseRunConfigWith`. IDX and LEAF files are read only if the defaults depend on them. */
 export async function factsFor(
   { data, model }: { data: DataKeys; model?: string },
   inputs: Inputs,
 ): Promise<SourceFacts | undefined> {
   if (data.source === undefined) return undefined;
-  const path = inputs.pathOf(data.source);
+  const source = await inputs.open(inputs.pathOf(data.source));
   const needsOwners = data.partition === 'natural' && data.clients === undefined;
-  if (!needsOwners && !(await kindAt(path))) return undefined;
-  return factsOf(await readFor(path, data, inputs, await ownModel(model, inputs)));
+  if (!needsOwners && !source.kind) return undefined;
+  return factsOf(await readFor(source, data, await ownModel(model, inputs)));
 }
 
-/** A trained head knows its classes by their places, so the schema takes the model's order. */
+/** A pretrained model's outputs have a fixed class order, so the schema adopts it. */
 function inOrderOf(wanted: string[], schema: Schema): Schema {
   const keys = wanted.map(valueKey);
   const { classes } = dataSchemaOf(schema);
@@ -103,14 +104,18 @@ export async function setUpRun(
   const { data, pixelRange } = config;
   const own = await ownModel(config.model, inputs);
   const read =
-    data.source === undefined ? undefined : await readFor(inputs.pathOf(data.source), data, inputs, own);
+    data.source === undefined
+      ? undefined
+      : await readFor(await inputs.open(inputs.pathOf(data.source)), data, own);
   const found = read?.schema ?? data.schema;
   const schema = found && own?.classes ? inOrderOf(own.classes, found) : found;
   const splits = read && schema ? relabelled(read, schema) : read;
   const examples = schema ? dataSchemaOf(schema) : splits?.train;
   if (!examples) throw new InputError('the run has neither a data.source nor a data.schema');
   if (!schema && data.own)
-    throw new InputError(`data.own needs tables, pictures or text, and ${data.source} holds ready examples`);
+    throw new InputError(
+      `data.own needs tables, pictures or text, and ${data.source} holds IDX or LEAF files`,
+    );
   const described = { shape: examples.shape, classes: examples.classes, ...(schema && { schema }) };
   const variant = variantOf(resolveMethod(config));
   if (variant && own)

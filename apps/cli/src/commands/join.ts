@@ -1,4 +1,4 @@
-import { findRun, newSecret, Session, type SessionView } from '@tabflock/client';
+import { findRun, type SessionView, startSessions } from '@tabflock/client';
 import {
   countOf,
   type Dataset,
@@ -8,26 +8,27 @@ import {
   type OpenRun,
   type Reading,
   type ReadOptions,
-  type Trainer,
   takeExamples,
 } from '@tabflock/core';
-import { kindAt, partition, readSource } from '@tabflock/data';
+import { partition, Source } from '@tabflock/data';
 import { proxyFor } from '@tabflock/host/proxy';
-import { createTrainer } from '@tabflock/training';
+import { checkDevice, createTrainer } from '@tabflock/training';
 import { ProgressLine } from '../progress.ts';
 import { interrupted } from '../signals.ts';
 import { readFlags, showNotes } from '../sources.ts';
 
-async function shareOut(source: string, reading: Reading, count: number): Promise<Dataset[]> {
-  const { train, notes } = await readSource(source, reading);
+/** The examples of each of `count` participants. */
+async function readShards(source: Source, reading: Reading, count: number): Promise<Dataset[]> {
+  const { train, notes } = await source.read(reading);
+  source.release();
   showNotes(notes);
   if (count === 1) return [train];
   if (count > train.labels.length) {
     throw new InputError(
-      `--count is ${count}, but ${source} has only ${countOf(train.labels.length, 'example')}`,
+      `--count is ${count}, but ${source.path} has only ${countOf(train.labels.length, 'example')}`,
     );
   }
-  return partition(train, { source, partition: 'iid', clients: count }, 0).map((shard) =>
+  return partition(train, { source: source.path, partition: 'iid', clients: count }, 0).map((shard) =>
     takeExamples(train, shard),
   );
 }
@@ -62,37 +63,35 @@ export async function join(
 ): Promise<void> {
   const { count, data } = options;
   const { endpoint, run, invite } = await findRun(link, proxyFor);
-  const { schema, own } = run.data;
-  if (data === undefined && own)
-    throw new InputError(`the run "${run.name}" serves no data; give your own with --data`);
   const flags = readFlags(options);
-  if (data === undefined && flags.read)
-    throw new InputError('the options for reading files have no effect without --data');
-  const kind = data === undefined ? undefined : await kindAt(data);
-  if (kind && !schema)
-    throw new InputError(`the run "${run.name}" takes IDX or LEAF files, and ${data} holds none`);
-  const shares = data === undefined ? [] : await shareOut(data, { ...(kind && { schema }), ...flags }, count);
-  console.error(`Joining "${run.name}" with ${countOf(count, 'participant')}.`);
-
-  let trainer: Promise<Trainer> | undefined;
-  const sessions = Array.from(
-    { length: count },
-    (_, index) =>
-      new Session({
-        endpoint,
-        run: run.id,
-        secret: newSecret(),
-        invite,
-        data: shares[index],
-        shareFeatures: options.shareFeatures,
-        watch: index === 0,
-        createTrainer: (model) => (trainer ??= createTrainer(model)),
-      }),
-  );
+  const source = data === undefined ? undefined : await Source.open(data);
+  const sessions = await startSessions({
+    endpoint,
+    run: run.id,
+    invite,
+    count,
+    shareFeatures: options.shareFeatures,
+    dataCheck: {
+      wanted: run.data,
+      files: source && (source.kind ? 'raw' : 'encoded'),
+      hasReadOptions: flags.read !== undefined,
+      messages: {
+        needsFiles: `the run "${run.name}" serves no data; give your own with --data`,
+        takesNoRawFiles: `the run "${run.name}" takes IDX or LEAF files, and ${data} holds none`,
+        unusedReadOptions: 'the options for reading files have no effect without --data',
+      },
+    },
+    loadData:
+      source &&
+      (() => readShards(source, { ...(source.kind && { schema: run.data.schema }), ...flags }, count)),
+    device: { check: checkDevice, createTrainer: (model) => createTrainer(model) },
+    watch: true,
+  });
   const leave = (): void => {
     for (const session of sessions) session.leave();
   };
   void interrupted().then(leave);
+  console.error(`Joining "${run.name}" with ${countOf(count, 'participant')}.`);
 
   const line = new ProgressLine();
   const ticker = setInterval(

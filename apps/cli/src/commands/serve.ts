@@ -2,11 +2,12 @@ import { createHash, randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { type CoordinatorOptions, createLog, startCoordinator } from '@tabflock/coordinator';
 import { InputError } from '@tabflock/core';
-import { kindAt, readSource } from '@tabflock/data';
+import { Source } from '@tabflock/data';
 import { banner } from '../banner.ts';
 import { serverUrl } from '../option-parsers.ts';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
+import { onDisk } from '../sources.ts';
 
 type Settings = CoordinatorOptions['settings'];
 
@@ -27,7 +28,7 @@ interface ServeOptions extends Omit<Settings, 'token' | 'allowedOrigins'> {
   logLevel: 'debug' | 'info' | 'warn' | 'error';
 }
 
-/** Keyed by what the file says, not where it lies or what the defaults are: an edited file is a new run. */
+/** The key is a hash of the file's contents before defaults, so an edited file is a new run and a moved one is not. */
 async function runOf(file: string): Promise<CoordinatorOptions['run']> {
   const { config, contents } = await readRunFile(file);
   return { config, key: createHash('sha256').update(JSON.stringify(contents)).digest('hex') };
@@ -61,16 +62,22 @@ function sharedServers(
   };
 }
 
+/** Reports a wrong `--data` at start-up, and not when somebody picks it. */
+async function checkSource(source: Source): Promise<void> {
+  // Tables, pictures and text are parsed only once a run says how, such as which column is the label.
+  if (!source.kind) await source.read();
+}
+
 export async function serve(options: ServeOptions): Promise<void> {
   const given = givenToken();
   const token = given ?? randomBytes(18).toString('base64url');
   const run = options.run === undefined ? undefined : await runOf(options.run);
   const dataFolders = options.data?.map((folder) => resolve(folder));
-  // Read once now, so that a wrong folder is reported here and not when somebody picks it.
-  for (const folder of dataFolders ?? []) {
-    // A table cannot be read before its label is known.
-    if (!(await kindAt(folder))) await readSource(folder);
-  }
+  const runPath = run?.config.data.source;
+  const runSource = runPath === undefined ? undefined : await onDisk.open(runPath);
+  for (const path of new Set(dataFolders))
+    await checkSource(path === runSource?.path ? runSource : await Source.open(path));
+  runSource?.release();
   const { cert, key } = options;
   if ((cert === undefined) !== (key === undefined)) throw new InputError('--cert and --key go together');
 

@@ -11,14 +11,21 @@ import {
   type ModelSpec,
   needsOwnData,
   parseRunConfigWith,
-  type Reading,
   type RoundRecord,
   type RunConfig,
   type Trainer,
   takeExamples,
   type VersionedModel,
 } from '@tabflock/core';
-import { partitionSource, type RunData, readSource, type Splits } from '@tabflock/data';
+import {
+  bySchema,
+  partitionSource,
+  type RunData,
+  Source,
+  SourceCache,
+  type SourceSnapshot,
+  type Splits,
+} from '@tabflock/data';
 import { filesIn, inMemory } from '@tabflock/data/own';
 import { exportRun } from '@tabflock/host/export-run';
 import { modelHash } from '@tabflock/host/model-hash';
@@ -50,11 +57,11 @@ function partitionFor({ data, seed }: RunConfig, splits: Splits): RunData {
 
 /** The runs' data and models, and what is computed on them, in a thread that all runs share. */
 export class DataService {
-  /** Weak, so that a source stays in memory only while a run uses it. */
-  private readonly sources = new Map<string, WeakRef<Splits>>();
+  private readonly sources = new SourceCache();
   /** Uploads that wait for a run. A run keeps its own copy in the store. */
   private readonly models = new LRUCache<string, OwnModel>({ max: MODELS_KEPT });
-  private readonly runs = new Map<string, RunData & { splits: Splits; trainer: Trainer }>();
+  /** A run holds its `source` and `splits`, so that other runs can share them. */
+  private readonly runs = new Map<string, RunData & { source: Source; splits: Splits; trainer: Trainer }>();
 
   async offerModel(given: FileSet | Uint8Array): Promise<ModelFacts> {
     const files = given instanceof Uint8Array ? await filesIn([inMemory('the upload.zip', given)]) : given;
@@ -64,14 +71,28 @@ export class DataService {
     return { model: own.name, inputShape: own.inputShape, hasWeights: own.hasWeights, classes: own.classes };
   }
 
+  /** Takes over a source that another thread has read, for the run that is about to be created from it. */
+  offerSource(snapshot: SourceSnapshot): void {
+    this.sources.hold(Source.restore(snapshot));
+  }
+
   parse(runFile: unknown, paths: SourcePaths): Promise<RunConfig> {
-    return parseRunConfigWith(withMethodDefaults(runFile), (file) => factsFor(file, this.inputs(paths)));
+    return parseRunConfigWith(withMethodDefaults(runFile), (file) =>
+      this.withInputs(paths, (inputs) => factsFor(file, inputs)),
+    );
   }
 
   /** Refuses a run whose data, partition and model do not go together. */
   async examine(run: Pick<RunDefinition, 'config' | 'recipe'>, paths: SourcePaths): Promise<Examined> {
     const { config } = run;
-    const { model, splits } = await setUpRun(config, this.inputs(paths));
+    const { model, splits } = await this.withInputs(paths, async (inputs, opened) => {
+      const setup = await setUpRun(config, inputs);
+      const { schema, ambiguousHeader } = setup.splits ?? {};
+      // `open` asks by the run's schema, whose classes the user's model may have reordered.
+      if (setup.splits && schema && !ambiguousHeader)
+        opened[0].keep(bySchema(schema, config.data), setup.splits);
+      return setup;
+    });
     if (splits) partitionFor(config, splits);
     const trainer = await createTrainer(model);
     const { layout } = trainer;
@@ -94,11 +115,10 @@ export class DataService {
   /** Returns the size of each shard. */
   async open({ id, config, sourcePath, model }: RunDefinition, base?: Uint8Array): Promise<number[]> {
     if (sourcePath === null) return [];
-    const { read, owner } = config.data;
-    const splits = await this.read(
-      sourcePath,
-      model.schema ? { schema: model.schema, ...(read && { read }), ...(owner && { owner }) } : {},
-    );
+    const source = await this.sources.open(sourcePath);
+    const splits = await source
+      .read(model.schema ? bySchema(model.schema, config.data) : {})
+      .finally(() => this.sources.release(source));
     const data = partitionFor(config, splits);
     if (
       data.train.shape.join() !== model.shape.join() ||
@@ -106,7 +126,7 @@ export class DataService {
     ) {
       throw new InputError(`${sourcePath} no longer has the shape and classes that the run was created with`);
     }
-    this.runs.set(id, { ...data, splits, trainer: await createTrainer({ ...model, base }) });
+    this.runs.set(id, { ...data, source, splits, trainer: await createTrainer({ ...model, base }) });
     return data.shards.map((shard) => shard.length);
   }
 
@@ -137,10 +157,19 @@ export class DataService {
     this.runs.delete(runId);
   }
 
-  private inputs(paths: SourcePaths): Inputs {
-    return {
+  /** Does a step of a run's creation, and holds the sources that it opened for the next step. */
+  private async withInputs<Result>(
+    paths: SourcePaths,
+    step: (inputs: Inputs, opened: Source[]) => Promise<Result>,
+  ): Promise<Result> {
+    const opened: Source[] = [];
+    const inputs: Inputs = {
       pathOf: (source) => pathOf(paths, source),
-      read: (path, reading) => this.read(path, reading),
+      open: async (path) => {
+        const source = await this.sources.open(path);
+        opened.push(source);
+        return source;
+      },
       model: async (name) => {
         const own = this.models.get(name);
         if (own) return own;
@@ -149,18 +178,16 @@ export class DataService {
         );
       },
     };
+    try {
+      return await step(inputs, opened);
+    } finally {
+      for (const source of opened) this.sources.hold(source);
+    }
   }
 
   private opened(runId: string): RunData & { trainer: Trainer } {
     const run = this.runs.get(runId);
     if (!run) throw new Error(`the data of run ${runId} is not open`);
     return run;
-  }
-
-  private async read(path: string, reading: Reading): Promise<Splits> {
-    const key = JSON.stringify([path, reading]);
-    const splits = this.sources.get(key)?.deref() ?? (await readSource(path, reading));
-    this.sources.set(key, new WeakRef(splits));
-    return splits;
   }
 }

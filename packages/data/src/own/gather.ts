@@ -1,4 +1,4 @@
-// What was dropped, as a flat list of the files that matter.
+// Turns the given files and archives into a flat list of data files.
 
 import { countOf, type FileSet, InputError, type InputFile, messageOf } from '@tabflock/core';
 import { Gunzip, type UnzipFileInfo, unzipSync } from 'fflate';
@@ -6,7 +6,7 @@ import { checkLimit } from './limits.ts';
 import type { Notes } from './notes.ts';
 
 /** What macOS, Windows and an open spreadsheet leave beside real files. */
-const LITTER = /(^|\/)(\.[^/.][^/]*|__MACOSX|thumbs\.db|desktop\.ini|~\$[^/]*)(\/|$)/i;
+const SYSTEM_FILES = /(^|\/)(\.[^/.][^/]*|__MACOSX|thumbs\.db|desktop\.ini|~\$[^/]*)(\/|$)/i;
 
 /** Numbers in names count as numbers. A fixed locale keeps the order the same everywhere. */
 export const naturally = new Intl.Collator('en', { numeric: true }).compare;
@@ -68,12 +68,20 @@ function gunzip(path: string, packed: Uint8Array): InputFile {
   return inMemory(path.slice(0, -3), bytes);
 }
 
-/** Unpacks archives, drops litter, and sorts by path, so that the order of dropping changes nothing. */
-export async function gather(given: InputFile[], notes: Notes = []): Promise<InputFile[]> {
+export interface Gathered {
+  files: InputFile[];
+  notes: Notes;
+}
+
+/** Unpacks archives, skips system files, and sorts by path, so that the order of the given files does not matter. */
+export async function gather(given: InputFile[]): Promise<Gathered> {
+  const notes: Notes = [];
   checkLimit('files', given.length, 'files');
   const unpacked: InputFile[][] = [];
   for (const file of given) {
-    const packing = LITTER.test(file.path) ? undefined : /\.(zip|gz)$/i.exec(file.path)?.[1].toLowerCase();
+    const packing = SYSTEM_FILES.test(file.path)
+      ? undefined
+      : /\.(zip|gz)$/i.exec(file.path)?.[1].toLowerCase();
     checkLimit(packing === 'zip' ? 'archiveBytes' : 'fileBytes', file.size, file.path);
     unpacked.push(
       packing ? [(packing === 'zip' ? unzip : gunzip)(file.path, await file.bytes())].flat() : [file],
@@ -82,18 +90,18 @@ export async function gather(given: InputFile[], notes: Notes = []): Promise<Inp
   const all = unpacked.flat();
   // An archive beside its unpacked copy would count every example twice.
   const files = new Map(
-    all.filter(({ path }) => !LITTER.test(path)).map((file) => [`${file.path} ${file.size}`, file]),
+    all.filter(({ path }) => !SYSTEM_FILES.test(path)).map((file) => [`${file.path} ${file.size}`, file]),
   );
   if (files.size < all.length)
     notes.push(`Skipped ${countOf(all.length - files.size, 'hidden, system or repeated file')}.`);
   for (const { size, path } of files.values()) checkLimit('fileBytes', size, path);
-  return [...files.values()].sort((a, b) => naturally(a.path, b.path));
+  return { files: [...files.values()].sort((a, b) => naturally(a.path, b.path)), notes };
 }
 
 /** A model's files by their own names, from a folder or an archive. */
 export async function filesIn(given: InputFile[]): Promise<FileSet> {
   const files = new Map<string, Uint8Array>();
-  for (const file of await gather(given)) {
+  for (const file of (await gather(given)).files) {
     const name = file.path.slice(file.path.lastIndexOf('/') + 1);
     if (files.has(name)) throw new InputError(`there are two files named ${name}; give one model`);
     files.set(name, await file.bytes());

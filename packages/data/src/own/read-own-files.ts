@@ -3,19 +3,21 @@ import {
   type Dataset,
   InputError,
   type InputFile,
+  nameKey,
   type Reading,
   type Schema,
   valueKey,
 } from '@tabflock/core';
 import type { Splits } from '../splits.ts';
+import { isDate, isNumber } from './cells.ts';
 import { type EncodedTable, encodeTables } from './encode-table.ts';
-import { gather } from './gather.ts';
+import { type Gathered, gather } from './gather.ts';
 import { encodeImages, inferImages, type PictureDecoder } from './images.ts';
 import { findColumn, inferTable } from './infer-table.ts';
 import { listed, type Notes } from './notes.ts';
 import { textOf } from './read-rows.ts';
-import { readTable } from './read-table.ts';
-import { cellError } from './table.ts';
+import { readTable, unnamed } from './read-table.ts';
+import { cellError, type Table } from './table.ts';
 import { encodeText, inferText, passagesOf } from './text.ts';
 
 /** The first rows as they were matched to the schema's columns, or the first lines of a text. */
@@ -59,7 +61,7 @@ function filesOfKind(files: InputFile[], kind: DataKind, notes: Notes): InputFil
   return chosen;
 }
 
-/** By a column, or else by file. */
+/** Each example's owner: the value in `column`, or else its file. */
 function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
   const places = new Map<string, number>();
   const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size).size - 1;
@@ -72,6 +74,15 @@ function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
     return rows.map((row) => placeOf(names[own.ids[row]]));
   });
   return { names: [...places.keys()], train: Int32Array.from(owners) };
+}
+
+/** Two of a schema's names mark a row as the header, so a table may be read differently once its schema is known. */
+function hasAmbiguousHeader({ columns }: Table, names: string[]): boolean {
+  const known = new Set(names.map(nameKey));
+  const header = columns.flatMap(({ name }, index) => (name === unnamed(index) ? [] : name));
+  const firstRow = header.length > 0 ? header : columns.map(({ cells, ids }) => cells[ids[0]]);
+  const matches = firstRow.filter((cell) => !isNumber(cell) && !isDate(cell) && known.has(nameKey(cell)));
+  return header.length > 0 ? matches.length < 2 : matches.length >= 2;
 }
 
 async function readTables(
@@ -87,7 +98,9 @@ async function readTables(
   const names = schema.columns.map(({ name }) => name);
   const { data, parts } = encodeTables(tables, schema, reading.read ?? {}, notes);
   const [{ matched, rows }] = parts;
+  const isGuessed = !given && reading.read?.header === undefined;
   return {
+    ...(isGuessed && tables.some((table) => hasAmbiguousHeader(table, names)) && { ambiguousHeader: true }),
     schema,
     train: data,
     owners: ownersOf(
@@ -130,15 +143,25 @@ function noteAbsentClasses({ classes, labels }: Dataset, notes: Notes): void {
   if (absent.length > 0) notes.push(`There is no example of ${listed(absent)} here. Others may have some.`);
 }
 
-/** By `reading.schema`, or else by one that is made from the files. `wanted` says what they should be. */
+/** Parses files by `reading.schema`, or else by a schema inferred from them. `wanted` says what they should be. */
 export async function readOwnFiles(
   given: InputFile[],
   reading: Reading,
   decode: PictureDecoder,
   wanted?: DataKind,
 ): Promise<OwnData> {
-  const notes: Notes = [];
-  const all = await gather(given, notes);
+  return readGathered(await gather(given), reading, decode, wanted);
+}
+
+/** As `readOwnFiles`, for files whose archives are unpacked already. */
+export async function readGathered(
+  gathered: Gathered,
+  reading: Reading,
+  decode: PictureDecoder,
+  wanted?: DataKind,
+): Promise<OwnData> {
+  const all = gathered.files;
+  const notes = [...gathered.notes];
   const kind =
     reading.schema?.kind ??
     wanted ??

@@ -1,0 +1,22 @@
+import { readdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { FileSet, InputFile } from '@tabflock/core';
+import { inputFileOf, walk } from './disk-files.ts';
+import { emptyListing } from './listing.ts';
+import { filesIn } from './own/gather.ts';
+
+const filesAt = async (path: string): Promise<InputFile[]> =>
+  (await walk(emptyListing(), path)).map(inputFileOf);
+
+/** A zip file, a folder, or a model.json with the files beside it that belong to a model. */
+export async function readModelFiles(path: string): Promise<FileSet> {
+  const given = await filesAt(path);
+  if (!/\.json$/i.test(path)) return filesIn(given);
+  const json = await given[0].bytes();
+  const text = Buffer.from(json).toString('latin1').replaceAll('\0', '');
+  const beside = (await readdir(dirname(path))).filter(
+    (name) => name === 'metadata.json' || (!name.endsWith('.json') && text.includes(`${name}"`)),
+  );
+  const files = await Promise.all(beside.map((name) => filesAt(join(dirname(path), name))));
+  return { ...(await filesIn(files.flat())), 'model.json': json };
+}
