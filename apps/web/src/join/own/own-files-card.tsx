@@ -1,15 +1,15 @@
 import { formatShare, type OpenRun, type Schema } from '@tabflock/core';
 import { ArrowRight, FolderLock } from 'lucide-react';
-import { type ReactElement, useEffect, useState } from 'react';
+import { type ReactElement, useEffect, useMemo, useState } from 'react';
 import { DataPicker } from '../../shared/files/data-picker.tsx';
 import { DataSummary } from '../../shared/files/data-summary.tsx';
 import type { Given } from '../../shared/files/picked.ts';
 import type { Summary } from '../../shared/files/reader-worker.ts';
-import { summarise } from '../../shared/files/summarise.ts';
 import { TaskStatus } from '../../shared/task-status.tsx';
 import { useTask } from '../../shared/use-task.ts';
+import { OwnExamples } from './own-examples.ts';
 import { RememberSwitch } from './remember-switch.tsx';
-import { forgetFiles, recallFiles, rememberFiles } from './remembered.ts';
+import { recallFiles, replaceRemembered } from './remembered.ts';
 
 function expectation(schema: Schema): string {
   if (schema.kind === 'text') return 'The model learns to predict the next character of your text.';
@@ -22,23 +22,25 @@ function expectation(schema: Schema): string {
 interface Props {
   run: OpenRun;
   schema: Schema;
-  onJoin(given: Given): void;
+  /** The tab is about to rejoin with any remembered files, so they need no preview. */
+  rejoining?: boolean;
+  onJoin(own: OwnExamples): void;
 }
 
-export function OwnFilesCard({ run, schema, onJoin }: Props): ReactElement {
+export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactElement {
   const [given, setGiven] = useState<Given>();
   const [task, start] = useTask<Summary>();
   const { id, data } = run;
 
-  useEffect(() => void recallFiles(id).then((kept) => setGiven((chosen) => chosen ?? kept)), [id]);
-  useEffect(
-    () => void start(given && ((signal) => summarise(signal, given, { schema }))),
-    [given, schema, start],
-  );
+  const own = useMemo(() => given && new OwnExamples(given, schema), [given, schema]);
 
-  async function join(chosen: Given): Promise<void> {
-    // A reload must not bring back files that these have replaced.
-    if (await recallFiles(id)) await rememberFiles(id, chosen).catch(() => forgetFiles(id));
+  useEffect(() => {
+    if (!rejoining) void recallFiles(id).then((kept) => setGiven((chosen) => chosen ?? kept));
+  }, [id, rejoining]);
+  useEffect(() => void start(own && ((signal) => own.preview(signal))), [own, start]);
+
+  async function join(chosen: OwnExamples): Promise<void> {
+    await replaceRemembered(id, chosen.given);
     onJoin(chosen);
   }
 
@@ -58,11 +60,11 @@ export function OwnFilesCard({ run, schema, onJoin }: Props): ReactElement {
         onChange={setGiven}
       />
       <TaskStatus task={task} doing="Reading" />
-      {given && task.value && (
+      {own && task.value && (
         <>
           <DataSummary summary={task.value} />
           <div className="remember">
-            <button type="button" className="button primary" onClick={() => void join(given)}>
+            <button type="button" className="button primary" onClick={() => void join(own)}>
               Join with this data <ArrowRight size={16} />
             </button>
             <span className="muted small">

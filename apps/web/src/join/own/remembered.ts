@@ -10,6 +10,12 @@ interface Remembered extends Pick<Given, 'read'> {
 
 const store = (): UseStore => createStore('tabflock-files', 'runs');
 
+/** Files that this tab has stored or recalled. */
+const stored = new WeakSet<Given>();
+
+const outlineOf = ({ files, read }: Given): string =>
+  JSON.stringify([files.map(({ path, file }) => [path, file.size]), read]);
+
 const withBlobs = ({ files, read }: Remembered): Given => ({
   files: files.map(({ path, file }) => ({ path, file: file instanceof Blob ? file : new Blob([file]) })),
   read,
@@ -19,18 +25,30 @@ export async function recallFiles(run: string): Promise<Given | undefined> {
   try {
     // IndexedDB can fail by never answering, as Safari's has.
     const remembered = await within(5, 'storage did not answer', get<Remembered>(run, store()));
-    return remembered && withBlobs(remembered);
+    const given = remembered && withBlobs(remembered);
+    if (given) stored.add(given);
+    return given;
   } catch {
     return undefined;
   }
 }
 
-/** Copies, since a browser can no longer read a file that has been moved or saved again. */
-export async function rememberFiles(run: string, { files, read }: Given): Promise<void> {
+/** Stores copies, since a browser can no longer read a file that has been moved or saved again. */
+export async function rememberFiles(run: string, given: Given): Promise<void> {
+  const { files, read } = given;
   const copies: Remembered = { files: [], read };
   for (const { path, file } of files) copies.files.push({ path, file: await file.arrayBuffer() });
   // Blobs need no memory until they are read, but Safari's private windows cannot store them.
   await set(run, withBlobs(copies), store()).catch(() => set(run, copies, store()));
+  stored.add(given);
 }
 
 export const forgetFiles = (run: string): Promise<void> => del(run, store());
+
+/** If other files are remembered, replaces them, so that a reload does not bring them back. */
+export async function replaceRemembered(run: string, given: Given): Promise<void> {
+  const kept = await recallFiles(run);
+  // Another tab may have stored its own files since, so what is there is compared too.
+  if (!kept || (stored.has(given) && outlineOf(kept) === outlineOf(given))) return;
+  await rememberFiles(run, given).catch(() => forgetFiles(run));
+}

@@ -1,7 +1,7 @@
 import { countOf, hasEnded, isBuiltInModel, type OpenRun } from '@tabflock/core';
 import { ArrowRight } from 'lucide-react';
 import type { ReactElement } from 'react';
-import type { Given } from '../../shared/files/picked.ts';
+import type { OwnExamples } from '../own/own-examples.ts';
 import { OwnFilesCard } from '../own/own-files-card.tsx';
 import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
@@ -19,10 +19,12 @@ interface Props {
   first: OpenRun;
   /** What the tab did, if it has just left. */
   farewell?: Tally;
-  onJoin(given?: Given): void;
+  /** The tab has been reloaded, and is looking for its remembered files. */
+  rejoining?: boolean;
+  onJoin(own?: OwnExamples): void;
 }
 
-export function JoinScreen({ first, farewell, onJoin }: Props): ReactElement {
+export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): ReactElement {
   const {
     value: run = first,
     problem,
@@ -86,7 +88,9 @@ export function JoinScreen({ first, farewell, onJoin }: Props): ReactElement {
         </div>
         <Flock online={run.online} />
       </div>
-      {first.data.schema && <OwnFilesCard run={first} schema={first.data.schema} onJoin={onJoin} />}
+      {first.data.schema && (
+        <OwnFilesCard run={first} schema={first.data.schema} rejoining={rejoining} onJoin={onJoin} />
+      )}
       {run.privacy && <PrivacyCard privacy={run.privacy} />}
       <Disclosure run={run} own={run.data.own} />
       <RunFacts run={run} />

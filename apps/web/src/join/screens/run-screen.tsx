@@ -1,6 +1,6 @@
 import { hasEnded, type OpenRun } from '@tabflock/core';
 import { type ReactElement, useCallback, useLayoutEffect, useState, useSyncExternalStore } from 'react';
-import type { Given } from '../../shared/files/picked.ts';
+import { OwnExamples } from '../own/own-examples.ts';
 import { recallFiles } from '../own/remembered.ts';
 import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
@@ -13,14 +13,14 @@ interface JoinedProps {
   run: OpenRun;
   address: Address;
   participation: Participation;
-  onJoin(given?: Given): void;
+  onJoin(own?: OwnExamples): void;
 }
 
 function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElement {
   const state = useSyncExternalStore(participation.subscribe, participation.snapshot);
   const leave = (): void => {
     participation.leave();
-    // Or a reload would join again, against the visitor's word.
+    // Otherwise a reload would join again, although the user has left.
     history.replaceState(null, '', linkTo(location.pathname, { auto: null }));
   };
 
@@ -30,7 +30,7 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
       <Failure
         state={state}
         forced={address.backend}
-        onRetry={() => onJoin(participation.given)}
+        onRetry={() => onJoin(participation.own)}
         onLeave={leave}
       />
     );
@@ -41,12 +41,13 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
 /** One run, before and after the click. `first` is the run as it was when the page found it. */
 export function RunScreen({ first, address }: { first: OpenRun; address: Address }): ReactElement {
   const [participation, setParticipation] = useState<Participation>();
+  const [rejoining] = useState(() => recallIdentity(first.id)?.own);
 
   const join = useCallback(
-    (given?: Given): void => {
+    (own?: OwnExamples): void => {
       // A reload must come back to this run, whichever others have opened since.
       history.replaceState(null, '', linkTo(joinPath(first.id)));
-      setParticipation(new Participation(first, address.backend, given));
+      setParticipation(new Participation(first, address.backend, own));
     },
     [first, address],
   );
@@ -54,11 +55,13 @@ export function RunScreen({ first, address }: { first: OpenRun; address: Address
   useLayoutEffect(() => {
     if (hasEnded(first.status)) return;
     const identity = recallIdentity(first.id);
+    const { schema } = first.data;
     // Files that were not remembered have to be given again. The tab is then the same client.
-    if (identity?.own) void recallFiles(first.id).then((given) => given && join(given));
+    if (identity?.own)
+      void recallFiles(first.id).then((given) => given && schema && join(new OwnExamples(given, schema)));
     else if (((address.auto && !first.revealing) || identity) && !first.data.own) join();
   }, [first, address, join]);
 
-  if (!participation) return <JoinScreen first={first} onJoin={join} />;
+  if (!participation) return <JoinScreen first={first} rejoining={rejoining} onJoin={join} />;
   return <Joined run={first} address={address} participation={participation} onJoin={join} />;
 }

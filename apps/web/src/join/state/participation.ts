@@ -1,10 +1,12 @@
 import { newSecret, REPORT_MS, reportFailure, type SessionPhase, type SessionView } from '@tabflock/client';
-import { type Backend, type Dataset, messageOf, type OpenRun } from '@tabflock/core';
+import { type Backend, type Dataset, messageOf, type OpenRun, within } from '@tabflock/core';
 import { proxy, type Remote } from 'comlink';
 import type { Given } from '../../shared/files/picked.ts';
+import { moving } from '../../shared/files/transfer.ts';
 import { pageBuild } from '../../shared/page-build.ts';
 import { baseUrl } from '../../shared/root-path.ts';
-import type { Admission, BackendChoice, Prediction, TrainingWorker } from '../worker/contract.ts';
+import type { OwnExamples } from '../own/own-examples.ts';
+import type { BackendChoice, JoinRequest, Prediction, TrainingWorker } from '../worker/contract.ts';
 import { startWorker } from '../worker/start-worker.ts';
 import { inviteCode } from './address.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
@@ -16,7 +18,7 @@ const GPU_LOST = 'The GPU stopped working, so training has moved to the processo
 export interface ParticipationState {
   phase: SessionPhase;
   paused: boolean;
-  /** False while the worker loads and checks the device. */
+  /** False until the worker has loaded, has its examples and has checked the device. */
   checked: boolean;
   /** Null until the run's model has been tried on this device. */
   choice: BackendChoice | null;
@@ -33,16 +35,18 @@ export interface ParticipationState {
 export class Participation {
   private readonly listeners = new Set<() => void>();
   private readonly run: string;
-  private readonly setting: Pick<Admission, 'baseUrl' | 'backend' | 'plugins' | 'own' | 'invite' | 'build'>;
+  private readonly setting: Pick<JoinRequest, 'baseUrl' | 'backend' | 'plugins' | 'invite' | 'build'>;
+  /** Stops the parsing of its files. */
+  private readonly parsing = new AbortController();
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
   private worker?: Remote<TrainingWorker>;
 
   constructor(
-    { id: run, plugins, data }: OpenRun,
+    { id: run, plugins }: OpenRun,
     forced?: Backend,
-    readonly given?: Given,
+    readonly own?: OwnExamples,
   ) {
     this.run = run;
     this.setting = {
@@ -51,7 +55,6 @@ export class Participation {
       plugins,
       invite: inviteCode(),
       build: pageBuild(),
-      own: given && data.schema && { given, schema: data.schema },
     };
     const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
     this.secret = secret;
@@ -59,6 +62,10 @@ export class Participation {
     this.state = { ...blank, phase: 'connecting', paused, tally };
     this.update({});
     this.start().catch((error: unknown) => this.crash(error));
+  }
+
+  get given(): Given | undefined {
+    return this.own?.given;
   }
 
   readonly snapshot = (): ParticipationState => this.state;
@@ -84,6 +91,7 @@ export class Participation {
     const { worker, thread } = this;
     this.worker = undefined;
     this.update({ phase: 'left' });
+    this.parsing.abort();
     void worker?.leave().finally(() => thread?.terminate());
   }
 
@@ -92,51 +100,85 @@ export class Participation {
     failure.catch((error: unknown) => this.crash(error));
     this.thread = thread;
     this.worker = worker;
-    // Before connecting, so that a device that cannot train never takes a place in the run.
-    await worker.checkDevice(this.setting.backend);
-    this.update({ checked: true });
-    this.connect();
+    await this.connect();
   }
 
-  private connect(): void {
-    const { run, secret } = this;
+  private async connect(): Promise<void> {
+    const { run, secret, own, worker } = this;
+    if (!worker) return;
     const onChange = (view: SessionView, choice: BackendChoice | null): void => {
       if (this.worker && secret === this.secret) this.follow(view, choice);
     };
-    this.worker
-      ?.join({ ...this.setting, run, secret, paused: this.state.paused }, proxy(onChange))
-      // A reader's error may quote the files, so the organiser does not get its words.
-      .catch((error: unknown) => this.crash(error, this.given && 'its files could not be read'));
+    const ownExamples =
+      own &&
+      proxy(async (): Promise<Dataset> => {
+        const data = await own.take(this.parsing.signal);
+        return moving(data, data);
+      });
+    try {
+      const request = { ...this.setting, run, secret, paused: this.state.paused };
+      const { deviceFailure } = await worker.join(request, proxy(onChange), ownExamples);
+      if (deviceFailure === undefined) this.update({ checked: true });
+      else this.fail(deviceFailure);
+    } catch (error) {
+      // A reader's error may quote the files, so the organiser is not sent its text.
+      this.report(own ? 'its files could not be read' : messageOf(error));
+      this.fail(messageOf(error));
+    }
   }
 
   private follow(view: SessionView, chosen: BackendChoice | null): void {
     if (view.phase === 'replaced') {
       this.secret = newSecret();
       this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
-      this.connect();
+      void this.connect();
       return;
     }
     const { backend } = view;
     const choice = backend && backend !== chosen?.backend ? { backend, reason: GPU_LOST } : chosen;
     const before = this.state.view;
-    this.update({ phase: view.phase, view, choice, tally: advance(this.state.tally, before, view) });
+    this.update({
+      phase: view.phase,
+      checked: true,
+      view,
+      choice,
+      tally: advance(this.state.tally, before, view),
+    });
     if (view.phase === 'failed') this.fail(view.problem ?? 'The connection was lost');
     else if (view.examples !== null && view.examples !== before?.examples) {
       void this.worker?.examples(SAMPLE_SIZE).then((sample) => this.update({ sample }));
     }
   }
 
-  /** For a failure outside the session, which reports its own. */
-  private crash(error: unknown, reason = messageOf(error)): void {
-    const { run, secret, setting, state } = this;
-    if (state.phase === 'left' || state.phase === 'failed') return;
+  private get isOver(): boolean {
+    return this.state.phase === 'left' || this.state.phase === 'failed';
+  }
+
+  /** Tells the organiser of a failure outside the session, which reports its own. */
+  private report(reason: string): void {
+    const { run, secret, setting } = this;
+    if (!this.isOver)
+      void reportFailure({ endpoint: { baseUrl }, run, secret, invite: setting.invite }, reason);
+  }
+
+  /** The worker did not load or has crashed, so nothing more is asked of it. */
+  private crash(error: unknown): void {
+    if (this.isOver) return;
     this.thread?.terminate();
-    void reportFailure({ endpoint: { baseUrl }, run, secret, invite: setting.invite }, reason);
+    this.worker = undefined;
+    this.report(messageOf(error));
     this.fail(messageOf(error));
   }
 
   private fail(failure: string): void {
-    if (this.state.phase === 'left') return;
+    const { worker, own } = this;
+    // The session's last view has set the phase already, so `isOver` would be true here.
+    if (this.state.phase === 'left' || this.state.failure !== null) return;
+    this.parsing.abort();
+    if (worker)
+      own?.putBack(
+        within(REPORT_MS / 1000, 'the worker did not answer', worker.returnExamples()).catch(() => undefined),
+      );
     setTimeout(() => this.thread?.terminate(), REPORT_MS);
     this.worker = undefined;
     this.update({ phase: 'failed', failure });

@@ -17,7 +17,7 @@ let database: UseStore | undefined;
 /** Work that has outlasted its deadline. More would only queue up behind it. */
 let overdue: Promise<unknown> | undefined;
 
-/** IndexedDB may be missing, blocked, full or stuck. A session has its memory at hand too, so only a reload notices. */
+/** IndexedDB may be missing, blocked, full or stuck. A session also keeps its state in memory, so only a reload loses it. */
 async function ifPossible<T>(work: (database: UseStore) => Promise<T>): Promise<T | undefined> {
   if (overdue) return undefined;
   const working = (async () => {
@@ -32,7 +32,7 @@ async function ifPossible<T>(work: (database: UseStore) => Promise<T>): Promise<
   });
 }
 
-/** One client's memory, kept over a reload. */
+/** One client's state, kept across reloads. */
 export class BrowserStore implements ClientStore {
   private readonly keys: [memory: Key, saved: Key];
   private discarded = false;

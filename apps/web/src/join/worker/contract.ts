@@ -1,7 +1,7 @@
-// What the page and its worker say to each other.
+// The interface between the page and its training worker.
 
 import type { LocalBaseline, SessionView } from '@tabflock/client';
-import type { Backend, Dataset, Evaluation, ModelSpec, Schema } from '@tabflock/core';
+import type { Backend, Dataset, Evaluation, ModelSpec } from '@tabflock/core';
 import type { Measurement, Preprocessing } from '@tabflock/training';
 import type { Given, PickedFile } from '../../shared/files/picked.ts';
 
@@ -10,17 +10,16 @@ export interface BackendChoice {
   reason: string;
 }
 
-export interface Admission {
+export interface JoinRequest {
   baseUrl: string;
   run: string;
   secret: string;
   invite?: string;
   build?: string;
-  /** Where the address forces one. */
+  /** Set if the page's URL forces one. */
   backend?: Backend;
   paused: boolean;
   plugins: string[];
-  own?: { given: Given; schema: Schema };
 }
 
 export interface Prediction {
@@ -29,12 +28,12 @@ export interface Prediction {
   version: number;
 }
 
-/** Ready features, a row's cells or a text, or a picture. */
+/** Encoded features, a row's cells or a text, or a picture. */
 export type Question = { features: Float32Array } | { typed: string[] } | { picture: Blob };
 
 export interface Assessment extends Evaluation {
   examples: number;
-  /** How often the class of a row was taken for that of a column. */
+  /** Counts by true class (row) and predicted class (column). */
   confusion: number[][];
   notes: string[];
   version: number;
@@ -52,14 +51,18 @@ export interface TrainingWorker extends Lab {
   openExport(files: PickedFile[]): Promise<Preprocessing>;
   compareWithAlone(): Promise<LocalBaseline>;
   exported(): Promise<Blob>;
-  /** Rejects if this device cannot train at all. */
-  checkDevice(forced?: Backend): Promise<void>;
   measureDevice(model: ModelSpec): Promise<Measurement[]>;
-  /** May be called again once the last session is over. */
+  /**
+   * Starts a session, and may be called again once that is over. `ownExamples` is called once in a worker's life.
+   * If the device fails its check, the organiser is told, and it resolves with the reason.
+   */
   join(
-    admission: Admission,
+    request: JoinRequest,
     onChange: (view: SessionView, choice: BackendChoice | null) => void,
-  ): Promise<void>;
+    ownExamples?: () => Promise<Dataset>,
+  ): Promise<{ deviceFailure?: string }>;
+  /** Moves the participant's own examples back to the page after a failure, for the next worker. */
+  returnExamples(): Dataset | undefined;
   setPaused(paused: boolean): void;
   /** Resolves once the coordinator has had time to hear of it, and the worker may be stopped. */
   leave(): Promise<void>;

@@ -17,9 +17,9 @@ export interface Subject extends VersionedModel {
   heldBack?: Dataset;
 }
 
-/** A model of ready examples, such as MNIST's, can be tried on pictures too. */
+/** A model trained on IDX or LEAF images, such as MNIST, can be tried on pictures too. */
 function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): SchemaOf<'images'> {
-  if (!width) throw new InputError('This model takes ready examples, which cannot be given here.');
+  if (!width) throw new InputError('This model takes feature vectors, which cannot be entered here.');
   return { kind: 'images', height, width, channels: channels === 3 ? 3 : 1, classes };
 }
 

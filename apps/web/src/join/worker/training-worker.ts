@@ -1,25 +1,27 @@
 // All networking and training happen here, where a hidden tab's timers are not slowed down.
 
-import { compareWithAlone, Session } from '@tabflock/client';
-import { type Trainer, takeExamples } from '@tabflock/core';
+import { compareWithAlone, type Device, DeviceError, type Session, startSessions } from '@tabflock/client';
+import { type Backend, type Dataset, takeExamples } from '@tabflock/core';
 import { registerPlugin } from '@tabflock/methods';
 import { checkDevice, chooseTrainer, measureDevice, openExport } from '@tabflock/training';
 import { expose } from 'comlink';
 import { inputFiles } from '../../shared/files/picked.ts';
+import { moving } from '../../shared/files/transfer.ts';
 import { BrowserStore, pruneAbandoned } from './browser-store.ts';
 import type { BackendChoice, TrainingWorker } from './contract.ts';
 import { labFor, type Subject } from './lab.ts';
 
 /** A WebSocket does not say when its last message has gone out. */
-const FAREWELL_MS = 1000;
+const FLUSH_MS = 1000;
 
 let session: Session | undefined;
-/** Both can change while files are being read, before there is a session to tell. */
+/** The user can pause or leave before there is a session to tell. */
 let wantsPause = false;
-let hasLeft = false;
+const leaving = new AbortController();
 let store: BrowserStore | undefined;
-/** A worker serves one run, so a session under a new identity takes over the trainer. */
-let trainer: Promise<Trainer> | undefined;
+/** A worker serves one run, so a session under a new identity reuses the trainer and the examples. */
+let device: Device | undefined;
+let own: Dataset | undefined;
 let choice: BackendChoice | null = null;
 
 let opened: Subject | undefined;
@@ -31,9 +33,21 @@ async function subject(): Promise<Subject> {
   return { spec: briefing.model, trainer, heldBack: test, ...(await session.sharedModel()) };
 }
 
+function deviceFor(backend?: Backend): Device {
+  return {
+    check: () => checkDevice(backend),
+    async createTrainer(spec, batchSize) {
+      const { trainer, reason } = await chooseTrainer(spec, { backend, batchSize });
+      choice = { backend: trainer.backend, reason };
+      return trainer;
+    },
+    // The model can still be tried out after the run has ended.
+    keepTrainer: true,
+  };
+}
+
 const worker: TrainingWorker = {
   ...labFor(subject),
-  checkDevice,
   measureDevice,
 
   async openExport(picked) {
@@ -44,38 +58,45 @@ const worker: TrainingWorker = {
     return preprocessing;
   },
 
-  async join({ baseUrl, run, secret, invite, build, backend, paused, plugins, own }, onChange) {
+  async join({ baseUrl, run, secret, invite, build, backend, paused, plugins }, onChange, ownExamples) {
     wantsPause = paused;
     for (const path of plugins) registerPlugin((await import(/* @vite-ignore */ baseUrl + path)).default);
-    const read =
-      own &&
-      (await (await import('../../shared/files/read-given.ts')).readGiven(own.given, { schema: own.schema }));
-    if (hasLeft) return;
     const memory = new BrowserStore(run, secret);
     store = memory;
-    session = new Session({
-      endpoint: { baseUrl },
-      run,
-      secret,
-      invite,
-      build,
-      store: memory,
-      data: read?.train,
-      // The page has warned of it above the button that was pressed.
-      shareFeatures: true,
-      watch: true,
-      createTrainer: (spec, batchSize) => {
-        trainer ??= chooseTrainer(spec, { backend, batchSize }).then((chosen) => {
-          choice = { backend: chosen.trainer.backend, reason: chosen.reason };
-          return chosen.trainer;
-        });
-        return trainer;
-      },
-      onChange: (view) => void onChange(view, choice),
-    });
-    if (wantsPause) session.pause();
-    void session.done.then(({ phase }) => (phase === 'ended' ? memory.discard() : undefined));
+    device ??= deviceFor(backend);
+    try {
+      [session] = await startSessions({
+        endpoint: { baseUrl },
+        run,
+        secret,
+        invite,
+        build,
+        device,
+        store: memory,
+        async loadData() {
+          own ??= await ownExamples?.();
+          return own ? [own] : [];
+        },
+        // The page shows its warning above the join button.
+        shareFeatures: true,
+        watch: true,
+        onChange: (view) => void onChange(view, choice),
+        signal: leaving.signal,
+      });
+    } catch (error) {
+      if (error instanceof DeviceError) return { deviceFailure: error.message };
+      throw error;
+    }
+    if (wantsPause) session?.pause();
+    void session?.done.then(({ phase }) => (phase === 'ended' ? memory.discard() : undefined));
     void pruneAbandoned();
+    return {};
+  },
+
+  returnExamples() {
+    const data = own;
+    own = undefined;
+    return data && moving(data, data);
   },
 
   setPaused(paused) {
@@ -85,9 +106,9 @@ const worker: TrainingWorker = {
   },
 
   async leave() {
-    hasLeft = true;
+    leaving.abort();
     session?.leave();
-    await Promise.all([store?.discard(), new Promise((resolve) => setTimeout(resolve, FAREWELL_MS))]);
+    await Promise.all([store?.discard(), new Promise((resolve) => setTimeout(resolve, FLUSH_MS))]);
   },
 
   async compareWithAlone() {

@@ -9,6 +9,7 @@ import {
 import { expose } from 'comlink';
 import type { Given } from './picked.ts';
 import { readGiven } from './read-given.ts';
+import { moving } from './transfer.ts';
 
 const SAMPLE_SIZE = 16;
 
@@ -18,11 +19,16 @@ export interface Summary {
   preview: string[][];
   examples: number;
   classCounts: number[];
-  /** Spread over the whole. */
+  /** A few examples, evenly spaced. */
   sample: Dataset;
 }
 
-async function summarise(given: Given, reading: Reading, kind?: DataKind): Promise<Summary> {
+export interface Parsed {
+  summary: Summary;
+  train: Dataset;
+}
+
+async function parse(given: Given, reading: Reading, kind?: DataKind): Promise<Parsed> {
   const { schema, notes, preview, train } = await readGiven(given, reading, kind);
   const examples = train.labels.length;
   const length = Math.min(SAMPLE_SIZE, examples);
@@ -30,9 +36,15 @@ async function summarise(given: Given, reading: Reading, kind?: DataKind): Promi
     train,
     Array.from({ length }, (_, i) => Math.floor((i * examples) / length)),
   );
-  return { schema, notes, preview, examples, classCounts: classCountsOf(train), sample };
+  const summary = { schema, notes, preview, examples, classCounts: classCountsOf(train), sample };
+  return moving({ summary, train }, train);
 }
 
-export type Summarise = typeof summarise;
+const reader = {
+  parse,
+  summarise: async (...args: Parameters<typeof parse>): Promise<Summary> => (await parse(...args)).summary,
+};
 
-expose(summarise);
+export type Reader = typeof reader;
+
+expose(reader);

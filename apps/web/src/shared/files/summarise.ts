@@ -1,14 +1,33 @@
-import { wrap } from 'comlink';
-import type { Summarise, Summary } from './reader-worker.ts';
+// Parses files in a worker of their own, whose memory is freed as soon as it has answered.
 
-/** In a worker of its own, which takes a large file's memory with it when it ends. */
-export function summarise(signal: AbortSignal, ...args: Parameters<Summarise>): Promise<Summary> {
+import { type Remote, wrap } from 'comlink';
+import type { Parsed, Reader, Summary } from './reader-worker.ts';
+
+function inWorker<Result>(
+  signal: AbortSignal,
+  work: (reader: Remote<Reader>) => Promise<Result>,
+): Promise<Result> {
+  if (signal.aborted) return Promise.reject(signal.reason);
   const thread = new Worker(new URL('./reader-worker.ts', import.meta.url), { type: 'module' });
-  return new Promise<Summary>((resolve, reject) => {
-    signal.addEventListener('abort', () => reject(signal.reason));
+  const finished = new AbortController();
+  return new Promise<Result>((resolve, reject) => {
+    // Removed afterwards, or the signal would keep the result in memory.
+    signal.addEventListener('abort', () => reject(signal.reason), { signal: finished.signal });
     thread.addEventListener('error', ({ message }) =>
       reject(new Error(message || 'The reader could not be loaded. Check the connection.')),
     );
-    wrap<Summarise>(thread)(...args).then(resolve, reject);
-  }).finally(() => thread.terminate());
+    work(wrap<Reader>(thread)).then(resolve, reject);
+  }).finally(() => {
+    finished.abort();
+    thread.terminate();
+  });
+}
+
+export function summarise(signal: AbortSignal, ...args: Parameters<Reader['summarise']>): Promise<Summary> {
+  return inWorker(signal, (reader) => reader.summarise(...args));
+}
+
+/** The summary, and the examples too. */
+export function parse(signal: AbortSignal, ...args: Parameters<Reader['parse']>): Promise<Parsed> {
+  return inWorker(signal, (reader) => reader.parse(...args));
 }

@@ -1,0 +1,36 @@
+import type { Dataset, Schema } from '@tabflock/core';
+import type { Given } from '../../shared/files/picked.ts';
+import type { Summary } from '../../shared/files/reader-worker.ts';
+import { parse } from '../../shared/files/summarise.ts';
+
+/**
+ * A participant's files, and the examples parsed from them. The arrays are transferred, never copied: from the
+ * reader's worker to the page, on to the training worker, and back to the page if that fails.
+ */
+export class OwnExamples {
+  private held?: Promise<Dataset | undefined>;
+
+  constructor(
+    readonly given: Given,
+    private readonly schema: Schema,
+  ) {}
+
+  /** Parses the files, and holds their examples for `take`. */
+  async preview(signal: AbortSignal): Promise<Summary> {
+    const { summary, train } = await parse(signal, this.given, { schema: this.schema });
+    this.held = Promise.resolve(train);
+    return summary;
+  }
+
+  /** Gives the examples away. It parses only if none are held: after a reload, or if a worker crashed with them. */
+  async take(signal: AbortSignal): Promise<Dataset> {
+    const { held } = this;
+    this.held = undefined;
+    return (await held) ?? (await parse(signal, this.given, { schema: this.schema })).train;
+  }
+
+  /** For examples on their way back from a worker, which may turn out to have none. */
+  putBack(returning: Promise<Dataset | undefined>): void {
+    this.held ??= returning;
+  }
+}
