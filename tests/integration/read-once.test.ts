@@ -108,6 +108,17 @@ test.each([
   },
 );
 
+test.each([
+  ['pictures', PICTURES],
+  ['a zip', ZIPPED],
+  ['IDX files', IDX],
+])('serve --run walks and reads %s once, also where --data offers the same', async (_, source) => {
+  const { env, counts } = spyOn(source);
+  const coordinator = await serveFor({ args: ['--run', runFileOn(source), '--data', source], env });
+  expect(await coordinator.api('GET', '/api/runs')).toMatchObject([{ status: 'running' }]);
+  expect(counts()).toEqual(ONCE);
+});
+
 test('a changed file is noticed by the next run, and by one that was created before the change', async () => {
   const source = dirname(write('wards/a.csv', csvOf(patients(60))));
   const coordinator = await serveFor({ args: ['--data', source] });

@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import { hasEnded, InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
+import type { SourceSnapshot } from '@tabflock/data';
 import { startThread } from '@tabflock/host/threads';
 import type { FastifyInstance } from 'fastify';
 import type { SharedServers } from './cluster/cluster.ts';
@@ -25,6 +26,8 @@ export interface CoordinatorOptions {
   https?: { files?: { cert: string; key: string } };
   /** A run that starts by itself. `key` tells a restart that it has been created already. */
   run?: { config: RunConfig; key: string };
+  /** Gives up what the caller has read of that run's source, so that it is not read again. Called once. */
+  takeRunSource?(): SourceSnapshot | undefined;
   log: Log;
 }
 
@@ -87,11 +90,16 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       await Promise.all([cluster?.close(), stopThreads()]);
     }
   };
+  const offerRunSource = async (): Promise<void> => {
+    const snapshot = options.takeRunSource?.();
+    if (snapshot) await data.call.offerSource(snapshot);
+  };
   const adopt = async (): Promise<string | undefined> =>
     options.run && registry.adopt(options.run.config, options.run.key);
 
   try {
     const entries = await store.call.listRuns();
+    await offerRunSource();
     for (const folder of options.dataFolders ?? []) offerSource(registry.sources, folder);
     // Alone, it takes its runs before it listens, so that whoever finds it healthy finds them too.
     for (const entry of cluster ? [] : entries) await registry.take(entry);

@@ -77,7 +77,6 @@ export async function serve(options: ServeOptions): Promise<void> {
   const runSource = runPath === undefined ? undefined : await onDisk.open(runPath);
   for (const path of new Set(dataFolders))
     await checkSource(path === runSource?.path ? runSource : await Source.open(path));
-  runSource?.release();
   const { cert, key } = options;
   if ((cert === undefined) !== (key === undefined)) throw new InputError('--cert and --key go together');
 
@@ -90,6 +89,11 @@ export async function serve(options: ServeOptions): Promise<void> {
     dataFolders,
     https: cert && key ? { files: { cert, key } } : options.https ? {} : undefined,
     run,
+    takeRunSource() {
+      const snapshot = runSource?.snapshot();
+      runSource?.release();
+      return snapshot;
+    },
     log,
   });
   const stopping = interrupted();
