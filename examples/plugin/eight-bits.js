@@ -1,4 +1,4 @@
-// A stage of one's own: an upload with one byte for each weight.
+// A custom stage: an upload that quantises each weight's change to one byte.
 //
 //   tabflock simulate examples/plugin/eight-bits.yaml --plugin examples/plugin/eight-bits.js
 

@@ -1,4 +1,4 @@
-// Stages of the user's own. Their files are listed in the environment, which every new thread inherits.
+// Loads plugin files. Their paths are kept in an environment variable, so that every new thread inherits them.
 
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -11,7 +11,7 @@ export function offeredPlugins(): string[] {
   return JSON.parse(process.env[VARIABLE] ?? '[]');
 }
 
-/** For the start of a thread. */
+/** Registers the process's plugins in this thread. Each thread calls it as it starts. */
 export async function loadPlugins(): Promise<void> {
   for (const file of offeredPlugins()) {
     try {
@@ -22,6 +22,7 @@ export async function loadPlugins(): Promise<void> {
   }
 }
 
+/** Sets the plugins of the process, and registers them in this thread. */
 export function usePlugins(files: string[]): Promise<void> {
   process.env[VARIABLE] = JSON.stringify(files.map((file) => resolve(file)));
   return loadPlugins();

@@ -1,4 +1,4 @@
-// How a folder tells the registry about its stages and presets.
+// The types with which an algorithm declares its stages and presets.
 
 import type {
   LocalConfig,
@@ -14,27 +14,27 @@ import type { z } from 'zod';
 
 export type Options = Record<string, unknown>;
 
-/** What a stage can say about itself, so that others need not know it by name. */
+/** A property that a stage declares, so that other stages can check for it without knowing its name. */
 export type Trait =
-  /** A sampler that draws a favoured stratum apart from the rest. */
+  /** A sampler that draws a preferred group of clients separately from the rest. */
   | 'strata'
   /** A sampler that gives every counted client the same weight. */
   | 'equal weights'
   /** An aggregator that honours `Update.span`. */
   | 'spans'
-  /** A server step that gives a code, from which clients can make the step again. */
+  /** A server step that encodes its step, so that clients can replay it. */
   | 'coded steps'
   /** An upload that leaves most weights at 0. */
   | 'mostly zeros'
   /** A stage that counts every client the same, whatever weight the sampler gives it. */
   | 'own weights'
-  /** An aggregator that hides who took part, and so can use a secret draw. */
+  /** An aggregator that adds noise to hide who took part, and so can use secret sampling. */
   | 'central noise'
   /** An upload that owns a mask over the kernels. */
   | 'masked'
   /** An upload whose brief says how many weights of each kernel are about to be dropped. */
   | 'swaps'
-  /** An upload that sets the weights itself, which no replay of steps could follow. */
+  /** An upload that changes the weights directly, so that replaying the steps cannot reproduce the model. */
   | 'reshapes'
   /** An upload that tells a client which channels to compute. */
   | 'drops channels'
@@ -79,9 +79,9 @@ export interface StageDefinition<
   sends?(options: Complete): string[];
   /** For a stage that adds noise: the privacy that this gives. */
   privacy?(options: Complete, run: RunShape): Privacy;
-  /** For a protocol: the other stages that it has a use for. Rounds use all. */
+  /** For a protocol: the other kinds of stage that it uses. By default, all. */
   uses?: StageKind[];
-  /** Whether what it sends says something of each single example. */
+  /** Whether it sends data about individual examples, which needs the participant's consent. */
   revealing?: boolean;
   /** For a network: how it changes the model. */
   variant?(options: Complete): ModelVariant;
@@ -89,7 +89,7 @@ export interface StageDefinition<
   create(options: Complete, context: PipelineContext): Pipeline[Kind];
 }
 
-/** Only infers the types. */
+/** Returns its argument, and exists only to infer the types. */
 export function defineStage<
   Kind extends StageKind,
   Schema extends z.ZodObject,
@@ -115,12 +115,12 @@ export interface Preset {
   name: string;
   title: string;
   summary: string;
-  /** Where a run file names none. */
+  /** The default for `local.optimizer`. */
   optimizer?: 'adam';
   stages: { [Kind in StageKind]: StageChoice<Kind> };
 }
 
-/** All that one folder adds. */
+/** The stages and presets of one algorithm's folder. */
 export interface Family {
   stages: StageDefinition[];
   presets: Preset[];

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { StageDefinition } from './definition.ts';
 import { forEachKind, PRESETS, STAGES } from './registry.ts';
 
-/** Every option that one of `stages` has. A name that several use takes what any of them takes. */
+/** The options of all `stages`. An option that several share accepts the union of their types. */
 function optionsOf(stages: StageDefinition[]): z.ZodRawShape {
   const entries = stages.flatMap(({ options }) => Object.entries<z.ZodType>(options.shape));
   const choices = (key: string): z.ZodType[] => [
@@ -11,7 +11,7 @@ function optionsOf(stages: StageDefinition[]): z.ZodRawShape {
   return Object.fromEntries(entries.map(([key]) => [key, z.union(choices(key)).optional()]));
 }
 
-/** The forms of a run file's `method`. */
+/** The schema of a run file's `method`: a name, or a name with options and stages. */
 export function methodSchema(): z.ZodType {
   const name = z.enum(PRESETS.map((preset) => preset.name));
   const slots = forEachKind((kind) => {

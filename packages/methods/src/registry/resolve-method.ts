@@ -83,7 +83,7 @@ function refuseUnused(slots: CompleteSlot[], common: Options, setting: Setting):
   }
 }
 
-/** Spells out a run file's `method`, or throws an `InputError` that says what is wrong with it. */
+/** Expands a run file's `method` into a recipe, or throws an `InputError` that says what is wrong with it. */
 export function resolveMethod({
   method,
   clientsPerRound,
@@ -139,7 +139,7 @@ const namesSchema = z.looseObject({
   local: z.looseObject({}).optional(),
 });
 
-/** A run file as it was written, with what its method changes of the defaults. */
+/** Adds the preset's default optimiser to an unparsed run file that names none. */
 export function withMethodDefaults(runFile: unknown): unknown {
   const { method, local } = namesSchema.safeParse(runFile).data ?? {};
   const optimizer = PRESETS.find(({ name }) => name === method)?.optimizer;
