@@ -8,7 +8,7 @@ import { examples, redisOption, withPlugins } from './shared-options.ts';
 function withReadOptions(command: Command): Command {
   return command
     .addOption(
-      new Option('--decimal <mark>', 'the decimal mark, where a table does not show it').choices([
+      new Option('--decimal <mark>', 'the decimal mark, where it cannot be detected').choices([
         'point',
         'comma',
       ]),
@@ -18,9 +18,9 @@ function withReadOptions(command: Command): Command {
     )
     .option('--header', 'the first row names the columns (default: detected)')
     .option('--no-header', 'the first row is data')
-    .option('--by-order', 'take the columns by their order, whatever their names')
-    .option('--encoding <name>', 'of a file that is not Unicode (default: windows-1252)')
-    .option('--sheet <name>', 'of a workbook that has several');
+    .option('--by-order', 'match columns by position instead of by name')
+    .option('--encoding <name>', 'the encoding of a file that is not Unicode (default: windows-1252)')
+    .option('--sheet <name>', 'the sheet to read, if a workbook has several');
 }
 
 const threadsOption = (): Option =>
@@ -41,11 +41,20 @@ function withExperimentOptions(command: Command): Command {
   return withSimulationOptions(command)
     .option(
       '--seeds <a,b,c>',
-      'run each with these seeds, and report medians',
+      'repeat each run with these seeds, and report medians',
       listOf(wholeNumber(0, 0xffffffff)),
     )
-    .option('--target <share>', 'report the cost until the mean of 5 evaluations reaches this', share)
-    .addOption(new Option('--metric <name>', 'what the target is for').choices(['accuracy', 'classAccuracy']))
+    .option(
+      '--target <share>',
+      'report the cost to reach this score, taken as the mean of 5 evaluations',
+      share,
+    )
+    .addOption(
+      new Option('--metric <name>', 'the metric that --target applies to').choices([
+        'accuracy',
+        'classAccuracy',
+      ]),
+    )
     .option('--stop-at-target', 'end each run when it reaches the target')
     .option('--no-stop-at-target', 'run every round, whatever the run file says');
 }
@@ -62,8 +71,11 @@ export function buildProgram(): Command {
   withReadOptions(withPlugins(program.command('join')))
     .description('take part in a run without a browser, until it ends')
     .argument('<url>', "a run's join link, or a coordinator's address for its newest open run")
-    .option('--count <n>', 'participants to run', wholeNumber(1, 10_000), 1)
-    .option('--data <path>', 'a file or folder to train on, shared out among them (default: served shards)')
+    .option('--count <n>', 'number of participants to start', wholeNumber(1, 10_000), 1)
+    .option(
+      '--data <path>',
+      'a file or folder to train on, split among the participants (default: shards from the coordinator)',
+    )
     .option('--share-features', "agree to a run that uploads each example's label and features")
     .addHelpText('after', '\nIt follows HTTPS_PROXY, HTTP_PROXY and NO_PROXY.')
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
@@ -81,11 +93,12 @@ export function buildProgram(): Command {
       "methods, or variants that the file names (default: all its variants); the file's own method keeps its options",
     )
     .addOption(
-      new Option('--redis-url <url>', 'hand the runs to "tabflock worker" processes on this Redis').conflicts(
-        ['threads'],
-      ),
+      new Option(
+        '--redis-url <url>',
+        'queue the runs for "tabflock worker" processes on this Redis',
+      ).conflicts(['threads']),
     )
-    .option('--rates <a,b,c>', 'try each at these learning rates', listOf(positive))
+    .option('--rates <a,b,c>', 'try each method at these learning rates', listOf(positive))
     .addHelpText(
       'after',
       examples(
@@ -96,7 +109,7 @@ export function buildProgram(): Command {
     .action(async (file, options) => (await import('./commands/compare.ts')).compare(file, options));
 
   withPlugins(program.command('worker'))
-    .description('simulate the runs that "compare --redis-url" hands out, until it is stopped')
+    .description('simulate the runs that "compare --redis-url" queues, until it is stopped')
     .addOption(redisOption().makeOptionMandatory())
     .addOption(threadsOption())
     .action(async (options) => (await import('./commands/worker.ts')).work(options));
@@ -111,7 +124,7 @@ export function buildProgram(): Command {
       [1, 2, 3, 4, 6, 8, 12],
     )
     .option('--density <a,b,c>', 'values of density to consider', listOf(share), [0.1, 0.2, 0.4, 0.8])
-    .option('--shortlist <n>', 'the most settings to simulate', wholeNumber(1, 1000), 6)
+    .option('--shortlist <n>', 'the maximum number of settings to simulate', wholeNumber(1, 1000), 6)
     .option(
       '--rounds <n>',
       "rounds in each simulation (default: the file's, at most 30)",
@@ -140,8 +153,7 @@ export function buildProgram(): Command {
     .option('--json', 'print one JSON value')
     .action(async (path, options) => (await import('./commands/inspect.ts')).inspect(path, options));
 
-  program
-    .command('methods')
+  withPlugins(program.command('methods'))
     .description('list the methods and their options')
     .option('--json', 'print one JSON value')
     .action(async (options) => (await import('./commands/methods.ts')).methods(options));

@@ -1,16 +1,30 @@
-import type {
-  LocalRule,
-  ModelVariant,
-  Pipeline,
-  Recipe,
-  StageContext,
-  StageKind,
-  StageSetting,
+import {
+  InputError,
+  type LocalRule,
+  type ModelVariant,
+  type Pipeline,
+  type Protocol,
+  type Recipe,
+  type StageContext,
+  type StageKind,
+  type StageSetting,
 } from '@tabflock/core';
 import { stackRules } from '../stages/stack-rules.ts';
+import { refuseMissingStages } from './recipe-stages.ts';
 import { completeOptions, findStage, forEachKind } from './registry.ts';
 
+const PROTOCOL_MEMBERS = { mostBytes: 'number', hub: 'function', visit: 'function' };
+
+/** A plugin's protocol has had no type check, and without `mostBytes` its messages would have no size limit. */
+function checkProtocol(protocol: Protocol, name: string): void {
+  for (const [member, type] of Object.entries(PROTOCOL_MEMBERS)) {
+    if (typeof Reflect.get(protocol, member) !== type)
+      throw new InputError(`the ${name} protocol needs ${member}, a ${type}, in what its create returns`);
+  }
+}
+
 export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
+  refuseMissingStages(recipe);
   const build = (kind: StageKind, { name, options }: StageSetting): Pipeline[StageKind] => {
     const stage = findStage(kind, name);
     // A recipe comes from the store or the network, so its options are checked again.
@@ -19,6 +33,7 @@ export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
   };
   // The casts hold because `findStage` returns only stages of the kind asked for.
   const pipeline = forEachKind((kind) => build(kind, recipe.stages[kind])) as Pipeline;
+  if (pipeline.protocol) checkProtocol(pipeline.protocol, recipe.stages.protocol.name);
   for (const rule of recipe.furtherRules ?? []) {
     pipeline.localRule = stackRules(pipeline.localRule, build('localRule', rule) as LocalRule);
   }

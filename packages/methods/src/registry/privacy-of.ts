@@ -1,16 +1,16 @@
-import { type Privacy, type Recipe, type RunConfig, STAGE_KINDS } from '@tabflock/core';
-import { findStage } from './registry.ts';
+import type { Privacy, Recipe, RunConfig } from '@tabflock/core';
+import { loadedStages } from './recipe-stages.ts';
 
 type Run = { recipe: Recipe; config: Pick<RunConfig, 'clientsPerRound' | 'minClients'> };
 
-/** What the stage that adds noise promises, if there is one. */
-export function privacyOf({ recipe: { stages }, config }: Run): Privacy | undefined {
-  return STAGE_KINDS.map((kind) =>
-    findStage(kind, stages[kind].name).privacy?.(stages[kind].options, { ...config, stages }),
-  ).find(Boolean);
+/** The differential privacy that a run gives, if one of its stages adds noise. */
+export function privacyOf({ recipe, config }: Run): Privacy | undefined {
+  return loadedStages(recipe)
+    .map(({ stage, options }) => stage.privacy?.(options, { ...config, stages: recipe.stages }))
+    .find(Boolean);
 }
 
-/** The run as it is played: it ends early where its budget does. */
+/** Caps `rounds` at the number that the privacy budget allows. */
 export function withinBudget(config: RunConfig, privacy?: Privacy): RunConfig {
   return { ...config, rounds: Math.min(config.rounds, privacy?.rounds ?? config.rounds) };
 }

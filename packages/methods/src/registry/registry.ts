@@ -33,7 +33,7 @@ import { terngrad } from '../algorithms/terngrad/index.ts';
 import { topk } from '../algorithms/topk/index.ts';
 import type { Family, Options, Preset, StageDefinition } from './definition.ts';
 
-/** By the problem that they solve, and the main ones first. */
+/** The methods, grouped by the problem that they solve. The main ones come first. */
 const GROUPS: Record<string, Family[]> = {
   'Start here': [fedavg, lean, gluefl, qsfl, fedmrn],
   'A few steady machines': [sparta, cser, decentralizedAdam],
@@ -58,7 +58,10 @@ const GROUPS: Record<string, Family[]> = {
 
 const FAMILIES = Object.values(GROUPS).flat();
 
-export const PRESETS: (Preset & { group: string })[] = Object.entries(GROUPS).flatMap(([group, families]) =>
+export type GroupedPreset = Preset & { group: string };
+
+/** Plugins append to this list and to `STAGES`. */
+export const PRESETS: GroupedPreset[] = Object.entries(GROUPS).flatMap(([group, families]) =>
   families.flatMap(({ presets }) => presets.map((preset) => ({ ...preset, group }))),
 );
 export const STAGES: StageDefinition[] = FAMILIES.flatMap(({ stages }) => stages);
@@ -67,24 +70,24 @@ function findNamed<Entry extends { name: string }>(entries: Entry[], name: strin
   const found = entries.find((entry) => entry.name === name);
   if (found) return found;
   const known = entries.map((entry) => entry.name).join(', ');
-  throw new InputError(`unknown ${noun} "${name}"; choose one of ${known}`);
+  throw new InputError(`unknown ${noun} "${name}"; choose one of ${known}; or load the plugin that adds it`);
 }
 
 export function findPreset(name: string): Preset {
   return findNamed(PRESETS, name, 'method');
 }
 
-export function findStage(kind: StageKind, name: string): StageDefinition {
+export function findStage(kind: StageKind, name: string, known = STAGES): StageDefinition {
   return findNamed(
-    STAGES.filter((stage) => stage.kind === kind),
+    known.filter((stage) => stage.kind === kind),
     name,
     kind,
   );
 }
 
-/** The kinds of stage that take part under a protocol. */
-export function kindsUnder(protocol: string): StageKind[] {
-  const { uses } = findStage('protocol', protocol);
+/** The kinds of stage that a protocol uses, itself included. */
+export function kindsUnder(protocol: string, known = STAGES): StageKind[] {
+  const { uses } = findStage('protocol', protocol, known);
   return STAGE_KINDS.filter((kind) => kind === 'protocol' || (uses?.includes(kind) ?? true));
 }
 
