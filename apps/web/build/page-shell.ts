@@ -4,7 +4,7 @@ import { buildSync } from 'esbuild';
 import type { Plugin } from 'vite';
 import { MIN_BROWSERS } from '../../../packages/core/src/browsers.ts';
 
-/** On show until a page has started, and so for good if its code never arrives. */
+/** Shown until the page's code starts. It stays if that code never loads. */
 const PLACEHOLDER = `<main class="placeholder"><h1>Loading Tabflock</h1><p>If this message stays, check the connection and reload the page.</p><p>Tabflock needs at least ${MIN_BROWSERS}.</p></main>`;
 
 /** Gives every page its placeholder, the path of the coordinator's root, and the check for old browsers. */
@@ -22,12 +22,12 @@ export function pageShell(): Plugin {
     generateBundle() {
       this.emitFile({ type: 'asset', fileName, source });
     },
-    transformIndexHtml: (html) =>
-      html
-        .replace(
-          '<title>',
-          `<meta name="tabflock-root" content="./" /><script defer src="./${fileName}"></script><title>`,
-        )
-        .replace('<div id="root">', `$&${PLACEHOLDER}`),
+    transformIndexHtml: (html, { server }) => {
+      // The dev server emits no assets.
+      const check = server ? '' : `<script defer src="./${fileName}"></script>`;
+      return html
+        .replace('<title>', `<meta name="tabflock-root" content="./" />${check}<title>`)
+        .replace('<div id="root">', `$&${PLACEHOLDER}`);
+    },
   };
 }
