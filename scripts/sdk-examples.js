@@ -1,11 +1,11 @@
-// Compiles the examples of docs/programming.md in a project that has the package installed.
+// Compiles the examples of docs/reference/sdk.md in a project that has the package installed.
 
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './run-step.js';
 
-const page = readFileSync(join(root, 'docs/programming.md'), 'utf8');
+const page = readFileSync(join(root, 'docs/reference/sdk.md'), 'utf8');
 const examples = [...page.matchAll(/```[jt]s\n(.*?)```/gs)].map(([, code]) => code);
 const inPage = examples.filter((code) => code.includes("from 'tabflock/browser'"));
 const inNode = examples.filter((code) => !inPage.includes(code));

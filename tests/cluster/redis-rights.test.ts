@@ -21,7 +21,7 @@ afterAll(() => {
 /** The user of that name in the manual. `allow` gives it those rights, with some changes. */
 function documentedUser(name) {
   const [, rights] = new RegExp(`ACL SETUSER ${name} on >PASSWORD (.*)`).exec(
-    readFileSync('docs/scaling.md', 'utf8'),
+    readFileSync('docs/guides/scaling.md', 'utf8'),
   );
   return {
     rights,

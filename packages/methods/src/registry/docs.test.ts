@@ -1,12 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { InputError, parseRunConfig } from '@tabflock/core';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { listMethods, resolveMethod } from '../index.ts';
 import { STAGES } from './registry.ts';
 
-const page = ['methods', 'baselines', 'security', 'sparse', 'protocols']
-  .map((name) => readFileSync(new URL(`../../../../docs/${name}.md`, import.meta.url), 'utf8'))
+const folder = new URL('../../../../docs/methods/', import.meta.url);
+const page = readdirSync(folder)
+  .map((name) => readFileSync(new URL(name, folder), 'utf8'))
   .join('\n');
 const matchesOf = (pattern) => [...page.matchAll(pattern)].map(([, text]) => text);
 const resolve = (yaml) => resolveMethod(parseRunConfig({ data: 'mnist', ...parse(yaml) }));
@@ -18,7 +19,7 @@ test('every YAML example resolves', () => {
 });
 
 test('every method shown as refused is refused', () => {
-  const methods = matchesOf(/^\| `(\{.*?\})` \|/gm);
+  const methods = matchesOf(/^\| `(\{.*?\})` +\|/gm);
   expect(methods).not.toEqual([]);
   for (const method of methods) expect(() => resolve(`method: ${method}`), method).toThrow(InputError);
 });
