@@ -1,7 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { filesIn, inMemory } from '@tabflock/data/own';
 import { expect, onTestFinished, test } from 'vitest';
 import { runCommand, startCommand } from '../support/command.ts';
+import { joinScripted } from '../support/participants.ts';
 import { expectRefusal, restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const { folder, stripes, serveOn } = restartableStripes();
@@ -31,6 +33,13 @@ test("a live run learns under a plugin's protocol, and waits while the plugin is
   onTestFinished(() => clients.stop());
   await coordinator.untilRun(id, ({ accuracy }) => accuracy > 0.9);
   expect((await runCommand(['join', joinUrl])).stderr).toContain(MISSING);
+  const participant = await joinScripted(coordinator.origin, { id });
+  async function roundsShownToParticipant() {
+    const zip = new Uint8Array(await (await participant.request('export')).arrayBuffer());
+    const files = await filesIn([inMemory('export.zip', zip)]);
+    return JSON.parse(new TextDecoder().decode(files['metrics.json'])).rounds.length;
+  }
+  expect(await roundsShownToParticipant()).toBeGreaterThan(0);
 
   await coordinator.stop();
   coordinator = await serveOn('state', [], coordinator);
@@ -39,6 +48,8 @@ test("a live run learns under a plugin's protocol, and waits while the plugin is
   expect((await coordinator.api('GET', `/api/join/${id}`)).method.summary).toContain(MISSING);
   await expectRefusal(coordinator.request('POST', `/api/runs/${id}/start`), 400, MISSING);
   expect((await coordinator.request('GET', `/api/runs/${id}/export`)).status).toBe(200);
+  // The missing stage might be a private one.
+  expect(await roundsShownToParticipant()).toBe(0);
 
   await coordinator.stop();
   coordinator = await serveOn('state', PLUGIN, coordinator);

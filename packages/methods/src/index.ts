@@ -4,4 +4,5 @@ export { describeRecipe, isRevealing, listMethods } from './registry/describe.ts
 export { methodSchema } from './registry/method-schema.ts';
 export { type Plugin, registerPlugin } from './registry/plugins.ts';
 export { privacyOf, withinBudget } from './registry/privacy-of.ts';
+export { missingStages } from './registry/recipe-stages.ts';
 export { resolveMethod, withMethodDefaults } from './registry/resolve-method.ts';

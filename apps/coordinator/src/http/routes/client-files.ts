@@ -1,6 +1,7 @@
 // What a client may fetch at any time, without being in a round.
 
 import { encodeModel } from '@tabflock/core';
+import { missingStages } from '@tabflock/methods';
 import type { FastifyRequest } from 'fastify';
 import { Meter } from '../../clients/traffic.ts';
 import { HttpError } from '../http-error.ts';
@@ -45,8 +46,12 @@ const FILES: Record<string, ClientFile> = {
   export: {
     summary: 'The latest model, its preprocessing and its metrics',
     type: 'application/zip',
-    // A round's record tells how many took part, which the privacy accounting takes to be secret.
-    load: ({ run }) => run.data.exported(run.privacy ? [] : run.history.rounds),
+    load({ run }) {
+      // A round's record tells how many took part, which the privacy accounting takes to be secret.
+      // A stage whose plugin is not loaded may be the one that makes the run private.
+      const mayBePrivate = run.privacy || missingStages(run.definition.recipe);
+      return run.data.exported(mayBePrivate ? [] : run.history.rounds);
+    },
   },
 };
 
