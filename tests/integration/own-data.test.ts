@@ -27,6 +27,22 @@ const withTable = (run, count, seed) =>
 const finish = async (run, ...seeds) =>
   Promise.all(seeds.map(async (seed) => (await withTable(run, 200, seed)).done));
 
+test('a simulation of that run is scored by its clients too, at the cost of their messages', async () => {
+  const run = { ...RUN, rounds: 3, data: { ...RUN.data, clients: 2 } };
+  writeFileSync(at('own.json'), JSON.stringify(run));
+  writeFileSync(at('served.json'), JSON.stringify({ ...run, data: { ...run.data, source: 'ward.csv' } }));
+  const json = async (...args) => JSON.parse((await tabflock(...args, '--json')).stdout);
+  const [served, own, compared] = await Promise.all([
+    json('simulate', 'served.json'),
+    json('simulate', 'own.json', '--data', 'ward.csv'),
+    json('compare', 'own.json', '--data', 'ward.csv', '--methods', 'fedavg'),
+  ]);
+  expect(own.modelHash).toBe(served.modelHash);
+  expect(own.rounds[2].accuracy).toBe(served.rounds[2].accuracy);
+  expect(own.rounds[2].bytesUp).toBeGreaterThan(served.rounds[2].bytesUp);
+  expect(compared.runs[0].rounds).toEqual(own.rounds);
+});
+
 test('without a test set, clients score each model on what they hold back, and the model is taken home', async () => {
   const run = await coordinator.startRun(RUN);
   const [command] = await Promise.all([tabflock('join', run.joinUrl, '--data', 'ward.csv'), finish(run, 2)]);

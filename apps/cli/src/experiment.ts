@@ -23,6 +23,7 @@ export interface Experiment extends Goal {
   variants: Variant[];
   seeds: number[];
   stopAtTarget: boolean;
+  scoreOnClients: boolean;
 }
 
 function check({ variants, target, stopAtTarget }: Experiment): void {
@@ -41,7 +42,7 @@ export async function runExperiment(
   experiment: Experiment,
   { out, threads, redisUrl }: SimulationOptions,
 ): Promise<Comparison<VariantRun>> {
-  const { name, metric, target, variants, seeds, stopAtTarget } = experiment;
+  const { name, metric, target, variants, seeds, stopAtTarget, scoreOnClients } = experiment;
   check(experiment);
   if (out !== undefined) await prepareFolder(out);
   // Seed by seed, so that an interrupted experiment still has every variant.
@@ -50,6 +51,7 @@ export async function runExperiment(
     title: `[${index + 1}/${planned.length}] ${label}${seeds.length > 1 ? `, seed ${seed}` : ''}`,
     config: { ...config, seed },
     stopAt: stopAtTarget && target !== null ? { metric, target } : undefined,
+    scoreOnClients,
   }));
   const outcomes: (RunResult | string)[] = [];
   const soFar = (): Results<VariantRun> => {

@@ -9,6 +9,7 @@ export interface Job {
   title: string;
   config: RunConfig;
   stopAt?: { metric: Metric; target: number };
+  scoreOnClients?: boolean;
 }
 
 /** Yields each job's result or failure, with its index in the list, in any order. */
@@ -41,10 +42,10 @@ export async function simulateWithProgress(
   }
 }
 
-export function runJob({ title, config, stopAt }: Job, threads?: number): Promise<RunResult> {
+export function runJob({ title, config, stopAt, scoreOnClients }: Job, threads?: number): Promise<RunResult> {
   const stopWhen: SimulateOptions['stopWhen'] =
     stopAt && ((rounds) => firstAt(milestonesOf(rounds, stopAt.metric), stopAt.target) !== undefined);
-  return simulateWithProgress(title, config, { threads, stopWhen });
+  return simulateWithProgress(title, config, { threads, stopWhen, scoreOnClients });
 }
 
 export const onThisMachine = (threads?: number): Runner =>

@@ -148,7 +148,7 @@ export function buildProgram(): Command {
 
   withReadOptions(program.command('inspect'))
     .description('show how a data source is read')
-    .argument('<path>', 'a table, pictures by class, text, IDX or LEAF files, or "mnist"')
+    .argument('<path>', 'a table, images by class, text, IDX or LEAF files, or "mnist"')
     .option('--label <column>', 'the name or number of the column to predict (default: a guess)')
     .option('--json', 'print one JSON value')
     .action(async (path, options) => (await import('./commands/inspect.ts')).inspect(path, options));

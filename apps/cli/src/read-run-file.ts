@@ -13,6 +13,8 @@ export interface RunFile {
   /** As written, before defaults, and without `compare`. */
   contents: Record<string, unknown>;
   compare: CompareSection;
+  /** `--data` stands in for the participants' files, so clients evaluate, as in the live run. */
+  scoreOnClients: boolean;
 }
 
 export async function configOf(file: string, contents: Record<string, unknown>): Promise<RunConfig> {
@@ -48,8 +50,10 @@ export async function readRunFile(file: string, source?: string): Promise<RunFil
       );
     }
     const { compare, ...contents }: Record<string, unknown> = { ...parsed };
+    const scoreOnClients = contents.data instanceof Object && !('source' in contents.data);
     if (source !== undefined) contents.data = withSource(contents.data, source);
-    return { config: await configOf(file, contents), contents, compare: parseCompareSection(compare) };
+    const config = await configOf(file, contents);
+    return { config, contents, compare: parseCompareSection(compare), scoreOnClients };
   } catch (error) {
     throw new InputError(`${file}: ${messageOf(error).trimEnd()}`);
   }

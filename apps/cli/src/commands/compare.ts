@@ -21,7 +21,7 @@ interface CompareOptions extends ExperimentOptions {
 /** Flags override the file's `compare` key. */
 export function settingsOf(
   file: string,
-  { config, contents, compare }: RunFile,
+  { config, contents, compare, scoreOnClients }: RunFile,
   options: ExperimentOptions,
 ): Omit<Experiment, 'variants'> {
   return {
@@ -30,6 +30,7 @@ export function settingsOf(
     target: options.target ?? compare.target ?? null,
     metric: options.metric ?? compare.metric ?? 'accuracy',
     stopAtTarget: options.stopAtTarget ?? compare.stopAtTarget ?? false,
+    scoreOnClients,
   };
 }
 

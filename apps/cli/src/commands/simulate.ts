@@ -29,12 +29,13 @@ export async function simulateFile(
   file: string,
   { json, out, threads, data }: SimulationOptions,
 ): Promise<void> {
-  const { config } = await readRunFile(file, data);
+  const { config, scoreOnClients } = await readRunFile(file, data);
   if (out !== undefined) await prepareFolder(out);
   const model: FileSet = {};
   const onModel = (files: FileSet): void => void Object.assign(model, files);
   const run = await simulateWithProgress(config.method.name, config, {
     threads,
+    scoreOnClients,
     ...(out !== undefined && { onModel }),
   });
   if (out !== undefined) {
