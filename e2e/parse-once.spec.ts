@@ -21,14 +21,12 @@ async function spyOnReads(page) {
   await page.addInitScript(
     `${spy('page')} self.reads = []; self.channel = new BroadcastChannel('reads'); channel.onmessage = ({ data }) => reads.push(data);`,
   );
-  await page
-    .context()
-    .route('**/assets/{reader,training}-worker-*.js', async (route) =>
-      route.fulfill({
-        contentType: 'text/javascript',
-        body: spy('worker') + (await (await route.fetch()).text()),
-      }),
-    );
+  await page.context().route('**/assets/{reader,training}-worker-*.js', async (route) =>
+    route.fulfill({
+      contentType: 'text/javascript',
+      body: spy('worker') + (await (await route.fetch()).text()),
+    }),
+  );
   return () => page.evaluate('reads');
 }
 

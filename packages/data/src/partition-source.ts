@@ -55,7 +55,7 @@ function holdBack(
 function ownersIn({ owners }: Splits): NonNullable<Splits['owners']> {
   if (owners) return owners;
   throw new InputError(
-    'partition "natural" needs data that says whom each example belongs to, and IDX files and pictures do not; ' +
+    'partition "natural" needs data that says whom each example belongs to, and IDX files and image folders do not; ' +
       'use iid, dirichlet or labels',
   );
 }

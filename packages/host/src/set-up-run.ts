@@ -113,9 +113,7 @@ export async function setUpRun(
   const examples = schema ? dataSchemaOf(schema) : splits?.train;
   if (!examples) throw new InputError('the run has neither a data.source nor a data.schema');
   if (!schema && data.own)
-    throw new InputError(
-      `data.own needs tables, pictures or text, and ${data.source} holds IDX or LEAF files`,
-    );
+    throw new InputError(`data.own needs tables, images or text, and ${data.source} holds IDX or LEAF files`);
   const described = { shape: examples.shape, classes: examples.classes, ...(schema && { schema }) };
   const variant = variantOf(resolveMethod(config));
   if (variant && own)

@@ -33,7 +33,7 @@ test.each([
   [{ 'left/cut.png': plain.subarray(0, 60) }, 'left/cut.png cannot be read as a picture'],
   [{ 'right/a.png': plain }, 'its folder "right" is not one of the run\'s classes'],
   [{ 'a.png': plain }, 'a.png is in no folder'],
-  [{ 'a.csv': 'a,b' }, 'there is no picture among "a.csv"'],
+  [{ 'a.csv': 'a,b' }, 'there is no image among "a.csv"'],
   [{ 'a.zip': 'PK' }, 'a.zip is damaged'],
 ])('a fault is named: %#', async (given, message) => {
   await expect(read(given, { schema })).rejects.toThrow(message);

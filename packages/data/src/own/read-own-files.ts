@@ -34,7 +34,7 @@ const NAMES: Record<DataKind, RegExp> = {
   images: /\.(jpe?g|jfif|png|webp|gif|bmp|tiff?|avif|heic)$/i,
   text: /\.(txt|text|md)$/i,
 };
-const WANTED = { table: 'CSV, TSV or xlsx file', images: 'picture', text: 'text file' };
+const WANTED = { table: 'CSV, TSV or xlsx file', images: 'image', text: 'text file' };
 const HINTS = { table: ['label', 'task', 'classes', 'columns', 'owner'], images: ['image'], text: [] };
 const PREVIEW_ROWS = 6;
 
@@ -57,7 +57,7 @@ function filesOfKind(files: InputFile[], kind: DataKind, notes: Notes): InputFil
   const kept = new Set(chosen);
   const others = listed(files.filter((file) => !kept.has(file)).map(({ path }) => path));
   if (chosen.length === 0) throw new InputError(`there is no ${WANTED[kind]}${others && ` among ${others}`}`);
-  if (others) notes.push(`Skipped, as no ${WANTED[kind]}: ${others}.`);
+  if (others) notes.push(`Skipped, because only ${WANTED[kind]}s are read: ${others}.`);
   return chosen;
 }
 

@@ -17,7 +17,7 @@ export interface Subject extends VersionedModel {
   heldBack?: Dataset;
 }
 
-/** A model trained on IDX or LEAF images, such as MNIST, can be tried on pictures too. */
+/** A model trained on IDX or LEAF images, such as MNIST, can be tried on image files too. */
 function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): SchemaOf<'images'> {
   if (!width) throw new InputError('This model takes feature vectors, which cannot be entered here.');
   return { kind: 'images', height, width, channels: channels === 3 ? 3 : 1, classes };
@@ -33,12 +33,12 @@ async function featuresOf(question: Question, spec: ModelSpec): Promise<Dataset[
       (error: unknown) => {
         throw error instanceof UnusableDecoder
           ? error
-          : new InputError('That file cannot be read as a picture.');
+          : new InputError('That file cannot be read as an image.');
       },
     );
     return fitPicture(picture, picturesFor(spec));
   }
-  if (!schema || schema.kind === 'images') throw new InputError('This model takes pictures.');
+  if (!schema || schema.kind === 'images') throw new InputError('This model takes images.');
   return encodeInput(schema, question.typed);
 }
 
