@@ -3,8 +3,11 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { prepareTestBuild } from '../scripts/build/test-build.js';
 import { NODE_BUNDLE } from '../scripts/node-bundle.js';
 import { root } from '../scripts/run-step.js';
+
+prepareTestBuild();
 
 const outdir = join(root, 'node_modules/.cache/bench');
 

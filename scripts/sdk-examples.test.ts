@@ -12,7 +12,9 @@ test('the documented examples compile strictly against the built types', () => {
   writeFileSync(join(project.path, 'package.json'), '{ "type": "module" }');
   // A copy, so that the types cannot reach our development dependencies.
   for (const part of ['package.json', 'dist/types'])
-    cpSync(join(root, part), join(project.path, 'node_modules/tabflock', part), { recursive: true });
+    cpSync(join(process.env.TABFLOCK_TEST_BUILD, part), join(project.path, 'node_modules/tabflock', part), {
+      recursive: true,
+    });
   for (const name of [...Object.keys(dependencies), '@types/node']) {
     const link = join(project.path, 'node_modules', name);
     mkdirSync(dirname(link), { recursive: true });
