@@ -5,8 +5,13 @@ export default defineConfig({
   testDir: 'e2e',
   // Those need Firefox and WebKit too.
   testIgnore: 'e2e/browsers/**',
-  // Every test trains, so a second worker would only slow the first.
-  workers: 1,
+  globalSetup: './e2e/support/global-setup.ts',
+  workers: 2,
+  projects: [
+    { name: 'quick', grepInvert: /@slow/ },
+    // The software GPU takes every core, and has deadlines to meet.
+    { name: 'slow', grep: /@slow/, workers: 1 },
+  ],
   timeout: 90_000,
   expect: { timeout: 20_000 },
   forbidOnly: Boolean(process.env.CI),

@@ -1,11 +1,41 @@
-import { defineConfig } from 'vitest/config';
+import { configDefaults, defineConfig } from 'vitest/config';
+
+const SLOW = '{apps,packages,scripts,tests/integration}/**/*.slow.test.ts';
+/** These compile or simulate with the built package, which takes too long for a unit test. */
+const BUILT = [
+  'scripts/sdk-examples.test.ts',
+  'packages/simulator/src/{simulate,async-simulation,every-preset}.test.ts',
+];
+/** These change nothing global, so one process runs many of them and loads their modules once. */
+const PURE = 'packages/{core,data,methods,report}/**/*.test.ts';
+
+/** Unit tests may start threads, but need no pages. */
+const UNIT = { provide: { buildSteps: ['node'] } };
+
+const project = (name: string, include: string[], exclude: string[] = [], options = {}) => ({
+  extends: true as const,
+  test: {
+    name,
+    include,
+    exclude: [...configDefaults.exclude, ...exclude],
+    globalSetup: 'tests/support/vitest-setup.ts',
+    ...options,
+  },
+});
 
 export default defineConfig({
   test: {
-    include: ['{apps,packages,scripts,tests/integration}/**/*.test.ts'],
     // By default a core is kept free, which on two leaves one.
     maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    projects: [
+      project('unit', [PURE], [SLOW], { ...UNIT, isolate: false }),
+      project('unit-isolated', ['{apps,packages,scripts}/**/*.test.ts'], [SLOW, PURE, ...BUILT], UNIT),
+      project('integration', ['tests/integration/**/*.test.ts', ...BUILT], [SLOW]),
+      project('slow', [SLOW, 'tests/compatibility/**/*.test.ts'], [], { testTimeout: 180_000 }),
+    ],
   },
+  // The copies of the build are no reason to run tests again.
+  server: { watch: { ignored: ['**/.build/**'] } },
 });

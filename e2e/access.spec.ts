@@ -10,6 +10,8 @@ import {
   test,
 } from './support/pages.ts';
 
+test.use({ sharesCoordinator: true });
+
 const HOSTILE = '<img src=x onerror="throw 1">';
 
 test('a private run by invitation: its link, its ε, a revocation, and names that stay text', async ({

@@ -4,9 +4,10 @@ import { serve } from '../tests/support/coordinator.ts';
 import { writeStripes } from '../tests/support/idx.ts';
 import { scratchFolder } from '../tests/support/scratch.ts';
 import { expect, test } from './support/fixtures.ts';
+import { SLOW } from './support/slow.ts';
 import { joinInTab } from './support/tabs.ts';
 
-test('a WebGPU tab trains beside a WebAssembly tab, and their gradients agree', async ({ context }) => {
+test('a WebGPU tab trains beside a WebAssembly tab, and their gradients agree', SLOW, async ({ context }) => {
   test.setTimeout(180_000);
   const scratch = scratchFolder();
   const coordinator = await serve({

@@ -10,6 +10,7 @@ import {
   region,
   test,
 } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
 
 const badge = (page) => page.locator('.run-header .badge');
 
@@ -180,22 +181,26 @@ test('it says when the coordinator is gone, and catches up when it is back', asy
   await expect(page.getByRole('alert')).toHaveCount(0);
 });
 
-test('every method can be chosen, and makes a run as the form leaves it', async ({ coordinator, page }) => {
-  test.slow();
-  const { methods } = await coordinator.api('GET', '/api/catalog');
-  await openDashboard(page, coordinator);
-  for (const { title } of methods) {
-    await page.getByRole('link', { name: 'New run' }).click();
-    await page.getByRole('button', { name: /^Show all/ }).click();
-    await page.getByRole('radio', { name: title, exact: true }).check();
-    await page.getByLabel('Source', { exact: true }).selectOption('stripes');
-    await button(page, 'Create run').click();
-    await expect(heading(page, `${title} on stripes`)).toBeVisible();
-    await page.getByRole('link', { name: 'All runs' }).click();
-  }
-  const runs = await coordinator.api('GET', '/api/runs');
-  expect(runs.map(({ method }) => method).reverse()).toEqual(methods.map(({ name }) => name));
-  expect(runs.filter(({ config }) => config.local.optimizer === 'adam')).toMatchObject([
-    { method: 'decentralized-adam' },
-  ]);
-});
+test(
+  'every method can be chosen, and makes a run as the form leaves it',
+  SLOW,
+  async ({ coordinator, page }) => {
+    test.slow();
+    const { methods } = await coordinator.api('GET', '/api/catalog');
+    await openDashboard(page, coordinator);
+    for (const { title } of methods) {
+      await page.getByRole('link', { name: 'New run' }).click();
+      await page.getByRole('button', { name: /^Show all/ }).click();
+      await page.getByRole('radio', { name: title, exact: true }).check();
+      await page.getByLabel('Source', { exact: true }).selectOption('stripes');
+      await button(page, 'Create run').click();
+      await expect(heading(page, `${title} on stripes`)).toBeVisible();
+      await page.getByRole('link', { name: 'All runs' }).click();
+    }
+    const runs = await coordinator.api('GET', '/api/runs');
+    expect(runs.map(({ method }) => method).reverse()).toEqual(methods.map(({ name }) => name));
+    expect(runs.filter(({ config }) => config.local.optimizer === 'adam')).toMatchObject([
+      { method: 'decentralized-adam' },
+    ]);
+  },
+);

@@ -1,10 +1,14 @@
 import { openWithModule } from '../tests/support/bundle.ts';
 import { expect, test } from './support/fixtures.ts';
+import { SLOW, slowUnless } from './support/slow.ts';
 
 async function call(page, name, ...args) {
   await openWithModule(page, 'e2e/subjects/gpu-faults.ts');
   return page.evaluate(([key, given]) => globalThis.subject[key](...given), [name, args]);
 }
+
+/** A GPU that does not answer is only found out at a real deadline. */
+const isSilence = (fault) => fault.startsWith('no');
 
 const DIFFERS = "its results for this model differ from the processor's";
 const unusable = (why) => `the processor because WebGPU could not be used (${why}`;
@@ -25,13 +29,17 @@ for (const [fault, backend, reason] of [
   ['noReadBack', 'wasm', unusable('it did not finish a trial within 20 seconds).')],
   ['noReadBackAfterCheck', 'wasm', unusable('it did not finish a trial within 20 seconds).')],
 ]) {
-  test(`with the fault ${fault}, the choice is ${backend}`, async ({ page }) => {
-    expect(await call(page, 'choose', fault)).toEqual({
-      backend,
-      reason: expect.stringContaining(`Training uses ${reason}`),
-      works: true,
-    });
-  });
+  test(
+    `with the fault ${fault}, the choice is ${backend}`,
+    slowUnless(!isSilence(fault)),
+    async ({ page }) => {
+      expect(await call(page, 'choose', fault)).toEqual({
+        backend,
+        reason: expect.stringContaining(`Training uses ${reason}`),
+        works: true,
+      });
+    },
+  );
 }
 
 test('a forced GPU whose results differ is an error', async ({ page }) => {
@@ -41,16 +49,22 @@ test('a forced GPU whose results differ is an error', async ({ page }) => {
 });
 
 for (const fault of ['refusedAllocation', 'lateError', 'noReadBack', 'noProgress']) {
-  test(`with the fault ${fault} in training, the jobs are done again on WebAssembly`, async ({ page }) => {
-    const redone = { backend: 'wasm', isRight: true };
-    expect(await call(page, 'trainThrough', fault, 3)).toEqual([redone, redone]);
-  });
+  test(
+    `with the fault ${fault} in training, the jobs are done again on WebAssembly`,
+    slowUnless(!isSilence(fault)),
+    async ({ page }) => {
+      const redone = { backend: 'wasm', isRight: true };
+      expect(await call(page, 'trainThrough', fault, 3)).toEqual([redone, redone]);
+    },
+  );
 }
 
-test('a sound GPU passes the comparison on every kind of model', async ({ page }) => {
+test('a sound GPU passes the comparison on every kind of model', SLOW, async ({ page }) => {
   test.slow();
   await openWithModule(page, 'e2e/subjects/gpu-models.ts');
-  for (const name of await page.evaluate(() => globalThis.subject.names)) {
+  const names = await page.evaluate(() => globalThis.subject.names);
+  expect(names).toContain('cnn-bn');
+  for (const name of names) {
     const reason = await page.evaluate((given) => globalThis.subject.force(given).catch(String), name);
     expect.soft(reason, name).toBe('WebGPU was chosen in the address.');
   }

@@ -1,6 +1,8 @@
 import { formatBytes } from '@tabflock/core';
 import { button, ENDLESS, expect, expectUsable, figure, heading, test } from './support/pages.ts';
 
+test.use({ sharesCoordinator: true });
+
 const main = (page) => page.locator('main');
 const untilRound = (coordinator, id, wanted) => coordinator.untilRun(id, ({ round }) => round >= wanted);
 
@@ -14,6 +16,7 @@ test('it says what leaves the device, joins in one click, pauses and leaves', as
   await expect(heading(page, 'Stripes')).toBeVisible();
   const card = (title) => page.locator('section', { has: heading(page, title) });
   const { sends } = await coordinator.api('GET', `/api/join/${id}`);
+  expect(sends).not.toEqual([]);
   for (const phrase of sends) await expect(card('What leaves this device')).toContainText(phrase);
   await expect(card('What leaves this device').getByText('training loss')).toHaveCount(1);
   await expect(card('What does not')).toContainText('The examples that this tab trains on');

@@ -14,6 +14,9 @@ import {
   openDashboard,
   test,
 } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
+
+test.use({ sharesCoordinator: true });
 
 const TABLES = { ...parse(readFileSync('examples/own-tables.yaml', 'utf8')), minClients: 1, rounds: 2 };
 const never = () => {};
@@ -72,7 +75,7 @@ test('a workbook of 3,000 rows is read under the content security policy', async
   await expect(page.getByRole('list', { name: 'Counts' })).toContainText('3,000 rows');
 });
 
-test('every wait that grows long says so', async ({ context, coordinator, page }) => {
+test('every wait that grows long says so', SLOW, async ({ context, coordinator, page }) => {
   const [tables, stripes] = [await coordinator.startRun(TABLES), await coordinator.startRun(ENDLESS)];
   await context.route('**/assets/{reader,training}-worker-*.js', never);
   await context.route('**/api/runs/*/pause', never);

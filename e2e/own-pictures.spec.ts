@@ -2,6 +2,8 @@ import { dense, filesOf, layer } from '../packages/training/src/testing/keras-fi
 import { pictureFiles, zipOf } from '../tests/support/own-files.ts';
 import { button, expect, giveFile, openDashboard, region, test } from './support/pages.ts';
 
+test.use({ sharesCoordinator: true });
+
 test('an uploaded model learns from a zip file of pictures, and is tried from the dashboard', async ({
   coordinator,
   page,

@@ -13,6 +13,8 @@ import {
   test,
 } from './support/pages.ts';
 
+test.use({ sharesCoordinator: true });
+
 const RUN = parse(readFileSync('examples/own-tables.yaml', 'utf8'));
 
 test('an organiser describes a table from a sample, and only the schema is stored', async ({

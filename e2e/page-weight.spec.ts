@@ -1,5 +1,7 @@
 import { button, ENDLESS, expect, expectUsable, test } from './support/pages.ts';
 
+test.use({ sharesCoordinator: true });
+
 test('the join page is usable on little JavaScript, and then fetches only its own backend', async ({
   coordinator,
   context,

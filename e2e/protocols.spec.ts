@@ -1,5 +1,8 @@
 import { button, expect, expectUsable, figure, openDashboard, test } from './support/pages.ts';
+import { slowUnless } from './support/slow.ts';
 import { joinInTab } from './support/tabs.ts';
+
+test.use({ sharesCoordinator: true });
 
 const runOf = (method, keys) => ({
   data: { source: 'stripes', clients: 2 },
@@ -26,16 +29,20 @@ for (const [name, options, hasReplicas] of [
   ['fedsep', { length: 2048 }],
   ['fedsep-sub'],
 ]) {
-  test(`two tabs learn under ${name}`, async ({ coordinator, context, page }) => {
-    const run = await coordinator.startRun(runOf({ name, ...options }));
-    await openDashboard(page, coordinator, `/runs/${run.id}`);
-    const tabs = await Promise.all([joinInTab(context, run), joinInTab(context, run)]);
-    await expectToLearn(coordinator, run);
-    for (const tab of tabs) await expect(tab.locator('main')).toHaveAttribute('data-phase', 'ended');
-    await expect(page.getByText('6 of 6')).toBeVisible();
-    await expect(figure(page, 'Drift')).toHaveCount(hasReplicas ? 1 : 0);
-    await expect(page.getByText('Topology', { exact: true })).toHaveCount(hasReplicas ? 1 : 0);
-  });
+  test(
+    `two tabs learn under ${name}`,
+    slowUnless(['sparta', 'fedbuff'].includes(name)),
+    async ({ coordinator, context, page }) => {
+      const run = await coordinator.startRun(runOf({ name, ...options }));
+      await openDashboard(page, coordinator, `/runs/${run.id}`);
+      const tabs = await Promise.all([joinInTab(context, run), joinInTab(context, run)]);
+      await expectToLearn(coordinator, run);
+      for (const tab of tabs) await expect(tab.locator('main')).toHaveAttribute('data-phase', 'ended');
+      await expect(page.getByText('6 of 6')).toBeVisible();
+      await expect(figure(page, 'Drift')).toHaveCount(hasReplicas ? 1 : 0);
+      await expect(page.getByText('Topology', { exact: true })).toHaveCount(hasReplicas ? 1 : 0);
+    },
+  );
 }
 
 test('group knowledge transfer warns, and waits for a press even when told to join at once', async ({

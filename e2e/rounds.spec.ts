@@ -1,28 +1,31 @@
-import { expect, test } from './support/fixtures.ts';
+import { expect, test } from './support/pages.ts';
+import { slowUnless } from './support/slow.ts';
 import { joinInTab } from './support/tabs.ts';
 
-for (const method of ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns']) {
-  test(`three tabs finish a run under ${method} while the dashboard follows`, async ({
-    coordinator,
-    context,
-    page,
-  }) => {
-    const run = await coordinator.startRun({ data: 'mnist', method, rounds: 8, clientsPerRound: 3 });
-    await page.goto(coordinator.dashboardUrl.replace('/admin', `/admin/runs/${run.id}`));
-    await expect(page.getByText('0 of 8')).toBeVisible();
+test.use({ sharesCoordinator: true });
 
-    const tabs = await Promise.all([0, 1, 2].map(() => joinInTab(context, run)));
-    const done = await coordinator.untilRun(
-      run.id,
-      (it) => it.status === 'finished' && it.rounds[7].accuracy,
-    );
-    const { accuracy } = done.rounds[7];
-    expect(accuracy).toBeGreaterThan(0.5);
-    expect(done.rounds.map(({ invited }) => invited)).toEqual(Array(8).fill(3));
-    await expect(page.getByText('8 of 8')).toBeVisible();
-    await expect(page.getByText(`${(accuracy * 100).toFixed(1)}%`).first()).toBeVisible();
-    for (const tab of tabs) await expect(tab.locator('main')).toHaveAttribute('data-phase', 'ended');
-  });
+for (const method of ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns']) {
+  test(
+    `three tabs finish a run under ${method} while the dashboard follows`,
+    slowUnless(method === 'fedavg'),
+    async ({ coordinator, context, page }) => {
+      const run = await coordinator.startRun({ data: 'mnist', method, rounds: 8, clientsPerRound: 3 });
+      await page.goto(coordinator.dashboardUrl.replace('/admin', `/admin/runs/${run.id}`));
+      await expect(page.getByText('0 of 8')).toBeVisible();
+
+      const tabs = await Promise.all([0, 1, 2].map(() => joinInTab(context, run)));
+      const done = await coordinator.untilRun(
+        run.id,
+        (it) => it.status === 'finished' && it.rounds[7].accuracy,
+      );
+      const { accuracy } = done.rounds[7];
+      expect(accuracy).toBeGreaterThan(0.5);
+      expect(done.rounds.map(({ invited }) => invited)).toEqual(Array(8).fill(3));
+      await expect(page.getByText('8 of 8')).toBeVisible();
+      await expect(page.getByText(`${(accuracy * 100).toFixed(1)}%`).first()).toBeVisible();
+      for (const tab of tabs) await expect(tab.locator('main')).toHaveAttribute('data-phase', 'ended');
+    },
+  );
 }
 
 test('a tab closed in mid-round does not stall the run', async ({ coordinator, context }) => {

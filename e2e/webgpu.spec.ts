@@ -1,5 +1,6 @@
 import { openWithModule } from '../tests/support/bundle.ts';
 import { ENDLESS, expect, test } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
 
 test('a round on WebGPU reads back once, never synchronously, and compiles nothing again', async ({
   page,
@@ -20,7 +21,7 @@ test('a round on WebGPU reads back once, never synchronously, and compiles nothi
   }
 });
 
-test('scoring and probing read back once, and give the values of WebAssembly', async ({ page }) => {
+test('scoring and probing read back once, and give the values of WebAssembly', SLOW, async ({ page }) => {
   await openWithModule(page, 'e2e/subjects/webgpu.ts');
   const call = (...args) => page.evaluate((given) => globalThis.subject.call(...given), args);
   const once = { backend: 'webgpu', readBacks: 1, synchronousReads: 0, gap: expect.closeTo(0, 3) };
@@ -29,40 +30,48 @@ test('scoring and probing read back once, and give the values of WebAssembly', a
   expect(await call('probe', 'cnn-bn', 8, 3)).toMatchObject(once);
 });
 
-test('outputs too many to hold on the GPU are read back in pieces', async ({ page }) => {
+test('outputs too many to hold on the GPU are read back in pieces', SLOW, async ({ page }) => {
   await openWithModule(page, 'e2e/subjects/webgpu.ts');
   const result = await page.evaluate(() => globalThis.subject.call('outputs', 'table-mlp', 1100, 4096));
   expect(result).toMatchObject({ backend: 'webgpu', readBacks: 2, gap: expect.closeTo(0, 3) });
 });
 
-test('an optimiser under stacked local rules takes the same steps on WebGPU, without reading back', async ({
-  page,
-}) => {
-  await openWithModule(page, 'e2e/subjects/webgpu.ts');
-  const localRule = ['proximal', 'ham', { name: 'lookahead', cycle: 2, adaptiveRate: true }];
-  const given = [{ name: 'fedavg', localRule }, 3, { momentum: 0.9, weightDecay: 0.01, learningRate: 0.02 }];
-  const result = await page.evaluate((args) => globalThis.subject.round(...args), given);
-  expect(result).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0 });
-  expect(result.gap).toBeLessThan(0.01);
-});
+test(
+  'an optimiser under stacked local rules takes the same steps on WebGPU, without reading back',
+  SLOW,
+  async ({ page }) => {
+    await openWithModule(page, 'e2e/subjects/webgpu.ts');
+    const localRule = ['proximal', 'ham', { name: 'lookahead', cycle: 2, adaptiveRate: true }];
+    const given = [
+      { name: 'fedavg', localRule },
+      3,
+      { momentum: 0.9, weightDecay: 0.01, learningRate: 0.02 },
+    ];
+    const result = await page.evaluate((args) => globalThis.subject.round(...args), given);
+    expect(result).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0 });
+    expect(result.gap).toBeLessThan(0.01);
+  },
+);
 
-test('sparse methods and other networks take the same steps on WebGPU as on our kernels', async ({
-  page,
-}) => {
-  test.slow();
-  await openWithModule(page, 'e2e/subjects/webgpu.ts');
-  const models = {
-    cnn: ['sparseopt', 'fedmef', 'feddrop', 'fully-sparse-training'],
-    'table-mlp': ['rigl', 'shuffled-blocks', 'neurotrails', 'd-gating', 'ds-rnn'],
-  };
-  for (const [model, methods] of Object.entries(models)) {
-    for (const method of methods) {
-      const given = [method, 2, {}, method === 'sparseopt' ? 'cnn-bn' : model];
-      const { backend, gap } = await page.evaluate((args) => globalThis.subject.round(...args), given);
-      expect([method, backend, gap]).toEqual([method, 'webgpu', expect.closeTo(0, 2)]);
+test(
+  'sparse methods and other networks take the same steps on WebGPU as on our kernels',
+  SLOW,
+  async ({ page }) => {
+    test.slow();
+    await openWithModule(page, 'e2e/subjects/webgpu.ts');
+    const models = {
+      cnn: ['sparseopt', 'fedmef', 'feddrop', 'fully-sparse-training'],
+      'table-mlp': ['rigl', 'shuffled-blocks', 'neurotrails', 'd-gating', 'ds-rnn'],
+    };
+    for (const [model, methods] of Object.entries(models)) {
+      for (const method of methods) {
+        const given = [method, 2, {}, method === 'sparseopt' ? 'cnn-bn' : model];
+        const { backend, gap } = await page.evaluate((args) => globalThis.subject.round(...args), given);
+        expect([method, backend, gap]).toEqual([method, 'webgpu', expect.closeTo(0, 2)]);
+      }
     }
-  }
-});
+  },
+);
 
 test('a tab that loses its GPU goes on with WebAssembly, as the same client', async ({
   coordinator,

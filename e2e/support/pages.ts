@@ -1,8 +1,6 @@
 import AxeBuilder from '@axe-core/playwright';
-import { serve } from '../../tests/support/coordinator.ts';
-import { writeStripes } from '../../tests/support/idx.ts';
-import { scratchFolder } from '../../tests/support/scratch.ts';
 import { test as base, expect } from './fixtures.ts';
+import { serveRestartable } from './restartable.ts';
 
 export { expect };
 
@@ -20,25 +18,22 @@ export const ENDLESS = {
 export const test = base.extend({
   /** Further arguments of `serve`. */
   serveWith: [[], { option: true }],
-  coordinator: async ({ serveWith }, use) => {
-    const scratch = scratchFolder();
-    const options = {
-      args: ['--data', writeStripes(`${scratch.path}/stripes`), ...serveWith],
-      state: `${scratch.path}/state`,
-    };
-    const first = await serve(options);
-    let current = first;
-    await use({
-      ...first,
-      /** Stops it, does `meanwhile`, and starts it again at the same address. */
-      async whileDown(meanwhile) {
-        await current.stop();
-        await meanwhile();
-        current = await serve({ ...options, port: Number(new URL(first.origin).port) });
-      },
-    });
-    await current.stop();
-    scratch.remove();
+  /** Saves starting a coordinator for each test. The runs of earlier tests are still listed, as stopped. */
+  sharesCoordinator: [false, { option: true }],
+  sharedCoordinator: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+    async ({}, use) => {
+      let started = null;
+      await use(() => (started ??= serveRestartable()));
+      await (await started)?.close();
+    },
+    { scope: 'worker' },
+  ],
+  coordinator: async ({ serveWith, sharesCoordinator, sharedCoordinator }, use) => {
+    const isShared = sharesCoordinator && serveWith.length === 0;
+    const coordinator = await (isShared ? sharedCoordinator() : serveRestartable(serveWith));
+    await use(coordinator);
+    await (isShared ? coordinator.stopRuns() : coordinator.close());
   },
   page: async ({ page }, use) => {
     const errors = [];

@@ -78,7 +78,7 @@ test('pages on other origins, and names that only point here, are refused', asyn
   onTestFinished(() => void socket.disconnect());
   await expect(
     new Promise((resolve, reject) => socket.on('connect', resolve).on('connect_error', reject)),
-  ).rejects.toThrow();
+  ).rejects.toMatchObject({ description: { message: 'Unexpected server response: 400' } });
 });
 
 test('every page has a policy that runs only its own scripts', async () => {

@@ -34,7 +34,9 @@ test.each(readdirSync(FIXTURES).filter((name) => /^\d/.test(name)))(
   async (fixture) => {
     const coordinator = await serve({ state: unpack(fixture) });
     onTestFinished(() => coordinator.stop());
-    for (const { run, clients } of JSON.parse(readFileSync(join(FIXTURES, fixture, 'runs.json'), 'utf8'))) {
+    const stored = JSON.parse(readFileSync(join(FIXTURES, fixture, 'runs.json'), 'utf8'));
+    expect(stored).not.toEqual([]);
+    for (const { run, clients } of stored) {
       expect(await coordinator.run(run.id)).toMatchObject(run);
       expect(await coordinator.clients(run.id)).toMatchObject(clients);
       const { joinUrl } = await coordinator.api('POST', `/api/runs/${run.id}/start`);

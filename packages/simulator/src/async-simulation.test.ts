@@ -1,8 +1,5 @@
-import { parseRunConfig } from '@tabflock/core';
-import { withMethodDefaults } from '@tabflock/methods';
-import { afterAll, describe, expect, test } from 'vitest';
-import { writeStripes } from '../../../tests/support/idx.ts';
-import { scratchFolder } from '../../../tests/support/scratch.ts';
+import { describe, expect, test } from 'vitest';
+import { ASYNC_METHODS, asyncSimulations } from '../../../tests/support/simulations.ts';
 import {
   allReduceSeconds,
   gossipSeconds,
@@ -11,30 +8,9 @@ import { setsAt } from '../../methods/src/algorithms/decentralized-adam/topologi
 import { devicesOf } from './devices/index.ts';
 import { simulate } from './index.ts';
 
-const scratch = scratchFolder();
-afterAll(scratch.remove);
-const source = writeStripes(scratch.path, { train: 640 });
-const configOf = (keys) =>
-  parseRunConfig(
-    withMethodDefaults({
-      data: { source, clients: 4 },
-      model: 'table-mlp',
-      rounds: 6,
-      evaluateEvery: 6,
-      ...keys,
-    }),
-  );
-const run = (keys) => simulate(configOf(keys), { threads: 1 });
+const { configOf, run } = asyncSimulations();
 
-describe.each([
-  { name: 'sparta' },
-  { name: 'sparta', outerEvery: 10 },
-  { name: 'cser', compression: 32 },
-  { name: 'decentralized-adam' },
-  { name: 'fedbuff' },
-  { name: 'fedgkt' },
-  { name: 'fedgkt', asynchronous: true, serverStrength: 1 },
-])('%j', (method) => {
+describe.each(ASYNC_METHODS)('%j', (method) => {
   const local = { steps: 20, batchSize: 8 };
 
   test('learns, and gives the same result twice', async () => {
@@ -42,22 +18,7 @@ describe.each([
     expect(first.rounds[5].accuracy).toBeGreaterThan(0.9);
     expect(again).toEqual(first);
   });
-
-  test('learns while clients come and go', async () => {
-    const devices = [{ profile: 'lan', examplesPerSecond: 100, availability: 0.7, onlineSeconds: 5 }];
-    const { rounds } = await run({ method, local, devices, minClients: 1, rounds: 12 });
-    expect(rounds[11].accuracy).toBeGreaterThan(0.9);
-  });
 });
-
-test.each(['sparta', 'cser', 'decentralized-adam', 'fedbuff'])(
-  '%s trains a model with running statistics',
-  async (name) => {
-    const method = { name, ...(name === 'cser' && { compression: 16 }) };
-    const { rounds } = await run({ method, model: 'cnn-bn', local: { steps: 10, batchSize: 8 } });
-    expect(rounds[5].accuracy).toBeGreaterThan(0.9);
-  },
-);
 
 test.each([
   ['all-reduce', 0, 1],

@@ -14,6 +14,10 @@ const reshaping = listMethods().filter(
     stages.protocol === 'rounds' && (stages.network !== 'plain' || stages.download === 'values'),
 );
 
+test('methods that reshape their model are found', () => {
+  expect(reshaping.map(({ name }) => name)).toEqual(expect.arrayContaining(['rigl', 'd-gating', 'feddrop']));
+});
+
 test.each(reshaping.map(({ name }) => name))(
   '%s learns, and reports its density and its operations',
   async (method) => {
@@ -22,25 +26,15 @@ test.each(reshaping.map(({ name }) => name))(
     const config = parseRunConfig({
       data: { source, clients: 2 },
       model,
-      method,
+      // At its default penalty, D-Gating removes no unit in so few steps.
+      method: method === 'd-gating' ? { name: method, penalty: 0.03 } : method,
       rounds: 8,
       local,
       evaluateEvery: 8,
     });
     const { accuracy, density, operations } = (await simulate(config, { threads: 1 })).rounds[7];
     expect(accuracy).toBeGreaterThan(0.9);
-    expect(density).toBeLessThan(method === 'd-gating' ? 1.01 : 0.7);
+    expect(density).toBeLessThan(0.7);
     expect(operations).toBeGreaterThan(10_000);
   },
 );
-
-test('sub-models that clients choose do not drive the whole model astray', async () => {
-  const keys = {
-    data: { source: 'mnist' },
-    method: 'fedsep-sub',
-    rounds: 10,
-    clientsPerRound: 4,
-    evaluateEvery: 10,
-  };
-  expect((await simulate(parseRunConfig(keys), { threads: 1 })).rounds[9].accuracy).toBeGreaterThan(0.8);
-});

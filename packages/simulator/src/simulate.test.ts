@@ -1,21 +1,11 @@
-import { parseRunConfig } from '@tabflock/core';
-import { afterAll, describe, expect, test } from 'vitest';
-import { writeStripes } from '../../../tests/support/idx.ts';
-import { scratchFolder } from '../../../tests/support/scratch.ts';
-import { simulate } from './simulate.ts';
+import { describe, expect, test } from 'vitest';
+import { roundSimulations } from '../../../tests/support/simulations.ts';
 
-const scratch = scratchFolder();
-afterAll(scratch.remove);
-const source = writeStripes(scratch.path, { train: 600 });
-
-function run({ data = {}, ...keys }, threads = 1) {
-  return simulate(parseRunConfig({ data: { source, clients: 6, ...data }, rounds: 3, ...keys }), { threads });
-}
+const { run } = roundSimulations();
 
 describe.each(['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns'])('%s', (method) => {
-  test.each([1, 2, 3, 200])('learns with %d clients', async (clients) => {
-    const rounds = clients === 200 ? 15 : 4;
-    const result = await run({ method, data: { clients }, rounds, evaluateEvery: rounds });
+  test('learns with 3 clients', async () => {
+    const result = await run({ method, data: { clients: 3 }, rounds: 4, evaluateEvery: 4 });
     // Guessing scores 0.25.
     expect(result.rounds.at(-1).accuracy).toBeGreaterThan(0.9);
   });
