@@ -73,6 +73,10 @@ test.each([
 
 const examples = readdirSync(EXAMPLES, { recursive: true }).filter((name) => name.endsWith('.yaml'));
 
+test('the examples are found', () => {
+  expect(examples).toContain('demo.yaml');
+});
+
 test.each(examples)('the example %s and its variants resolve, and have enough clients', async (name) => {
   const { contents, compare } = await readRunFile(join(EXAMPLES, name));
   for (const variant of [{}, ...Object.values(compare.variants)]) {

@@ -49,6 +49,7 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
         if (!answers.has(client)) answers.set(client, answers.size === 0 || random.below(5) < round % 5);
         return answers.get(client);
       });
+      expect(counted).not.toEqual([]);
       expect(counted.every(({ client, weight }) => online.has(client) && weight > 0)).toBe(true);
       expect(after.some((weight, i) => i < 1000 && weight !== before[i])).toBe(true);
     }

@@ -62,8 +62,7 @@ describe('a routed cell', () => {
         { ...given, stateKernel, logits: tf.zeros([2, 4, 19]) },
         { inputsKept: 3, unitsKept: 2 },
       );
-    expect(read(tf.grad(firstTwo)(given.stateKernel)).findLastIndex((slope) => slope !== 0)).toBeLessThan(
-      2 * 64,
-    );
+    const lastWithSlope = read(tf.grad(firstTwo)(given.stateKernel)).findLastIndex((slope) => slope !== 0);
+    expect(Math.floor(lastWithSlope / 64)).toBe(1);
   });
 });

@@ -58,6 +58,7 @@ describe('a sketch', () => {
       examples: [5, 5],
     });
     const { before, uploads, downloads } = range(3).map(() => federation.play())[2];
+    expect([uploads.size, downloads.size]).toEqual([2, 2]);
     for (const { bytes } of uploads.values()) expect(bytes.length).toBeLessThan(4 * 100 + 40);
     for (const { bytes, weights } of downloads.values()) {
       expect(bytes).toBeLessThan(4 * 100 + 40);

@@ -43,6 +43,7 @@ test("after any missed rounds, a client's model is the coordinator's bit for bit
       for (const present of history) {
         federation.setOnline((client) => present.includes(client));
         const { round, downloads, before } = federation.play();
+        expect(downloads.size).toBeGreaterThan(0);
         for (const [client, { weights, bytes }] of downloads) {
           expect(bitsOf(weights).join()).toBe(bitsOf(before).join());
           // 220 values and two sets of positions, against 4,080 bytes for the model.
