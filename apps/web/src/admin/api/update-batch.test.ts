@@ -1,7 +1,10 @@
 import type { RoundRecord } from '@tabflock/core';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { createQueryClient, roundsQuery } from './queries.ts';
 import { UpdateBatch } from './update-batch.ts';
+
+// It reads the page when it is loaded.
+vi.mock('../../shared/root-path.ts', () => ({ rootPath: '' }));
 
 const record = (round: number, accuracy: number | null): RoundRecord => ({ round, accuracy }) as RoundRecord;
 const { queryKey } = roundsQuery('a');
