@@ -1,10 +1,11 @@
 import { configDefaults, defineConfig } from 'vitest/config';
 
 const SLOW = '{apps,packages,scripts,tests/integration}/**/*.slow.test.ts';
-/** These compile or simulate with the built package, which takes too long for a unit test. */
-const BUILT = [
-  'scripts/sdk-examples.test.ts',
+/** These lie beside their source, but run whole federations or the compiler, and so count as integration tests. */
+const WHOLE = [
+  'packages/methods/src/every-method.test.ts',
   'packages/simulator/src/{simulate,async-simulation,every-preset}.test.ts',
+  'scripts/sdk-examples.test.ts',
 ];
 /** These change nothing global, so one process runs many of them and loads their modules once. */
 const PURE = 'packages/{core,data,methods,report}/**/*.test.ts';
@@ -30,9 +31,9 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [
-      project('unit', [PURE], [SLOW], { ...UNIT, isolate: false }),
-      project('unit-isolated', ['{apps,packages,scripts}/**/*.test.ts'], [SLOW, PURE, ...BUILT], UNIT),
-      project('integration', ['tests/integration/**/*.test.ts', ...BUILT], [SLOW]),
+      project('unit', [PURE], [SLOW, ...WHOLE], { ...UNIT, isolate: false }),
+      project('unit-isolated', ['{apps,packages,scripts}/**/*.test.ts'], [SLOW, PURE, ...WHOLE], UNIT),
+      project('integration', ['tests/integration/**/*.test.ts', ...WHOLE], [SLOW]),
       project('slow', [SLOW, 'tests/compatibility/**/*.test.ts'], [], { testTimeout: 180_000 }),
     ],
   },

@@ -94,7 +94,7 @@ test('every wait that grows long says so', SLOW, async ({ context, coordinator, 
   await expect(page.getByText('Reading…')).toBeHidden();
 });
 
-test('a tab trains where storage never answers', async ({ context, coordinator, page }) => {
+test('a tab trains where storage never answers', SLOW, async ({ context, coordinator, page }) => {
   const stuck = 'indexedDB.open = () => new EventTarget();';
   await page.addInitScript(stuck);
   await context.route('**/assets/training-worker-*.js', async (route) =>
