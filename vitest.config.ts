@@ -34,7 +34,10 @@ export default defineConfig({
       project('unit', [PURE], [SLOW, ...WHOLE], { ...UNIT, isolate: false }),
       project('unit-isolated', ['{apps,packages,scripts}/**/*.test.ts'], [SLOW, PURE, ...WHOLE], UNIT),
       project('integration', ['tests/integration/**/*.test.ts', ...WHOLE], [SLOW]),
-      project('slow', [SLOW, 'tests/compatibility/**/*.test.ts'], [], { testTimeout: 180_000 }),
+      project('slow', [SLOW, 'tests/compatibility/**/*.test.ts'], [], {
+        testTimeout: 240_000,
+        hookTimeout: 240_000,
+      }),
     ],
   },
   // The copies of the build are no reason to run tests again.

@@ -24,8 +24,8 @@ test('two runs are overlaid on every chart, with their own values', async ({ coo
 
   for (const [title, valueIn] of Object.entries({
     'Accuracy by round': ({ accuracy }) => formatShare(accuracy),
-    'Bytes up per round': ({ bytesUp }) => formatBytes(bytesUp),
-    'Bytes down per round': ({ bytesDown }) => formatBytes(bytesDown),
+    'Upload per round': ({ bytesUp }) => formatBytes(bytesUp),
+    'Download per round': ({ bytesDown }) => formatBytes(bytesDown),
   })) {
     const chart = region(page, title);
     await chart.getByRole('application').focus();
@@ -82,7 +82,7 @@ test('each method is pictured at work', async ({ coordinator, page }) => {
   await openDashboard(page, coordinator, `/runs/${qsfl.id}`);
   const { uploads } = qsfl.rounds[2];
   await expect(picture('Qualification scores').getByRole('listitem')).toHaveCount(4);
-  await expect(picture('Qualification scores').getByText('lost out')).toHaveCount(4 - uploads);
+  await expect(picture('Qualification scores').getByText('rejected or clipped')).toHaveCount(4 - uploads);
   await expect(picture('Who sent which segment').locator('.chip')).toHaveCount(uploads);
   await expectUsable(page);
 

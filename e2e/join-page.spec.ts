@@ -108,7 +108,7 @@ test('the drawing pad reads digits with the trained model', async ({ coordinator
     await expect(page.getByTestId('guess')).toHaveText(digit);
     await expect(page.getByText('The model after round 2')).toBeVisible();
     await button(page, 'Clear').click();
-    await expect(page.getByText('No guess yet')).toBeVisible();
+    await expect(page.getByText('No prediction yet')).toBeVisible();
   }
 });
 

@@ -18,7 +18,7 @@ test('what compare writes opens in the dashboard, and a wrong file loses nothing
   await page.getByRole('link', { name: 'Open results' }).click();
   const picker = page.locator('input[type=file]');
   await picker.setInputFiles(join(cwd, 'out/result.json'));
-  await expect(region(page, 'Total bytes to 90.0%').locator('li strong')).toHaveText(
+  await expect(region(page, 'Total traffic needed to reach 90.0%').locator('li strong')).toHaveText(
     variants.map(({ toTarget }) => formatBytes(toTarget.bytesTotal)),
   );
   await expect(page.locator('.recharts-line-curve')).toHaveCount(10);

@@ -33,7 +33,7 @@ test('an uploaded model learns from a zip file of pictures, and is tried from th
   await tab.goto(run.joinUrl);
   await giveFile(tab, 'pictures.zip', zipOf(files));
   await expect(tab.getByRole('list', { name: 'Counts' }).getByRole('listitem')).toHaveText([
-    '35 pictures',
+    '35 images',
     'left: 20',
     'top: 15',
   ]);

@@ -3,23 +3,17 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
-import { NODE_BUNDLE } from './node-bundle.js';
+import { NODE_BUNDLE, THREADS } from './node-bundle.js';
 import { root } from './run-step.js';
 
 const dist = join(root, 'dist');
-
-const threads = ['apps', 'packages'].flatMap((folder) =>
-  readdirSync(join(root, folder), { recursive: true })
-    .filter((file) => file.endsWith('.thread.ts'))
-    .map((file) => ({ in: join(folder, file), out: basename(file, '.ts') })),
-);
 
 const { metafile } = await build({
   ...NODE_BUNDLE,
   entryPoints: [
     { in: 'apps/cli/src/main.ts', out: 'cli' },
     { in: 'packages/sdk/src/node.ts', out: 'sdk' },
-    ...threads,
+    ...THREADS,
   ],
   outdir: dist,
   metafile: true,

@@ -4,14 +4,14 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, watch, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, watch, writeFileSync } from 'node:fs';
 import { createServer as createTcpServer } from 'node:net';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
 import { context, stop as stopEsbuild } from 'esbuild';
 import { createLogger, createServer } from 'vite';
-import { NODE_BUNDLE } from './node-bundle.js';
+import { NODE_BUNDLE, THREADS } from './node-bundle.js';
 import { root } from './run-step.js';
 
 const LOOPBACK = '127.0.0.1';
@@ -135,15 +135,10 @@ class Coordinator {
 
 /** esbuild prints a compile error itself, and the last good coordinator keeps running. */
 async function watchCoordinator(coordinator) {
-  const threads = ['apps', 'packages'].flatMap((folder) =>
-    readdirSync(join(root, folder), { recursive: true })
-      .filter((file) => file.endsWith('.thread.ts'))
-      .map((file) => ({ in: join(folder, file), out: basename(file, '.ts') })),
-  );
   const onEnd = ({ errors, outputFiles }) => void (errors.length === 0 && coordinator.restart(outputFiles));
   const bundler = await context({
     ...NODE_BUNDLE,
-    entryPoints: [{ in: 'apps/cli/src/main.ts', out: 'cli' }, ...threads],
+    entryPoints: [{ in: 'apps/cli/src/main.ts', out: 'cli' }, ...THREADS],
     outdir: coordinator.folder,
     write: false,
     plugins: [{ name: 'restart', setup: (build) => build.onEnd(onEnd) }],

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { root } from './run-step.js';
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -33,3 +33,10 @@ const __dirname = require('node:url').fileURLToPath(new URL('.', import.meta.url
   },
   logLevel: 'warning',
 };
+
+/** An entry point for each worker thread. */
+export const THREADS = ['apps', 'packages'].flatMap((folder) =>
+  readdirSync(join(root, folder), { recursive: true })
+    .filter((file) => file.endsWith('.thread.ts'))
+    .map((file) => ({ in: join(folder, file), out: basename(file, '.ts') })),
+);

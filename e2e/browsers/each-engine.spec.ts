@@ -83,7 +83,7 @@ for (const engine of Object.keys(ENGINES)) {
     const run = await coordinator.startRun(PICTURES);
     await person.open(run.joinUrl);
     await person.give(DROP, 'pictures.zip', zipOf(files));
-    await person.sees('281 pictures');
+    await person.sees('281 images');
     await person.press('Join with this data');
     expect((await coordinator.untilRun(run.id, isFinished)).accuracy).toBe(1);
     await person.sees('The run has finished');
@@ -121,7 +121,7 @@ test('Firefox that resists fingerprinting is told that it cannot read pictures, 
   try {
     await person.open((await coordinator.startRun(PICTURES)).joinUrl);
     await person.give(DROP, 'pictures.zip', zipOf(await pictureFiles()));
-    await person.sees('This browser hides the pixels of pictures');
+    await person.sees('This browser hides the pixels of images');
     expect(await person.text()).not.toMatch(/Join with this data|remove it/);
 
     await person.open((await coordinator.startRun(TABLES)).joinUrl);

@@ -37,7 +37,7 @@ test("a live run learns under a plugin's protocol, and waits while the plugin is
   async function roundsShownToParticipant() {
     const zip = new Uint8Array(await (await participant.request('export')).arrayBuffer());
     const files = await filesIn([inMemory('export.zip', zip)]);
-    return JSON.parse(new TextDecoder().decode(files['metrics.json'])).rounds.length;
+    return new TextDecoder().decode(files['metrics.csv']).trim().split('\n').length - 1;
   }
   expect(await roundsShownToParticipant()).toBeGreaterThan(0);
 

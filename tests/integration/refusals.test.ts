@@ -24,7 +24,7 @@ test('a bad upload is refused with its cause, and leaves no mark on the model', 
     [Buffer.concat([sound, Buffer.alloc(3)]), 400, '3 bytes too many'],
     [denseUpload(run, 2, 9), 400, 'for round 2, not 1'],
     [denseUpload(run, 1, Number.NaN), 400, 'NaN or infinite'],
-    [denseUpload(run, 1, 1e30), 400, 'absurd'],
+    [denseUpload(run, 1, 1e30), 400, 'out of range'],
     [Buffer.concat([sound, sound]), 413, 'limit'],
   ]) {
     await expectRefusal(client.upload(ticket, bytes), status, cause);

@@ -63,6 +63,9 @@ export async function serve({ args = [], state = undefined, port = 0, env = {} }
   const origin = await until('the coordinator to listen', () => {
     if (command.child.exitCode !== null) throw new Error(`The coordinator exited: ${command.output.stderr}`);
     return /Dashboard: +(\S+)\/admin/.exec(command.output.stdout)?.[1];
+  }).catch(async (error) => {
+    await command.stop('SIGKILL');
+    throw error;
   });
 
   return {

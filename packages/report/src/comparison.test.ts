@@ -61,10 +61,10 @@ test('the saving is against the first variant', () => {
 test('the report has every plot, escapes names and needs nothing else', () => {
   const html = htmlReport(compareRuns(results));
   for (const title of [
-    'Bytes up to 90',
-    'Bytes down to 90',
-    'Total bytes to 90',
-    'Time to 90',
+    'Upload needed to reach 90',
+    'Download needed to reach 90',
+    'Total traffic needed to reach 90',
+    'Time needed to reach 90',
     'it diverged',
   ]) {
     expect(html).toContain(title);

@@ -46,7 +46,7 @@ describe.each([
   test('is refused under another magic, version or kind', () => {
     expect(() => decode(bytes.with(0, 0x3c))).toThrow('not a Tabflock message');
     expect(() => decode(bytes.with(2, 2))).toThrow('wire format 2, and this build reads 1');
-    expect(() => decode(bytes.with(3, bytes[3] ^ 1))).toThrow('the message is no ');
+    expect(() => decode(bytes.with(3, bytes[3] ^ 1))).toThrow('the message is not of the kind');
   });
 });
 

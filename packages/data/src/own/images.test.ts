@@ -30,7 +30,7 @@ test("a client's classes take the run's numbers", async () => {
 });
 
 test.each([
-  [{ 'left/cut.png': plain.subarray(0, 60) }, 'left/cut.png cannot be read as a picture'],
+  [{ 'left/cut.png': plain.subarray(0, 60) }, 'left/cut.png cannot be read as an image'],
   [{ 'right/a.png': plain }, 'its folder "right" is not one of the run\'s classes'],
   [{ 'a.png': plain }, 'a.png is in no folder'],
   [{ 'a.csv': 'a,b' }, 'there is no image among "a.csv"'],

@@ -93,9 +93,9 @@ test.each([
   ],
   [swap(['Zürich', ''], ['Œuvre', '?']), 'no values at all for "town"'],
   [swap(['yes', 'no']), 'no example of "yes"'],
-  [swap(['1234.5', '99999']), 'row 2, column "cost": "99999" is over 10 spreads'],
+  [swap(['1234.5', '99999']), 'row 2, column "cost": "99999" is over 10 standard deviations'],
   [`Costs\n${CLEAN}`, 'row 1 was skipped as a title'],
-  [csvOf(ROWS.slice(1)), 'taken by their order'],
+  [csvOf(ROWS.slice(1)), 'matched by their order'],
   [Buffer.from(CLEAN, 'latin1'), 'read as Windows-1252'],
 ])('what is decided or left out is noted: %#', async (contents, note) => {
   expect((await read({ 'b.csv': contents }, { schema })).notes.join('\n')).toContain(note);
@@ -112,7 +112,7 @@ test.each([
   ['row 2: a quote is not closed', swap(['Zürich', '"Zürich'])],
   ['has no column "cost"; its other columns are "price"', swap(['cost', 'price'])],
   ['two columns named "Town"', swap(['cost', 'Town'])],
-  ['has 3 columns, and 4 are due', csvOf(ROWS.slice(1).map((row) => row.slice(1)))],
+  ['has 3 columns, and 4 are expected', csvOf(ROWS.slice(1).map((row) => row.slice(1)))],
   ['line 5 is not valid UTF-8', Buffer.concat([Buffer.from(CLEAN), Buffer.of(0xe9)])],
   ['is empty', '\n'],
   ['a header, but no rows', csvOf(ROWS.slice(0, 1))],
@@ -132,7 +132,7 @@ describe('what has two readings', () => {
   test('is refused until it is settled', async () => {
     const contents = swap(SEMICOLONS, ['1234.5', '1.234'], ['234.5', '234']);
     await expect(costIn(contents)).rejects.toThrow(
-      'row 2, column "cost": "1.234" may have decimals or thousands',
+      'row 2, column "cost": "1.234" could have a decimal mark or a thousands separator',
     );
     expect(await costIn(contents, { decimal: 'comma' })).toBeCloseTo(1234, 3);
     expect(await costIn(contents, { decimal: 'point' })).toBeCloseTo(1.234, 3);

@@ -1,12 +1,12 @@
 import type { Outcome, SessionView } from '@tabflock/client';
 import type { RunStatus } from '@tabflock/core';
 import { expect, it } from 'vitest';
-import { currentRound, type Lull, statusOf } from './status.ts';
+import { currentRound, type IdleState, statusOf } from './status.ts';
 import { EMPTY_TALLY } from './tally.ts';
 
 const run = (status: RunStatus): SessionView['run'] => ({ status, round: 4, accuracy: null });
 const last = (outcome: Outcome, round = 5): SessionView['lastRound'] => ({ round, outcome, loss: 1 });
-const FULL: Lull = { presence: { online: 3, minClients: 3 } };
+const FULL: IdleState = { presence: { online: 3, minClients: 3 } };
 
 const IDLE: SessionView = {
   phase: 'waiting',
@@ -24,7 +24,7 @@ const IDLE: SessionView = {
   problem: null,
 };
 
-it.each<[string, Partial<SessionView>, Lull | null]>([
+it.each<[string, Partial<SessionView>, IdleState | null]>([
   ['The run has not started', { run: run('created') }, null],
   ['The run is paused', { run: run('paused') }, null],
   ['Waiting for 2 more clients', {}, { presence: { online: 1, minClients: 3 } }],
@@ -35,7 +35,7 @@ it.each<[string, Partial<SessionView>, Lull | null]>([
   ['Update sent', { lastRound: last('uploaded') }, FULL],
   ['Not selected this round', { lastRound: last('not-selected') }, FULL],
   ['The round closed first', { lastRound: last('late') }, FULL],
-  ['This round did not work out', { lastRound: last('failed'), problem: 'training diverged' }, null],
+  ['This tab could not finish the round', { lastRound: last('failed'), problem: 'training diverged' }, null],
   ['Training with the flock', { lastRound: last('uploaded') }, null],
   ['This tab cannot take part yet', { problem: 'it claims too many examples' }, FULL],
   ['Reconnecting', { phase: 'reconnecting' }, null],

@@ -1,5 +1,0 @@
-import { defineConfig } from 'vitest/config';
-
-export default defineConfig({
-  test: { include: ['tests/compatibility/**/*.test.ts'], testTimeout: 240_000, hookTimeout: 240_000 },
-});
