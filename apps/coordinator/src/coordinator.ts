@@ -44,7 +44,7 @@ export interface Coordinator {
 
 async function listen(app: FastifyInstance, host: string, port: number): Promise<AddressInfo> {
   try {
-    // The queue must hold a crowd that reconnects at once.
+    // The backlog must hold every client when all reconnect at once.
     await app.listen({ host, port, backlog: 4096 });
     return app.server.address() as AddressInfo;
   } catch (error) {
@@ -101,7 +101,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     const entries = await store.call.listRuns();
     await offerRunSource();
     for (const folder of options.dataFolders ?? []) offerSource(registry.sources, folder);
-    // Alone, it takes its runs before it listens, so that whoever finds it healthy finds them too.
+    // A single node loads its runs before it listens, so that a passing health check means they are served.
     for (const entry of cluster ? [] : entries) await registry.take(entry);
     let runId = cluster ? undefined : await adopt();
     // "localhost" would make Fastify open a second server, which socket.io is not attached to.

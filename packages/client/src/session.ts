@@ -28,13 +28,13 @@ import { TrainerError } from './training.ts';
 
 export interface SessionOptions extends Identity, PrepareOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;
-  /** Whether somebody is looking: it then follows every round, and keeps the model. */
+  /** Whether a person sees this session. It then receives every round's progress, and keeps the model. */
   watch?: boolean;
   onChange?(view: SessionView): void;
 }
 
 const RETRY_MS = 1500;
-/** In a row. After these, trying again by itself would only hide that somebody has to act. */
+/** Consecutive failures. More retries would only hide that the user has to act. */
 const MAX_TRIES = { blocked: 4, training: 3 };
 
 interface Prepared extends Resources {

@@ -23,7 +23,7 @@ export interface Device extends Pick<SessionOptions, 'createTrainer'> {
 /** What the user gave, to be checked against what the run wants. */
 export interface DataCheck {
   wanted: Pick<OpenRun['data'], 'own' | 'schema'>;
-  /** Tables, pictures and text are `raw`: they need the run's schema. IDX and LEAF files are `encoded`. */
+  /** Tables, images and text are `raw`: they need the run's schema. IDX and LEAF files are `encoded`. */
   files?: 'raw' | 'encoded';
   hasReadOptions: boolean;
   /** In the caller's own terms, such as the names of its flags. */

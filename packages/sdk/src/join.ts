@@ -3,7 +3,7 @@ import type { Backend, InputFile, ReadOptions } from '@tabflock/core';
 import type { PictureDecoder } from '@tabflock/data/own';
 import { checkDevice, chooseTrainer } from '@tabflock/training';
 
-/** A `File`, or anything like it. A picture's path must end in `class/name`. */
+/** A `File`, or anything like it. An image's path must end in `class/name`. */
 export interface DataFile extends Pick<Blob, 'size' | 'arrayBuffer'> {
   name: string;
   webkitRelativePath?: string;

@@ -1,6 +1,6 @@
 import { type ClientId, Random, type RunConfig, streamKey, type Trainer } from '@tabflock/core';
 
-/** The clients that `config.attack` turns bad, each with what it multiplies its update by. */
+/** The Byzantine clients of `config.attack`, each with the factor that scales its update. */
 export function attackersOf({ attack, data, seed }: RunConfig): Map<ClientId, number> {
   if (!attack) return new Map();
   const clients = Array.from({ length: data.clients }, (_, client) => client);

@@ -64,7 +64,7 @@ function sharedServers(
 
 /** Reports a wrong `--data` at start-up, and not when somebody picks it. */
 async function checkSource(source: Source): Promise<void> {
-  // Tables, pictures and text are parsed only once a run says how, such as which column is the label.
+  // Tables, images and text are parsed only once a run says how, such as which column is the label.
   if (!source.kind) await source.read();
 }
 

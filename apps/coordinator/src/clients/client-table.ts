@@ -17,7 +17,7 @@ export interface ClientEntry {
   problem: string | null;
 }
 
-/** Messages to a crowd go out over several turns of the event loop, in the order of telling. */
+/** Queues a message. A broadcast goes out over several turns of the event loop, in order. */
 export function tell<Type extends keyof CoordinatorMessages>(
   { link }: ClientEntry,
   type: Type,
@@ -26,7 +26,7 @@ export function tell<Type extends keyof CoordinatorMessages>(
   if (link) void eventLoopBudget(MESSAGE).then(() => link.send(type, ...body));
 }
 
-/** Everybody who has ever joined one run, and the bytes that they have moved. */
+/** Every client that has joined a run, with its traffic. */
 export class ClientTable {
   readonly traffic = new Traffic();
   readonly ready = new Set<ClientEntry>();
@@ -115,7 +115,7 @@ export class ClientTable {
 
   /** Hands `write` the clients that the store is behind on. If it fails, they are offered again next time. */
   save(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
-    // In turn, so that a crowd that joins at once shares a few transactions.
+    // Saves are queued, so that many simultaneous joins share a few transactions.
     return this.inTurn(async () => {
       if (this.changed.size > 0) await this.flush(write);
     });

@@ -9,7 +9,7 @@ export const REVOKED = 'the invitation to this run has been revoked';
 
 export const newCode = (): string => randomBytes(16).toString('base64url');
 
-/** Who may take part in a run with `access: invite`. To an open run everybody is admitted. */
+/** Who may take part in a run with `access: invite`. An open run admits anybody. */
 export class Invitations {
   /** For the participants that the coordinator hosts. It is never stored or shown. */
   readonly ownCode = newCode();

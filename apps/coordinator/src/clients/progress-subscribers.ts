@@ -4,7 +4,7 @@ import { type ClientEntry, tell } from './client-table.ts';
 /** Bounds the news to 200 messages a second, however many watch and however short the rounds are. */
 const MS_FOR_EACH_WATCHER = 5;
 
-/** The clients with somebody looking at them. A few hear of every round, and a crowd of the latest now and then. */
+/** Clients that show progress to a person. With few, each is sent every round; with many, only the latest, at intervals. */
 export class ProgressSubscribers {
   readonly clients = new Set<ClientEntry>();
   private toldAt = Number.NEGATIVE_INFINITY;

@@ -6,7 +6,7 @@ export type Account = (up: number, down: number) => void;
 
 const meters = new WeakMap<Socket, Meter>();
 
-/** One TCP connection. Kept alive, it serves pages, shards and rounds in turn, so its account changes. */
+/** Counts one TCP connection's bytes. With keep-alive it carries pages, shards and rounds, so the category changes. */
 export class Meter {
   /** Where bytes go, or nowhere. */
   account?: Account;

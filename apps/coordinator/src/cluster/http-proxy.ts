@@ -46,7 +46,7 @@ export class HttpProxy {
     });
   }
 
-  /** A frozen node would keep these waiting for good. */
+  /** Ends the matching requests in flight, which a frozen node would never answer. */
   cut(isAffected: (route: Route) => boolean): void {
     for (const [onward, route] of this.underWay) if (isAffected(route)) onward.destroy(new Error('cut'));
   }

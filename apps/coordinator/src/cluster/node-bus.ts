@@ -11,7 +11,7 @@ const SILENT_BEATS = 6;
 interface Batch<Message> {
   from: string;
   url?: string;
-  /** For each addressee: how many letters it has been sent before, and the new ones. */
+  /** For each receiving node: how many messages it was sent before, and the new ones. */
   bundles: Record<string, { before: number; letters: Message[] }>;
 }
 

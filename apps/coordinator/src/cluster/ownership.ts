@@ -49,7 +49,7 @@ export class Ownership {
     await Promise.all(this.changes.values());
   }
 
-  /** Reads who owns what, and takes the runs that nobody does. Callers at one time share a look. */
+  /** Reads each run's owner, and claims the runs that have none. Concurrent callers share one query. */
   look(): Promise<void> {
     this.nextLook ??= this.inSession(async (session) => {
       this.nextLook = undefined;

@@ -16,7 +16,7 @@ export class BufferPool {
     return new Uint8Array(buffer, 0, bytes);
   }
 
-  /** For one that nobody reads any more. */
+  /** Takes back a buffer that is no longer read. */
   giveBack({ buffer }: Uint8Array<SharedArrayBuffer>): void {
     const place = this.lent.indexOf(buffer);
     if (place >= 0) this.free.push(...this.lent.splice(place, 1));

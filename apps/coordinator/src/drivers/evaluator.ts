@@ -45,7 +45,7 @@ export class Evaluator {
     if (fault) throw new InputError(fault);
   }
 
-  /** A client that has gone for good is not waited for. */
+  /** Stops waiting for the score of a client that has left. */
   follow(event: EngineEvent): void {
     if (event.type !== 'left' || event.expectedBack) return;
     this.scoring?.phase.excuse(event.client);

@@ -28,7 +28,7 @@ const EVERYBODY = '';
 
 export class Limits {
   readonly requests: Rate;
-  /** Each is a row in the store for good. */
+  /** Each is a permanent row in the store. */
   readonly newClients: Rate;
   private readonly open = new Map<string, number>();
 

@@ -132,7 +132,7 @@ export class Run implements RunContext {
     });
   }
 
-  /** Its clients connect again, and find whoever owns it then. */
+  /** Gives the run up. Its clients reconnect, and reach its next owner. */
   abandon(): Promise<void> {
     this.abandoned = true;
     this.reporter.silence();

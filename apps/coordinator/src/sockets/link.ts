@@ -21,7 +21,7 @@ export interface Link {
     type: Type,
     ...body: Parameters<CoordinatorMessages[Type]>
   ): void;
-  /** After `for good` the client stays away. After `for now` it connects again. */
+  /** `for good` tells the client not to reconnect, and `for now` lets it. */
   close(how: 'for good' | 'for now'): void;
 }
 

@@ -61,7 +61,7 @@ export async function openPostgresStore(url: string): Promise<PostgresStore> {
     // this as a startup parameter.
     onConnect: (client) => client.query(`set idle_in_transaction_session_timeout = ${SILENCE_MS}`),
   });
-  // The query in hand fails too, and is where a broken connection is dealt with.
+  // The running query fails too, and its caller handles the broken connection.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
   try {

@@ -43,7 +43,7 @@ const countRefusals =
     const { run, entry } = findCaller(request) ?? {};
     const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
     if (!run || !entry || !isRefusal || request.raw.readableAborted) return;
-    // An upload that was on its way when its sender left or paused is nobody's fault.
+    // An upload that was in flight when its sender left or paused does not count as a refusal.
     const hasWithdrawn = entry.presence === 'offline' || entry.presence === 'paused';
     const isLate = error instanceof HttpError && error.statusCode === 409;
     if (!(isLate && hasWithdrawn)) run.reporter.refused(entry, `${what} refused: ${error.message}`);
