@@ -1,14 +1,15 @@
 import { configDefaults, defineConfig } from 'vitest/config';
 
 const SLOW = '{apps,packages,scripts,tests/integration}/**/*.slow.test.ts';
-/** These lie beside their source, but run whole federations or the compiler, and so count as integration tests. */
+/** These lie beside their source, but train whole models or run compilers, and so count as integration tests. */
 const WHOLE = [
   'packages/methods/src/every-method.test.ts',
-  'packages/simulator/src/{simulate,async-simulation,every-preset}.test.ts',
-  'scripts/sdk-examples.test.ts',
+  'packages/simulator/src/**/{simulate,async-simulation,every-preset,devices,faults,virtual-scoring}.test.ts',
+  'packages/training/src/**/{create-trainer,layers-network,own-model}.test.ts',
+  'scripts/**/{sdk-examples,refresh}.test.ts',
 ];
 /** These change nothing global, so one process runs many of them and loads their modules once. */
-const PURE = 'packages/{core,data,methods,report}/**/*.test.ts';
+const PURE = 'packages/{core,data,methods,report}/**/!(plugin*).test.ts';
 
 /** Unit tests may start threads, but need no pages. */
 const UNIT = { provide: { buildSteps: ['node'] } };

@@ -40,7 +40,7 @@ test('in session mode a run moves in, stays with a live owner, and leaves a froz
   const transaction = await store.db.startTransaction().execute();
   await sql`update runs set epoch = epoch`.execute(transaction);
   await until('the takeover', () => second.output.stderr.includes('now owns'), 12);
-  await expect(transaction.commit().execute()).rejects.toThrow();
+  await expect(transaction.commit().execute()).rejects.toThrow(/terminat|connection/i);
   joinSession(second.origin, run);
   await second.untilRun(run.id, isFinished);
 
