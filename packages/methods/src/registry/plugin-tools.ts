@@ -4,6 +4,7 @@ import {
   type ByteWriter,
   drawBatches,
   formula,
+  InputError,
   type LocalRule,
   type ReplicaTools,
   startFrame,
@@ -42,6 +43,12 @@ function localJob(
   };
 }
 
+/** Starts a hub's answer. The other kinds of frame are private. */
+function startHubFrame(kind: 'letter'): ByteWriter {
+  if (kind !== 'letter') throw new InputError("a hub's answer starts with startFrame('letter')");
+  return startFrame(kind);
+}
+
 export const PLUGIN_TOOLS = {
   z,
   formula,
@@ -49,7 +56,6 @@ export const PLUGIN_TOOLS = {
   definePreset,
   codedUpload,
   localJob,
-  /** Starts a hub's answer. The other kinds of frame are private. */
-  startFrame: (_kind: 'letter'): ByteWriter => startFrame('letter'),
+  startFrame: startHubFrame,
   WireError,
 };

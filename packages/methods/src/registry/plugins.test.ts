@@ -26,3 +26,7 @@ test.each([
 ])('a wrong plugin is refused: %s', (message, plugin) => {
   expect(() => registerPlugin(plugin)).toThrow(message);
 });
+
+test("a plugin can start no frame but a hub's answer", () => {
+  expect(() => registerPlugin(({ startFrame }) => [startFrame('upload')])).toThrow("startFrame('letter')");
+});
