@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
+import { sourcesOf } from './build/sources.js';
 import { root } from './run-step.js';
 
 const INDEX = 'docs/README.md';
@@ -65,4 +66,17 @@ test('every page is reachable from the index', () => {
   for (const page of reached)
     for (const { path } of linksOf(page)) if (docs.includes(path)) reached.add(path);
   expect(docs.filter((page) => !reached.has(page))).toEqual([]);
+});
+
+test('every message that the troubleshooting page quotes is in the source', () => {
+  const source = sourcesOf(root, 'apps/cli', 'apps/web')
+    .map((file) => readFileSync(join(root, file), 'utf8'))
+    .join('')
+    .replace(/\s+/g, ' ')
+    // Joins a message that is split over several strings.
+    .replace(/['"`] \+ ['"`]/g, '');
+  const quoted = matchesOf(proseOf('docs/troubleshooting.md'), /^\| `([^`]+)` +\|/gm);
+  expect(quoted.length).toBeGreaterThan(30);
+  const parts = quoted.flatMap((message) => message.split('…').map((part) => part.trim()));
+  expect(parts.filter((part) => !source.includes(part))).toEqual([]);
 });
