@@ -36,7 +36,7 @@ test('a client that has not agreed to share features sends none', async () => {
   expect(await coordinator.run(run.id)).toMatchObject({ round: 0, online: 0 });
 });
 
-test('bad letters are refused with their cause', async () => {
+test('bad messages are refused with their cause', async () => {
   const run = await coordinator.startRun(asyncRun('sparta', { minClients: 1 }));
   const client = await joinScripted(coordinator.origin, run);
   const post = (number, bytes) => client.request(`exchange?visit=1&number=${number}`, bytes);
@@ -49,5 +49,5 @@ test('bad letters are refused with their cause', async () => {
   expect((await coordinator.run(run.id)).modelHash).toBe(run.modelHash);
 
   const ofRounds = await joinScripted(coordinator.origin, await coordinator.startRun(asyncRun('fedavg')));
-  await expectRefusal(ofRounds.request('exchange?visit=1&number=0', greeting), 409, 'takes no letters');
+  await expectRefusal(ofRounds.request('exchange?visit=1&number=0', greeting), 409, 'takes no messages');
 });
