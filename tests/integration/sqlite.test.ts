@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { startThread } from '@tabflock/host/threads';
 import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { restoreFolder } from '../../apps/coordinator/src/store/backup.ts';
@@ -19,6 +20,17 @@ function newFolder() {
 storeSuite(() => {
   const folder = newFolder();
   return () => openSqliteStore(folder);
+});
+
+test("an error of SQLite's keeps its message when it leaves the store's thread", async () => {
+  const folder = newFolder();
+  const damaged = await openSqliteStore(newFolder());
+  await sql`drop table uploads`.execute(damaged.db);
+  writeFileSync(join(folder, 'tabflock.db'), readFileSync(await damaged.snapshot()));
+  await damaged.close();
+  const store = startThread('store', { folder });
+  onTestFinished(store.stop);
+  await expect(store.call.saveUpload('model', new Uint8Array(1))).rejects.toThrow('no such table: uploads');
 });
 
 const FIXTURES = 'tests/support/fixtures';

@@ -1,4 +1,5 @@
 import { getPriority, setPriority } from 'node:os';
+import { types } from 'node:util';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { InputError, messageOf, RoundClosedError, WireError } from '@tabflock/core';
 import { type BirpcOptions, createBirpc } from 'birpc';
@@ -22,11 +23,17 @@ interface Envelope {
   errorName?: string;
 }
 
+/** Structured cloning drops the message of an error that only imitates one, as SQLite's do. */
+function cloneable(error: Error): Error {
+  const { message, stack } = error;
+  return types.isNativeError(error) ? error : Object.assign(new Error(message), { stack });
+}
+
 // Structured cloning forgets an error's class, and callers tell bad input from faults by it.
 const CHANNEL = {
   timeout: -1,
   serialize: (message: Envelope): Envelope =>
-    message.e instanceof Error ? { ...message, errorName: message.e.name } : message,
+    message.e instanceof Error ? { ...message, e: cloneable(message.e), errorName: message.e.name } : message,
   deserialize(message: Envelope): Envelope {
     const Known = [InputError, WireError, RoundClosedError].find(
       (kind) => new kind().name === message.errorName,
