@@ -45,6 +45,13 @@ test('the schema that checks a request is the one that is described', async () =
   ]);
 });
 
+test('every response has a description of its own', () => {
+  const responses = operations.flatMap(({ operation }) => Object.values(operation.responses));
+  const descriptions = new Set(responses.map(({ description }) => description));
+  expect([...descriptions]).toEqual(expect.arrayContaining(['OK', 'Created', 'A refusal, with its cause']));
+  expect(descriptions).not.toContain('Default Response');
+});
+
 test('real answers have the described types and shapes', async () => {
   const { id } = await coordinator.startRun(
     stripesRun(2, { method: 'gluefl', minClients: 1, intervalSeconds: 60 }),

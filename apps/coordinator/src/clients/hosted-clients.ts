@@ -4,7 +4,7 @@ import type { Services } from '../runs/services.ts';
 import type { HostedClientService, HostedClientSetup } from '../threads/hosted-client-service.ts';
 
 /** Each may hold a shard, a model and two residuals. */
-const MAX_HOSTED = 500;
+export const MAX_HOSTED = 500;
 
 /** The clients that the coordinator itself runs for a run, in a thread of their own. The API calls them headless. */
 export class HostedClients {

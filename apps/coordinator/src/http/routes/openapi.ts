@@ -1,3 +1,4 @@
+import { STATUS_CODES } from 'node:http';
 import swagger from '@fastify/swagger';
 import { PROTOCOL_VERSION } from '@tabflock/core';
 import type { FastifyInstance } from 'fastify';
@@ -14,6 +15,15 @@ function withoutUnusedInputs(schemas: Record<string, object>, paths: unknown): R
   return Object.fromEntries(
     Object.entries(schemas).filter(([name]) => !name.endsWith('Input') || uses.includes(`/${name}"`)),
   );
+}
+
+type Paths = Record<string, Record<string, { responses?: Record<string, { description: string }> }>>;
+
+/** The generator calls every response "Default Response". */
+function nameResponses(paths: Paths): void {
+  for (const { responses = {} } of Object.values(paths).flatMap((path) => Object.values(path)))
+    for (const [status, response] of Object.entries(responses))
+      response.description = STATUS_CODES[status] ?? 'A refusal, with its cause';
 }
 
 /** Describes the routes that are added after it, and serves that description. */
@@ -36,9 +46,10 @@ export async function serveOpenApi(app: FastifyInstance, subPath: string): Promi
     transform: createJsonSchemaTransform({ schemaRegistry }),
     transformObject(input) {
       const document = withSchemas(input) as {
-        paths: unknown;
+        paths: Paths;
         components: { schemas: Record<string, object> };
       };
+      nameResponses(document.paths);
       // Plugins add to the schema of run files, so it is made only now.
       const runFile = {
         RunFile: runFileJsonSchema(),

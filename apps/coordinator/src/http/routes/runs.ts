@@ -1,4 +1,4 @@
-// The organiser's routes for making runs, steering them and reading their results.
+// The organiser's routes for creating runs, controlling them and reading their results.
 
 import { BUILT_IN_MODELS } from '@tabflock/core';
 import { roundsCsv } from '@tabflock/host/export-run';
@@ -17,8 +17,8 @@ const ZIP = 'application/zip';
 
 const ACTIONS = {
   start: 'Starts or resumes it',
-  pause: 'Calls off the open round',
-  stop: 'Ends it for good',
+  pause: 'Pauses it, and cancels the open round',
+  stop: 'Ends it permanently',
 };
 
 export function runRoutes(routes: Routes, registry: Registry): void {
@@ -61,7 +61,15 @@ export function runRoutes(routes: Routes, registry: Registry): void {
 
   routes.post(
     '/api/runs',
-    { schema: { summary: 'Creates a run', body: RunFile, response: { 201: RunDetail } } },
+    {
+      schema: {
+        summary: 'Creates a run',
+        description:
+          'The body is a run file, as JSON. Its `data.source` is one of the `sources` of `/api/catalog`, and a table also needs `data.label`.',
+        body: RunFile,
+        response: { 201: RunDetail },
+      },
+    },
     async ({ body }, reply) => {
       const run = await registry.create(await registry.parse(body));
       if (!run) throw new Error('the store did not take the new run');

@@ -3,6 +3,7 @@
 import type * as views from '@tabflock/core';
 import { BACKENDS, oneLine, schemaSchema } from '@tabflock/core';
 import { z } from 'zod';
+import { MAX_HOSTED } from '../../clients/hosted-clients.ts';
 
 type ShapeOf<View> = { [Key in keyof Required<View>]: z.ZodType };
 
@@ -158,7 +159,10 @@ export const Model = named(
 
 /** The registry checks it, since its defaults depend on its data. */
 export const RunFile = named('RunFile', z.unknown());
-export const Headless = named('Headless', z.strictObject({ count: z.int().min(1) }));
+export const Headless = named(
+  'Headless',
+  z.strictObject({ count: z.int().min(1).describe(`A run can have ${MAX_HOSTED} hosted clients in all`) }),
+);
 export const NewInvite = named(
   'NewInvite',
   z.strictObject({ label: oneLine.max(100), seats: z.int().min(1).optional() }),
