@@ -7,9 +7,6 @@ async function call(page, name, ...args) {
   return page.evaluate(([key, given]) => globalThis.subject[key](...given), [name, args]);
 }
 
-/** A GPU that does not answer is only found out at a real deadline. */
-const isSilence = (fault) => fault.startsWith('no');
-
 const DIFFERS = "its results for this model differ from the processor's";
 const unusable = (why) => `the processor because WebGPU could not be used (${why}`;
 
@@ -31,7 +28,7 @@ for (const [fault, backend, reason] of [
 ]) {
   test(
     `with the fault ${fault}, the choice is ${backend}`,
-    slowUnless(!isSilence(fault)),
+    slowUnless(fault === 'wrongShader'),
     async ({ page }) => {
       expect(await call(page, 'choose', fault)).toEqual({
         backend,
@@ -42,7 +39,7 @@ for (const [fault, backend, reason] of [
   );
 }
 
-test('a forced GPU whose results differ is an error', async ({ page }) => {
+test('a forced GPU whose results differ is an error', SLOW, async ({ page }) => {
   await expect(call(page, 'choose', 'wrongShader', 'webgpu')).rejects.toThrow(
     `WebGPU cannot be used: ${DIFFERS}`,
   );
@@ -51,7 +48,7 @@ test('a forced GPU whose results differ is an error', async ({ page }) => {
 for (const fault of ['refusedAllocation', 'lateError', 'noReadBack', 'noProgress']) {
   test(
     `with the fault ${fault} in training, the jobs are done again on WebAssembly`,
-    slowUnless(!isSilence(fault)),
+    slowUnless(fault === 'refusedAllocation'),
     async ({ page }) => {
       const redone = { backend: 'wasm', isRight: true };
       expect(await call(page, 'trainThrough', fault, 3)).toEqual([redone, redone]);

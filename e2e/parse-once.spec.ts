@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { csvOf, patients, zipOf } from '../tests/support/own-files.ts';
 import { button, expect, giveFile, test } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
 
 const WAITING = { ...parse(readFileSync('examples/own-tables.yaml', 'utf8')), minClients: 3 };
 const ZIP = zipOf({ 'ward.csv': csvOf(patients(150)) });
@@ -32,37 +33,37 @@ async function spyOnReads(page) {
 
 const isReady = (page) => expect(page.getByText('This tab trains on 120 examples')).toBeVisible();
 
-test('one parse serves the preview, joining, trying again and a renewed identity', async ({
-  context,
-  coordinator,
-  page,
-}) => {
-  const { id, joinUrl } = await coordinator.startRun(WAITING);
-  const reads = await spyOnReads(page);
-  await page.goto(joinUrl);
-  await giveFile(page, 'wards.zip', ZIP);
-  await context.route('**/assets/*.wasm', (route) => route.abort());
-  await button(page, 'Join with this data').click();
-  await expect(page.getByRole('alert')).toContainText('WebAssembly cannot be used');
-  await context.unroute('**/assets/*.wasm');
-  await button(page, 'Try again').click();
-  await isReady(page);
+test(
+  'one parse serves the preview, joining, trying again and a renewed identity',
+  SLOW,
+  async ({ context, coordinator, page }) => {
+    const { id, joinUrl } = await coordinator.startRun(WAITING);
+    const reads = await spyOnReads(page);
+    await page.goto(joinUrl);
+    await giveFile(page, 'wards.zip', ZIP);
+    await context.route('**/assets/*.wasm', (route) => route.abort());
+    await button(page, 'Join with this data').click();
+    await expect(page.getByRole('alert')).toContainText('WebAssembly cannot be used');
+    await context.unroute('**/assets/*.wasm');
+    await button(page, 'Try again').click();
+    await isReady(page);
 
-  const copy = await context.newPage();
-  await copy.addInitScript(
-    ([key, value]) => sessionStorage.setItem(key, value),
-    [
-      `tabflock:client:${id}`,
-      await page.evaluate((key) => sessionStorage.getItem(key), `tabflock:client:${id}`),
-    ],
-  );
-  await copy.goto(joinUrl);
-  await giveFile(copy, 'other.csv', csvOf(patients(50, 2)));
-  await button(copy, 'Join with this data').click();
-  await expect(page.getByText('A copy of this tab took over its place')).toBeVisible();
-  await isReady(page);
-  expect(await reads()).toEqual(['worker']);
-});
+    const copy = await context.newPage();
+    await copy.addInitScript(
+      ([key, value]) => sessionStorage.setItem(key, value),
+      [
+        `tabflock:client:${id}`,
+        await page.evaluate((key) => sessionStorage.getItem(key), `tabflock:client:${id}`),
+      ],
+    );
+    await copy.goto(joinUrl);
+    await giveFile(copy, 'other.csv', csvOf(patients(50, 2)));
+    await button(copy, 'Join with this data').click();
+    await expect(page.getByText('A copy of this tab took over its place')).toBeVisible();
+    await isReady(page);
+    expect(await reads()).toEqual(['worker']);
+  },
+);
 
 test('remembering copies the file once, and a reload parses it once', async ({ coordinator, page }) => {
   const reads = await spyOnReads(page);

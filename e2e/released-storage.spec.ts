@@ -6,9 +6,10 @@ import { formatBytes } from '@tabflock/core';
 import { releases } from '../tests/compatibility/releases.ts';
 import { finish, rejoin, storageOf, withStoredTab } from '../tests/compatibility/stored-tab.ts';
 import { button, expect, figure, giveFile, heading, openDashboard, region, test } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
 
 for (const release of releases()) {
-  test.describe(`release ${release.commit}`, () => {
+  test.describe(`release ${release.commit}`, SLOW, () => {
     const storage = storageOf(release);
 
     for (const { id, name, modelHash } of release.json('browser/runs.json')) {

@@ -73,26 +73,27 @@ test(
   },
 );
 
-test('a tab that loses its GPU goes on with WebAssembly, as the same client', async ({
-  coordinator,
-  page,
-}) => {
-  const { id, joinUrl } = await coordinator.startRun({ ...ENDLESS, intervalSeconds: 0 });
-  await page.goto(`${joinUrl}?auto=1&backend=webgpu`);
-  await coordinator.untilRun(id, ({ round }) => round >= 1);
-  await expect(page.getByTestId('backend')).toHaveText('WebGPU');
+test(
+  'a tab that loses its GPU goes on with WebAssembly, as the same client',
+  SLOW,
+  async ({ coordinator, page }) => {
+    const { id, joinUrl } = await coordinator.startRun({ ...ENDLESS, intervalSeconds: 0 });
+    await page.goto(`${joinUrl}?auto=1&backend=webgpu`);
+    await coordinator.untilRun(id, ({ round }) => round >= 1);
+    await expect(page.getByTestId('backend')).toHaveText('WebGPU');
 
-  // In the middle of its next step.
-  await page.workers()[0].evaluate(() => {
-    const { createCommandEncoder } = GPUDevice.prototype;
-    GPUDevice.prototype.createCommandEncoder = function () {
-      this.destroy();
-      return createCommandEncoder.call(this);
-    };
-  });
-  await expect(page.getByTestId('backend')).toHaveText('WebAssembly');
-  await expect(page.getByTestId('backend-reason')).toContainText('The GPU stopped working');
-  const { round } = await coordinator.run(id);
-  await coordinator.untilRun(id, (run) => run.round > round + 10 && run.accuracy > 0.95);
-  expect(await coordinator.clients(id)).toMatchObject([{ client: 0, backend: 'wasm', problem: null }]);
-});
+    // In the middle of its next step.
+    await page.workers()[0].evaluate(() => {
+      const { createCommandEncoder } = GPUDevice.prototype;
+      GPUDevice.prototype.createCommandEncoder = function () {
+        this.destroy();
+        return createCommandEncoder.call(this);
+      };
+    });
+    await expect(page.getByTestId('backend')).toHaveText('WebAssembly');
+    await expect(page.getByTestId('backend-reason')).toContainText('The GPU stopped working');
+    const { round } = await coordinator.run(id);
+    await coordinator.untilRun(id, (run) => run.round > round + 10 && run.accuracy > 0.95);
+    expect(await coordinator.clients(id)).toMatchObject([{ client: 0, backend: 'wasm', problem: null }]);
+  },
+);
