@@ -5,7 +5,7 @@
 //
 // A client sends an empty greeting, and from then on its loss and its model. Each answer is a round and a model.
 
-/** @type {import('tabflock').Plugin} */
+/** @type {import('tabflock').MethodPlugin} */
 export default ({ z, defineStage, definePreset, localJob, startFrame }) => [
   defineStage({
     kind: 'protocol',
@@ -34,10 +34,8 @@ export default ({ z, defineStage, definePreset, localJob, startFrame }) => [
           round = 0;
           close({
             weights: model.slice(),
-            state: null,
             clients: updates.map((update) => update.client),
             trainLoss: updates.reduce((sum, update) => sum + update.loss, 0) / updates.length,
-            pictures: [],
           });
         }
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { filesIn, inMemory } from '@tabflock/data/own';
 import { expect, onTestFinished, test } from 'vitest';
@@ -20,6 +20,14 @@ test("the commands know a plugin's preset, and its protocol learns in a simulati
   expect((await runCommand(['schema', ...PLUGIN])).stdout).toContain('"fedasync"');
   const { stdout, stderr } = await runCommand(['compare', file, '--methods', 'fedasync', ...PLUGIN]);
   expect(stdout, stderr).toMatch(/fedasync.* (100|9\d)\.\d%/);
+});
+
+test("a simulation enforces a protocol's size limit, as a live run does", async () => {
+  const [file, plugin] = [join(folder, 'small.json'), join(folder, 'small.mjs')];
+  writeFileSync(file, JSON.stringify({ data: { source: stripes, clients: 2 }, method: 'fedasync' }));
+  writeFileSync(plugin, readFileSync(PLUGIN[1], 'utf8').replace('4 * layout.size + 16', '500'));
+  const { code, stderr } = await runCommand(['simulate', file, '--plugin', plugin]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining("this run's limit is 500, by mostBytes")]);
 });
 
 test("a live run learns under a plugin's protocol, and waits while the plugin is missing", async () => {

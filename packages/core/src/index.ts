@@ -2,6 +2,7 @@ export * from './api/messages.ts';
 export * from './api/round-record.ts';
 export * from './api/views.ts';
 export * from './async/async-engine.ts';
+export { sizeFault } from './async/hub-checks.ts';
 export * from './async/protocol.ts';
 export * from './config/data-config.ts';
 export * from './config/device-config.ts';

@@ -2,7 +2,7 @@ export { type QsflSetting, type QsflSpace, shortlistSettings } from './algorithm
 export { buildPipeline, variantOf } from './registry/build-pipeline.ts';
 export { describeRecipe, isRevealing, listMethods } from './registry/describe.ts';
 export { methodSchema } from './registry/method-schema.ts';
-export { type Plugin, registerPlugin } from './registry/plugins.ts';
+export { type MethodPlugin, type Plugin, registerPlugin } from './registry/plugins.ts';
 export { privacyOf, withinBudget } from './registry/privacy-of.ts';
 export { missingStages } from './registry/recipe-stages.ts';
 export { resolveMethod, withMethodDefaults } from './registry/resolve-method.ts';

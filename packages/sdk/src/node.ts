@@ -4,7 +4,7 @@ import { decodePicture } from '@tabflock/data';
 import { proxyFor } from '@tabflock/host/proxy';
 import { type JoinOptions, joinWith, type Participant } from './join.ts';
 
-export { type Plugin, registerPlugin } from '@tabflock/methods';
+export { type MethodPlugin, type Plugin, registerPlugin } from '@tabflock/methods';
 export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
 
 /** Takes part in the run at a join link. */

@@ -12,6 +12,7 @@ import {
   messageOf,
   type Protocol,
   type Speeds,
+  sizeFault,
   type Trainer,
   takeExamples,
   turnoutOf,
@@ -93,7 +94,7 @@ export class AsyncSimulation extends Simulation {
     if (failure) throw new InputError(failure);
     if (this.engine.busy && this.clock.now - this.committedAt > MAX_DEADLINES * setup.config.deadlineSeconds)
       throw new InputError(
-        'a round never ends: its clients go offline, or need far longer than deadlineSeconds',
+        "a round never ends: its clients go offline or need far longer than deadlineSeconds, or a plugin's hub does not close it",
       );
     if (!closed) return false;
     this.closed = undefined;
@@ -177,6 +178,7 @@ export class AsyncSimulation extends Simulation {
       await this.until(transfer.arrival);
       signal.throwIfAborted();
     };
+    this.failure ??= sizeFault(this.protocol, id.number, bytes.length);
     await cross('bytesUp', bytes.length);
     const answer = await this.engine.post(client, id, bytes);
     await cross('bytesDown', answer.length);

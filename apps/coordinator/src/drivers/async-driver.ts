@@ -6,6 +6,7 @@ import {
   type MessageId,
   type Protocol,
   RoundClosedError,
+  sizeFault,
   type Totals,
   turnoutOf,
 } from '@tabflock/core';
@@ -21,7 +22,6 @@ import type { Driver, HubTransfers, Piece } from './driver.ts';
 
 /** How long a request waits for the hub's answer. It is below what proxies and clients take for a dead connection. */
 const HOLD_MS = 20_000;
-const MAX_GREETING_BYTES = 1000;
 /** Twice the unanswered messages, since the requests of a visit that has been given up may not have ended yet. */
 const MAX_REQUESTS = 2 * MAX_OPEN_MESSAGES;
 
@@ -82,9 +82,8 @@ export class AsyncDriver implements Driver, HubTransfers {
 
   async exchange(client: ClientId, id: MessageId, piece: Piece): Promise<Uint8Array | undefined> {
     const isGreeting = id.number === 0;
-    const limit = isGreeting ? MAX_GREETING_BYTES : this.protocol.mostBytes;
-    if (piece.total > limit)
-      throw new HttpError(413, `the message has ${piece.total} bytes; this run's limit is ${limit}`);
+    const tooLarge = sizeFault(this.protocol, id.number, piece.total);
+    if (tooLarge) throw new HttpError(413, tooLarge);
     if (isGreeting && piece.length < piece.total) throw new HttpError(400, 'a greeting is sent in one piece');
     const assembler = isGreeting ? newAssembler() : this.assemblers.get(client);
     if (!assembler) throw new RoundClosedError('the visit is over');

@@ -5,6 +5,7 @@ import type { Trainer } from '../model/trainer.ts';
 import type { ClientId } from '../stages/stages.ts';
 import type { EngineEvent } from '../sync/events.ts';
 import { openFrame } from '../wire/frames.ts';
+import { checkAnswer, checkedRound } from './hub-checks.ts';
 import { type Hub, type HubRound, type HubTools, MAX_OPEN_MESSAGES, type Protocol } from './protocol.ts';
 
 /** A client numbers the messages of each visit from 0. */
@@ -141,6 +142,7 @@ export class AsyncEngine {
     return new Promise((resolve, reject) => {
       visit.waiting.add(reject);
       const answer = (reply: Uint8Array): void => {
+        checkAnswer(reply);
         visit.waiting.delete(reject);
         resolve(reply);
       };
@@ -198,8 +200,9 @@ export class AsyncEngine {
       trainer: () => this.host.trainer(),
       after: (seconds, action) => this.host.after(seconds, () => this.hub === hub && this.onHub(action)),
       dismiss: (client) => this.hub === hub && this.dismiss(client),
-      close: (result) => {
+      close: (given) => {
         if (this.hub !== hub) return;
+        const result = checkedRound(given, this.latest.weights.length);
         const round = this.latest.round + 1;
         [this.round, this.latest] = ['closing', { round, weights: result.weights, state: result.state }];
         this.host.onClose({ ...result, round });

@@ -41,7 +41,7 @@ export interface HubTools<State = unknown> {
   /** Ends a client's visit, and makes the hub `forget` it. */
   dismiss(client: ClientId): void;
   /** Ends the open round. Messages keep arriving, and `open` follows once the round is committed. */
-  close(round: HubRound<State>): void;
+  close(round: Omit<HubRound<State>, 'state' | 'pictures'> & Partial<HubRound<State>>): void;
 }
 
 /** The coordinator's half of a protocol. Calls to it never overlap. */
@@ -69,7 +69,7 @@ export interface ReplicaTools<Memory = unknown> {
 }
 
 export interface Protocol<State = unknown, Memory = unknown> {
-  /** The size limit of one message's body. */
+  /** The size limit of a client's message, with its header of 4 bytes. */
   mostBytes: number;
   hub(tools: HubTools<State>): Hub;
   /** The client's loop. It resolves only if the run needs no more of this client. */

@@ -14,6 +14,7 @@ export class ByteReader {
   /** A view, not a copy. */
   bytes(count: number): Uint8Array {
     const missing = this.offset + count - this.source.length;
+    if (Number.isNaN(missing)) throw new TypeError('reading bytes or floats needs their count');
     if (missing > 0) throw new WireError(`the message is cut short by at least ${missing} bytes`);
     this.offset += count;
     return this.source.subarray(this.offset - count, this.offset);

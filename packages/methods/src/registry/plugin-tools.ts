@@ -33,6 +33,7 @@ function localJob(
   { client, briefing: { local, seed }, data, trainer }: ReplicaTools,
   { weights, round, turn = 0, rule }: LocalWork,
 ): TrainingJob {
+  if (!Number.isInteger(round)) throw new InputError('localJob needs round, a whole number');
   const size = trainer.layout.trainable;
   const plan = rule?.plan({ round, client, start: weights.subarray(0, size), brief: new Uint8Array(0) });
   return {

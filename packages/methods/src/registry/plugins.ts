@@ -9,9 +9,13 @@ import { PRESETS, STAGES } from './registry.ts';
 
 type PluginEntry = StageDefinition<StageKind> | PluginPreset;
 
-export type Plugin = (tools: typeof PLUGIN_TOOLS) => PluginEntry[];
+/** A plugin of stages only. */
+export type Plugin = (tools: typeof PLUGIN_TOOLS) => StageDefinition<StageKind>[];
 
-const registered = new Set<Plugin>();
+/** A plugin that may add presets too. */
+export type MethodPlugin = (tools: typeof PLUGIN_TOOLS) => PluginEntry[];
+
+const registered = new Set<MethodPlugin>();
 
 function withContext<Result>(context: string, action: () => Result): Result {
   try {
@@ -21,7 +25,7 @@ function withContext<Result>(context: string, action: () => Result): Result {
   }
 }
 
-function entriesOf(plugin: Plugin): PluginEntry[] {
+function entriesOf(plugin: MethodPlugin): PluginEntry[] {
   const entries = typeof plugin === 'function' && withContext('the plugin threw', () => plugin(PLUGIN_TOOLS));
   if (!Array.isArray(entries))
     throw new InputError(
@@ -49,7 +53,7 @@ function faultOf(
 }
 
 /** Makes a plugin's stages and presets known in this thread: all of them, or none if one is refused. */
-export function registerPlugin(plugin: Plugin): void {
+export function registerPlugin(plugin: MethodPlugin): void {
   if (registered.has(plugin)) return;
   const entries = entriesOf(plugin);
   const [stages, presets] = [[...STAGES], [...PRESETS]];
