@@ -35,6 +35,11 @@ function casesOf(methods) {
     ...methods.map((method) => [method.name, { method: hurried(method) }]),
     ['fedavg with batch norm', { method: 'fedavg', model: 'cnn-bn', rounds: 2 }],
     ['fedavg on skewed data', { method: 'fedavg', data: { clients: 6, partition: 'dirichlet' } }],
+    // With four clients, these two equal a plain mean and a median.
+    ...['multi-krum', 'trimmed-mean'].map((method) => [
+      `${method} with ten clients`,
+      { method, data: { clients: 10 }, clientsPerRound: 10 },
+    ]),
     ['median under attack', { method: 'median', attack: { share: 0.2 } }],
     ...['fedavg', 'gluefl', 'qsfl'].map((method) => onDevices(method, { overCommit: 1.5 })),
     ...['lean', 'fedbuff', 'sparta', 'cser', 'decentralized-adam', 'fedgkt'].map((method) =>
