@@ -139,7 +139,7 @@ export class AsyncSimulation extends Simulation {
     const distortion = this.attackers.get(client);
     const trainer = timed(distortion ? distorted(this.own.trainer, distortion) : this.own.trainer);
     const { briefing, shards } = this.setup;
-    const equipment = {
+    const resources = {
       client,
       briefing,
       data: takeExamples(this.own.train, shards[client]),
@@ -147,7 +147,7 @@ export class AsyncSimulation extends Simulation {
       transport,
     };
     const machine: Machine = {
-      asyncClient: new AsyncClient(this.protocol, equipment, 0),
+      asyncClient: new AsyncClient(this.protocol, resources, 0),
       link: new VirtualLink(speeds, this.bytes),
     };
     return machine;

@@ -31,7 +31,7 @@ function LocalBaselineCard({ data, lab }: LabProps): ReactElement {
       <TaskStatus task={task} doing="Training alone" />
       {value && (
         <div className="stack" role="status">
-          <ul className="probabilities contest">
+          <ul className="probabilities">
             {Object.entries({ Shared: value.shared, Alone: value.alone }).map(([name, { accuracy }]) => (
               <li key={name} data-best={name === 'Shared'}>
                 <span>{name}</span>
