@@ -8,8 +8,11 @@ import { restoreFolder } from '../../apps/coordinator/src/store/backup.ts';
 import { openSqliteStore } from '../../apps/coordinator/src/store/sqlite.ts';
 import { serve } from '../support/coordinator.ts';
 import { CLIENTS, joinFixture } from '../support/fixtures/clients.ts';
+import { writeStripes } from '../support/idx.ts';
+import { joinSession } from '../support/participants.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { storeSuite } from '../support/store-suite.ts';
+import { stripesRun } from '../support/stripes-coordinator.ts';
 
 function newFolder() {
   const scratch = scratchFolder();
@@ -31,6 +34,27 @@ test("an error of SQLite's keeps its message when it leaves the store's thread",
   const store = startThread('store', { folder });
   onTestFinished(store.stop);
   await expect(store.call.saveUpload('model', new Uint8Array(1))).rejects.toThrow('no such table: uploads');
+});
+
+test('a stored recipe that lacks some kinds of stage gets the neutral ones, and its run goes on', async () => {
+  const [folder, state] = [newFolder(), newFolder()];
+  const args = ['--data', writeStripes(join(folder, 'stripes'))];
+  let coordinator = await serve({ state: folder, args });
+  const { id, recipe } = await coordinator.api('POST', '/api/runs', stripesRun(1, { rounds: 1 }));
+  await coordinator.stop();
+  const store = await openSqliteStore(folder);
+  const lacking = sql`json_remove(definition, '$.recipe.stages.network', '$.recipe.stages.serverStep')`;
+  await sql`update runs set definition = ${lacking}`.execute(store.db);
+  expect((await store.loadRun(id)).definition.recipe.stages).not.toHaveProperty('network');
+  writeFileSync(join(state, 'tabflock.db'), readFileSync(await store.snapshot()));
+  await store.close();
+
+  coordinator = await serve({ state, args });
+  onTestFinished(() => coordinator.stop());
+  const run = await coordinator.api('POST', `/api/runs/${id}/start`);
+  expect(run.recipe).toEqual(recipe);
+  joinSession(coordinator.origin, run);
+  await coordinator.untilRun(id, ({ status }) => status === 'finished');
 });
 
 const FIXTURES = 'tests/support/fixtures';

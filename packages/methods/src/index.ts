@@ -4,5 +4,5 @@ export { describeRecipe, isRevealing, listMethods } from './registry/describe.ts
 export { methodSchema } from './registry/method-schema.ts';
 export { type MethodPlugin, type Plugin, registerPlugin } from './registry/plugins.ts';
 export { privacyOf, withinBudget } from './registry/privacy-of.ts';
-export { missingStages } from './registry/recipe-stages.ts';
+export { missingStages, withEveryKind } from './registry/recipe-stages.ts';
 export { resolveMethod, withMethodDefaults } from './registry/resolve-method.ts';

@@ -8,7 +8,7 @@ import {
   type RunConfig,
   type RunStatus,
 } from '@tabflock/core';
-import { privacyOf, withinBudget } from '@tabflock/methods';
+import { privacyOf, withEveryKind, withinBudget } from '@tabflock/methods';
 import { ClientTable } from '../clients/client-table.ts';
 import { HostedClients } from '../clients/hosted-clients.ts';
 import { Invitations, REVOKED } from '../clients/invitations.ts';
@@ -54,9 +54,10 @@ export class Run implements RunContext {
   private readonly inTurn = oneAtATime();
 
   constructor(
-    { definition, epoch, state, rounds, clients, invites }: StoredRun,
+    { definition: stored, epoch, state, rounds, clients, invites }: StoredRun,
     readonly services: Services,
   ) {
+    const definition = withEveryKind(stored);
     this.definition = definition;
     this.lease = { id: definition.id, epoch };
     this.tickets = { lastAttempt: epoch * ATTEMPTS_PER_EPOCH };

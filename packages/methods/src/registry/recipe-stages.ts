@@ -1,13 +1,25 @@
-// A stored recipe may name a stage whose plugin is not loaded. Such a run can be listed, but not continued.
+// A stored recipe may lack a kind of stage that was added later, or name a stage whose plugin is not loaded.
+// A run with such a plugin stage can be listed, but not continued.
 
 import { InputError, type Recipe, STAGE_KINDS } from '@tabflock/core';
+import { FEDAVG_STAGES } from '../algorithms/fedavg/index.ts';
 import type { Options, StageDefinition } from './definition.ts';
-import { labelOf, STAGES } from './registry.ts';
+import { forEachKind, labelOf, STAGES } from './registry.ts';
 
 type Named = Pick<StageDefinition, 'kind' | 'name'>;
 
 const lookUp = ({ kind, name }: Named): StageDefinition | undefined =>
   STAGES.find((stage) => stage.kind === kind && stage.name === name);
+
+/** Gives a recipe FedAvg's stage for each kind that it lacks. So a new kind's stage in FedAvg must change nothing. */
+export function withEveryKind<Holder extends { recipe: Recipe }>(holder: Holder): Holder {
+  const { recipe } = holder;
+  const stages = forEachKind((kind) => {
+    const { stage, options } = FEDAVG_STAGES[kind];
+    return recipe.stages[kind] ?? { name: stage.name, options: stage.options.parse(options) };
+  });
+  return { ...holder, recipe: { ...recipe, stages } };
+}
 
 /** The recipe's stage of each kind, leaving out those that are not loaded. */
 export function loadedStages({ stages }: Recipe): { stage: StageDefinition; options: Options }[] {
