@@ -1,5 +1,6 @@
 import { defineConfig } from '@playwright/test';
 import { CHROMIUM } from './e2e/support/chromium.ts';
+import { findHeadlessShell } from './scripts/find-chromium.js';
 
 export default defineConfig({
   testDir: 'e2e',
@@ -8,7 +9,11 @@ export default defineConfig({
   globalSetup: './e2e/support/global-setup.ts',
   workers: 2,
   projects: [
-    { name: 'quick', grepInvert: /@slow/ },
+    {
+      name: 'quick',
+      grepInvert: /@slow/,
+      use: { launchOptions: { ...CHROMIUM, executablePath: findHeadlessShell() ?? CHROMIUM.executablePath } },
+    },
     // The software GPU takes every core, and has deadlines to meet.
     { name: 'slow', grep: /@slow/, workers: 1 },
   ],

@@ -9,11 +9,17 @@ const APPLICATIONS = [
   'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
 ];
 
+function onPath(command) {
+  return (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, command));
+}
+
 /** The path of a Chromium or Chrome, or undefined. CHROMIUM_PATH overrides the search. */
 export function findChromium() {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const onPath = COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command)));
-  return (
-    process.env.CHROMIUM_PATH || [...onPath, ...APPLICATIONS, chromium.executablePath()].find(existsSync)
-  );
+  const places = [...COMMANDS.flatMap(onPath), ...APPLICATIONS, chromium.executablePath()];
+  return process.env.CHROMIUM_PATH || places.find(existsSync);
+}
+
+/** Chromium without its windows and toolbars, which opens a page much sooner. It is optional. */
+export function findHeadlessShell() {
+  return process.env.CHROMIUM_PATH || onPath('chromium-headless-shell').find(existsSync);
 }
