@@ -1,5 +1,6 @@
 import { formatBytes, formatShare } from '@tabflock/core';
 import { button, ENDLESS, expect, expectUsable, openDashboard, region, test } from './support/pages.ts';
+import { SLOW } from './support/slow.ts';
 
 async function finishedRun(coordinator, method, count = 4) {
   const runFile = { ...ENDLESS, name: method, method, rounds: 3, minClients: count, intervalSeconds: 0 };
@@ -68,7 +69,7 @@ test('the client table shows what the coordinator knows, sorted, and draws only 
   ]);
 });
 
-test('each method is pictured at work', async ({ coordinator, page }) => {
+test('each method is pictured at work', SLOW, async ({ coordinator, page }) => {
   const [gluefl, qsfl, fedmrn] = await Promise.all(
     ['gluefl', 'qsfl', 'fedmrn'].map((method) => finishedRun(coordinator, method)),
   );

@@ -156,30 +156,31 @@ test('the keyboard alone creates, starts and stops a run, and changes the theme'
   await expect(page.locator('html')).toHaveCSS('color-scheme', 'dark');
 });
 
-test('it says when the coordinator is gone, and catches up when it is back', async ({
-  coordinator,
-  page,
-}) => {
-  await coordinator.api('POST', '/api/runs', ENDLESS);
-  await openDashboard(page, coordinator, '/runs/unknown');
-  await expect(heading(page, 'No such run')).toBeVisible();
-  await page.getByRole('link', { name: 'All runs' }).click();
-  await expect(page.getByText('Live', { exact: true })).toBeVisible();
+test(
+  'it says when the coordinator is gone, and catches up when it is back',
+  SLOW,
+  async ({ coordinator, page }) => {
+    await coordinator.api('POST', '/api/runs', ENDLESS);
+    await openDashboard(page, coordinator, '/runs/unknown');
+    await expect(heading(page, 'No such run')).toBeVisible();
+    await page.getByRole('link', { name: 'All runs' }).click();
+    await expect(page.getByText('Live', { exact: true })).toBeVisible();
 
-  const warning = page.getByText('The connection to the coordinator is down');
-  await coordinator.whileDown(async () => {
-    await expect(warning).toBeVisible();
-    await page.getByRole('link', { name: 'Stripes' }).click();
-    await expect(page.getByText('Could not load the rounds')).toBeVisible();
-    await button(page, 'Start').click();
-    await expect(page.locator('.notice[role="alert"]')).toContainText('The coordinator cannot be reached');
-    await expectUsable(page);
-  });
-  await expect(warning).toBeHidden();
-  await expect(heading(page, 'Accuracy by round')).toBeVisible();
-  await expect(page.getByText('Could not load')).toHaveCount(0);
-  await expect(page.getByRole('alert')).toHaveCount(0);
-});
+    const warning = page.getByText('The connection to the coordinator is down');
+    await coordinator.whileDown(async () => {
+      await expect(warning).toBeVisible();
+      await page.getByRole('link', { name: 'Stripes' }).click();
+      await expect(page.getByText('Could not load the rounds')).toBeVisible();
+      await button(page, 'Start').click();
+      await expect(page.locator('.notice[role="alert"]')).toContainText('The coordinator cannot be reached');
+      await expectUsable(page);
+    });
+    await expect(warning).toBeHidden();
+    await expect(heading(page, 'Accuracy by round')).toBeVisible();
+    await expect(page.getByText('Could not load')).toHaveCount(0);
+    await expect(page.getByRole('alert')).toHaveCount(0);
+  },
+);
 
 test(
   'every method can be chosen, and makes a run as the form leaves it',

@@ -26,17 +26,13 @@ for (const [fault, backend, reason] of [
   ['noReadBack', 'wasm', unusable('it did not finish a trial within 20 seconds).')],
   ['noReadBackAfterCheck', 'wasm', unusable('it did not finish a trial within 20 seconds).')],
 ]) {
-  test(
-    `with the fault ${fault}, the choice is ${backend}`,
-    slowUnless(fault === 'wrongShader'),
-    async ({ page }) => {
-      expect(await call(page, 'choose', fault)).toEqual({
-        backend,
-        reason: expect.stringContaining(`Training uses ${reason}`),
-        works: true,
-      });
-    },
-  );
+  test(`with the fault ${fault}, the choice is ${backend}`, SLOW, async ({ page }) => {
+    expect(await call(page, 'choose', fault)).toEqual({
+      backend,
+      reason: expect.stringContaining(`Training uses ${reason}`),
+      works: true,
+    });
+  });
 }
 
 test('a forced GPU whose results differ is an error', SLOW, async ({ page }) => {

@@ -65,7 +65,7 @@ test(
   },
 );
 
-test('remembering copies the file once, and a reload parses it once', async ({ coordinator, page }) => {
+test('remembering copies the file once, and a reload parses it once', SLOW, async ({ coordinator, page }) => {
   const reads = await spyOnReads(page);
   await page.goto((await coordinator.startRun(WAITING)).joinUrl);
   await giveFile(page, 'wards.zip', ZIP);

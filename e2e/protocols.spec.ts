@@ -1,5 +1,5 @@
 import { button, expect, expectUsable, figure, openDashboard, test } from './support/pages.ts';
-import { slowUnless } from './support/slow.ts';
+import { SLOW, slowUnless } from './support/slow.ts';
 import { joinInTab } from './support/tabs.ts';
 
 test.use({ sharesCoordinator: true });
@@ -45,19 +45,19 @@ for (const [name, options, hasReplicas] of [
   );
 }
 
-test('group knowledge transfer warns, and waits for a press even when told to join at once', async ({
-  coordinator,
-  context,
-  page,
-}) => {
-  const run = await coordinator.startRun(runOf('fedgkt'));
-  const tabs = [page, await context.newPage()];
-  for (const tab of tabs) {
-    await tab.goto(`${run.joinUrl}?auto=1`);
-    await expect(tab.getByRole('note')).toContainText('does not keep your examples private');
-  }
-  await expectUsable(page);
-  expect(await coordinator.clients(run.id)).toEqual([]);
-  for (const tab of tabs) await button(tab, 'Join this run').click();
-  await expectToLearn(coordinator, run);
-});
+test(
+  'group knowledge transfer warns, and waits for a press even when told to join at once',
+  SLOW,
+  async ({ coordinator, context, page }) => {
+    const run = await coordinator.startRun(runOf('fedgkt'));
+    const tabs = [page, await context.newPage()];
+    for (const tab of tabs) {
+      await tab.goto(`${run.joinUrl}?auto=1`);
+      await expect(tab.getByRole('note')).toContainText('does not keep your examples private');
+    }
+    await expectUsable(page);
+    expect(await coordinator.clients(run.id)).toEqual([]);
+    for (const tab of tabs) await button(tab, 'Join this run').click();
+    await expectToLearn(coordinator, run);
+  },
+);

@@ -1,5 +1,5 @@
 import { expect, test } from './support/pages.ts';
-import { slowUnless } from './support/slow.ts';
+import { SLOW, slowUnless } from './support/slow.ts';
 import { joinInTab } from './support/tabs.ts';
 
 test.use({ sharesCoordinator: true });
@@ -28,7 +28,7 @@ for (const method of ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns']) {
   );
 }
 
-test('a tab closed in mid-round does not stall the run', async ({ coordinator, context }) => {
+test('a tab closed in mid-round does not stall the run', SLOW, async ({ coordinator, context }) => {
   const run = await coordinator.startRun({
     data: 'mnist',
     rounds: 3,

@@ -2,24 +2,26 @@ import { openWithModule } from '../tests/support/bundle.ts';
 import { ENDLESS, expect, test } from './support/pages.ts';
 import { SLOW } from './support/slow.ts';
 
-test('a round on WebGPU reads back once, never synchronously, and compiles nothing again', async ({
-  page,
-}) => {
-  await openWithModule(page, 'e2e/subjects/webgpu.ts');
-  const round = (...args) => page.evaluate((given) => globalThis.subject.round(...given), args);
-  const modelBytes = await page.evaluate(() => globalThis.subject.modelBytes);
-  for (const method of ['fedavg', 'fedmrn']) {
-    const first = await round(method, 2);
-    const [short, long] = [await round(method, 2), await round(method, 6)];
-    expect(first.shaders).toBeGreaterThan(0);
-    expect(long).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0, shaders: 0 });
-    expect(short.readBacks).toBe(long.readBacks);
-    expect(long.dispatches).toBeGreaterThan(2 * short.dispatches);
-    // A step is sent its batch and some uniforms: no weights, noise or mask.
-    expect((long.bytesSent - short.bytesSent) / 4).toBeLessThan(modelBytes / 2);
-    expect(long.loss).toBeCloseTo(long.lossOnWasm, 2);
-  }
-});
+test(
+  'a round on WebGPU reads back once, never synchronously, and compiles nothing again',
+  SLOW,
+  async ({ page }) => {
+    await openWithModule(page, 'e2e/subjects/webgpu.ts');
+    const round = (...args) => page.evaluate((given) => globalThis.subject.round(...given), args);
+    const modelBytes = await page.evaluate(() => globalThis.subject.modelBytes);
+    for (const method of ['fedavg', 'fedmrn']) {
+      const first = await round(method, 2);
+      const [short, long] = [await round(method, 2), await round(method, 6)];
+      expect(first.shaders).toBeGreaterThan(0);
+      expect(long).toMatchObject({ backend: 'webgpu', readBacks: 1, synchronousReads: 0, shaders: 0 });
+      expect(short.readBacks).toBe(long.readBacks);
+      expect(long.dispatches).toBeGreaterThan(2 * short.dispatches);
+      // A step is sent its batch and some uniforms: no weights, noise or mask.
+      expect((long.bytesSent - short.bytesSent) / 4).toBeLessThan(modelBytes / 2);
+      expect(long.loss).toBeCloseTo(long.lossOnWasm, 2);
+    }
+  },
+);
 
 test('scoring and probing read back once, and give the values of WebAssembly', SLOW, async ({ page }) => {
   await openWithModule(page, 'e2e/subjects/webgpu.ts');
