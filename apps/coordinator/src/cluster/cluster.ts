@@ -168,7 +168,8 @@ export class Cluster implements Peers {
   private async ownerOf(id: string): Promise<Node | undefined> {
     const { ownership } = this;
     if (!this.self.url) throw moving();
-    if (!ownership.owners.has(id)) await ownership.look();
+    // Another node may have claimed the run since the last look.
+    if (!ownership.owners.get(id)) await ownership.look();
     if (ownership.problem) throw new HttpError(503, ownership.problem);
     const owner = ownership.owners.get(id);
     if (ownership.owners.has(id) && (!owner || owner.node === this.self.node)) throw moving();
