@@ -10,13 +10,14 @@ interface ViewedClients {
 }
 
 function stateOf({ driver }: ViewedClients, { stored, presence }: ClientEntry): ClientState {
+  if (stored.removed) return 'removed';
   if (stored.left) return 'left';
   if (stored.failure && presence === 'offline') return 'failed';
   return presence === 'ready' ? (driver?.taskOf(stored.client) ?? 'idle') : presence;
 }
 
-function stalenessOf({ rounds }: History, held: number | null): number | null {
-  return held === null ? null : rounds.length - held;
+function stalenessOf({ round }: History, held: number | null): number | null {
+  return held === null ? null : round - held;
 }
 
 export function clientsOf(run: ViewedClients): ClientView[] {
@@ -32,6 +33,8 @@ export function clientsOf(run: ViewedClients): ClientView[] {
       uploads,
       bytesUp,
       bytesDown,
+      loss: entry.stored.loss ?? null,
+      updateSize: entry.stored.updateSize ?? null,
       refusals: entry.stored.refusals ?? 0,
       problem: entry.stored.failure ?? entry.problem,
     };

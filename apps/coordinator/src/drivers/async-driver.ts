@@ -87,7 +87,8 @@ export class AsyncDriver implements Driver, HubTransfers {
     if (isGreeting && piece.length < piece.total) throw new HttpError(400, 'a greeting is sent in one piece');
     const assembler = isGreeting ? newAssembler() : this.assemblers.get(client);
     if (!assembler) throw new RoundClosedError('the visit is over');
-    if (this.countRequests(client, 0) >= MAX_REQUESTS) throw new HttpError(429, 'too many messages at once');
+    if ((this.requests.get(client) ?? 0) >= MAX_REQUESTS)
+      throw new HttpError(429, 'too many messages at once');
     this.countRequests(client, 1);
     try {
       const slot = id.number % MAX_REQUESTS;
@@ -127,10 +128,8 @@ export class AsyncDriver implements Driver, HubTransfers {
     }
   }
 
-  private countRequests(client: ClientId, change: number): number {
-    const count = (this.requests.get(client) ?? 0) + change;
-    this.requests.set(client, count);
-    return count;
+  private countRequests(client: ClientId, change: number): void {
+    this.requests.set(client, (this.requests.get(client) ?? 0) + change);
   }
 
   private async follow(samplerState: unknown): Promise<void> {

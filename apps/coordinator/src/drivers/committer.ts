@@ -26,7 +26,7 @@ export class Committer {
     });
     this.evaluator = new Evaluator(run, downloadsEachModel);
     // A restart can fall between a commit and its evaluation.
-    const last = run.history.rounds.at(-1);
+    const last = run.history.last;
     if (last?.accuracy === null) this.evaluate(last, weights, []);
   }
 

@@ -10,12 +10,12 @@ const GAUGES: Reading[] = [
   ['running', 'Whether the run is running', ({ state }) => Number(state.status === 'running')],
   ['clients_online', 'Clients ready to train', ({ clients }) => clients.ready.size],
   ['accuracy', 'The latest evaluation', ({ history }) => history.accuracy],
-  ['round_seconds', 'The length of the last round', ({ history }) => history.rounds.at(-1)?.seconds],
+  ['round_seconds', 'The length of the last round', ({ history }) => history.last?.seconds],
   ['epsilon', 'Privacy spent', ({ reporter }) => reporter.progress.epsilon],
 ];
 
 const COUNTERS: Reading[] = [
-  ['rounds_total', 'Rounds committed', ({ history }) => history.rounds.length],
+  ['rounds_total', 'Rounds committed', ({ history }) => history.round],
   ['up_bytes_total', 'Bytes from clients', ({ history }) => history.totals.bytesUp],
   ['down_bytes_total', 'Bytes to clients', ({ history }) => history.totals.bytesDown],
   ['refusals_total', 'Uploads and messages refused', ({ clients }) => clients.refusals],

@@ -1,5 +1,7 @@
 import type { RoundRecord } from '@tabflock/core';
 
+const RECENT_ROUNDS = 200;
+
 /** A run's committed rounds, with running totals so that a summary need not walk through them. */
 export class History {
   readonly rounds: RoundRecord[] = [];
@@ -8,6 +10,20 @@ export class History {
 
   constructor(rounds: RoundRecord[]) {
     for (const record of rounds) this.put(record);
+  }
+
+  /** Rounds committed. */
+  get round(): number {
+    return this.rounds.length;
+  }
+
+  get last(): RoundRecord | undefined {
+    return this.rounds.at(-1);
+  }
+
+  /** The last rounds, oldest first. */
+  get recent(): RoundRecord[] {
+    return this.rounds.slice(-RECENT_ROUNDS);
   }
 
   /** A new round, or the last one again with its evaluation. */

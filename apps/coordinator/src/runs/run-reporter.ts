@@ -43,9 +43,9 @@ export class RunReporter {
     const { state, history, privacy } = this.run;
     return {
       status: state.status,
-      round: history.rounds.length,
+      round: history.round,
       accuracy: history.accuracy,
-      epsilon: privacy && (history.rounds.at(-1)?.epsilon ?? 0),
+      epsilon: privacy?.epsilonAfter(history.round),
     };
   }
 

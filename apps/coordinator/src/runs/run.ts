@@ -31,13 +31,23 @@ import type { Services } from './services.ts';
 const ATTEMPTS_PER_EPOCH = 1e6;
 const DRAIN_CHECK_MS = 20;
 
+/** What follows from a run's definition, and from the privacy that it has spent on undone rounds. */
+function termsOf(definition: RunDefinition, state: RunState): Pick<Run, 'privacy' | 'config' | 'briefing'> {
+  const privacy = privacyOf(definition, state.undoneRounds);
+  return {
+    privacy,
+    config: withinBudget(definition.config, privacy),
+    briefing: briefingFor(definition, privacy),
+  };
+}
+
 /** One run through its life: created, running, paused, over. */
 export class Run implements RunContext {
   readonly definition: RunDefinition;
   readonly lease: Lease;
-  readonly config: RunConfig;
-  readonly privacy?: Privacy;
-  readonly briefing: Briefing;
+  config: RunConfig;
+  privacy?: Privacy;
+  briefing: Briefing;
   readonly state: RunState;
   readonly tickets: RunContext['tickets'];
   readonly history: History;
@@ -61,9 +71,7 @@ export class Run implements RunContext {
     this.definition = definition;
     this.lease = { id: definition.id, epoch };
     this.tickets = { lastAttempt: epoch * ATTEMPTS_PER_EPOCH };
-    this.privacy = privacyOf(definition);
-    this.config = withinBudget(definition.config, this.privacy);
-    this.briefing = briefingFor(definition, this.privacy);
+    ({ privacy: this.privacy, config: this.config, briefing: this.briefing } = termsOf(definition, state));
     this.state = state;
     this.history = new History(rounds);
     this.data = new RunData(definition, services);
@@ -79,13 +87,27 @@ export class Run implements RunContext {
   start(): Promise<void> {
     return this.inTurn(async () => {
       this.mustBeOpen();
-      await this.data.open();
-      if (!this.driver) {
-        this.driver = startDriver(this, await this.services.store.loadState(this.definition.id));
-        this.driver.ended.then(() => this.finish()).catch((error: unknown) => this.onBroken(error));
+      await this.goOn();
+    });
+  }
+
+  /**
+   * Lets `change` alter the stored run, and this copy's definition, state, history and clients, while no round is
+   * open. It resolves with the status that the run is to have, or with nothing to keep the present one.
+   */
+  revise(change: () => Promise<'running' | 'paused' | undefined>): Promise<void> {
+    return this.inTurn(async () => {
+      this.mustBeHere();
+      let { status } = this.state;
+      await this.dropDriver();
+      try {
+        status = (await change()) ?? status;
+      } finally {
+        Object.assign(this, termsOf(this.definition, this.state));
+        if (status === 'running') await this.goOn().catch((error: unknown) => this.onBroken(error));
+        else if (status !== this.state.status) await this.setStatus(status);
+        this.reporter.announce();
       }
-      await this.setStatus('running');
-      this.presence.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
     });
   }
 
@@ -147,7 +169,7 @@ export class Run implements RunContext {
   }
 
   mustBeOpen(): void {
-    if (this.abandoned) throw new HttpError(503, 'the run is moving to another node');
+    this.mustBeHere();
     if (hasEnded(this.state.status)) throw new HttpError(409, `the run has ${this.state.status}`);
   }
 
@@ -193,6 +215,20 @@ export class Run implements RunContext {
       releaseIfLost(cause);
       this.reporter.status('paused', reason);
     });
+  }
+
+  private mustBeHere(): void {
+    if (this.abandoned) throw new HttpError(503, 'the run is moving to another node');
+  }
+
+  private async goOn(): Promise<void> {
+    await this.data.open();
+    if (!this.driver) {
+      this.driver = startDriver(this, await this.services.store.loadState(this.definition.id));
+      this.driver.ended.then(() => this.finish()).catch((error: unknown) => this.onBroken(error));
+    }
+    await this.setStatus('running');
+    this.presence.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
   }
 
   private finish(): Promise<void> {

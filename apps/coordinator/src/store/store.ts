@@ -32,6 +32,9 @@ export interface RunState {
   problem: string | null;
   modelHash: string;
   dataBytes: number;
+  /** How often it has been rolled back, and how many rounds that has undone in all. */
+  rollbacks?: number;
+  undoneRounds?: number;
 }
 
 export interface StoredClient {
@@ -56,6 +59,13 @@ export interface StoredClient {
   vacant?: boolean;
   /** The invitation by which it came. */
   invite?: number;
+  /** The organiser has removed it, and it cannot come back. */
+  removed?: boolean;
+  /** The training loss and the L2 norm of its last update. */
+  loss?: number;
+  updateSize?: number;
+  /** Set once an update of its has cost a round: the guard leaves out any that is larger. */
+  sizeLimit?: number;
 }
 
 export interface StoredInvite {

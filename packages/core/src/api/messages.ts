@@ -27,6 +27,8 @@ export interface RoundInvite extends Ticket {
   assignment?: Assignment;
   /** The last round in which an upload of this client's went into the model. */
   counted?: number;
+  /** How often the run has been rolled back, if ever. After a rollback, a round's number stands for another model. */
+  rollbacks?: number;
 }
 
 export interface Verdict extends Ticket {
@@ -80,6 +82,8 @@ export interface Progress {
   accuracy: number | null;
   /** The privacy spent, where the run accounts for it. */
   epsilon?: number;
+  /** The rounds planned. It is sent only when the organiser changes them. */
+  rounds?: number;
 }
 
 export interface Welcome {

@@ -101,6 +101,7 @@ export const CLIENT_STATES = [
   'failed',
   'offline',
   'left',
+  'removed',
 ] as const;
 
 export type ClientState = (typeof CLIENT_STATES)[number];
@@ -117,6 +118,10 @@ export interface ClientView {
   uploads: number;
   bytesUp: number;
   bytesDown: number;
+  /** The training loss that came with its last update, where that is known. */
+  loss: number | null;
+  /** The L2 norm of its last update, where that is known. */
+  updateSize: number | null;
   refusals: number;
   /** Why it cannot train, why its last try at a round came to nothing, or what was last refused. */
   problem: string | null;

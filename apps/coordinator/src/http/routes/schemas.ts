@@ -93,6 +93,8 @@ export const Client = z.object({
   staleness: count.nullable(),
   uploads: count,
   ...bytes,
+  loss: number.nullable(),
+  updateSize: number.nullable(),
   refusals: count,
   problem: text.nullable(),
 } satisfies ShapeOf<views.ClientView>);
