@@ -54,11 +54,15 @@ export function invitesOf(run: ViewedRun): InviteView[] {
 export function summaryOf(run: ViewedRun): RunSummary {
   const { definition, state, history, clients, hosted, invitations } = run;
   const { id, config, recipe, layout, createdAt } = definition;
+  const { status, problem, modelHash, dataBytes, archived = false, rollbacks = 0, undoneRounds = 0 } = state;
   return {
     id,
     name: config.name,
     method: recipe.name,
-    ...state,
+    status,
+    problem,
+    modelHash,
+    dataBytes,
     parameters: layout.size,
     config,
     recipe,
@@ -76,6 +80,9 @@ export function summaryOf(run: ViewedRun): RunSummary {
     refusals: clients.refusals,
     failures: clients.failures.counts,
     privacy: privacyViewOf(run),
+    archived,
+    rollbacks,
+    undoneRounds,
   };
 }
 

@@ -15,5 +15,6 @@ export function serveDashboards(io: Server, token: string): Omit<DashboardMessag
   return {
     run: (summary) => dashboards.emit('run', summary),
     round: (update) => dashboards.emit('round', update),
+    deleted: (runId) => dashboards.emit('deleted', runId),
   };
 }

@@ -35,6 +35,7 @@ export interface RunState {
   /** How often it has been rolled back, and how many rounds that has undone in all. */
   rollbacks?: number;
   undoneRounds?: number;
+  archived?: boolean;
 }
 
 export interface StoredClient {

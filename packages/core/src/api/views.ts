@@ -85,10 +85,38 @@ export interface RunSummary extends Omit<RunResult, 'rounds'> {
   /** The commonest reasons for which devices that tried to join cannot train. */
   failures: FailureCount[];
   privacy?: PrivacyView;
+  /** Put away: it does not run, and `GET /api/join` does not list it. */
+  archived: boolean;
+  /** How often it has been rolled back. */
+  rollbacks: number;
+  /** The rounds that its rollbacks have undone. Their bytes and their privacy stay in the totals. */
+  undoneRounds: number;
 }
 
 /** `GET /api/runs/:id` */
 export interface RunDetail extends RunSummary, RunResult {}
+
+/** `GET /api/runs/:id/rounds` */
+export interface RoundPage {
+  rounds: RoundRecord[];
+  /** Rounds committed. */
+  total: number;
+}
+
+/** A model that is kept, with its round's held-back score. */
+export interface CheckpointView extends Pick<RoundRecord, 'round' | 'accuracy' | 'loss'> {
+  /** What it takes in the store, with the method's state. */
+  bytes: number;
+  best: boolean;
+}
+
+/** `GET /api/runs/:id/checkpoints` */
+export interface CheckpointList {
+  /** Oldest first. */
+  checkpoints: CheckpointView[];
+  bytes: number;
+  maxBytes: number;
+}
 
 /** Busiest first. */
 export const CLIENT_STATES = [
@@ -210,4 +238,5 @@ export interface DashboardMessages {
   outdated(): void;
   /** Sent when a round is committed, and again when its evaluation is in. */
   round(update: { runId: string; record: RoundRecord; pictures: Chart[] }): void;
+  deleted(runId: string): void;
 }

@@ -82,6 +82,9 @@ export const RunSummary = named(
     failures: z.array(z.object({ reason: text, devices: count })),
     privacy,
     problem: text.nullable(),
+    archived: z.boolean(),
+    rollbacks: count,
+    undoneRounds: count,
   } satisfies ShapeOf<views.RunSummary>),
 );
 
