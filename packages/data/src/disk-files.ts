@@ -2,7 +2,7 @@ import { readFile, realpath } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { InputFile } from '@tabflock/core';
 import { type Listing, listFolder, lookUp } from './listing.ts';
-import type { Picture } from './own/images.ts';
+import type { DecodedImage } from './own/images.ts';
 import { checkLimit, LIMITS } from './own/limits.ts';
 
 export interface DiskFile extends Pick<InputFile, 'path' | 'size'> {
@@ -32,7 +32,7 @@ export async function walk(listing: Listing, root: string): Promise<DiskFile[]> 
   return files;
 }
 
-export async function decodePicture(bytes: Uint8Array): Promise<Picture> {
+export async function decodeImage(bytes: Uint8Array): Promise<DecodedImage> {
   const { default: sharp } = await import('sharp');
   const { data, info } = await sharp(bytes, { limitInputPixels: LIMITS.pixels, failOn: 'error' })
     .autoOrient()

@@ -1,4 +1,4 @@
-export { decodePicture } from './disk-files.ts';
+export { decodeImage } from './disk-files.ts';
 export { readModelFiles } from './model-files.ts';
 export { partition } from './partition.ts';
 export { partitionSource, type RunData } from './partition-source.ts';

@@ -16,12 +16,12 @@ writeJson(at('writers/train/part_10.json.gz'), leafOf({ c: [3] }));
 writeJson(at('writers/train/part_2.json'), leafOf({ a: [0, 1, 1], idle: [], b: [2, 0] }));
 writeJson(at('writers/test/all.json.gz'), leafOf({ c: [3], stranger: [2], a: [0, 1] }));
 
-const deal = async (path, clients) =>
+const partitioned = async (path, clients) =>
   partitionSource(await readSource(at(path)), { partition: 'natural', clients, source: path }, 1);
 const labelsOf = ({ train, shards }) => shards.map((shard) => [...shard].map((index) => train.labels[index]));
 
 test('each writer with examples is a client, in the order of the files, gzipped or not', async () => {
-  const data = await deal('writers', 3);
+  const data = await partitioned('writers', 3);
   expect(data.train).toMatchObject({ shape: [8, 8, 1], classes: ['0', '1', '2', '3'] });
   expect([...data.train.features.subarray(7, 9)]).toEqual([255, 0]);
   expect(labelsOf(data)).toEqual([[0, 1, 1], [2, 0], [3]]);
@@ -29,13 +29,13 @@ test('each writer with examples is a client, in the order of the files, gzipped 
 });
 
 test('fewer clients are the first writers, tested on their own examples', async () => {
-  expect([...(await deal('writers', 2)).test.labels]).toEqual([0, 1]);
-  await expect(deal('writers', 4)).rejects.toThrow('has only 3 writers');
+  expect([...(await partitioned('writers', 2)).test.labels]).toEqual([0, 1]);
+  await expect(partitioned('writers', 4)).rejects.toThrow('has only 3 writers');
 });
 
 test('one file has a test set held back, and every writer keeps an example', async () => {
   writeJson(at('one.json'), leafOf({ a: [1], b: Array(19).fill(0) }));
-  expect(labelsOf(await deal('one.json', 2))).toEqual([[1], Array(17).fill(0)]);
+  expect(labelsOf(await partitioned('one.json', 2))).toEqual([[1], Array(17).fill(0)]);
 });
 
 test('values that are not bytes are kept as they are', async () => {

@@ -2,7 +2,7 @@ import { type DataConfig, type Dataset, formatCount, InputError, Random, streamK
 import { dirichlet } from './dirichlet.ts';
 
 /** Cuts `examples` into consecutive parts in proportion to `shares`, which sum to 1, and adds them to `shards`. */
-function deal(examples: number[], shares: number[], shards: number[][]): void {
+function splitByShares(examples: number[], shares: number[], shards: number[][]): void {
   let reached = 0;
   let next = 0;
   shares.forEach((share, index) => {
@@ -13,7 +13,7 @@ function deal(examples: number[], shares: number[], shards: number[][]): void {
 }
 
 function splitEqually(examples: number[], shards: number[][]): void {
-  deal(examples, new Array(shards.length).fill(1 / shards.length), shards);
+  splitByShares(examples, new Array(shards.length).fill(1 / shards.length), shards);
 }
 
 /** Gives each client `perClient` classes, each time from those with the fewest holders so far. */
@@ -80,7 +80,8 @@ export function partition(
       splitEqually(order, shards);
       break;
     case 'dirichlet':
-      for (const examples of present) deal(examples, dirichlet(config.alpha, shards.length, random), shards);
+      for (const examples of present)
+        splitByShares(examples, dirichlet(config.alpha, shards.length, random), shards);
       break;
     case 'labels':
       holdersByClass(present.length, shards, config.labelsPerClient, random).forEach((holders, label) => {

@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { InputError, type Reading } from '@tabflock/core';
-import { decodePicture, inputFileOf } from './disk-files.ts';
+import { decodeImage, inputFileOf } from './disk-files.ts';
 import { readIdxFolder } from './idx-folder.ts';
 import { findLeafFiles, readLeaf } from './leaf-folder.ts';
 import { gather } from './own/gather.ts';
@@ -27,11 +27,7 @@ async function readEncoded({ path, listing }: Scan, { json }: ReadAhead): Promis
 
 export async function readScanned(scan: Scan, ahead: ReadAhead, reading: Reading): Promise<Splits> {
   if (scan.kind)
-    return readGathered(
-      ahead.gathered ?? (await gather(scan.files.map(inputFileOf))),
-      reading,
-      decodePicture,
-    );
+    return readGathered(ahead.gathered ?? (await gather(scan.files.map(inputFileOf))), reading, decodeImage);
   const splits = await readEncoded(scan, ahead);
   const [unused] = Object.keys(reading);
   if (unused)

@@ -3,7 +3,7 @@ import type { Dataset, Schema } from '@tabflock/core';
 export interface Splits {
   train: Dataset;
   test?: Dataset;
-  /** For tables, pictures and text: how they were encoded, and what the reader decided or left out. */
+  /** For tables, images and text: how they were encoded, and what the reader decided or left out. */
   schema?: Schema;
   notes?: string[];
   /** A table whose first row might be judged differently, as header or data, when it is read by `schema`. */

@@ -1,6 +1,6 @@
 import { type ForwardProxy, findRun, type SessionView, startSessions } from '@tabflock/client';
 import type { Backend, InputFile, ReadOptions } from '@tabflock/core';
-import type { PictureDecoder } from '@tabflock/data/own';
+import type { ImageDecoder } from '@tabflock/data/own';
 import { checkDevice, chooseTrainer } from '@tabflock/training';
 
 /** A `File`, or anything like it. An image's path must end in `class/name`. */
@@ -59,7 +59,7 @@ const inputOf = (file: DataFile): InputFile => ({
 
 /** What differs between Node and a browser. */
 interface Platform {
-  decode: PictureDecoder;
+  decode: ImageDecoder;
   proxyFor?(url: string): Promise<ForwardProxy | undefined>;
 }
 

@@ -1,6 +1,6 @@
 // The public interface in Node.
 
-import { decodePicture } from '@tabflock/data';
+import { decodeImage } from '@tabflock/data';
 import { proxyFor } from '@tabflock/host/proxy';
 import { type JoinOptions, joinWith, type Participant } from './join.ts';
 
@@ -9,5 +9,5 @@ export type { DataFile, JoinOptions, Participant, Status } from './join.ts';
 
 /** Takes part in the run at a join link. */
 export function join(link: string, options: JoinOptions = {}): Promise<Participant> {
-  return joinWith({ decode: decodePicture, proxyFor }, link, options);
+  return joinWith({ decode: decodeImage, proxyFor }, link, options);
 }

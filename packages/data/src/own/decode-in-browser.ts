@@ -1,4 +1,4 @@
-import { type Picture, UnusableDecoder } from './images.ts';
+import { type DecodedImage, UnusableDecoder } from './images.ts';
 import { checkLimit } from './limits.ts';
 
 /** Safari on a phone refuses a canvas of over 16 million pixels, which is less than a photo. */
@@ -11,7 +11,7 @@ const knownValueAt = (at: number): number => [16 * ((at >> 2) % 16), 16 * (at >>
 /** The mean error allowed, of 255. The slight noise of Brave and of private windows does no harm. */
 const TOLERANCE = 3;
 
-async function decode(bytes: Uint8Array): Promise<Picture> {
+async function decode(bytes: Uint8Array): Promise<DecodedImage> {
   const bitmap = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
   try {
     const { width, height } = bitmap;
@@ -50,7 +50,7 @@ async function checkDecoder(): Promise<void> {
 }
 
 /** The browser rotates an image as its EXIF data says. */
-export async function decodeInBrowser(bytes: Uint8Array): Promise<Picture> {
+export async function decodeInBrowser(bytes: Uint8Array): Promise<DecodedImage> {
   if (!isChecked) await checkDecoder();
   return decode(bytes);
 }

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { pictureFiles, zipOf } from '../../../../tests/support/own-files.ts';
 import { read } from '../testing/read.ts';
-import { fitPicture } from './images.ts';
+import { fitImage } from './images.ts';
 
 const files = await pictureFiles();
 const image = { width: 2, height: 2, channels: 1 };
 
-test('pictures of any size and form, in a zip file, give what they show', async () => {
+test('images of any size and form, in a zip file, give what they show', async () => {
   const { train, notes } = await read({ 'pets.zip': zipOf({ ...files, 'top/notes.txt': 'x' }) }, { image });
   expect(train.classes.map((name) => name.toLowerCase())).toEqual(['left', 'top']);
   expect([...train.labels]).toEqual([0, 0, 0, 0, 1, 1, 1]);
@@ -15,9 +15,9 @@ test('pictures of any size and form, in a zip file, give what they show', async 
   expect(notes.join()).toMatch(/3 hidden.*notes\.txt/);
 });
 
-test('a picture is cropped to its centre, and keeps its colours', () => {
+test('an image is cropped to its centre, and keeps its colours', () => {
   const rgba = Uint8Array.of(9, 9, 9, 255, 200, 100, 0, 255, 9, 9, 9, 255);
-  expect([...fitPicture({ width: 3, height: 1, rgba }, { width: 1, height: 1, channels: 3 })]).toEqual([
+  expect([...fitImage({ width: 3, height: 1, rgba }, { width: 1, height: 1, channels: 3 })]).toEqual([
     200, 100, 0,
   ]);
 });

@@ -18,14 +18,14 @@ import { checkLimit } from './limits.ts';
 import { listed, quoted } from './notes.ts';
 
 /** Upright, as its EXIF data says, in four bytes a pixel. */
-export interface Picture {
+export interface DecodedImage {
   width: number;
   height: number;
   rgba: Uint8Array | Uint8ClampedArray;
 }
 
 /** Browsers and Node each have their own. */
-export type PictureDecoder = (bytes: Uint8Array) => Promise<Picture>;
+export type ImageDecoder = (bytes: Uint8Array) => Promise<DecodedImage>;
 
 /** The fault is the decoder's, and another file would not help. */
 export class UnusableDecoder extends InputError {}
@@ -37,7 +37,7 @@ const CONCURRENT_DECODES = 4;
  * Centre-crops an image to the proportions of `size`, and resizes it by area averaging. Transparency becomes
  * white.
  */
-export function fitPicture({ width, height, rgba }: Picture, size: ImageSize): Uint8Array {
+export function fitImage({ width, height, rgba }: DecodedImage, size: ImageSize): Uint8Array {
   const scale = Math.min(width / size.width, height / size.height);
   const span = (index: number, extent: number, wanted: number): number[] => {
     const from = (extent - wanted * scale) / 2 + index * scale;
@@ -83,7 +83,7 @@ export function inferImages(files: InputFile[], size = DEFAULT_SIZE): SchemaOf<'
 export async function encodeImages(
   files: InputFile[],
   schema: SchemaOf<'images'>,
-  decode: PictureDecoder,
+  decode: ImageDecoder,
 ): Promise<Dataset> {
   const { shape, classes } = dataSchemaOf(schema);
   const places = new Map(classes.map((name, place) => [valueKey(name), place]));
@@ -105,7 +105,7 @@ export async function encodeImages(
           `${file.path} cannot be read as an image (${messageOf(error).split('\n')[0]}); remove it, or save it as JPEG or PNG`,
         );
       });
-      features.set(fitPicture(image, schema), (first + index) * width);
+      features.set(fitImage(image, schema), (first + index) * width);
     });
     await Promise.all(reading);
   }

@@ -2,5 +2,5 @@
 
 export { decodeInBrowser } from './decode-in-browser.ts';
 export { filesIn, inMemory } from './gather.ts';
-export type { PictureDecoder } from './images.ts';
+export type { ImageDecoder } from './images.ts';
 export { type OwnData, readOwnFiles } from './read-own-files.ts';

@@ -2,4 +2,4 @@
 
 export { decodeInBrowser } from './decode-in-browser.ts';
 export { encodeInput } from './encode-input.ts';
-export { fitPicture, UnusableDecoder } from './images.ts';
+export { fitImage, UnusableDecoder } from './images.ts';

@@ -3,20 +3,18 @@ import {
   type Dataset,
   InputError,
   type InputFile,
-  nameKey,
   type Reading,
   type Schema,
   valueKey,
 } from '@tabflock/core';
 import type { Splits } from '../splits.ts';
-import { isDate, isNumber } from './cells.ts';
 import { type EncodedTable, encodeTables } from './encode-table.ts';
 import { type Gathered, gather } from './gather.ts';
-import { encodeImages, inferImages, type PictureDecoder } from './images.ts';
+import { encodeImages, type ImageDecoder, inferImages } from './images.ts';
 import { findColumn, inferTable } from './infer-table.ts';
 import { listed, type Notes } from './notes.ts';
 import { textOf } from './read-rows.ts';
-import { readTable, unnamed } from './read-table.ts';
+import { hasExpectedNames, readTable, unnamed } from './read-table.ts';
 import { cellError, type Table } from './table.ts';
 import { encodeText, inferText, passagesOf } from './text.ts';
 
@@ -78,11 +76,10 @@ function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
 
 /** Two of a schema's names mark a row as the header, so a table may be read differently once its schema is known. */
 function hasAmbiguousHeader({ columns }: Table, names: string[]): boolean {
-  const known = new Set(names.map(nameKey));
   const header = columns.flatMap(({ name }, index) => (name === unnamed(index) ? [] : name));
-  const firstRow = header.length > 0 ? header : columns.map(({ cells, ids }) => cells[ids[0]]);
-  const matches = firstRow.filter((cell) => !isNumber(cell) && !isDate(cell) && known.has(nameKey(cell)));
-  return header.length > 0 ? matches.length < 2 : matches.length >= 2;
+  if (header.length > 0) return !hasExpectedNames(header, names);
+  const firstRow = columns.map(({ cells, ids }) => cells[ids[0]]);
+  return hasExpectedNames(firstRow, names);
 }
 
 async function readTables(
@@ -147,7 +144,7 @@ function noteAbsentClasses({ classes, labels }: Dataset, notes: Notes): void {
 export async function readOwnFiles(
   given: InputFile[],
   reading: Reading,
-  decode: PictureDecoder,
+  decode: ImageDecoder,
   wanted?: DataKind,
 ): Promise<OwnData> {
   return readGathered(await gather(given), reading, decode, wanted);
@@ -157,7 +154,7 @@ export async function readOwnFiles(
 export async function readGathered(
   gathered: Gathered,
   reading: Reading,
-  decode: PictureDecoder,
+  decode: ImageDecoder,
   wanted?: DataKind,
 ): Promise<OwnData> {
   const all = gathered.files;

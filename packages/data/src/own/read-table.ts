@@ -35,13 +35,16 @@ function countTitleRows(head: Row[]): number {
       );
 }
 
-function looksLikeHeader([first, ...body]: Row[], expected: string[]): boolean {
-  const names = first.cells.filter(Boolean);
+/** Whether a row holds two of the expected column names, or the only one. */
+export function hasExpectedNames(cells: string[], expected: string[]): boolean {
   const known = new Set(expected.map(nameKey));
-  if (
-    names.filter((name) => !isValue(name) && known.has(nameKey(name))).length >= Math.min(2, known.size || 1)
-  )
-    return true;
+  const matches = cells.filter((cell) => cell && !isValue(cell) && known.has(nameKey(cell)));
+  return matches.length >= Math.min(2, known.size || 1);
+}
+
+function looksLikeHeader([first, ...body]: Row[], expected: string[]): boolean {
+  if (hasExpectedNames(first.cells, expected)) return true;
+  const names = first.cells.filter(Boolean);
   // As pandas writes a table whose columns have no names.
   if (names.length > 2 && names.every((name, index) => name === `${index}`)) return true;
   const columns = first.cells.map((top, index) => ({

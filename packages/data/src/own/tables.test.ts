@@ -151,7 +151,7 @@ describe('a first schema', () => {
   const files = { 'a.csv': csvOf(patients(60)), 'b.csv': csvOf(patients(40, 2).slice(1)) };
   const typesOf = (data) => data.schema.columns.map(({ type }) => type).join();
 
-  test('ignores ids, takes hints, and deals by file or by column', async () => {
+  test('ignores ids, takes hints, and partitions by file or by column', async () => {
     const data = await read(files, {
       label: '6',
       classes: { well: ['0'], ill: ['1', '2'] },

@@ -15,7 +15,7 @@ test('each character is an example, after those before it', async () => {
   expect([...encodeInput(schema, ['bbaé'])]).toEqual([1, 3]);
 });
 
-test('a play is dealt by speaker, and other text by file', async () => {
+test('a play is partitioned by speaker, and other text by file', async () => {
   const { owners, schema } = await read({
     'play.txt': 'ANN:\na\n\nBob:\nb\n\nAnn:\naa\n\nBOB:\n',
     'z.txt': 'Note:\n',

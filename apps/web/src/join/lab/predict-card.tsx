@@ -111,7 +111,7 @@ export function PredictCard({ data, lab }: LabProps): ReactElement {
         <FileDrop
           prompt="Drop an image here"
           note="It stays on this device."
-          onFiles={([{ file }]) => ask({ picture: file })}
+          onFiles={([{ file }]) => ask({ image: file })}
         />
       )}
       <TaskStatus task={task} doing="Asking the model" />

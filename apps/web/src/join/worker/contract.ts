@@ -28,8 +28,8 @@ export interface Prediction {
   version: number;
 }
 
-/** Encoded features, a row's cells or a text, or a picture. */
-export type Question = { features: Float32Array } | { typed: string[] } | { picture: Blob };
+/** Encoded features, a row's cells or a text, or an image. */
+export type Question = { features: Float32Array } | { typed: string[] } | { image: Blob };
 
 export interface Assessment extends Evaluation {
   examples: number;

@@ -18,7 +18,7 @@ export interface Subject extends VersionedModel {
 }
 
 /** A model trained on IDX or LEAF images, such as MNIST, can be tried on image files too. */
-function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): SchemaOf<'images'> {
+function imageSchemaOf({ shape: [height, width, channels], classes }: ModelSpec): SchemaOf<'images'> {
   if (!width) throw new InputError('This model takes feature vectors, which cannot be entered here.');
   return { kind: 'images', height, width, channels: channels === 3 ? 3 : 1, classes };
 }
@@ -27,16 +27,16 @@ function picturesFor({ shape: [height, width, channels], classes }: ModelSpec): 
 async function featuresOf(question: Question, spec: ModelSpec): Promise<Dataset['features']> {
   const { schema } = spec;
   if ('features' in question) return question.features;
-  const { decodeInBrowser, encodeInput, fitPicture, UnusableDecoder } = await import('@tabflock/data/input');
-  if ('picture' in question) {
-    const picture = await decodeInBrowser(new Uint8Array(await question.picture.arrayBuffer())).catch(
+  const { decodeInBrowser, encodeInput, fitImage, UnusableDecoder } = await import('@tabflock/data/input');
+  if ('image' in question) {
+    const image = await decodeInBrowser(new Uint8Array(await question.image.arrayBuffer())).catch(
       (error: unknown) => {
         throw error instanceof UnusableDecoder
           ? error
           : new InputError('That file cannot be read as an image.');
       },
     );
-    return fitPicture(picture, picturesFor(spec));
+    return fitImage(image, imageSchemaOf(spec));
   }
   if (!schema || schema.kind === 'images') throw new InputError('This model takes images.');
   return encodeInput(schema, question.typed);
@@ -62,7 +62,7 @@ export function labFor(subject: () => Promise<Subject>): Lab {
         given &&
         (await (
           await import('../../shared/files/read-given.ts')
-        ).readGiven(given, { schema: spec.schema ?? picturesFor(spec) }));
+        ).readGiven(given, { schema: spec.schema ?? imageSchemaOf(spec) }));
       const data = read?.train ?? heldBack;
       if (!data) throw new InputError('There were too few examples to hold any back.');
       const outputs = await trainer.predict(weights, data.features);

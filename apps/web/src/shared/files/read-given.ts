@@ -1,4 +1,4 @@
-// For workers: the readers, with the browser's own picture decoder.
+// For workers: the readers, with the browser's own image decoder.
 
 import type { DataKind, Reading } from '@tabflock/core';
 import { decodeInBrowser, type OwnData, readOwnFiles } from '@tabflock/data/own';
