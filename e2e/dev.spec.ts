@@ -1,19 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  appendFileSync,
-  cpSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { test as base, expect } from '@playwright/test';
+import { freePort } from '../scripts/free-port.js';
 import { until } from '../tests/support/coordinator.ts';
-import { freePort } from '../tests/support/free-port.ts';
 import { writeStripes } from '../tests/support/idx.ts';
+import { linkPackages } from '../tests/support/link-packages.ts';
 import { scratchFolder } from '../tests/support/scratch.ts';
 import { ENDLESS } from './support/pages.ts';
 import { SLOW } from './support/slow.ts';
@@ -31,12 +24,7 @@ function copyCheckout(to) {
     'tsconfig.base.json',
   ])
     cpSync(path, join(to, path), { recursive: true, filter });
-  const link = (target, name) => symlinkSync(target, join(to, 'node_modules', name), 'junction');
-  mkdirSync(join(to, 'node_modules/@tabflock'), { recursive: true });
-  for (const name of readdirSync('node_modules').filter((name) => !/^(\.|@tabflock)/.test(name)))
-    link(resolve('node_modules', name), name);
-  for (const top of ['apps', 'packages'])
-    for (const name of readdirSync(top)) link(join(to, top, name), `@tabflock/${name}`);
+  linkPackages(to);
 }
 
 const test = base.extend({

@@ -78,3 +78,31 @@ test('remembering copies the file once, and a reload parses it once', SLOW, asyn
   await isReady(page);
   expect(await reads()).toEqual(['worker']);
 });
+
+test(
+  "a reload brings back this tab's file, though another tab stored one of the same name and size",
+  SLOW,
+  async ({ context, coordinator, page }) => {
+    const { joinUrl } = await coordinator.startRun(WAITING);
+    const [ours, theirs] = [150, 100].map((rows) => csvOf(patients(rows)).padEnd(20_000, '\n'));
+    expect(theirs).toHaveLength(ours.length);
+    const other = await context.newPage();
+    const tabs = [
+      [other, theirs],
+      [page, ours],
+    ];
+    for (const [tab, contents] of tabs) {
+      await tab.goto(joinUrl);
+      await giveFile(tab, 'ward.csv', contents);
+      await expect(button(tab, 'Remember on this device')).toBeVisible();
+    }
+    for (const tab of [page, other]) {
+      await button(tab, 'Remember on this device').click();
+      await expect(button(tab, 'Forget my files')).toBeVisible();
+    }
+    await button(page, 'Join with this data').click();
+    await isReady(page);
+    await page.reload();
+    await isReady(page);
+  },
+);

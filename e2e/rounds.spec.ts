@@ -34,7 +34,7 @@ test('a tab closed in mid-round does not stall the run', SLOW, async ({ coordina
     rounds: 3,
     clientsPerRound: 3,
     minClients: 2,
-    // Far beyond this test's patience, so that it is not the deadline that ends the round.
+    // Far longer than this test may take, so that it is not the deadline that ends the round.
     deadlineSeconds: 3600,
   });
   const leaver = await joinInTab(context, run);

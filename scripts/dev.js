@@ -5,12 +5,12 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, watch, writeFileSync } from 'node:fs';
-import { createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
 import { context, stop as stopEsbuild } from 'esbuild';
 import { createLogger, createServer } from 'vite';
+import { freePort } from './free-port.js';
 import { NODE_BUNDLE, THREADS } from './node-bundle.js';
 import { root } from './run-step.js';
 
@@ -40,14 +40,6 @@ function jobQueue() {
     last = last.then(job).catch((error) => console.error(`dev: ${error.message}`));
     return last;
   };
-}
-
-async function freePort() {
-  const server = createTcpServer().listen(0, LOOPBACK);
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Starts Vite, and resolves with its origin. */

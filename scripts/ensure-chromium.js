@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
-import { findChromium, findHeadlessShell } from './find-chromium.js';
+import { findChromium } from './find-chromium.js';
 import { succeeds } from './run-step.js';
 
 // Debian's package brings the libraries that it needs, but only root may install it.
-if (process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
+if (!findChromium() && process.getuid?.() === 0 && existsSync('/etc/debian_version')) {
   const install = 'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq';
-  if (!findChromium()) succeeds(`${install} chromium`);
-  if (!findHeadlessShell()) succeeds(`${install} chromium-headless-shell`);
+  succeeds(`${install} chromium chromium-headless-shell`);
 }
 if (!findChromium()) succeeds('npx playwright install chromium --no-shell');
 if (!findChromium()) {

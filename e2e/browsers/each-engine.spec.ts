@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'yaml';
+import { isFinished } from '../../tests/support/coordinator.ts';
 import { csvOf, patients, picture, pictureFiles, xlsxOf, zipOf } from '../../tests/support/own-files.ts';
 import { ENGINES } from './engines.ts';
 import { expect, personAt, test } from './fixtures.ts';
@@ -13,7 +14,6 @@ const PICTURES = {
   rounds: 15,
 };
 const DROP = 'Drop your files here';
-const isFinished = ({ status }) => status === 'finished';
 
 /** As large as a phone's: 24 million pixels, dark at the top. */
 const photo = () =>

@@ -6,8 +6,8 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { Builder, By } from 'selenium-webdriver';
+import { freePort } from '../../scripts/free-port.js';
 import { until } from '../../tests/support/coordinator.ts';
-import { freePort } from '../../tests/support/free-port.ts';
 import { CHROMIUM } from '../support/chromium.ts';
 
 function onPath(commands, debianPackage) {

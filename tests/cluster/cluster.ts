@@ -1,9 +1,9 @@
 // Nodes for a test. Each goes away when its test ends.
 
 import { onTestFinished } from 'vitest';
+import { freePort } from '../../scripts/free-port.js';
 import { startCommand } from '../support/command.ts';
 import { adminOf, serve, TOKEN } from '../support/coordinator.ts';
-import { freePort } from '../support/free-port.ts';
 import { query, startNginx } from './servers.ts';
 
 /** Its updates have 800 kB, and its shards are small. */

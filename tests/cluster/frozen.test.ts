@@ -4,8 +4,8 @@ import { EventEmitter, once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../../scripts/free-port.js';
 import { TOKEN, until } from '../support/coordinator.ts';
-import { freePort } from '../support/free-port.ts';
 import { httpProxy } from '../support/http-proxy.ts';
 import {
   beforeTraining,
@@ -22,8 +22,9 @@ const { stripes } = restartableStripes();
 const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
 afterAll(() => Promise.all([postgres.stop(), redis.stop()]));
 
-/** Room for a busy machine, and still well short of the 50 seconds after which heartbeats notice a frozen node. */
-const RECOVERY_SECONDS = 30;
+const RECOVERY_SECONDS = 15;
+/** Long polling is slower to recover, and still well short of the 50 seconds after which heartbeats notice. */
+const POLLING_RECOVERY_SECONDS = 30;
 
 const SLOW_REQUESTS = [
   ['POST', '/api/join/x/exchange?visit=1&number=1', 20],
@@ -123,7 +124,7 @@ async function beginUpload({ origin }, run, client) {
   };
 }
 
-test('a run goes on soon after its owner freezes', async () => {
+test('a run goes on within 15 seconds of its owner freezing', async () => {
   const held = await startHeldRun();
   process.kill(held.owner.pid, 'SIGSTOP');
   held.resume();
@@ -168,7 +169,7 @@ test('clients that poll are served by any node, stay connected while idle, and l
   held.resume();
   const seconds = await secondsFor(() => held.committed(2));
   console.log('Seconds from freezing the owner of polling clients to the next commit:', seconds);
-  expect(seconds).toBeLessThan(RECOVERY_SECONDS);
+  expect(seconds).toBeLessThan(POLLING_RECOVERY_SECONDS);
 });
 
 test('nginx waits for held requests, new runs and exports', async () => {

@@ -3,9 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
+import { freePort } from '../../scripts/free-port.js';
 import { runCommand } from '../support/command.ts';
 import { TOKEN, until } from '../support/coordinator.ts';
-import { freePort } from '../support/free-port.ts';
 import { joinScripted, joinSession, joinSessions, openSocket } from '../support/participants.ts';
 import { expectRefusal, isFinished, restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 import { startNodes } from './cluster.ts';
@@ -66,7 +66,7 @@ test('any node serves any client, and a download is fetched from its owner once'
   await expect(joinScripted(nodes[1].origin, second, 'short')).rejects.toThrow('secret');
 });
 
-test('letters of a run without rounds reach its owner from any node, and its next owner too', async () => {
+test('messages of a run without rounds reach its owner from any node, and its next owner too', async () => {
   const cluster = await startCluster();
   const run = await cluster.startRun(stripesRun(3, { method: 'sparta', rounds: 12, intervalSeconds: 0.3 }));
   for (const _ of cluster.nodes) joinSession(cluster.origin, run);

@@ -5,8 +5,8 @@ import { once } from 'node:events';
 import { chownSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
+import { freePort } from '../../scripts/free-port.js';
 import { until } from '../support/coordinator.ts';
-import { freePort } from '../support/free-port.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const isRoot = process.getuid() === 0;

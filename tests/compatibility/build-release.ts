@@ -2,34 +2,13 @@
 
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { linkPackages } from '../support/link-packages.ts';
 
 const run = promisify(execFile);
-
-/** Third-party packages are the installed ones, and the workspaces are the release's own. */
-function linkPackages(folder) {
-  const link = (target, name) => symlinkSync(target, join(folder, 'node_modules', name), 'junction');
-  mkdirSync(join(folder, 'node_modules/@tabflock'), { recursive: true });
-  for (const name of readdirSync('node_modules'))
-    if (name !== '@tabflock' && !name.startsWith('.')) link(resolve('node_modules', name), name);
-  for (const group of ['apps', 'packages']) {
-    for (const name of readdirSync(join(folder, group))) {
-      const workspace = join(folder, group, name);
-      link(workspace, JSON.parse(readFileSync(join(workspace, 'package.json'), 'utf8')).name);
-    }
-  }
-}
 
 /** Gives the path of the command. The build is kept in the temporary folder until the libraries change. */
 export async function buildRelease(commit) {

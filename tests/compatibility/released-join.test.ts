@@ -37,7 +37,7 @@ describe.each(releases())('the "tabflock join" of release $commit', (release) =>
     },
   );
 
-  test('finishes a run of fedbuff, which has no rounds of invitations', async () => {
+  test('finishes a run of fedbuff, which is asynchronous', async () => {
     expect((await finishCase('fedbuff')).accuracy).toBeGreaterThan(0.5);
   });
 

@@ -4,8 +4,9 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unzipSync } from 'fflate';
+import { isFinished } from '../support/coordinator.ts';
 import { wardFile } from './inputs.ts';
-import { importEntry, isFinished } from './tabflock.ts';
+import { importEntry } from './tabflock.ts';
 
 export function unzipInto(folder, zip) {
   mkdirSync(folder, { recursive: true });

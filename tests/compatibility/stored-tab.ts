@@ -2,11 +2,10 @@
 
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { serve } from '../support/coordinator.ts';
+import { isFinished, serve } from '../support/coordinator.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { restoreStorage } from './browser-storage.ts';
 import { unzipInto } from './stored-runs.ts';
-import { isFinished } from './tabflock.ts';
 
 export const storageOf = (release) =>
   JSON.parse(String(gunzipSync(readFileSync(release.path('browser/storage.json.gz')))));

@@ -16,5 +16,3 @@ export async function tabflock(args, cwd = undefined) {
 export const manifest = () => JSON.parse(readFileSync('package.json', 'utf8'));
 
 export const importEntry = (entry) => import(pathToFileURL(resolve(manifest().exports[entry].default)).href);
-
-export const isFinished = ({ status }) => status === 'finished';

@@ -50,8 +50,8 @@ function spyOn(source) {
 
 const ONCE = { reads: 1, listings: 1 };
 
-for (const [name, bytes] of Object.entries(await pictureFiles(3))) write(`pictures/${name}`, bytes);
-const PICTURES = join(scratch.path, 'pictures');
+for (const [name, bytes] of Object.entries(await pictureFiles(3))) write(`images/${name}`, bytes);
+const IMAGES = join(scratch.path, 'images');
 const ZIPPED = dirname(write('zipped/wards.zip', zipOf({ 'ward.csv': csvOf(patients(60)) })));
 const LEAF = dirname(writeJson(join(scratch.path, 'leaf/all.json.gz'), leafOf({ a: [0, 1], b: [1] })));
 write('leaf/README.md', 'Longer than the data beside it.\n'.repeat(200));
@@ -74,7 +74,7 @@ test.each([
   ['inspect', 'a zip', ZIPPED, [ZIPPED]],
   ['inspect', 'LEAF files', LEAF, [LEAF]],
   ['inspect', 'IDX files', IDX, [IDX]],
-  ['simulate', 'pictures', PICTURES, [runFileOn(PICTURES), '--threads', '1']],
+  ['simulate', 'images', IMAGES, [runFileOn(IMAGES), '--threads', '1']],
   ['compare', 'a zip', ZIPPED, [runFileOn(ZIPPED), '--methods', 'fedavg,fedprox', '--threads', '1']],
 ])('%s walks and reads %s once', async (command, _, source, args) => {
   const { env, counts } = spyOn(source);
@@ -93,7 +93,7 @@ test('join --data walks and reads its files once', async () => {
 });
 
 test.each([
-  ['pictures', PICTURES, { reads: 0, listings: 1 }],
+  ['images', IMAGES, { reads: 0, listings: 1 }],
   ['a zip', ZIPPED, ONCE],
   ['IDX files', IDX, ONCE],
 ])(
@@ -109,7 +109,7 @@ test.each([
 );
 
 test.each([
-  ['pictures', PICTURES],
+  ['images', IMAGES],
   ['a zip', ZIPPED],
   ['IDX files', IDX],
 ])('serve --run walks and reads %s once, also where --data offers the same', async (_, source) => {

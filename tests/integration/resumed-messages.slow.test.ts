@@ -10,19 +10,17 @@ const coordinator = await serveStripes();
 const { origin, startRun, untilRun } = coordinator;
 
 test('messages and answers larger than any unbroken stretch arrive, and give the same model', async () => {
-  const keys = stripesRun(1, { method: 'fedbuff', rounds: 2 });
+  const keys = stripesRun(1, { method: 'fedbuff', rounds: 1 });
   const [broken, sound] = [await startRun(keys), await startRun(keys)];
   const link = await badLink(origin, { bytesPerSecond: 5e6, breakEvery: 150_000 });
   onTestFinished(link.close);
   expect(4 * broken.parameters).toBeGreaterThan(200_000);
   joinSession(link.origin, broken);
   joinSession(origin, sound);
-  const [first, second] = await Promise.all(
-    [broken, sound].map(({ id }) => untilRun(id, ({ round }) => round >= 1)),
-  );
+  const [first, second] = await Promise.all([broken, sound].map(({ id }) => untilRun(id, isFinished)));
   expect(link.carried.breaks).toBeGreaterThan(1);
-  expect(first.rounds[0].trainLoss).toBe(second.rounds[0].trainLoss);
-  await untilRun(broken.id, isFinished);
+  expect(first.modelHash).not.toBe(broken.modelHash);
+  expect(first.modelHash).toBe(second.modelHash);
 });
 
 test('a message reaches the hub once its last piece has come', async () => {

@@ -4,6 +4,8 @@ import { scratchFolder } from './scratch.ts';
 
 export const TOKEN = 'test-admin-token';
 
+export const isFinished = ({ status }) => status === 'finished';
+
 /** Polls until `probe` gives something truthy, and returns that. */
 export async function until(what, probe, seconds = 50) {
   const deadline = Date.now() + seconds * 1000;

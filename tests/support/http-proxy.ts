@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, request as send } from 'node:http';
 import { connect } from 'node:net';
+import { freePort } from '../../scripts/free-port.js';
 import { serve } from './coordinator.ts';
-import { freePort } from './free-port.ts';
 
 /**
  * A proxy on loopback, as schools and hospitals have them: in front of a server, or named by HTTP_PROXY.

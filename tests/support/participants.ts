@@ -3,9 +3,8 @@
 import { newSecret, Session } from '@tabflock/client';
 import { decodeModel, encodeUpload, PROTOCOL_VERSION } from '@tabflock/core';
 import { createTrainer } from '@tabflock/training';
-import { io } from 'socket.io-client';
 import { onTestFinished } from 'vitest';
-import { until } from './coordinator.ts';
+import { connect } from './scripted-socket.ts';
 
 const trainers = new Map();
 
@@ -46,17 +45,10 @@ export function joinSessions(origin, run, count) {
 
 /** Rejects with the coordinator's reason if it is turned away. `next` takes messages in order, by type. */
 export async function openSocket(url, auth) {
-  const socket = io(url, { auth, transports: ['websocket'], forceNew: true, reconnection: false });
-  onTestFinished(() => void socket.disconnect());
-  const inbox = [];
-  socket.onAny((type, body) => inbox.push({ type, body }));
-  await new Promise((resolve, reject) => socket.on('connect', resolve).on('connect_error', reject));
-  async function next(type) {
-    const message = await until(`a "${type}" message`, () => inbox.find((entry) => entry.type === type));
-    inbox.splice(inbox.indexOf(message), 1);
-    return message.body;
-  }
-  return { socket, inbox, next };
+  const link = connect(url, auth);
+  onTestFinished(() => void link.socket.disconnect());
+  await new Promise((resolve, reject) => link.socket.on('connect', resolve).on('connect_error', reject));
+  return link;
 }
 
 /** A dense upload that moves every weight of an `mlp` by `change`. */

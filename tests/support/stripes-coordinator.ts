@@ -4,6 +4,8 @@ import { serve } from './coordinator.ts';
 import { writeStripes } from './idx.ts';
 import { scratchFolder } from './scratch.ts';
 
+export { isFinished } from './coordinator.ts';
+
 export const METHODS = ['fedavg', 'gluefl', 'qsfl', 'fedmrn', 'fedmrns'];
 
 /** One coordinator for a whole Vitest file. It offers the source "stripes", which lies in `stripes`. */
@@ -42,9 +44,7 @@ export async function expectRefusal(answer, status, cause) {
   expect([response.status, (await response.json()).error]).toEqual([status, expect.stringContaining(cause)]);
 }
 
-/** Its deadline is far beyond a test's patience, so that no round ends by the clock. */
+/** Its deadline is far longer than any test, so that no round ends by the clock. */
 export function stripesRun(clients, keys = {}) {
   return { data: { source: 'stripes', clients }, rounds: 3, deadlineSeconds: 3600, ...keys };
 }
-
-export const isFinished = ({ status }) => status === 'finished';

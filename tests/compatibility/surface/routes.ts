@@ -1,11 +1,11 @@
 // Routes, with the status and the fields of a real answer from each.
 
 import { unzipSync } from 'fflate';
-import { serve, TOKEN } from '../../support/coordinator.ts';
+import { isFinished, serve, TOKEN } from '../../support/coordinator.ts';
+import { connect } from '../../support/scripted-socket.ts';
 import { uploadModel, WARD } from '../inputs.ts';
-import { isFinished } from '../tabflock.ts';
+import { emptyUpload } from './empty-upload.ts';
 import { columnsOf, fieldsOf } from './fields.ts';
-import { connect, emptyUpload } from './scripted-socket.ts';
 
 const SECRET = 'a scripted participant';
 const STRIPES = { data: { source: 'stripes', clients: 2 }, model: 'table-mlp', local: { steps: 2 } };
@@ -108,11 +108,11 @@ async function participantRoutes(coordinator, ask, model) {
       ask(`${method} /api/join/:id/${name}`, { id: run.id, token: SECRET, body });
     try {
       await client.next('welcome');
-      client.emit('ready', { backend: 'wasm', examples: 10 });
+      client.socket.emit('ready', { backend: 'wasm', examples: 10 });
       await coordinator.untilRun(run.id, ({ online }) => online === 1);
       await use(own, client, run);
     } finally {
-      client.close();
+      client.socket.close();
     }
   };
   await joined(STRIPES, async (own, client, { id, parameters }) => {

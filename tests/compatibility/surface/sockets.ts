@@ -1,9 +1,10 @@
 // Socket messages of protocol 1. One from the coordinator counts when it arrives, and one to it when it has its effect.
 
 import { serve, TOKEN, until } from '../../support/coordinator.ts';
+import { connect } from '../../support/scripted-socket.ts';
 import { WARD } from '../inputs.ts';
+import { emptyUpload } from './empty-upload.ts';
 import { fieldsOf } from './fields.ts';
-import { connect, emptyUpload } from './scripted-socket.ts';
 
 const SECRET = 'a scripted participant';
 const REPORT = { examples: 10, loss: 1, relevance: 0.5 };
@@ -72,7 +73,7 @@ async function refusals({ coordinator, open, join }) {
   const { invite, url } = await coordinator.api('POST', `/api/runs/${run.id}/invites`, { label: 'ward' });
   const code = { invite: url.split('#invite=')[1] };
   const first = await join(run, code);
-  first.emit('ready', 'malformed');
+  first.socket.emit('ready', 'malformed');
   await first.next('refused');
   const second = open(run, code);
   await first.next('replaced');
@@ -94,7 +95,7 @@ export async function sockets({ see }) {
     return opened.at(-1);
   };
   const send = async (client, type, body, effect) => {
-    client.emit(type, ...(body ? [body] : []));
+    client.socket.emit(type, ...(body ? [body] : []));
     await effect();
     see(`from participant: ${type}`, ['', ...fieldsOf(body)]);
   };
@@ -115,7 +116,7 @@ export async function sockets({ see }) {
     await dashboard.next('run');
     await dashboard.next('round');
   } finally {
-    for (const socket of opened) socket.close();
+    for (const { socket } of opened) socket.close();
     await coordinator.stop();
   }
 }

@@ -47,7 +47,7 @@ export class ProtocolHarness {
   readonly rounds: ClosedHubRound[] = [];
   readonly finished: Promise<void>;
   /** What each client has posted in its latest visit. */
-  readonly letters: Uint8Array[][] = [];
+  readonly messages: Uint8Array[][] = [];
   private readonly config: RunConfig;
   private readonly protocol: Protocol;
   private readonly tools: ReplicaTools[] = [];
@@ -115,12 +115,12 @@ export class ProtocolHarness {
   /** Without a replica, it comes as a newcomer. */
   async visit(client: ClientId, replica?: number[]): Promise<void> {
     const { starts } = this.options;
-    const [visit, letters] = [++this.visits, [] as Uint8Array[]];
+    const [visit, messages] = [++this.visits, [] as Uint8Array[]];
     const count = { steps: 0 };
     const unused = (): never => {
       throw new Error('a harness has no model');
     };
-    this.letters[client] = letters;
+    this.messages[client] = messages;
     this.tools[client] = {
       client,
       briefing: this.config as unknown as Briefing,
@@ -136,9 +136,9 @@ export class ProtocolHarness {
       post: (write) => {
         const out = startFrame('letter');
         write(out);
-        const number = letters.push(out.finish()) - 1;
+        const number = messages.push(out.finish()) - 1;
         const answer = this.engine
-          .post(client, { visit, number }, letters[number])
+          .post(client, { visit, number }, messages[number])
           .then((bytes) => openFrame('letter', bytes));
         answer.catch(() => {});
         return answer;

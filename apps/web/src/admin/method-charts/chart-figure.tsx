@@ -32,7 +32,7 @@ export function ChartFigure({ frames }: { frames: Frame[] }): ReactElement {
   const id = useId();
   const { round, chart } = frames[frames.length - 1];
   return (
-    <figure className="picture" aria-labelledby={id}>
+    <figure className="method-chart" aria-labelledby={id}>
       <figcaption>
         <h3 id={id}>{chart.title}</h3>
         <span className="caption">Round {formatCount(round)}</span>

@@ -27,7 +27,7 @@ export function MethodPanel({ run }: { run: RunSummary }): ReactElement {
     <Panel title={`${method?.title ?? run.method} at work`} caption={method?.summary}>
       {!query.data && <NotLoaded query={query} what="the charts" />}
       {series.length > 0 && (
-        <div className="pictures">
+        <div className="method-charts">
           {series.map(([title, frames]) => (
             <ChartFigure key={title} frames={frames} />
           ))}

@@ -13,7 +13,7 @@ function Preview({ schema, preview, sample }: Summary): ReactElement {
   if (schema.kind === 'text') return <pre className="text-preview">{preview.join('\n')}</pre>;
   if (schema.kind === 'images') {
     return (
-      <div className="picture-preview">
+      <div className="image-preview">
         {examplesOf(sample).map(({ index, features, label }) => (
           <Pixels key={index} features={features} size={schema} label={`An example of ${label}`} />
         ))}

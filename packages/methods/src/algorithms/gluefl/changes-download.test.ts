@@ -35,9 +35,9 @@ test('a snapshot is sent where a patch would be no smaller', () => {
 });
 
 test("after any missed rounds, a client's model is the coordinator's bit for bit", () => {
-  const attendance = fc.array(fc.subarray(range(5), { minLength: 1 }), { minLength: 12, maxLength: 25 });
+  const cohorts = fc.array(fc.subarray(range(5), { minLength: 1 }), { minLength: 12, maxLength: 25 });
   fc.assert(
-    fc.property(attendance, (history) => {
+    fc.property(cohorts, (history) => {
       const federation = new Federation({ method: 'gluefl', examples: [5, 9, 2, 7, 4] });
       const lastSeen = new Map();
       for (const present of history) {

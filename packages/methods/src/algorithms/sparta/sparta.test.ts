@@ -50,13 +50,13 @@ test('an exchange averages its slice, and leaves the rest and the mean alone', a
     [3, 6, 9, 12],
   ];
   const slice = [...slicesOf(4, 1, { share: 0.5, order: 'cyclic', steps: 1 })(1)];
-  const { replicas, model, letters } = await play({ share: 0.5 }, 1, { starts, gradient: still });
+  const { replicas, model, messages } = await play({ share: 0.5 }, 1, { starts, gradient: still });
   expect(slice).toHaveLength(2);
   expect(replicas).toEqual(
     starts.map((own) => own.map((weight, i) => (slice.includes(i) ? 2 * (i + 1) : weight))),
   );
   expect(model).toEqual([2, 4, 6, 8]);
-  expect(letters[0][2].length - letters[0][1].length).toBe(2 * 4);
+  expect(messages[0][2].length - messages[0][1].length).toBe(2 * 4);
 });
 
 test('cyclic slices hold each weight once in any four steps, which brings replicas to their mean', async () => {
