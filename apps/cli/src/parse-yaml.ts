@@ -1,9 +1,11 @@
-import { InputError } from '@tabflock/core';
-import { isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { checkNesting, InputError, messageOf } from '@tabflock/core';
+import { type Document, isScalar, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
 
 /** Text copied from a web page has no-break spaces where YAML needs plain ones. */
 function withPlainSpaces(text: string): string {
-  return text.replace(/(?<=^|[:,{])[ \u00a0]+|[ \u00a0]+(?=$|[}#])/gm, (gap) => ' '.repeat(gap.length));
+  return text.replace(/(?<=^|[:,{])[ \u00a0]+|(?<![ \u00a0])[ \u00a0]+(?=$|[}#])/gm, (gap) =>
+    ' '.repeat(gap.length),
+  );
 }
 
 const COMMENT_ADVICE = 'a comment starts with #, in JSON too';
@@ -31,12 +33,24 @@ function explain(error: YAMLError, text: string, counter: LineCounter): string {
   return `line ${line}: ${cause}${written ? ` (at ${JSON.stringify(written)})` : ''}`;
 }
 
+/** The parser counts what aliases expand to, and stops early. */
+function expand(document: Document): unknown {
+  try {
+    return document.toJS();
+  } catch (error) {
+    if (!messageOf(error).startsWith('Excessive alias count')) throw error;
+    throw new InputError('its aliases (*name) expand to too many copies; write the values out');
+  }
+}
+
 /** Reads JSON too, since JSON is YAML. A mistake is explained in one line. */
 export function parseYaml(source: string): unknown {
   const text = withPlainSpaces(source);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
   const [error] = document.errors;
+  if (document.errors.some(({ code }) => code === 'RESOURCE_EXHAUSTION'))
+    throw new InputError('it is nested too deeply');
   if (error) throw new InputError(explain(error, text, lineCounter));
   // Between braces, such a comment is valid YAML: it becomes the start of the next key.
   visit(document, {
@@ -46,5 +60,7 @@ export function parseYaml(source: string): unknown {
       }
     },
   });
-  return document.toJS();
+  const value = expand(document);
+  checkNesting(value, 'it');
+  return value;
 }

@@ -13,6 +13,7 @@ export * from './config/validate.ts';
 export * from './deadline.ts';
 export * from './errors.ts';
 export * from './format.ts';
+export * from './json.ts';
 export * from './math/largest.ts';
 export * from './math/random.ts';
 export * from './math/vectors.ts';

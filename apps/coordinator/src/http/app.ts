@@ -1,7 +1,7 @@
 import { createServer as createPlainServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import { InputError, RoundClosedError, WireError } from '@tabflock/core';
+import { checkNesting, InputError, RoundClosedError, WireError } from '@tabflock/core';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Meter } from '../clients/traffic.ts';
 import type { Cluster, SharedServers } from '../cluster/cluster.ts';
@@ -90,6 +90,9 @@ export async function buildApp(
     if (headers['content-encoding']) throw new HttpError(415, 'a request may not be compressed');
   });
   if (cluster) app.addHook('onRequest', (request, reply) => cluster.route(request, reply));
+  app.addHook('preValidation', async ({ body, headers }) => {
+    if (/^\s*application\/json/i.test(headers['content-type'] ?? '')) checkNesting(body, 'the body');
+  });
   answerErrors(app, log);
   drainUnreadBodies(app);
 
