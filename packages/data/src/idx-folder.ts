@@ -3,6 +3,7 @@ import { type Dataset, formatCount, InputError } from '@tabflock/core';
 import { readUnpacked } from './files.ts';
 import { type IdxArray, parseIdx } from './idx.ts';
 import { type Listing, listFolder, typeAt } from './listing.ts';
+import { Budget, LIMITS } from './own/limits.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
 
 interface Examples {
@@ -50,10 +51,12 @@ function findFile(
   return shortest && join(folder, shortest);
 }
 
-async function readIdx(listing: Listing, file: string): Promise<IdxArray> {
+async function readIdx(listing: Listing, file: string, budget: Budget): Promise<IdxArray> {
   // Puts the file in the listing, so that a change to it is noticed.
   await typeAt(listing, file);
-  return parseIdx(await readUnpacked(file), file);
+  const array = parseIdx(await readUnpacked(file, LIMITS.datasetBytes), file);
+  budget.spend('datasetBytes', array.values.byteLength, `the values of ${file}`);
+  return array;
 }
 
 async function readSplit(
@@ -61,6 +64,7 @@ async function readSplit(
   folder: string,
   names: string[],
   split: 'train' | 'test',
+  budget: Budget,
 ): Promise<Examples | undefined> {
   const [imageFile, labelFile] = ['images', 'labels'].map((part) => findFile(folder, names, split, part));
   if (!imageFile && !labelFile) return undefined;
@@ -69,7 +73,8 @@ async function readSplit(
       `${imageFile ?? labelFile} has no file of ${imageFile ? 'labels' : 'images'} beside it`,
     );
   }
-  const [images, labels] = await Promise.all([readIdx(listing, imageFile), readIdx(listing, labelFile)]);
+  const images = await readIdx(listing, imageFile, budget);
+  const labels = await readIdx(listing, labelFile, budget);
   if (images.shape.length < 2) throw new InputError(`${imageFile} holds one number an example, as labels do`);
   if (labels.values.length !== labels.shape[0] || !labels.values.every(Number.isInteger)) {
     throw new InputError(`${labelFile} must hold one whole number for each example`);
@@ -95,10 +100,9 @@ function toDataset({ images, labels }: Examples, classValues: number[]): Dataset
 export async function readIdxFolder(listing: Listing, folder: string, adviceIfMissing = ''): Promise<Splits> {
   const entries = await listFolder(listing, folder, adviceIfMissing);
   const names = entries.filter((entry) => !entry.isFolder).map(({ name }) => name);
-  const [train, test] = await Promise.all([
-    readSplit(listing, folder, names, 'train'),
-    readSplit(listing, folder, names, 'test'),
-  ]);
+  const budget = new Budget();
+  const train = await readSplit(listing, folder, names, 'train', budget);
+  const test = await readSplit(listing, folder, names, 'test', budget);
   if (!train) {
     const archive = names.find((name) => /\.(zip|tar|tgz|tar\.gz|7z|bz2|xz)$/i.test(name));
     if (archive) throw new InputError(`${folder} has no IDX training files; unpack ${archive} first`);

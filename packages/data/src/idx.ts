@@ -2,6 +2,7 @@
 // elements. Everything is big-endian.
 
 import { elementCount, formatCount, InputError } from '@tabflock/core';
+import { checkLimit } from './own/limits.ts';
 
 export interface IdxArray {
   shape: number[];
@@ -38,8 +39,11 @@ export function parseIdx(bytes: Uint8Array, file: string): IdxArray {
     );
   }
   if (count === 0) throw new InputError(`${file} holds no examples`);
+  checkLimit('rows', shape[0], `examples in ${file}`);
   if (!wider) return { shape, values: bytes.subarray(start) };
-  const values = new Float32Array(count).map((_, index) => wider.read(view, start + index * wider.width));
+  checkLimit('datasetBytes', 4 * count, `the values of ${file}`);
+  const values = new Float32Array(count);
+  for (let index = 0; index < count; index++) values[index] = wider.read(view, start + index * wider.width);
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad >= 0) throw new InputError(`${file}: value ${formatCount(bad + 1)} is ${values[bad]}`);
   return { shape, values };

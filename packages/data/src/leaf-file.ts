@@ -1,23 +1,37 @@
 // One file in LEAF's format: { "users": [name], "num_samples": [n], "user_data": { name: { "x": [...], "y": [...] } } }
 
-import { InputError, messageOf, parseJson, parseOrExplain } from '@tabflock/core';
+import { InputError, MAX_JSON_BYTES, messageOf, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { readUnpacked } from './files.ts';
+import { checkLimit } from './own/limits.ts';
 
 export interface LeafUser {
   name: string;
   /** Of each of its examples. Absent if it has none. */
   shape?: number[];
-  features: Float32Array;
+  /** Bytes stand for 255ths, where every value is one. */
+  features: Float32Array | Uint8Array;
   labels: string[];
 }
 
+/** Stops at the first fault, where `z.array` would describe each of millions. */
+const listOf = <Item extends z.ZodType>(item: Item) =>
+  z
+    .custom<unknown[]>(Array.isArray, 'it is not a list')
+    .transform((list) =>
+      list.slice(0, list.findIndex((value) => !item.safeParse(value).success) + 1 || undefined),
+    )
+    .pipe(z.array(item));
+
 const leafSchema = z.object({
-  users: z.array(z.union([z.string(), z.number()]).transform(String)).optional(),
-  num_samples: z.array(z.number()).optional(),
+  users: listOf(z.union([z.string(), z.number()]).transform(String)).optional(),
+  num_samples: listOf(z.number()).optional(),
   user_data: z.record(
     z.string(),
-    z.object({ x: z.array(z.unknown()), y: z.array(z.union([z.number(), z.string().trim().min(1)])) }),
+    z.object({
+      x: z.custom<unknown[]>(Array.isArray, 'it is not a list'),
+      y: listOf(z.union([z.number(), z.string().trim().min(1)])),
+    }),
   ),
 });
 
@@ -44,6 +58,14 @@ function copy(example: unknown, shape: number[], to: Float32Array, at: number): 
   return at + example.length;
 }
 
+const isByteShare = (value: number): boolean =>
+  value >= 0 && value <= 1 && Math.fround(Math.round(value * 255) / 255) === value;
+
+function compact(features: Float32Array): LeafUser['features'] {
+  if (!features.every(isByteShare)) return features;
+  return new Uint8Array(features.length).map((_, index) => Math.round(features[index] * 255));
+}
+
 function readUser(name: string, { x, y }: { x: unknown[]; y: (string | number)[] }): LeafUser {
   if (x.length !== y.length)
     throw new InputError(`user "${name}" has ${x.length} examples, but ${y.length} labels`);
@@ -58,6 +80,11 @@ function readUser(name: string, { x, y }: { x: unknown[]; y: (string | number)[]
       `the examples of user "${name}" are not lists of numbers; text and file names are not read`,
     );
   }
+  checkLimit(
+    'datasetBytes',
+    4 * x.length * width,
+    `${x.length} examples of ${shape.join('×')} for user "${name}"`,
+  );
   const features = new Float32Array(x.length * width);
   x.forEach((example, index) => {
     try {
@@ -66,7 +93,7 @@ function readUser(name: string, { x, y }: { x: unknown[]; y: (string | number)[]
       throw new InputError(`example ${index + 1} of user "${name}": ${messageOf(error)}`);
     }
   });
-  return { name, shape, features, labels: y.map(String) };
+  return { name, shape, features: compact(features), labels: y.map(String) };
 }
 
 function parseLeaf(json: unknown): LeafUser[] {
@@ -92,14 +119,14 @@ function parseLeaf(json: unknown): LeafUser[] {
   });
 }
 
+export const readJsonBytes = (file: string): Promise<Uint8Array> =>
+  readUnpacked(file, MAX_JSON_BYTES, '; split its users over several files');
+
 export async function readLeafFile(file: string, alreadyRead?: Uint8Array): Promise<LeafUser[]> {
-  const bytes = alreadyRead ?? (await readUnpacked(file));
+  const bytes = alreadyRead ?? (await readJsonBytes(file));
   try {
     return parseLeaf(parseJson(bytes));
   } catch (error) {
-    const tooLong = (error as NodeJS.ErrnoException).code === 'ERR_STRING_TOO_LONG';
-    throw new InputError(
-      `${file}: ${tooLong ? 'it unpacks to over 512 MB; split its users over several files' : messageOf(error)}`,
-    );
+    throw new InputError(`${file}: ${messageOf(error)}`);
   }
 }

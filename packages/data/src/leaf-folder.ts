@@ -1,13 +1,13 @@
 // LEAF data: one JSON file, or a folder of them, or such folders named train and test.
 
 import { basename, join } from 'node:path';
-import { type Dataset, InputError } from '@tabflock/core';
+import { type Dataset, InputError, MAX_JSON_BYTES } from '@tabflock/core';
 import type { DiskFile } from './disk-files.ts';
-import { readUnpacked } from './files.ts';
 import { isIdxName } from './idx-folder.ts';
-import { type LeafUser, readLeafFile } from './leaf-file.ts';
+import { type LeafUser, readJsonBytes, readLeafFile } from './leaf-file.ts';
 import { type Listing, listFolder, typeAt } from './listing.ts';
-import { naturally } from './own/gather.ts';
+import { naturally, sizeOf } from './own/gather.ts';
+import { Budget, checkLimit } from './own/limits.ts';
 import { SPLIT_WORDS, type Splits } from './splits.ts';
 
 export type LeafFiles = Record<'train' | 'test', string[]>;
@@ -23,18 +23,18 @@ async function jsonFilesIn(listing: Listing, folder: string): Promise<string[]> 
   return unique.sort(naturally).map((name) => join(folder, name));
 }
 
-const sizeOf = (files: DiskFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
-
 /**
  * Whether the JSON among `files` is the data, and not metadata about the rest. JSON of half the bytes or more always
- * counts, so that a damaged file is refused and its README is not trained on. What it reads is added to `contents`.
+ * counts, so that a damaged file is refused and its README is not trained on. `contents` keeps the first that it reads.
  */
 export async function mayBeLeaf(files: DiskFile[], contents: Map<string, Uint8Array>): Promise<boolean> {
   const json = files.filter((file) => JSON_NAME.test(file.path));
   if (json.length > 0 && 2 * sizeOf(json) >= sizeOf(files)) return true;
+  let held = 0;
   for (const file of json) {
-    const read = await readUnpacked(file.location);
-    contents.set(file.location, read);
+    const read = await readJsonBytes(file.location);
+    held += read.length;
+    if (held <= MAX_JSON_BYTES) contents.set(file.location, read);
     const bytes = Buffer.from(read.buffer, read.byteOffset, read.length);
     if (bytes.includes('"user_data"') || bytes.includes('"user_data"', 0, 'utf16le')) return true;
   }
@@ -65,10 +65,16 @@ export async function findLeafFiles(listing: Listing, path: string): Promise<Lea
 
 type Placed = LeafUser & { file: string; shape: number[] };
 
-async function readUsers(files: string[], contents?: Map<string, Uint8Array>): Promise<Placed[]> {
+async function readUsers(
+  files: string[],
+  budget: Budget,
+  contents?: Map<string, Uint8Array>,
+): Promise<Placed[]> {
   const users = new Map<string, Placed>();
   for (const file of files) {
     for (const { shape, ...user } of await readLeafFile(file, contents?.get(file))) {
+      budget.spend('datasetBytes', user.features.byteLength, `the examples of ${file}`);
+      budget.spend('rows', user.labels.length, `examples in ${file}`);
       const earlier = users.get(user.name);
       if (earlier && shape)
         throw new InputError(`user "${user.name}" is in both ${earlier.file} and ${file}; keep one`);
@@ -85,17 +91,18 @@ function imageShape(shape: number[]): number[] {
   return shape.length === 2 ? [...shape, 1] : shape;
 }
 
-const isByteShare = (value: number): boolean =>
-  value >= 0 && value <= 1 && Math.fround(Math.round(value * 255) / 255) === value;
-
-function toDataset(users: Placed[], classes: string[]): Dataset {
-  const asBytes = users.every(({ features }) => features.every(isByteShare));
+function toDataset(users: Placed[], classes: string[], path: string): Dataset {
+  const asBytes = users.every(({ features }) => features instanceof Uint8Array);
   const length = users.reduce((sum, { features }) => sum + features.length, 0);
+  checkLimit('datasetBytes', asBytes ? length : 4 * length, `the examples of ${path}`);
   const features = asBytes ? new Uint8Array(length) : new Float32Array(length);
   let at = 0;
-  for (const user of users) {
-    features.set(asBytes ? user.features.map((value) => Math.round(value * 255)) : user.features, at);
-    at += user.features.length;
+  for (const { features: own } of users) {
+    features.set(
+      !asBytes && own instanceof Uint8Array ? new Float32Array(own).map((value) => value / 255) : own,
+      at,
+    );
+    at += own.length;
   }
   const places = new Map(classes.map((name, place) => [name, place]));
   const labels = Int32Array.from(
@@ -111,8 +118,9 @@ export async function readLeaf(
   files: LeafFiles,
   contents?: Map<string, Uint8Array>,
 ): Promise<Splits> {
-  const train = await readUsers(files.train, contents);
-  const test = await readUsers(files.test, contents);
+  const budget = new Budget();
+  const train = await readUsers(files.train, budget, contents);
+  const test = await readUsers(files.test, budget, contents);
   if (train.length === 0) throw new InputError(`${path} has no training examples`);
   const all = [...train, ...test];
   const odd = all.find(({ shape }) => shape.join() !== train[0].shape.join());
@@ -131,8 +139,8 @@ export async function readLeaf(
     Int32Array.from(users.flatMap(({ name, labels }) => labels.map(() => places.get(name) ?? -1)));
   const hasTest = test.length > 0;
   return {
-    train: toDataset(train, classes),
-    test: hasTest ? toDataset(test, classes) : undefined,
+    train: toDataset(train, classes, path),
+    test: hasTest ? toDataset(test, classes, path) : undefined,
     owners: { names, train: ownersOf(train), test: hasTest ? ownersOf(test) : undefined },
   };
 }

@@ -4,6 +4,7 @@ import type { FileSet, InputFile } from '@tabflock/core';
 import { inputFileOf, walk } from './disk-files.ts';
 import { emptyListing } from './listing.ts';
 import { filesIn } from './own/gather.ts';
+import { checkLimit } from './own/limits.ts';
 
 const filesAt = async (path: string): Promise<InputFile[]> =>
   (await walk(emptyListing(), path)).map(inputFileOf);
@@ -12,8 +13,9 @@ const filesAt = async (path: string): Promise<InputFile[]> =>
 export async function readModelFiles(path: string): Promise<FileSet> {
   const given = await filesAt(path);
   if (!/\.json$/i.test(path)) return filesIn(given);
+  checkLimit('fileBytes', given[0].size, path);
   const json = await given[0].bytes();
-  const text = Buffer.from(json).toString('latin1').replaceAll('\0', '');
+  const text = Buffer.from(json.filter(Boolean)).toString('latin1');
   const beside = (await readdir(dirname(path))).filter(
     (name) => name === 'metadata.json' || (!name.endsWith('.json') && text.includes(`${name}"`)),
   );

@@ -1,9 +1,11 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { decodeText, InputError } from '@tabflock/core';
+import { checkLimit } from './own/limits.ts';
 
 /** `noun` reads like "run file". The caller names the path in any error. */
 export async function readTextFile(file: string, noun: string): Promise<string> {
   try {
+    checkLimit(noun === 'run file' ? 'runFileBytes' : 'fileBytes', (await stat(file)).size, 'its size');
     return decodeText(await readFile(file));
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

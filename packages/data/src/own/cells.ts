@@ -14,8 +14,12 @@ const PLAIN = {
   comma: /^[+-]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)(e[+-]?\d+)?$/i,
 };
 
+/** Of a number or a date. Some of the patterns take time that grows with the square of a cell's length. */
+const MAX_LENGTH = 400;
+
 /** NaN unless it is a number with that decimal mark. A percentage is a share, as in a spreadsheet. */
 export function readNumber(cell: string, decimal: Decimal): number {
+  if (cell.length > MAX_LENGTH) return Number.NaN;
   if (/^-?\d+$/.test(cell)) return Number(cell);
   const text = cell
     .normalize('NFKC')
@@ -56,6 +60,7 @@ function dateParts(text: string, order: DateOrder): number[] | undefined {
 
 /** Days since 1970, or NaN. A year of two digits is from 1969 to 2068. */
 export function readDate(cell: string, order: DateOrder): number {
+  if (cell.length > MAX_LENGTH) return Number.NaN;
   const [time = '', hours = 0, minutes = 0, seconds = 0, half, zone = ''] = TIME.exec(cell) ?? [];
   const [year, month, day] =
     dateParts(cell.slice(0, cell.length - time.length).replace(/[, ]+$/, ''), order) ?? [];

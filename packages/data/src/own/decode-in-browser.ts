@@ -1,3 +1,4 @@
+import { checkPixels } from './image-header.ts';
 import { type DecodedImage, UnusableDecoder } from './images.ts';
 import { checkLimit } from './limits.ts';
 
@@ -12,6 +13,7 @@ const knownValueAt = (at: number): number => [16 * ((at >> 2) % 16), 16 * (at >>
 const TOLERANCE = 3;
 
 async function decode(bytes: Uint8Array): Promise<DecodedImage> {
+  checkPixels(bytes, 'pixels');
   const bitmap = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
   try {
     const { width, height } = bitmap;

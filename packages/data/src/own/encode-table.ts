@@ -118,7 +118,7 @@ export interface EncodedTable {
   /** The table's column for each of the schema's. */
   matched: (TableColumn | undefined)[];
   /** The rows that have a label. */
-  rows: number[];
+  rows: Int32Array;
 }
 
 export function encodeTables(
@@ -155,7 +155,7 @@ export function encodeTables(
       matched,
       sources,
       labelAt: (row: number) => labels[ids[row]],
-      rows: [...ids.keys()].filter((row) => !Number.isNaN(labels[ids[row]])),
+      rows: ids.map((_, row) => row).filter((row) => !Number.isNaN(labels[ids[row]])),
     };
   });
   const count = parts.reduce((sum, { rows }) => sum + rows.length, 0);

@@ -1,9 +1,10 @@
 // Turns the given files and archives into a flat list of data files.
 
 import { countOf, type FileSet, InputError, type InputFile, messageOf } from '@tabflock/core';
-import { Gunzip, type UnzipFileInfo, unzipSync } from 'fflate';
-import { checkLimit } from './limits.ts';
+import { Gunzip } from 'fflate';
+import { Budget, checkLimit } from './limits.ts';
 import type { Notes } from './notes.ts';
+import { entriesOf, feed } from './zip.ts';
 
 /** What macOS, Windows and an open spreadsheet leave beside real files. */
 const SYSTEM_FILES = /(^|\/)(\.[^/.][^/]*|__MACOSX|thumbs\.db|desktop\.ini|~\$[^/]*)(\/|$)/i;
@@ -17,55 +18,44 @@ export const inMemory = (path: string, bytes: Uint8Array): InputFile => ({
   bytes: async () => bytes,
 });
 
-export function entriesOf(path: string, zip: Uint8Array): UnzipFileInfo[] {
-  const entries: UnzipFileInfo[] = [];
-  try {
-    unzipSync(zip, { filter: (entry) => entries.push(entry) < 0 });
-  } catch (error) {
-    throw new InputError(`${path} is damaged, or is no zip file: ${messageOf(error)}`);
-  }
-  checkLimit('files', entries.length, `files in ${path}`);
-  checkLimit(
-    'archiveBytes',
-    entries.reduce((sum, entry) => sum + entry.originalSize, 0),
-    `${path} unpacked`,
-  );
-  return entries;
-}
+export const sizeOf = (files: { size: number }[]): number => files.reduce((sum, { size }) => sum + size, 0);
 
+/** An entry is unpacked only when it is read. */
 function unzip(path: string, zip: Uint8Array): InputFile[] {
-  entriesOf(path, zip);
-  try {
-    return Object.entries(unzipSync(zip))
-      .map(([name, bytes]) => inMemory(`${path.slice(0, -4)}/${name.replaceAll('\\', '/')}`, bytes))
-      .filter((file) => !file.path.endsWith('/'));
-  } catch (error) {
-    throw new InputError(`${path} cannot be unpacked, and may have a password: ${messageOf(error)}`);
-  }
+  return entriesOf(path, zip)
+    .map(({ name, size, unpack }) => ({
+      path: `${path.slice(0, -4)}/${name.replaceAll('\\', '/')}`,
+      size,
+      bytes: async () => unpack(),
+    }))
+    .filter((file) => !file.path.endsWith('/'));
 }
 
-/** In pieces, so that a small file cannot unpack to more than the limit. */
+/** A gzip file does not state its size, so it is unpacked once only to measure it. */
 function gunzip(path: string, packed: Uint8Array): InputFile {
-  const pieces: Uint8Array[] = [];
   let size = 0;
-  const stream = new Gunzip((piece) => {
-    pieces.push(piece);
+  const measure = new Gunzip((piece) => {
     size += piece.length;
+    checkLimit('fileBytes', size, `${path} unpacked, so far`);
   });
-  for (let at = 0; at < packed.length; at += 16_384) {
-    try {
-      stream.push(packed.subarray(at, at + 16_384), at + 16_384 >= packed.length);
-    } catch (error) {
-      throw new InputError(`${path} cannot be unpacked: ${messageOf(error)}`);
-    }
-    checkLimit('fileBytes', size, `${path} unpacked`);
+  try {
+    feed(measure, packed);
+  } catch (error) {
+    throw error instanceof InputError
+      ? error
+      : new InputError(`${path} cannot be unpacked: ${messageOf(error)}`);
   }
-  const bytes = new Uint8Array(size);
-  pieces.reduce((at, piece) => {
-    bytes.set(piece, at);
-    return at + piece.length;
-  }, 0);
-  return inMemory(path.slice(0, -3), bytes);
+  async function bytes(): Promise<Uint8Array> {
+    const whole = new Uint8Array(size);
+    let filled = 0;
+    const fill = new Gunzip((piece) => {
+      whole.set(piece, filled);
+      filled += piece.length;
+    });
+    feed(fill, packed);
+    return whole;
+  }
+  return { path: path.slice(0, -3), size, bytes };
 }
 
 export interface Gathered {
@@ -73,19 +63,26 @@ export interface Gathered {
   notes: Notes;
 }
 
-/** Unpacks archives, skips system files, and sorts by path, so that the order of the given files does not matter. */
+/** Opens archives, but none inside another, skips system files, and sorts by path, so that the order of the given files does not matter. */
 export async function gather(given: InputFile[]): Promise<Gathered> {
   const notes: Notes = [];
   checkLimit('files', given.length, 'files');
   const unpacked: InputFile[][] = [];
+  const [packed, contents] = [new Budget(), new Budget()];
   for (const file of given) {
     const packing = SYSTEM_FILES.test(file.path)
       ? undefined
       : /\.(zip|gz)$/i.exec(file.path)?.[1].toLowerCase();
     checkLimit(packing === 'zip' ? 'archiveBytes' : 'fileBytes', file.size, file.path);
-    unpacked.push(
-      packing ? [(packing === 'zip' ? unzip : gunzip)(file.path, await file.bytes())].flat() : [file],
-    );
+    if (!packing) {
+      unpacked.push([file]);
+      continue;
+    }
+    packed.spend('archiveBytes', file.size, file.path);
+    const inside = [(packing === 'zip' ? unzip : gunzip)(file.path, await file.bytes())].flat();
+    contents.spend('files', inside.length, `files in ${file.path}`);
+    contents.spend('archiveBytes', sizeOf(inside), `${file.path} unpacked`);
+    unpacked.push(inside);
   }
   const all = unpacked.flat();
   // An archive beside its unpacked copy would count every example twice.
@@ -101,7 +98,9 @@ export async function gather(given: InputFile[]): Promise<Gathered> {
 /** A model's files by their own names, from a folder or an archive. */
 export async function filesIn(given: InputFile[]): Promise<FileSet> {
   const files = new Map<string, Uint8Array>();
-  for (const file of (await gather(given)).files) {
+  const gathered = (await gather(given)).files;
+  checkLimit('fileBytes', sizeOf(gathered), "the model's files");
+  for (const file of gathered) {
     const name = file.path.slice(file.path.lastIndexOf('/') + 1);
     if (files.has(name)) throw new InputError(`there are two files named ${name}; give one model`);
     files.set(name, await file.bytes());

@@ -14,7 +14,8 @@ import {
   valueKey,
 } from '@tabflock/core';
 import { naturally } from './gather.ts';
-import { checkLimit } from './limits.ts';
+import { checkPixels } from './image-header.ts';
+import { checkLimit, LIMITS } from './limits.ts';
 import { listed, quoted } from './notes.ts';
 
 /** Upright, as its EXIF data says, in four bytes a pixel. */
@@ -98,16 +99,23 @@ export async function encodeImages(
   checkLimit('datasetBytes', files.length * width, `${files.length} images of ${shape.join('×')}`);
   const features = new Uint8Array(files.length * width);
   for (let first = 0; first < files.length; first += CONCURRENT_DECODES) {
-    const reading = files.slice(first, first + CONCURRENT_DECODES).map(async (file, index) => {
-      const image = await decode(await file.bytes()).catch((error: unknown) => {
+    const group = files.slice(first, first + CONCURRENT_DECODES);
+    const contents = await Promise.all(group.map((file) => file.bytes()));
+    const pixels = group.reduce(
+      (sum, { path }, index) => sum + checkPixels(contents[index], `pixels in ${path}`),
+      0,
+    );
+    const encode = async (file: InputFile, index: number): Promise<void> => {
+      const image = await decode(contents[index]).catch((error: unknown) => {
         if (error instanceof UnusableDecoder) throw error;
         throw new InputError(
           `${file.path} cannot be read as an image (${messageOf(error).split('\n')[0]}); remove it, or save it as JPEG or PNG`,
         );
       });
       features.set(fitImage(image, schema), (first + index) * width);
-    });
-    await Promise.all(reading);
+    };
+    if (pixels <= LIMITS.pixels) await Promise.all(group.map(encode));
+    else for (const [index, file] of group.entries()) await encode(file, index);
   }
   return { shape, classes, features, labels };
 }

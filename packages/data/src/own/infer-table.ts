@@ -111,7 +111,7 @@ function guessType(name: string, parts: Parts): { type: string; why?: string } {
   if (distinct.length === 1) return ignored('has one value');
   if (distinct.length > Math.min(MAX_CATEGORIES, Math.max(10, rows / 2)))
     return ignored('has too many different values');
-  return shareOf(parts, (cell) => cell.split(' ').length > 4) > 0.5
+  return shareOf(parts, (cell) => cell.split(' ', 5).length > 4) > 0.5
     ? ignored('looks like free text')
     : { type: 'category' };
 }

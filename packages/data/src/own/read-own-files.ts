@@ -1,4 +1,5 @@
 import {
+  countLines,
   type DataKind,
   type Dataset,
   InputError,
@@ -9,9 +10,10 @@ import {
 } from '@tabflock/core';
 import type { Splits } from '../splits.ts';
 import { type EncodedTable, encodeTables } from './encode-table.ts';
-import { type Gathered, gather } from './gather.ts';
+import { type Gathered, gather, sizeOf } from './gather.ts';
 import { encodeImages, type ImageDecoder, inferImages } from './images.ts';
 import { findColumn, inferTable } from './infer-table.ts';
+import { Budget, checkLimit } from './limits.ts';
 import { listed, type Notes } from './notes.ts';
 import { textOf } from './read-rows.ts';
 import { hasExpectedNames, readTable, unnamed } from './read-table.ts';
@@ -63,15 +65,16 @@ function filesOfKind(files: InputFile[], kind: DataKind, notes: Notes): InputFil
 function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
   const places = new Map<string, number>();
   const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size).size - 1;
-  const owners = parts.flatMap(({ table, matched, rows }) => {
-    if (column === undefined) return rows.map(() => placeOf(table.file));
-    const own = matched[column];
-    if (!own) throw new InputError(`${table.file} lacks the column of data.owner`);
-    const names = own.cells.map(valueKey);
-    if (names.includes('')) throw cellError(table, own, names.indexOf(''), 'names no owner');
-    return rows.map((row) => placeOf(names[own.ids[row]]));
-  });
-  return { names: [...places.keys()], train: Int32Array.from(owners) };
+  const train = new Int32Array(parts.reduce((sum, { rows }) => sum + rows.length, 0));
+  let example = 0;
+  for (const { table, matched, rows } of parts) {
+    const own = column === undefined ? undefined : matched[column];
+    if (column !== undefined && !own) throw new InputError(`${table.file} lacks the column of data.owner`);
+    const names = own?.cells.map(valueKey) ?? [];
+    if (own && names.includes('')) throw cellError(table, own, names.indexOf(''), 'names no owner');
+    for (const row of rows) train[example++] = placeOf(own ? names[own.ids[row]] : table.file);
+  }
+  return { names: [...places.keys()], train };
 }
 
 /** Two of a schema's names mark a row as the header, so a table may be read differently once its schema is known. */
@@ -90,7 +93,8 @@ async function readTables(
   const given = reading.schema?.kind === 'table' ? reading.schema : undefined;
   const expected = given?.columns.map(({ name }) => name) ?? [reading.label ?? []].flat();
   const tables = [];
-  for (const file of files) tables.push(await readTable(file, reading.read ?? {}, expected, notes));
+  const budget = new Budget();
+  for (const file of files) tables.push(await readTable(file, reading.read ?? {}, expected, notes, budget));
   const schema = given ?? inferTable(tables, reading, notes);
   const names = schema.columns.map(({ name }) => name);
   const { data, parts } = encodeTables(tables, schema, reading.read ?? {}, notes);
@@ -104,9 +108,9 @@ async function readTables(
       parts,
       reading.owner === undefined ? undefined : findColumn(names, reading.owner, 'data.owner'),
     ),
-    preview: rows
-      .slice(0, PREVIEW_ROWS)
-      .map((row) => matched.map((column) => column?.cells[column.ids[row]] ?? '')),
+    preview: [...rows.subarray(0, PREVIEW_ROWS)].map((row) =>
+      matched.map((column) => column?.cells[column.ids[row]] ?? ''),
+    ),
   };
 }
 
@@ -115,12 +119,16 @@ async function readTexts(
   reading: Reading,
   notes: Notes,
 ): Promise<Omit<OwnData, 'notes'>> {
-  const passages = [];
+  checkLimit('fileBytes', sizeOf(files), 'the text files together');
+  const byFile = [];
+  const budget = new Budget();
   for (const file of files) {
     const text = textOf(file.path, await file.bytes(), reading.read ?? {}, notes);
-    if (text.trim()) passages.push(...passagesOf(file.path, text, notes));
+    budget.spend('lines', countLines(text) - 1, `lines in ${file.path}`);
+    if (text.trim()) byFile.push(passagesOf(file.path, text, notes));
     else notes.push(`${file.path} is empty.`);
   }
+  const passages = byFile.flat();
   const schema = reading.schema?.kind === 'text' ? reading.schema : inferText(passages);
   const { data, owners } = encodeText(passages, schema, notes);
   return {

@@ -1,24 +1,25 @@
 // The rows of a delimited text file or of a workbook, one at a time.
 
 import {
+  countLines,
   decodeLegacyText,
   InputError,
   type InputFile,
   messageOf,
-  nameKey,
   type ReadOptions,
+  rewriteInPieces,
 } from '@tabflock/core';
-import { unzipSync, zipSync } from 'fflate';
 import Papa from 'papaparse';
 import type { Decimal } from './cells.ts';
-import { entriesOf } from './gather.ts';
 import { checkLimit } from './limits.ts';
-import { listed, type Notes, quoted } from './notes.ts';
+import type { Notes } from './notes.ts';
 
 export interface Rows {
   /** An upper bound on the number of rows. */
   most: number;
   usualDecimal?: Decimal;
+  /** In a workbook: a cell's name, such as B7. */
+  addressOf?(row: number, column: number): string;
   /** Cells are trimmed, and rows count from 1. */
   forEach(take: (cells: string[], row: number) => void): void;
 }
@@ -26,6 +27,8 @@ export interface Rows {
 /** Of two that fit equally well, the earlier wins: a comma may be a decimal mark. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const PREVIEW_ROWS = 100;
+/** Excel pads a row with empty cells up to this many, and those are no columns. */
+const MAX_ROW_CELLS = 16_384;
 
 export function commonest(values: number[]): { value: number; count: number } {
   const counts = new Map<number, number>();
@@ -57,6 +60,48 @@ export function textOf(path: string, bytes: Uint8Array, { encoding }: ReadOption
   }
 }
 
+const unclosedQuote = (path: string, row: number): InputError =>
+  new InputError(`${path}, row ${row}: a quote is not closed, or has text after it`);
+
+/** Removes the spaces before each opening quote. */
+function withoutPadding(text: string): string {
+  // A piece ends after a closing quote.
+  const endOf = (end: number, start: number): number => {
+    let at = start;
+    for (let quotes = 0; at < end || quotes % 2 === 1; quotes++) {
+      at = text.indexOf('"', at) + 1;
+      if (at === 0) return text.length;
+    }
+    return at;
+  };
+  const strip = (piece: string): string =>
+    piece.replace(/"[^"]*"|(?<! ) +(?=")/g, (part) => (part[0] === '"' ? part : ''));
+  return rewriteInPieces(text, strip, endOf);
+}
+
+/** Counts the cells of each row, since the parser builds a whole row before it shows any of it. */
+function checkWidths(path: string, text: string, delimiter: string): void {
+  const [separator, quote, lineBreak] = [delimiter, '"', '\n'].map((mark) => mark.charCodeAt(0));
+  let [row, cells, cellStart] = [1, 1, 0];
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : lineBreak;
+    if (code === separator) {
+      cells++;
+      cellStart = at + 1;
+    } else if (code === lineBreak) {
+      if (cells > MAX_ROW_CELLS) checkLimit('columns', cells, `columns in ${path}, row ${row}`);
+      row++;
+      cells = 1;
+      cellStart = at + 1;
+    } else if (code === quote && at === cellStart) {
+      at = text.indexOf('"', at + 1);
+      while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+      if (at < 0 || (at + 1 < text.length && !/\s/.test(text[at + 1]) && text[at + 1] !== delimiter))
+        throw unclosedQuote(path, row);
+    }
+  }
+}
+
 function delimitedRows(path: string, whole: string): Rows {
   // Excel's own way to name the delimiter. Its line stays, empty, so that row numbers hold.
   const [declaration = '', declared] = /^"?sep=(.)"?(?=\n)/i.exec(whole) ?? [];
@@ -64,12 +109,10 @@ function delimitedRows(path: string, whole: string): Rows {
   const delimiter = declared ?? findDelimiter(body);
   // A space before an opening quote would make the quote part of the cell.
   const isPadded = body.slice(0, 1e5).includes(`${delimiter} "`);
-  const text = isPadded
-    ? body.replace(/"(?:[^"]|"")*"| +(?=")/g, (part) => (part[0] === '"' ? part : ''))
-    : body;
-  let most = 1;
-  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) most++;
+  const most = countLines(body);
   checkLimit('rows', most - 2, `rows in ${path}`);
+  const text = isPadded ? withoutPadding(body) : body;
+  checkWidths(path, text, delimiter);
   return {
     most,
     usualDecimal: delimiter === ',' ? 'point' : undefined,
@@ -82,8 +125,7 @@ function delimitedRows(path: string, whole: string): Rows {
         fastMode: false,
         step({ data, errors }) {
           row++;
-          if (errors.length > 0)
-            throw new InputError(`${path}, row ${row}: a quote is not closed, or has text after it`);
+          if (errors.length > 0) throw unclosedQuote(path, row);
           for (let i = 0; i < data.length; i++) data[i] = data[i].trim();
           take(data, row);
         },
@@ -92,51 +134,11 @@ function delimitedRows(path: string, whole: string): Rows {
   };
 }
 
-function cellText(value: unknown): string {
-  if (value instanceof Date) return value.toISOString().replace(/(T00:00:00)?\.\d+Z$/, '');
-  return String(value ?? '').trim();
-}
-
-/**
- * The workbook's XML parts in an archive without compression. The library would hand large compressed parts to a
- * worker made from a blob, which a content security policy blocks, and would then wait for ever.
- */
-async function uncompressed(workbook: Uint8Array): Promise<ArrayBuffer> {
-  const parts = unzipSync(workbook, { filter: ({ name }) => /\.(xml|rels)$/.test(name) });
-  return zipSync(parts, { level: 0 }).buffer;
-}
-
-async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions): Promise<Rows> {
-  checkLimit('workbookBytes', bytes.length, `${path} (as CSV it may be larger)`);
-  entriesOf(path, bytes);
-  const { default: readWorkbook } = await import('read-excel-file/universal');
-  const all = await uncompressed(bytes)
-    .then((archive) => readWorkbook(archive))
-    .catch((error: unknown) => {
-      // A missing part trips the library up, and its words for that would help nobody.
-      const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
-      throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
-    });
-  const sheets = all.filter(({ data }) => data.length > 0);
-  const chosen = sheets.filter(
-    (it) => sheet === undefined || sheets.length === 1 || nameKey(it.sheet) === nameKey(sheet),
-  );
-  if (chosen.length !== 1 && sheets.length > 0) {
-    const asked = sheet === undefined ? 'set which sheet to read' : `none is ${quoted(sheet)}`;
-    throw new InputError(`${path} has the sheets ${listed(sheets.map((it) => it.sheet))}; ${asked}`);
-  }
-  const data = chosen[0]?.data ?? [];
-  return {
-    most: data.length,
-    usualDecimal: 'point',
-    forEach: (take) => data.forEach((cells, index) => void take(cells.map(cellText), index + 1)),
-  };
-}
-
 /** By content, since a workbook is often named .csv, and a CSV file .xls. */
 export async function readRows(file: InputFile, options: ReadOptions, notes: Notes): Promise<Rows> {
   const bytes = await file.bytes();
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 8) return sheetRows(file.path, bytes, options);
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 8)
+    return (await import('./read-workbook.ts')).sheetRows(file.path, bytes, options);
   if (bytes[0] === 0xd0 && bytes[1] === 0xcf && bytes[2] === 0x11) {
     throw new InputError(`${file.path} is an old Excel file, or has a password; save it as xlsx or CSV`);
   }

@@ -2,7 +2,7 @@
 
 import { countOf, InputError, type InputFile, nameKey, type ReadOptions } from '@tabflock/core';
 import { isDate, isMissing, isNumber } from './cells.ts';
-import { checkLimit } from './limits.ts';
+import { type Budget, checkLimit } from './limits.ts';
 import { type Notes, quoted } from './notes.ts';
 import { commonest, type Rows, readRows } from './read-rows.ts';
 import type { Table } from './table.ts';
@@ -13,6 +13,8 @@ interface Row {
 }
 
 const HEAD_ROWS = 200;
+const MAX_REPEATS_NOTED = 10;
+const DISTINCT_AT_A_TIME = 100_000;
 
 export const unnamed = (index: number): string => `column ${index + 1}`;
 
@@ -62,16 +64,22 @@ class TableBuilder {
   private readonly columns: { ids: Int32Array; known: Map<string, number> }[];
   private readonly rowNumbers: Int32Array;
   private count = 0;
+  private repeats = 0;
+  /** Distinct cells that are not yet in the budget. */
+  private distinct = 0;
 
   constructor(
     private readonly file: string,
     private readonly header: string[] | undefined,
     private readonly width: number,
-    most: number,
+    private readonly rows: Rows,
     private readonly notes: Notes,
+    private readonly budget: Budget,
   ) {
-    checkLimit('columns', width, `columns in ${file}`);
-    checkLimit('datasetBytes', 4 * width * most, `the cells of ${file}`);
+    const last = rows.addressOf ? `, up to column ${rows.addressOf(1, width).slice(0, -1)}` : '';
+    checkLimit('columns', width, `columns in ${file}${last}`);
+    const { most } = rows;
+    budget.spend('datasetBytes', 4 * width * most, `the cells of ${file}`);
     this.columns = Array.from({ length: width }, () => ({ ids: new Int32Array(most), known: new Map() }));
     this.rowNumbers = new Int32Array(most);
   }
@@ -79,10 +87,16 @@ class TableBuilder {
   add({ cells, row }: Row): void {
     const { file, header, width } = this;
     if (header && cells[0] === header[0] && header.every((name, index) => name === (cells[index] ?? ''))) {
-      this.notes.push(`${file}, row ${row} repeats the header, and was skipped.`);
+      if (++this.repeats <= MAX_REPEATS_NOTED)
+        this.notes.push(`${file}, row ${row} repeats the header, and was skipped.`);
       return;
     }
     if (cells.length < width || (cells.length > width && cells.slice(width).some(Boolean))) {
+      const stray = this.rows.addressOf?.(row, cells.findLastIndex(Boolean) + 1);
+      if (stray)
+        throw new InputError(
+          `${file}: the cell ${stray} lies outside the table's ${width} columns; clear it, or give its column a name`,
+        );
       const advice =
         cells.length > width
           ? 'put a cell that holds the separator in quotes'
@@ -97,15 +111,22 @@ class TableBuilder {
       if (id === undefined) {
         id = known.size;
         known.set(cells[index], id);
+        this.distinct++;
       }
       ids[this.count] = id;
     }
     this.rowNumbers[this.count++] = row;
+    if (this.distinct > DISTINCT_AT_A_TIME) this.countDistinct(row);
   }
 
-  finish({ usualDecimal }: Rows, { byOrder }: ReadOptions): Table {
+  finish({ byOrder }: ReadOptions): Table {
     const { file, header, count } = this;
     if (count === 0) throw new InputError(`${file} has a header, but no rows`);
+    this.countDistinct(this.rowNumbers[count - 1]);
+    if (this.repeats > MAX_REPEATS_NOTED)
+      this.notes.push(
+        `${file} repeats the header in ${countOf(this.repeats - MAX_REPEATS_NOTED, 'more row')}.`,
+      );
     const all = this.columns.map(({ ids, known }, index) => ({
       name: header?.[index] ?? '',
       cells: [...known.keys()],
@@ -123,8 +144,13 @@ class TableBuilder {
       isNamed: Boolean(header) && !byOrder,
       columns,
       rowNumbers: this.rowNumbers.subarray(0, count),
-      usualDecimal,
+      usualDecimal: this.rows.usualDecimal,
     };
+  }
+
+  private countDistinct(row: number): void {
+    this.budget.spend('distinctCells', this.distinct, `different values in ${this.file}, up to row ${row}`);
+    this.distinct = 0;
   }
 }
 
@@ -134,6 +160,7 @@ export async function readTable(
   options: ReadOptions,
   expected: string[],
   notes: Notes,
+  budget: Budget,
 ): Promise<Table> {
   const rows = await readRows(file, options, notes);
   const head: Row[] = [];
@@ -158,7 +185,7 @@ export async function readTable(
       throw new InputError(
         `${file.path} has only one column; separate its cells with commas, semicolons or tabs`,
       );
-    const started = new TableBuilder(file.path, header, width, rows.most, notes);
+    const started = new TableBuilder(file.path, header, width, rows, notes, budget);
     for (const row of head) started.add(row);
     return started;
   }
@@ -168,5 +195,5 @@ export async function readTable(
     if (builder) builder.add({ cells, row });
     else if (head.push({ cells, row }) === HEAD_ROWS) builder = begin();
   });
-  return (builder ?? begin()).finish(rows, options);
+  return (builder ?? begin()).finish(options);
 }

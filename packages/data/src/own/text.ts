@@ -1,6 +1,14 @@
 // Encodes text for next-character prediction: an example is a context, and its label the character that follows.
 
-import { countOf, type Dataset, dataSchemaOf, InputError, type SchemaOf } from '@tabflock/core';
+import {
+  countOf,
+  type Dataset,
+  dataSchemaOf,
+  InputError,
+  rewriteInPieces,
+  type SchemaOf,
+} from '@tabflock/core';
+import { checkLimit } from './limits.ts';
 import { listed, type Notes } from './notes.ts';
 
 export interface Passage {
@@ -12,28 +20,35 @@ export interface Passage {
 const LENGTH = 16;
 const MAX_CHARACTERS = 200;
 const MAX_EXAMPLES = 200_000;
+const SPEAKER = /^\s*(\p{Lu}[^\n:]{0,40}):[ \t]*(\n|$)/u;
 
 /** A play is paragraphs that nearly all start with a line of the form "NAME:". */
 export function passagesOf(file: string, written: string, notes: Notes): Passage[] {
   // Spaces that cannot be told from others, or seen, are not worth learning.
-  const text = written
-    .normalize()
-    .replace(/\p{Zs}/gu, ' ')
-    .split('\n')
-    .map((line) => line.trimEnd())
-    .join('\n');
+  const tidy = (piece: string): string =>
+    piece
+      .normalize()
+      .split(/[^\P{Zs} ]/u)
+      .join(' ')
+      .split('\n')
+      .map((line) => line.trimEnd())
+      .join('\n');
+  const text = rewriteInPieces(written, tidy, (end) => written.indexOf('\n', end) + 1 || written.length);
   const paragraphs = text.split(/\n\s*\n/).filter((part) => part.trim());
-  const names = paragraphs.map((part) => /^\s*(\p{Lu}[^\n:]{0,40}):[ \t]*(\n|$)/u.exec(part));
-  if (paragraphs.length < 4 || names.filter(Boolean).length < 0.8 * paragraphs.length) {
+  if (
+    paragraphs.length < 4 ||
+    paragraphs.filter((part) => SPEAKER.test(part)).length < 0.8 * paragraphs.length
+  ) {
     return [{ owner: file, text }];
   }
   const speeches = new Map<string, string>();
   let speaker = file;
-  paragraphs.forEach((paragraph, index) => {
-    speaker = names[index]?.[1].toUpperCase() ?? speaker;
-    const speech = paragraph.slice(names[index]?.[0].length ?? 0).trimEnd();
+  for (const paragraph of paragraphs) {
+    const name = SPEAKER.exec(paragraph);
+    speaker = name?.[1].toUpperCase() ?? speaker;
+    const speech = paragraph.slice(name?.[0].length ?? 0).trimEnd();
     if (speech) speeches.set(speaker, `${speeches.get(speaker) ?? ''}${speech}\n`);
-  });
+  }
   notes.push(
     `${file} was read as a play with ${countOf(speeches.size, 'speaker')}, whose names are not part of the text.`,
   );
@@ -88,6 +103,11 @@ export function encodeText(
   if (stride > 1)
     notes.push(`The text is long, so only one character in ${stride} is used as a prediction target.`);
   const count = all.reduce((sum, { length }) => sum + Math.ceil(length / stride), 0);
+  checkLimit(
+    'datasetBytes',
+    4 * count * schema.length,
+    `${countOf(count, 'example')} of ${schema.length} characters`,
+  );
   const [features, labels, owners] = [
     new Float32Array(count * schema.length),
     new Int32Array(count),

@@ -1,0 +1,106 @@
+// The rows of an xlsx workbook. The library fills in every cell up to the farthest one, so sheets are measured first.
+
+import { formatCount, InputError, messageOf, nameKey, type ReadOptions } from '@tabflock/core';
+import { zipSync } from 'fflate';
+import readWorkbook from 'read-excel-file/universal';
+import { sizeOf } from './gather.ts';
+import { checkLimit, LIMITS } from './limits.ts';
+import { listed, quoted } from './notes.ts';
+import type { Rows } from './read-rows.ts';
+import { addressOf, type Extent, extentOf } from './sheet-extent.ts';
+import { entriesOf } from './zip.ts';
+
+/** Those that hold sheets, strings and styles, unless a program chose names of its own. */
+const isNeeded = (name: string): boolean =>
+  /\.(xml|rels)$/.test(name) &&
+  !/^(docProps|customXml|xl\/(calcChain|chart|comments|drawings|externalLinks|pivot|theme))/.test(name);
+
+/** A sheet of one cell, which takes the place of one that is too large. */
+const standIn = (text: string): Uint8Array =>
+  new TextEncoder().encode(
+    `<worksheet><sheetData><row r="1"><c r="A1" t="str"><v>${text}</v></c></row></sheetData></worksheet>`,
+  );
+
+/** Why a sheet does not fit beside those before it. */
+function excessOf(extent: Extent, earlier: { cells: number; rows: number }): string | undefined {
+  const { rows, columns, lowest, rightmost, lastRow } = extent;
+  const others = earlier.rows > 0 ? ' with the sheets before it' : '';
+  const makes = (count: number, noun: string, limit: number): string =>
+    `which makes ${formatCount(count)} ${noun}${others}, and the limit is ${formatCount(limit)}`;
+  const cells = earlier.cells + rows * columns;
+  if (cells > LIMITS.workbookCells) {
+    const farthest = lowest === rightmost ? `the cell ${lowest}` : `the cells ${rightmost} and ${lowest}`;
+    return `it reaches to ${farthest}, ${makes(cells, 'cells', LIMITS.workbookCells)}; clear any cell that lies outside the table, or save the sheet as CSV`;
+  }
+  if (earlier.rows + lastRow <= LIMITS.rows) return undefined;
+  return `it reaches to row ${lastRow}, ${makes(earlier.rows + lastRow, 'rows', LIMITS.rows)}; delete the rows below the table`;
+}
+
+/**
+ * The workbook's XML parts in an archive without compression. The library would hand large compressed parts to a
+ * worker made from a blob, which a content security policy blocks, and would then wait for ever.
+ *
+ * `refusals` gets the reason for each sheet that was left out, by the text of its stand-in. The other sheets can
+ * still be read.
+ */
+function repack(path: string, workbook: Uint8Array, refusals: Map<unknown, string>): ArrayBuffer {
+  const entries = entriesOf(path, workbook).filter(({ name }) => isNeeded(name));
+  if (!entries.some(({ name }) => name === 'xl/workbook.xml') && /\.zip$/i.test(path))
+    throw new InputError(`${path} is a zip file inside another archive; unpack the outer one first`);
+  checkLimit('fileBytes', sizeOf(entries), `${path} unpacked (as CSV it is smaller)`);
+  const used = { cells: 0, rows: 0 };
+  const parts = entries.map(({ name, unpack }) => {
+    const xml = unpack();
+    let extent: Extent;
+    try {
+      extent = extentOf(xml);
+    } catch (error) {
+      throw new InputError(
+        `${path} cannot be read as an xlsx workbook, because of ${name}: ${messageOf(error)}`,
+      );
+    }
+    const refusal = excessOf(extent, used);
+    if (!refusal) {
+      used.cells += extent.rows * extent.columns;
+      used.rows += extent.lastRow;
+      return [name, xml] as const;
+    }
+    const mark = `Tabflock left out sheet ${refusals.size}`;
+    refusals.set(mark, refusal);
+    return [name, standIn(mark)] as const;
+  });
+  return zipSync(Object.fromEntries(parts), { level: 0 }).buffer;
+}
+
+function cellText(value: unknown): string {
+  if (value instanceof Date && !Number.isNaN(value.getTime()))
+    return value.toISOString().replace(/(T00:00:00)?\.\d+Z$/, '');
+  return String(value ?? '').trim();
+}
+
+export async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions): Promise<Rows> {
+  checkLimit('workbookBytes', bytes.length, `${path} (as CSV it may be larger)`);
+  const refusals = new Map<unknown, string>();
+  const all = await readWorkbook(repack(path, bytes, refusals)).catch((error: unknown) => {
+    // A missing part trips the library up, and its words for that would help nobody.
+    const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
+    throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
+  });
+  const sheets = all.filter(({ data }) => data.length > 0);
+  const chosen = sheets.filter(
+    (it) => sheet === undefined || sheets.length === 1 || nameKey(it.sheet) === nameKey(sheet),
+  );
+  if (chosen.length !== 1 && sheets.length > 0) {
+    const asked = sheet === undefined ? 'set which sheet to read' : `none is ${quoted(sheet)}`;
+    throw new InputError(`${path} has the sheets ${listed(sheets.map((it) => it.sheet))}; ${asked}`);
+  }
+  const data = chosen[0]?.data ?? [];
+  const refusal = refusals.get(data[0]?.[0]);
+  if (refusal) throw new InputError(`${path}, sheet ${quoted(chosen[0].sheet)}: ${refusal}`);
+  return {
+    most: data.length,
+    usualDecimal: 'point',
+    addressOf,
+    forEach: (take) => data.forEach((cells, index) => void take(cells.map(cellText), index + 1)),
+  };
+}
