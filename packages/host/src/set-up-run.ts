@@ -15,7 +15,7 @@ import {
 } from '@tabflock/core';
 import { factsOf, readModelFiles, Source, type Splits } from '@tabflock/data';
 import { resolveMethod, variantOf } from '@tabflock/methods';
-import { OwnModel } from '@tabflock/training';
+import { checkBuiltInSize, OwnModel } from '@tabflock/training';
 
 /** How a host finds what a run file names. */
 export interface Inputs {
@@ -96,7 +96,7 @@ function relabelled(splits: Splits, schema: Schema): Splits {
   };
 }
 
-/** `splits` is absent where the run has no source. Refuses a model of the user's that does not fit the data. */
+/** `splits` is absent where the run has no source. Refuses a model that is too large, or does not fit the data. */
 export async function setUpRun(
   config: RunConfig,
   inputs: Inputs,
@@ -120,12 +120,8 @@ export async function setUpRun(
     throw new InputError(
       `the ${variant.name} network is made from a built-in model, and ${config.model} is not one`,
     );
-  return {
-    splits,
-    model: (await own?.specFor(described, pixelRange)) ?? {
-      name: config.model,
-      ...described,
-      ...(variant && { variant }),
-    },
-  };
+  if (own) return { splits, model: await own.specFor(described, pixelRange) };
+  const model = { name: config.model, ...described, ...(variant && { variant }) };
+  checkBuiltInSize(model);
+  return { splits, model };
 }

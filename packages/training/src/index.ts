@@ -1,3 +1,4 @@
+export { checkBuiltInSize } from './check-built-in.ts';
 export { checkDevice, chooseTrainer, type TrainerChoice } from './choose-trainer.ts';
 export { createTrainer } from './create-trainer.ts';
 export { exportModel, type Preprocessing, readPreprocessing } from './export-model.ts';

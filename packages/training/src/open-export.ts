@@ -1,4 +1,5 @@
 import { type FileSet, InputError, type ModelSpec, type Trainer } from '@tabflock/core';
+import { checkBuiltInSize } from './check-built-in.ts';
 import { createTrainer } from './create-trainer.ts';
 import { type Preprocessing, readPreprocessing } from './export-model.ts';
 import { OwnModel } from './own-model.ts';
@@ -11,6 +12,7 @@ export async function openExport(
   const spec = routed
     ? { name: routed.model, variant: routed.variant, shape, classes, schema }
     : await new OwnModel('model.json', files).specFor({ shape, classes, schema });
+  if (routed) checkBuiltInSize(spec);
   const trainer = await createTrainer(spec);
   if (!routed) return { preprocessing, spec, trainer, weights: trainer.firstWeights(0) };
   const bytes = Uint8Array.from(files['weights.bin'] ?? []);

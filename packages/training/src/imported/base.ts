@@ -39,7 +39,16 @@ export interface Base {
 export function encodeBase({ weights, ...rest }: Base): Uint8Array {
   const header = JSON.stringify({ ...rest, weights: weights.map(({ name, shape }) => ({ name, shape })) });
   const out = startFrame('base').block(new TextEncoder().encode(header));
-  for (const { values } of weights) out.floats(values);
+  const count = weights.reduce((sum, { values }) => sum + values.length, 0);
+  if (count === 0) return out.finish();
+  // In one piece and aligned as `floats` would, since a writer that grows copies all that it holds.
+  const room = out.reserve((-out.finish().length & 3) + 4 * count);
+  const floats = new Float32Array(room.buffer, room.byteOffset + (room.length % 4), count);
+  let at = 0;
+  for (const { values } of weights) {
+    floats.set(values, at);
+    at += values.length;
+  }
   return out.finish();
 }
 

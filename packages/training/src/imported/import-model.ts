@@ -2,10 +2,11 @@
 
 import {
   allFinite,
+  buildLayout,
   elementCount,
-  formula as f,
   InputError,
   initialWeights,
+  isStatistic,
   type ModelSpec,
   messageOf,
   unitAt,
@@ -14,12 +15,14 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { checkedRuntime } from '../backends/checked-runtime.ts';
 import { compute, type Runtime } from '../backends/runtime.ts';
-import { NetworkTrainer } from '../loop/network-trainer.ts';
+import { targetBatch } from '../loop/batches.ts';
+import { byName } from '../loop/flat-tensors.ts';
+import { countActivations } from '../models/count-activations.ts';
+import { checkSize } from '../models/size-limits.ts';
+import { finalLoss } from '../ops/loss.ts';
 import { type Base, encodeBase, everyLayer, inputShapeOf, type NamedWeights } from './base.ts';
 import { baseNetwork, buildModel } from './base-network.ts';
-import type { ModelFiles } from './model-files.ts';
-
-const MAX_WEIGHTS = 50_000_000;
+import { bytesOf, type ModelFiles } from './model-files.ts';
 
 /** Fills in open extents. The same values in another arrangement fit only if no order is lost. */
 function fitInput({ topology, inputShape }: ModelFiles, { shape }: ModelSpec): void {
@@ -41,19 +44,28 @@ function keyOf(name: string): string {
   return `${layer}/${role?.replace('depthwise_', '')}`;
 }
 
+/** Plain floats stay where they lie in their file. */
+function weightsIn({ specs, data }: ModelFiles['groups'][number], runtime: Runtime): NamedWeights[] {
+  let at = 0;
+  return specs.flatMap((spec) => {
+    const bytes = data.subarray(at, at + bytesOf(spec));
+    at += bytes.length;
+    const { name, shape, group, dtype, quantization } = spec;
+    if (group === 'optimizer') return [];
+    if (dtype === 'float32' && !quantization) {
+      const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+      return { name, shape, values: new Float32Array(aligned.buffer, aligned.byteOffset, bytes.length / 4) };
+    }
+    const decode = () => tf.io.decodeWeights(new Uint8Array(bytes).buffer, [spec])[name].dataSync();
+    return { name, shape, values: new Float32Array(compute(runtime, decode)) };
+  });
+}
+
 function matchWeights(model: LayersModel, { groups }: ModelFiles, runtime: Runtime): NamedWeights[] {
   const names = model.weights.map(({ originalName }) => originalName);
   const twice = names.find((name, index) => names.indexOf(name) < index);
   if (twice) throw new InputError(`two of its layers have the weight ${twice}; give them different names`);
-  const offered: NamedWeights[] = [];
-  for (const { specs, data } of groups) {
-    compute(runtime, () => {
-      const tensors = tf.io.decodeWeights(data, specs);
-      for (const { name, shape } of specs.filter(({ group }) => group !== 'optimizer')) {
-        offered.push({ name, shape, values: Float32Array.from(tensors[name].dataSync()) });
-      }
-    });
-  }
+  const offered = groups.flatMap((group) => weightsIn(group, runtime));
   return (groups.length > 0 ? model.weights : []).map(({ originalName: name, shape }) => {
     const exact = offered.findIndex((entry) => entry.name === name);
     const index = exact >= 0 ? exact : offered.findIndex((entry) => keyOf(entry.name) === keyOf(name));
@@ -69,42 +81,40 @@ function matchWeights(model: LayersModel, { groups }: ModelFiles, runtime: Runti
   });
 }
 
-/** Takes one step. Returns whether the outputs look like probabilities. */
+/** Computes a gradient, as a training step does. Returns whether the outputs look like probabilities. */
 async function tryOut(base: Base, spec: ModelSpec, runtime: Runtime): Promise<boolean> {
   const network = await baseNetwork(base, spec, runtime);
-  const trainer = new NetworkTrainer(network, runtime);
   const { layout, inputShape } = network;
   try {
     if (layout.trainable === 0)
       throw new InputError('all its layers are frozen, so there is nothing to train');
-    const weights = network.firstWeights ?? initialWeights(layout, 1);
+    const given = new Map(base.weights.map(({ name, values }) => [name, values]));
+    const drawn = initialWeights(given.size > 0 ? buildLayout([]) : layout, 1);
     // The last character of the alphabet shows an embedding that is too small.
     const valueAt = (i: number): number =>
       spec.schema?.kind === 'text' ? spec.classes.length - 1 : unitAt(1, i);
-    const features = Float32Array.from({ length: 2 * elementCount(inputShape) }, (_, i) => valueAt(i));
-    const update = [{ target: 'weights', value: f.vector('gradient') }];
-    const program = { vectors: {}, inputs: () => ({ scalars: {}, keys: {} }), update };
-    await trainer.train({
-      weights,
-      data: { ...spec, features, labels: new Int32Array(2) },
-      batches: [Uint32Array.of(0, 1)],
-      program,
-    });
-    const tensors = () =>
-      Object.fromEntries(
-        layout.tensors.map(({ name, offset, size, shape }) => [
-          name,
-          tf.tensor(weights.slice(offset, offset + size), shape),
-        ]),
+    const features = new Float32Array(2 * elementCount(inputShape)).map((_, i) => valueAt(i));
+    const outputs = compute(runtime, () => {
+      const batch = tf.tensor(features, [2, ...inputShape]);
+      const tensors = layout.tensors.map(({ name, offset, size, shape }) =>
+        tf.tensor(given.get(name) ?? drawn.subarray(offset, offset + size), shape),
       );
-    const outputs = compute(runtime, () =>
-      network.logits(tf.tensor(features, [2, ...inputShape]), { tensors: tensors() }).arraySync(),
-    ) as number[][];
+      const slots = layout.tensors.filter((slot) => !isStatistic(slot));
+      const targets = targetBatch(new Int32Array(2), network.classCount, Uint32Array.of(0, 1));
+      const lossAt = (...point: tf.Tensor[]): tf.Tensor => {
+        const penalties: tf.Tensor[] = [];
+        const training = { key: 1, observe() {}, penalise: (loss: tf.Tensor) => void penalties.push(loss) };
+        const logits = network.logits(batch, { tensors: byName(slots, point), training });
+        return penalties.reduce((sum, penalty) => tf.add(sum, penalty), finalLoss(logits, targets));
+      };
+      tf.tidy(() => void tf.grads(lossAt)(tensors.slice(0, slots.length)));
+      return network.logits(batch, { tensors: byName(layout.tensors, tensors) }).arraySync();
+    }) as number[][];
     return outputs.every(
       (row) => row.length > 1 && Math.min(...row) >= 0 && Math.abs(row.reduce((a, b) => a + b) - 1) < 1e-4,
     );
   } finally {
-    trainer.dispose();
+    network.dispose?.();
   }
 }
 
@@ -120,8 +130,11 @@ export async function importModel(
     const model = await buildModel(files.topology, spec.classes.length === 0, runtime);
     const base: Base = { topology: files.topology, pixelRange, endsInProbabilities: false, weights: [] };
     try {
-      if (model.countParams() > MAX_WEIGHTS)
-        throw new InputError(`it has over ${MAX_WEIGHTS / 1e6} million weights`);
+      const weights = [...new Set(model.weights)].reduce(
+        (sum, { shape }) => sum + elementCount(shape.map(Number)),
+        0,
+      );
+      checkSize({ weights, activations: countActivations(model) }, 'it');
       base.weights = matchWeights(model, files, runtime);
       const frozen = model.nonTrainableWeights.find(({ originalName }) => !originalName.includes('/moving_'));
       if (frozen && base.weights.length === 0)

@@ -2,10 +2,14 @@
 
 import { elementCount, type FileSet, InputError, messageOf, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
+import { checkSize } from '../models/size-limits.ts';
 import { everyLayer, inputShapeOf, isObject, type JsonObject, type LayerJson, layersIn } from './base.ts';
 import { freeze, topologyOf } from './topology.ts';
 
 const BYTES: Record<string, number> = { float32: 4, int32: 4, uint8: 1, uint16: 2, float16: 2 };
+
+/** Room for the most layers that a model may have, in the wordy form of Keras 3. */
+const MAX_JSON_VALUES = 3e6;
 
 const manifestSchema = z.array(
   z.object({
@@ -43,12 +47,15 @@ export interface ModelFiles {
   pixelRange: [number, number];
   classes?: string[];
   /** Empty where the weights were not given. */
-  groups: { specs: z.output<typeof manifestSchema>[number]['weights']; data: ArrayBuffer }[];
+  groups: { specs: z.output<typeof manifestSchema>[number]['weights']; data: Uint8Array }[];
 }
+
+export const bytesOf = (spec: ModelFiles['groups'][number]['specs'][number]): number =>
+  elementCount(spec.shape) * BYTES[(spec.quantization ?? spec).dtype];
 
 export function jsonIn(files: FileSet, name: string): JsonObject {
   try {
-    const value = parseJson(files[name]);
+    const value = parseJson(files[name], MAX_JSON_VALUES);
     return isObject(value) ? value : {};
   } catch (error) {
     throw new InputError(`${name}: ${messageOf(error)}`);
@@ -82,21 +89,26 @@ function groupsOf(files: FileSet, manifest: unknown): ModelFiles['groups'] {
   )
     return [];
   if (lacking.length > 0) throw new InputError(`the weights in ${lacking.join(', ')} are missing`);
+  const listed = groups.flatMap(({ weights }) => weights).filter(({ group }) => group !== 'optimizer');
+  checkSize(
+    { weights: listed.reduce((sum, { shape }) => sum + elementCount(shape), 0), activations: 0 },
+    'it',
+  );
+  const names = groups.flatMap(({ paths }) => paths.map(nameOf));
+  if (new Set(names).size < names.length) throw new InputError('its weightsManifest lists a file twice');
   return groups.map(({ paths, weights: specs }) => {
     const shards = paths.map((path) => files[nameOf(path)]);
     const size = shards.reduce((sum, { length }) => sum + length, 0);
-    const due = specs.reduce(
-      (sum, spec) => sum + elementCount(spec.shape) * BYTES[(spec.quantization ?? spec).dtype],
-      0,
-    );
+    const due = specs.reduce((sum, spec) => sum + bytesOf(spec), 0);
     if (size !== due)
       throw new InputError(`${paths.join(', ')} has ${size} bytes, and the model lists ${due}`);
+    if (shards.length === 1) return { specs, data: shards[0] };
     const data = new Uint8Array(size);
     shards.reduce((at, shard) => {
       data.set(shard, at);
       return at + shard.length;
     }, 0);
-    return { specs, data: data.buffer };
+    return { specs, data };
   });
 }
 

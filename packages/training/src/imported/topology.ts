@@ -14,6 +14,7 @@ import {
 /** The layer that gave a tensor, which of its calls, and which of its outputs. */
 type Link = [string, number, number, ...Json[]];
 
+const MAX_LAYERS = 2000;
 const DROPPED_KEYS = /^(module|registered_name|build_config|compile_config|backward_layer)$|_initializer$/;
 const RENAMED_KEYS: Record<string, string> = { batch_shape: 'batch_input_shape' };
 
@@ -114,6 +115,8 @@ export function topologyOf(json: JsonObject): LayerJson {
   if (isObject(model) && Array.isArray(model.config)) model.config = { layers: model.config };
   if (!isLayer(model) || layersIn(model).length === 0)
     throw new InputError('it is not a TensorFlow.js layers model: it lists no layers');
+  const count = everyLayer(model).length;
+  if (count > MAX_LAYERS) throw new InputError(`it has ${count} layers, and the limit is ${MAX_LAYERS}`);
   const isKeras3 = isObject(outer) && /^3/.test(String(outer.keras_version));
   for (const layer of everyLayer(model)) {
     const feature = unsupported(layer, isKeras3);

@@ -1,6 +1,7 @@
 // Kernels trust their sizes, so a mismatch that got past here would give wrong numbers and no error.
 import { type Dataset, elementCount, type TrainingJob } from '@tabflock/core';
 import type { Network } from '../models/network.ts';
+import { MAX_BATCH_ACTIVATIONS } from '../models/size-limits.ts';
 import { BadInputError } from './bad-input.ts';
 
 function checkLength(what: string, actual: number, expected: number): void {
@@ -38,7 +39,12 @@ export function checkJob(
   for (const [name, vector] of Object.entries(program.vectors)) {
     checkLength(`the vector "${name}"`, vector.length, network.layout.trainable);
   }
+  const largest = Math.floor(MAX_BATCH_ACTIVATIONS / network.activations);
   for (const batch of batches) {
+    if (batch.length > largest)
+      throw new BadInputError(
+        `A batch of ${batch.length} examples does not fit in memory with this model. Set local.batchSize to ${largest} or less.`,
+      );
     if (batch.length === 0 && !gradient) throw new BadInputError('A batch is empty.');
     const stray = batch.find((index) => index >= data.labels.length);
     if (stray !== undefined)

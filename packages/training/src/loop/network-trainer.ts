@@ -2,12 +2,14 @@ import {
   type Backend,
   type Dataset,
   type Evaluation,
+  elementCount,
   evaluationOf,
   initialWeights,
   type Layout,
   type ModelPart,
   type Probe,
   TAKE_GRADIENT,
+  type Totals,
   type Trainer,
   type TrainingJob,
   type TrainingResult,
@@ -22,6 +24,9 @@ import { score } from './score.ts';
 import { softmaxRows } from './softmax.ts';
 import { nextSlice, sliceIsSpent } from './time-slice.ts';
 import { TrainingState } from './training-state.ts';
+
+/** A million examples of a thousand classes have 4 GB of outputs, so they are scored in parts. */
+const MAX_HELD_OUTPUTS = 2 ** 24;
 
 export class NetworkTrainer implements Trainer {
   readonly backend: Backend;
@@ -40,7 +45,7 @@ export class NetworkTrainer implements Trainer {
   }
 
   firstWeights(seed: number): Float32Array {
-    return this.network.firstWeights ?? initialWeights(this.layout, seed);
+    return this.network.firstWeights?.() ?? initialWeights(this.layout, seed);
   }
 
   train(job: TrainingJob): Promise<TrainingResult> {
@@ -78,8 +83,18 @@ export class NetworkTrainer implements Trainer {
     return this.inTurn(async () => {
       checkData(this.network, data);
       if (data.labels.length === 0) throw new BadInputError('There are no examples to evaluate on.');
-      const outputs = softmaxRows(await this.logits(weights, data.features), this.network.classCount);
-      return evaluationOf([totalsOf(outputs, data)]);
+      const { classCount, inputShape } = this.network;
+      const [width, step] = [elementCount(inputShape), Math.ceil(MAX_HELD_OUTPUTS / (classCount || 1))];
+      const parts: Totals[] = [];
+      for (let first = 0; first < data.labels.length; first += step) {
+        const logits = await this.logits(
+          weights,
+          data.features.subarray(first * width, (first + step) * width),
+        );
+        const labels = data.labels.subarray(first, first + step);
+        parts.push(totalsOf(softmaxRows(logits, classCount), { ...data, labels }));
+      }
+      return evaluationOf(parts);
     });
   }
 

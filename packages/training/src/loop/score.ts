@@ -4,7 +4,7 @@ import { compute, type Runtime, readBack } from '../backends/runtime.ts';
 import type { Network } from '../models/network.ts';
 import { featureBatch } from './batches.ts';
 import { byName, splitFlat } from './flat-tensors.ts';
-import { INFERENCE_BATCH } from './inference-batch.ts';
+import { inferenceBatchFor } from './inference-batch.ts';
 import { sliceIsSpent } from './time-slice.ts';
 
 /** A read-back can take 100 ms however small it is, so outputs wait on a GPU for one, up to these limits. */
@@ -22,16 +22,17 @@ export async function score(
   const width = network.classCount || 1;
   const count = features.length / elementCount(inputShape);
   const logits = new Float32Array(count * width);
-  const maxHeld = runtime.read ? Math.min(MAX_HELD_BATCHES, MAX_HELD_VALUES / (INFERENCE_BATCH * width)) : 1;
+  const batch = inferenceBatchFor(network.activations);
+  const maxHeld = runtime.read ? Math.min(MAX_HELD_BATCHES, MAX_HELD_VALUES / (batch * width)) : 1;
   const held: tf.Tensor[] = [];
   let filled = 0;
   const tensors = compute(runtime, () =>
     byName(layout.tensors, splitFlat(tf.tensor1d(network.bake?.(weights) ?? weights), layout.tensors)),
   );
   try {
-    for (let first = 0; first < count; first += INFERENCE_BATCH) {
+    for (let first = 0; first < count; first += batch) {
       if (sliceIsSpent()) await pause();
-      const end = Math.min(first + INFERENCE_BATCH, count);
+      const end = Math.min(first + batch, count);
       const indices = Uint32Array.from({ length: end - first }, (_, i) => first + i);
       held.push(
         compute(runtime, () =>

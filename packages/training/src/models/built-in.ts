@@ -31,6 +31,8 @@ export interface ModelPlan {
   classCount: number;
   layers: Layer[];
   layout: Layout;
+  /** The outputs of all its layers, for one example. */
+  activations: number;
 }
 
 export const CONV_SIZE = 3;
@@ -106,15 +108,16 @@ function pooled([height, width, channels]: number[]): number[] {
   return [Math.floor(height / POOL_SIZE), Math.floor(width / POOL_SIZE), channels];
 }
 
-/** The layers' tensors, and the shape of what they give. */
+/** The layers' tensors, the shape of what they give, and the number of values that they compute on the way. */
 export function traceLayers(
   layers: Layer[],
   inputShape: number[],
-): { tensors: TensorSpec[]; shape: number[] } {
+): { tensors: TensorSpec[]; shape: number[]; activations: number } {
   const tensors: TensorSpec[] = [];
   const add = (layer: string, role: TensorRole, shape: number[], uses?: number) =>
     tensors.push({ name: `${layer}/${role}`, role, shape, ...(uses && { uses }) });
   let shape = inputShape;
+  let activations = elementCount(shape);
   for (const layer of layers) {
     switch (layer.kind) {
       case 'dense':
@@ -131,6 +134,7 @@ export function traceLayers(
       }
       case 'norm':
         for (const role of ['scale', 'bias', 'mean', 'variance'] as const) add(layer.name, role, [shape[2]]);
+        activations += elementCount(shape);
         shape = pooled(shape);
         break;
       case 'pool':
@@ -140,12 +144,14 @@ export function traceLayers(
         shape = [elementCount(shape)];
     }
     if (isKernelLayer(layer) && layer.gates) add(layer.name, 'gate', [layer.gates, widthOf(layer)]);
+    if (layer.kind !== 'flatten') activations += elementCount(shape);
   }
-  return { tensors, shape };
+  return { tensors, shape, activations };
 }
 
 export function planStack(layers: Layer[], inputShape: number[], classCount: number): ModelPlan {
-  return { inputShape, classCount, layers, layout: buildLayout(traceLayers(layers, inputShape).tensors) };
+  const { tensors, activations } = traceLayers(layers, inputShape);
+  return { inputShape, classCount, layers, layout: buildLayout(tensors), activations };
 }
 
 export function planModel(spec: ModelSpec): ModelPlan {

@@ -1,6 +1,7 @@
 import { buildLayout, elementCount, type TensorRole, type TensorSpec } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { LayersModel, LayerVariable } from '@tensorflow/tfjs-layers';
+import { countActivations } from './count-activations.ts';
 import { allLayers, internalsOf, keepInInference, seedDropout, undilate } from './layer-repairs.ts';
 import type { ForwardPass, Network } from './network.ts';
 
@@ -70,6 +71,7 @@ export function layersNetwork(model: LayersModel): Network & { variables: Map<st
     inputShape: model.inputs[0].shape.slice(1).map(Number),
     classCount: Number(model.outputs[0].shape.at(-1)),
     layout: buildLayout(specs),
+    activations: countActivations(model),
     variables,
     momentumOf: (name) => momenta.get(variables.get(name) as LayerVariable) ?? 0,
     logits(batch, given) {

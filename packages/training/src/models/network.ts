@@ -29,6 +29,8 @@ export interface Network {
   /** 0 in regression, where `logits` gives one value for each example. */
   classCount: number;
   layout: Layout;
+  /** The outputs of all its layers, for one example. */
+  activations: number;
   /** Batch norm's momentum: the share of a running statistic that a step keeps. */
   momentumOf(statistic: string): number;
   /** In training, an ensemble gives the rows of one member after those of another. */
@@ -36,7 +38,7 @@ export interface Network {
   /** Where training derives the kernels that it applies from the weights: those kernels, for all other passes. */
   bake?(weights: Float32Array): Float32Array;
   /** Where the model brings its own. */
-  firstWeights?: Float32Array;
+  firstWeights?(): Float32Array;
   parts?: Record<ModelPart, Network>;
   dispose?(): void;
 }
