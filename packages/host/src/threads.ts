@@ -71,6 +71,11 @@ export function startThread<Api extends object>(name: string, setup?: unknown): 
       on: (take) => void worker.on('message', take),
     },
   );
+  // An answer too deep for this thread's stack cannot be read, and so does not say whose it is.
+  worker.on('messageerror', ({ message }) => {
+    const error = new Error(`an answer of the ${name} thread could not be read: ${message}`);
+    rpc.$rejectPendingCalls(({ reject }) => reject(error));
+  });
   worker.on('error', (error) => rpc.$close(new Error(`the ${name} thread failed: ${error.message}`)));
   worker.on('exit', () => rpc.$close(new Error(`the ${name} thread has stopped`)));
   return {
@@ -86,6 +91,10 @@ export function startThread<Api extends object>(name: string, setup?: unknown): 
 export function serveThread<Setup, Api extends object>(create: (setup: Setup) => Api | Promise<Api>): void {
   const port = parentPort;
   if (!port) throw new Error('serveThread belongs in a worker thread');
+  // Nobody could answer a call that cannot be read, so the thread ends, which rejects it.
+  port.on('messageerror', (error) => {
+    throw error;
+  });
   // The main thread answers the network and hands out work, so it goes first. Only Linux ranks single threads.
   if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + 3));
   const ready = Promise.resolve(workerData as Setup).then(create);

@@ -9,6 +9,7 @@ import type { Log } from '../log.ts';
 import { Registry } from '../runs/registry.ts';
 import type { Services } from '../runs/services.ts';
 import { serveDashboards } from '../sockets/dashboards.ts';
+import { refuseDeepMessages } from '../sockets/deep-messages.ts';
 import { serveParticipants } from '../sockets/participants.ts';
 import { notePolling, pollingRoutes, socketServer } from '../sockets/socket-server.ts';
 import { LEASE_LOST } from '../store/store.ts';
@@ -74,6 +75,7 @@ export async function buildApp(
     shared &&
     (await (await import('../cluster/cluster.ts')).Cluster.join(registry, { app, io, limits }, shared));
   notePolling(io, log);
+  refuseDeepMessages(io);
   serveParticipants(io, registry, limits, cluster);
 
   app.addHook('onRequest', async (request, reply) => {
