@@ -1,7 +1,37 @@
 // What `serve` prints once it listens.
 
 import type { Coordinator } from '@tabflock/coordinator';
-import { hasEnded } from '@tabflock/core';
+import { countOf, hasEnded } from '@tabflock/core';
+
+type Started = Omit<Coordinator, 'close'>;
+
+function aboutRun({ isNew, name, id, round, status, problem }: NonNullable<Started['run']>): string[] {
+  const run = `"${name}" (${id})`;
+  if (hasEnded(status)) return [];
+  return [
+    isNew ? `Made the new run ${run}.` : `Resumed the run ${run} at round ${round}.`,
+    ...(status === 'paused'
+      ? [problem ? `It is paused: ${problem}` : 'It is paused. Resume it in the dashboard.']
+      : []),
+  ];
+}
+
+/** What was found, and what was made. */
+function findings({ stateFolder, run, openRuns, unloaded }: Started): string[] {
+  const open = openRuns > 0 ? `, with ${countOf(openRuns, 'open run')}` : '';
+  const lines = [
+    ...(stateFolder
+      ? [
+          stateFolder.isNew
+            ? `Made a new state folder, ${stateFolder.path}.`
+            : `Opened the state folder ${stateFolder.path}${open}.`,
+        ]
+      : []),
+    ...(run ? aboutRun(run) : []),
+    ...unloaded.map(({ id, cause }) => `Run ${id} cannot be loaded, and is left as it is: ${cause}`),
+  ];
+  return lines.length > 0 ? [...lines, ''] : [];
+}
 
 function nextStep({ run, openRuns }: Pick<Coordinator, 'run' | 'openRuns'>): string[] {
   if (run && hasEnded(run.status))
@@ -17,7 +47,7 @@ function nextStep({ run, openRuns }: Pick<Coordinator, 'run' | 'openRuns'>): str
   ];
 }
 
-export function banner(coordinator: Omit<Coordinator, 'close'>, generatedToken: string | undefined): string {
+export function banner(coordinator: Started, generatedToken: string | undefined): string {
   const { run, links } = coordinator;
   const [first, ...others] = links;
   const joinPath = run && !hasEnded(run.status) ? run.joinUrl.slice(first.origin.length) : '/';
@@ -37,6 +67,7 @@ export function banner(coordinator: Omit<Coordinator, 'close'>, generatedToken: 
           '',
         ]
       : []),
+    ...findings(coordinator),
     ...nextStep(coordinator),
   ].join('\n');
 }

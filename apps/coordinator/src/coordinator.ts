@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
 import type { SourceSnapshot } from '@tabflock/data';
-import { startThread } from '@tabflock/host/threads';
 import type { FastifyInstance } from 'fastify';
 import type { SharedServers } from './cluster/cluster.ts';
 import { buildApp } from './http/app.ts';
@@ -9,10 +11,18 @@ import { ownCertificate, readCertificate } from './http/certificate.ts';
 import { openLoopbackListener } from './http/loopback-listener.ts';
 import { type Origin, originsOf } from './http/origins.ts';
 import type { Log } from './log.ts';
+import { type Adopted, adoptRunFile } from './runs/adopt-run-file.ts';
+import type { Registry } from './runs/registry.ts';
+import { retaker } from './runs/retake.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
-import type { Store, StorePlace } from './store/store.ts';
-import type { DataService } from './threads/data-service.ts';
+import { DATABASE_FILE, prepareStateFolder } from './store/database-file.ts';
+import type { RunEntry, StorePlace } from './store/store.ts';
+import { DataService } from './threads/data-service.ts';
+import { SupervisedStore } from './threads/supervised-store.ts';
+
+/** How long the start waits for the runs' data to be checked. A slower source is read while the others go on. */
+const DATA_CHECK_MS = 10_000;
 
 export interface CoordinatorOptions {
   settings: Settings;
@@ -37,7 +47,11 @@ export interface Coordinator {
   /** How many runs had not ended at the start. */
   openRuns: number;
   /** The run of `options.run`, as it stood at the start. */
-  run?: RunSummary;
+  run?: RunSummary & { isNew: boolean };
+  /** Absent in a cluster. */
+  stateFolder?: { path: string; isNew: boolean };
+  /** The runs that could not be loaded. They stay in the store as they are. */
+  unloaded: { id: string; cause: string }[];
   /** Open rounds get `drainSeconds` to finish. */
   close(drainSeconds: number): Promise<void>;
 }
@@ -57,26 +71,46 @@ async function listen(app: FastifyInstance, host: string, port: number): Promise
   }
 }
 
+async function loadRuns(registry: Registry, entries: RunEntry[]): Promise<Coordinator['unloaded']> {
+  const unloaded: Coordinator['unloaded'] = [];
+  for (const entry of entries) {
+    await registry.load(entry).catch((error: unknown) => {
+      const [id, cause] = [entry.id, messageOf(error)];
+      registry.services.log.error({ run: id }, `Run ${id} cannot be loaded: ${cause}`);
+      unloaded.push({ id, cause });
+    });
+  }
+  return unloaded;
+}
+
+function checked(registry: Registry): Promise<unknown> {
+  const all = Promise.all(registry.newestFirst().map((run) => run.settled()));
+  return Promise.race([all, sleep(DATA_CHECK_MS, null, { ref: false })]);
+}
+
 export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
   const { https, stateFolder, shared, settings, log } = options;
   const { host, publicUrl } = settings;
+  const isNew = !existsSync(join(stateFolder, DATABASE_FILE));
+  if (!shared) await prepareStateFolder(stateFolder);
   const certificate =
     https &&
     (await (https.files
       ? readCertificate(https.files.cert, https.files.key)
       : ownCertificate(stateFolder, host)));
   const place: StorePlace = shared ? { databaseUrl: shared.databaseUrl } : { folder: stateFolder };
-  const store = startThread<Store>('store', place);
-  const data = startThread<DataService>('data');
-  const stopThreads = (): Promise<unknown> => Promise.all([store.stop(), data.stop()]);
+  const data = new DataService(log);
+  const store = new SupervisedStore(place, log);
+  const stopThreads = (): Promise<unknown> => Promise.all([store.close(), data.stop()]);
   const origins = { public: '', local: '' };
-  const services = { store: store.call, data: data.call, origins, settings, log };
+  const services = { store: store.call, data, origins, settings, log };
   const { app, registry, cluster } = await buildApp(services, { certificate, shared }).catch(
     async (error: unknown) => {
       await stopThreads();
       throw error;
     },
   );
+  registry.services.retake = retaker(registry, () => store.reopened());
   const door = certificate && (await openLoopbackListener(app.server));
 
   const close = async (drainSeconds: number): Promise<void> => {
@@ -85,25 +119,26 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       door?.close();
       await app.close();
       await registry.close();
-      await store.call.close();
     } finally {
       await Promise.all([cluster?.close(), stopThreads()]);
     }
   };
-  const offerRunSource = async (): Promise<void> => {
+  const offerRunSource = (): void => {
     const snapshot = options.takeRunSource?.();
-    if (snapshot) await data.call.offerSource(snapshot);
+    if (snapshot) data.offerSource(snapshot);
   };
-  const adopt = async (): Promise<string | undefined> =>
-    options.run && registry.adopt(options.run.config, options.run.key);
+  const adopt = async (): Promise<Adopted | undefined> =>
+    options.run && adoptRunFile(registry, options.run.config, options.run.key);
 
   try {
     const entries = await store.call.listRuns();
-    await offerRunSource();
+    offerRunSource();
     for (const folder of options.dataFolders ?? []) offerSource(registry.sources, folder);
     // A single node loads its runs before it listens, so that a passing health check means they are served.
-    for (const entry of cluster ? [] : entries) await registry.take(entry);
-    let runId = cluster ? undefined : await adopt();
+    const unloaded = cluster ? [] : await loadRuns(registry, entries);
+    let adopted = cluster ? undefined : await adopt();
+    for (const run of registry.newestFirst()) run.takeUp();
+    await checked(registry);
     // "localhost" would make Fastify open a second server, which socket.io is not attached to.
     const address = await listen(app, host === 'localhost' ? '127.0.0.1' : host, options.port);
     const own = originsOf(host, address, https ? 'https' : 'http');
@@ -111,11 +146,18 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     Object.assign(origins, { public: links[0].origin, local: door?.origin ?? own.local });
     if (cluster) {
       await cluster.start(shared?.nodeUrl ?? own.reachable[0].origin);
-      runId = await adopt();
+      adopted = await adopt();
+      await checked(registry);
     }
-    const run = runId && (await registry.views()).find(({ summary }) => summary.id === runId);
-    const openRuns = entries.filter(({ status }) => !hasEnded(status)).length;
-    return { links, openRuns, run: run ? run.summary : undefined, close };
+    const views = adopted && (await registry.views()).find(({ summary }) => summary.id === adopted.id);
+    return {
+      links,
+      openRuns: entries.filter(({ status }) => !hasEnded(status)).length,
+      run: adopted && views && { ...views.summary, isNew: adopted.isNew },
+      stateFolder: shared ? undefined : { path: resolve(stateFolder), isNew },
+      unloaded,
+      close,
+    };
   } catch (error) {
     await close(0).catch(() => {});
     throw error;

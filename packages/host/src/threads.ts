@@ -4,6 +4,7 @@ import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { InputError, messageOf, RoundClosedError, WireError } from '@tabflock/core';
 import { type BirpcOptions, createBirpc } from 'birpc';
 import { builtFile } from './built-files.ts';
+import { threadMemoryMb } from './thread-limits.ts';
 
 export type Remote<Api> = {
   [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
@@ -11,10 +12,24 @@ export type Remote<Api> = {
     : never;
 };
 
+/** A thread has ended, and its work is lost. */
+export class ThreadError extends Error {
+  override name = 'ThreadError';
+
+  constructor(
+    message: string,
+    readonly isOutOfMemory = false,
+  ) {
+    super(message);
+  }
+}
+
 export interface Thread<Api> {
-  /** Calls start in the order in which they were made. All reject once the thread has died. */
+  /** Calls start in the order in which they were made. Once the thread has ended, all reject with a `ThreadError`. */
   call: Remote<Api>;
   readonly alive: boolean;
+  /** Resolves with the cause once the thread is gone, unless `stop` ended it. */
+  readonly died: Promise<ThreadError>;
   stop(): Promise<void>;
 }
 
@@ -60,10 +75,21 @@ function movedBy({ a: args = [], r: result }: { a?: object[]; r?: object }): Arr
   return [...new Set(buffersIn([...args, result].filter((part) => part && handedOver.has(part))))];
 }
 
+/** An object whose every method goes to `call`. */
+export function remoteOf<Api>(call: (name: string, args: unknown[]) => Promise<unknown>): Remote<Api> {
+  const get = (_: object, name: string | symbol): unknown =>
+    typeof name === 'string' && name !== 'then' ? (...args: unknown[]) => call(name, args) : undefined;
+  return new Proxy({}, { get }) as Remote<Api>;
+}
+
 /** Starts the source file `<name>.thread.ts`, which must call `serveThread`. */
 export function startThread<Api extends object>(name: string, setup?: unknown): Thread<Api> {
-  const worker = new Worker(builtFile(`${name}.thread.js`), { workerData: setup });
-  const rpc = createBirpc(
+  const memoryMb = threadMemoryMb();
+  const worker = new Worker(builtFile(`${name}.thread.js`), {
+    workerData: setup,
+    resourceLimits: { maxOldGenerationSizeMb: memoryMb },
+  });
+  const rpc = createBirpc<Record<string, (...args: unknown[]) => unknown>>(
     {},
     {
       ...CHANNEL,
@@ -76,14 +102,32 @@ export function startThread<Api extends object>(name: string, setup?: unknown): 
     const error = new Error(`an answer of the ${name} thread could not be read: ${message}`);
     rpc.$rejectPendingCalls(({ reject }) => reject(error));
   });
-  worker.on('error', (error) => rpc.$close(new Error(`the ${name} thread failed: ${error.message}`)));
-  worker.on('exit', () => rpc.$close(new Error(`the ${name} thread has stopped`)));
+  let cause: ThreadError | undefined;
+  let isStopping = false;
+  const end = (how: string, isOutOfMemory = false): ThreadError => {
+    cause ??= new ThreadError(`the ${name} thread ${how}`, isOutOfMemory);
+    rpc.$close(cause);
+    return cause;
+  };
+  worker.on('error', (error: NodeJS.ErrnoException | undefined) => {
+    if (error?.code === 'ERR_WORKER_OUT_OF_MEMORY') end(`ran out of its ${memoryMb} MB of memory`, true);
+    else end(`failed: ${messageOf(error)}`);
+  });
   return {
-    call: rpc as unknown as Remote<Api>,
+    call: remoteOf((method, args) => (cause ? Promise.reject(cause) : rpc.$call(method, ...args))),
     get alive() {
-      return !rpc.$closed;
+      return !cause;
     },
-    stop: async () => void (await worker.terminate()),
+    died: new Promise((resolve) => {
+      worker.on('exit', (code) => {
+        if (isStopping) end('has stopped');
+        else resolve(end(`ended with code ${code}`));
+      });
+    }),
+    async stop() {
+      isStopping = true;
+      await worker.terminate();
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { InputError } from '@tabflock/core';
 import { Source } from '@tabflock/data';
 import { banner } from '../banner.ts';
 import { serverUrl } from '../option-parsers.ts';
+import { outlivePluginErrors } from '../plugin-errors.ts';
 import { readRunFile } from '../read-run-file.ts';
 import { interrupted } from '../signals.ts';
 import { onDisk } from '../sources.ts';
@@ -28,7 +29,7 @@ interface ServeOptions extends Omit<Settings, 'token' | 'allowedOrigins'> {
   logLevel: 'debug' | 'info' | 'warn' | 'error';
 }
 
-/** The key is a hash of the file's contents before defaults, so an edited file is a new run and a moved one is not. */
+/** The key is a hash of the file's contents before defaults, so an edited file is a new run. Runs of one key differ in their data or model. */
 async function runOf(file: string): Promise<CoordinatorOptions['run']> {
   const { config, contents } = await readRunFile(file);
   return { config, key: createHash('sha256').update(JSON.stringify(contents)).digest('hex') };
@@ -81,6 +82,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   if ((cert === undefined) !== (key === undefined)) throw new InputError('--cert and --key go together');
 
   const log = createLog(options.logFormat ?? (process.stderr.isTTY ? 'text' : 'json'), options.logLevel);
+  outlivePluginErrors(log);
   const coordinator = await startCoordinator({
     settings: { ...options, token, allowedOrigins: options.allowOrigin ?? [] },
     port: options.port,

@@ -29,6 +29,7 @@ export async function defineRun(
     checkpoint,
     modelHash,
     notes,
+    sourceDigest,
   } = await data.examine({ config, recipe }, sources);
   const { base, ...model } = spec;
   for (const note of notes) log.info(note);
@@ -40,6 +41,7 @@ export async function defineRun(
     model,
     layout,
     sourcePath: source === undefined ? null : pathOf(sources, source),
+    sourceDigest,
     fileKey,
   };
   const state: RunState = { status: 'created', problem: null, modelHash, dataBytes: 0 };

@@ -1,13 +1,12 @@
-import { hasEnded, isBuiltInModel, messageOf, oneLine, type RunConfig } from '@tabflock/core';
-import { readModelFiles } from '@tabflock/data';
+import { hasEnded, messageOf, oneLine, type RunConfig } from '@tabflock/core';
 import { z } from 'zod';
 import { HttpError } from '../http/http-error.ts';
 import type { RunEntry } from '../store/store.ts';
 import { defineRun } from './define-run.ts';
 import { Run } from './run.ts';
-import { viewsOf } from './run-views.ts';
+import { listedViewsOf } from './safe-views.ts';
 import type { RunViews, Services } from './services.ts';
-import { builtInSources, offerSource } from './sources.ts';
+import { builtInSources } from './sources.ts';
 
 /** The runs that this process owns. */
 export class Registry {
@@ -18,12 +17,16 @@ export class Registry {
   constructor(readonly services: Services) {}
 
   /** Becomes the run's owner, and goes on with it if it was running. One that cannot is paused. */
-  async take({ id, status }: RunEntry): Promise<void> {
+  async take(entry: RunEntry): Promise<void> {
+    (await this.load(entry)).takeUp();
+  }
+
+  async load({ id, status }: RunEntry): Promise<Run> {
     const { store } = this.services;
     if (!hasEnded(status)) await store.claim(id);
     const run = new Run(await store.loadRun(id), this.services);
     this.runs.set(id, run);
-    await this.startIfDue(run);
+    return run;
   }
 
   async drop(id: string): Promise<void> {
@@ -34,15 +37,17 @@ export class Registry {
 
   async whyNotReady(): Promise<string | undefined> {
     if (this.draining) return 'the coordinator is shutting down';
-    return this.services.peers?.whyNotReady() ?? this.services.store.fault().catch(messageOf);
+    const { peers, store, data } = this.services;
+    return peers?.whyNotReady() ?? (await store.fault().catch(messageOf)) ?? data.fault();
   }
 
   /** Of every run, on whichever node, newest first. */
   async views({ mayBeStale = false } = {}): Promise<RunViews[]> {
     const elsewhere = (await this.services.peers?.viewsElsewhere(mayBeStale)) ?? [];
-    return [...this.newestFirst().map(viewsOf), ...elsewhere.filter(({ open }) => !this.has(open.id))].sort(
-      (a, b) => b.summary.createdAt.localeCompare(a.summary.createdAt),
-    );
+    return [
+      ...this.newestFirst().flatMap(listedViewsOf),
+      ...elsewhere.filter(({ open }) => !this.has(open.id)),
+    ].sort((a, b) => b.summary.createdAt.localeCompare(a.summary.createdAt));
   }
 
   has(id: string): boolean {
@@ -85,21 +90,6 @@ export class Registry {
     return run;
   }
 
-  /** Starts the run of a run file, unless an earlier start with this store has done so. Resolves with its id. */
-  async adopt(config: RunConfig, fileKey: string): Promise<string | undefined> {
-    const { store, data } = this.services;
-    const source = config.data.source && offerSource(this.sources, config.data.source);
-    const find = async (): Promise<string | undefined> =>
-      (await store.listRuns()).find((entry) => entry.fileKey === fileKey)?.id;
-    if (!(await find())) {
-      const model = isBuiltInModel(config.model)
-        ? config.model
-        : (await data.offerModel(await readModelFiles(config.model))).model;
-      await (await this.create({ ...config, data: { ...config.data, source }, model }, fileKey))?.start();
-    }
-    return find();
-  }
-
   /** Lets the open rounds finish, for at most `seconds`. */
   async drain(seconds: number): Promise<void> {
     this.draining = true;
@@ -110,11 +100,5 @@ export class Registry {
 
   async close(): Promise<void> {
     await Promise.all(this.newestFirst().map((run) => run.close()));
-  }
-
-  private async startIfDue(run: Run): Promise<void> {
-    const { status } = run.state;
-    if (status === 'running' || (status === 'created' && run.definition.fileKey))
-      await run.start().catch((error: unknown) => run.onBroken(error));
   }
 }

@@ -1,29 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type Briefing,
-  briefingFor,
   hasEnded,
   messageOf,
   type Privacy,
   type RunConfig,
   type RunStatus,
 } from '@tabflock/core';
-import { privacyOf, withEveryKind, withinBudget } from '@tabflock/methods';
+import { withEveryKind } from '@tabflock/methods';
 import { ClientTable } from '../clients/client-table.ts';
 import { HostedClients } from '../clients/hosted-clients.ts';
 import { Invitations, REVOKED } from '../clients/invitations.ts';
 import { Presence } from '../clients/presence.ts';
 import type { Driver } from '../drivers/driver.ts';
-import { startDriver } from '../drivers/start-driver.ts';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
 import { LEASE_LOST, type Lease, type RunDefinition, type RunState, type StoredRun } from '../store/store.ts';
-import { MethodError } from '../threads/model-thread.ts';
+import { DriverSlot } from './driver-slot.ts';
 import { History } from './history.ts';
+import { awaitsEvaluation, hasWork } from './idleness.ts';
+import { pipelineOf } from './pipeline.ts';
 import type { RunContext } from './run-context.ts';
-import { RunData } from './run-data.ts';
+import { ReadCancelled, RunData } from './run-data.ts';
 import { RunReporter } from './run-reporter.ts';
+import { termsOf } from './run-terms.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
 
@@ -31,23 +32,16 @@ import type { Services } from './services.ts';
 const ATTEMPTS_PER_EPOCH = 1e6;
 const DRAIN_CHECK_MS = 20;
 
-/** What follows from a run's definition, and from the privacy that it has spent on undone rounds. */
-function termsOf(definition: RunDefinition, state: RunState): Pick<Run, 'privacy' | 'config' | 'briefing'> {
-  const privacy = privacyOf(definition, state.undoneRounds);
-  return {
-    privacy,
-    config: withinBudget(definition.config, privacy),
-    briefing: briefingFor(definition, privacy),
-  };
-}
+const isLeaseLost = (error: unknown): boolean => error instanceof Error && error.name === LEASE_LOST;
 
 /** One run through its life: created, running, paused, over. */
 export class Run implements RunContext {
   readonly definition: RunDefinition;
   readonly lease: Lease;
-  config: RunConfig;
+  config!: RunConfig;
   privacy?: Privacy;
-  briefing: Briefing;
+  briefing!: Briefing;
+  termsFault?: Error;
   readonly state: RunState;
   readonly tickets: RunContext['tickets'];
   readonly history: History;
@@ -59,8 +53,9 @@ export class Run implements RunContext {
   readonly reporter: RunReporter;
   /** Another node may own it by now, so this copy does nothing more. */
   abandoned = false;
-  /** There from the first start until the run ends or breaks. */
-  driver?: Driver;
+  /** The coordinator is shutting down, so no driver is started. */
+  private isLeaving = false;
+  private readonly slot: DriverSlot;
   private readonly inTurn = oneAtATime();
 
   constructor(
@@ -71,24 +66,65 @@ export class Run implements RunContext {
     this.definition = definition;
     this.lease = { id: definition.id, epoch };
     this.tickets = { lastAttempt: epoch * ATTEMPTS_PER_EPOCH };
-    ({ privacy: this.privacy, config: this.config, briefing: this.briefing } = termsOf(definition, state));
     this.state = state;
+    this.followDefinition();
     this.history = new History(rounds);
-    this.data = new RunData(definition, services);
+    this.data = new RunData(this);
     this.clients = new ClientTable(clients);
     this.reporter = new RunReporter(this, services, () => summaryOf(this));
     this.presence = new Presence(this, services.settings.graceSeconds);
     this.invitations = new Invitations(invites, this.config.access === 'invite', this.clients, (invite) =>
       services.store.saveInvite(this.lease, invite),
     );
-    this.hosted = new HostedClients({ run: definition.id, invite: this.invitations.ownCode }, services);
+    const onBroken = (error: unknown): void => this.onBroken(error);
+    this.hosted = new HostedClients(
+      { run: definition.id, invite: this.invitations.ownCode },
+      services,
+      onBroken,
+    );
+    this.slot = new DriverSlot(this, {
+      onJoined: () => this.wakeIfDue(),
+      onIdle: () => this.sleep(),
+      onEnded: () => this.finish(),
+      onBroken,
+    });
   }
 
-  start(): Promise<void> {
-    return this.inTurn(async () => {
-      this.mustBeOpen();
-      await this.goOn();
-    });
+  get driver(): Driver | undefined {
+    return this.slot.driver;
+  }
+
+  get isAwake(): boolean {
+    return this.slot.isAwake;
+  }
+
+  async start(): Promise<void> {
+    try {
+      await this.inTurn(async () => {
+        this.mustBeOpen();
+        await this.goOn();
+      });
+    } catch (error) {
+      // Data that cannot be read have paused it by the time that the caller hears.
+      await this.settled();
+      throw error;
+    }
+  }
+
+  /** Goes on with a run that has just been loaded, if it was running. Its data are checked, even if it then sleeps. */
+  takeUp(): void {
+    this.inTurn(async () => {
+      const { status } = this.state;
+      if (this.abandoned || this.isLeaving) return;
+      if (status === 'running' || (status === 'created' && this.definition.fileKey))
+        await this.goOn(hasWork(this) || (this.definition.sourcePath !== null && awaitsEvaluation(this)));
+    }).catch((error: unknown) => this.onBroken(error));
+  }
+
+  /** Resolves when all that has been asked of it is done, with any pause that follows from that. */
+  async settled(): Promise<void> {
+    await this.inTurn(async () => {});
+    await this.inTurn(async () => {});
   }
 
   /**
@@ -99,12 +135,17 @@ export class Run implements RunContext {
     return this.inTurn(async () => {
       this.mustBeHere();
       let { status } = this.state;
-      await this.dropDriver();
+      const wasAsleep = status === 'running' && !this.isAwake;
+      await this.slot.drop();
       try {
         status = (await change()) ?? status;
+      } catch (error) {
+        if (isLeaseLost(error)) this.onBroken(error);
+        throw error;
       } finally {
-        Object.assign(this, termsOf(this.definition, this.state));
-        if (status === 'running') await this.goOn().catch((error: unknown) => this.onBroken(error));
+        this.followDefinition();
+        if (status === 'running' && wasAsleep) this.wakeIfDue();
+        else if (status === 'running') await this.goOn().catch((error: unknown) => this.onBroken(error));
         else if (status !== this.state.status) await this.setStatus(status);
         this.reporter.announce();
       }
@@ -132,6 +173,7 @@ export class Run implements RunContext {
   /** Resolves when the open round has been committed or given up, or after `seconds`. No other follows. */
   async drain(seconds: number): Promise<void> {
     const deadline = performance.now() + seconds * 1000;
+    this.isLeaving = true;
     this.presence.onceReturned(undefined);
     this.driver?.dispatch({ type: 'drain' });
     while (this.driver?.busy && performance.now() < deadline) await sleep(DRAIN_CHECK_MS);
@@ -139,6 +181,8 @@ export class Run implements RunContext {
 
   /** Comes before the sockets close, or an open round would take that for dropouts and end without them. */
   halt(): void {
+    this.isLeaving = true;
+    this.data.stopReading();
     this.presence.freeze();
     this.driver?.dispatch({ type: 'halt' });
   }
@@ -146,7 +190,7 @@ export class Run implements RunContext {
   /** For a shutdown. The status stays as it is, so that a restart goes on from here. */
   close(): Promise<void> {
     return this.inTurn(async () => {
-      await this.dropDriver();
+      await this.slot.drop();
       await this.hosted.dismiss();
       this.reporter.silence();
       if (hasEnded(this.state.status)) return;
@@ -162,9 +206,9 @@ export class Run implements RunContext {
     this.halt();
     for (const { link } of this.clients.all) link?.close('for now');
     return this.inTurn(async () => {
-      await this.dropDriver();
+      await this.slot.drop();
       await this.hosted.dismiss();
-      await this.data.close();
+      this.data.close();
     });
   }
 
@@ -199,20 +243,29 @@ export class Run implements RunContext {
     await this.saveClients();
   }
 
-  /** Pauses the run, which can then be started again from its last committed round. A method's own fault ends it. */
+  /** Pauses the run with the cause. It can then be resumed from its last committed round, or rolled back. */
   onBroken(error: unknown): void {
+    const { id } = this.definition;
+    const { peers, retake, log } = this.services;
     const reason = messageOf(error);
-    const releaseIfLost = (cause: unknown): void => {
-      if (!this.abandoned && cause instanceof Error && cause.name === LEASE_LOST)
-        this.services.peers?.release(this.definition.id);
+    const retakeIfLost = (cause: unknown): void => {
+      if (this.abandoned || !isLeaseLost(cause)) return;
+      if (peers) peers.release(id);
+      else retake?.(id);
     };
-    releaseIfLost(error);
+    retakeIfLost(error);
+    // A shutdown cuts work off, and a restart is to go on with it.
+    if (this.isLeaving || error instanceof ReadCancelled) return;
     this.inTurn(async () => {
       if (hasEnded(this.state.status) || this.abandoned) return;
-      await this.dropDriver();
-      await (error instanceof MethodError ? this.end('failed', reason) : this.setStatus('paused', reason));
+      const isDriversFault = this.isAwake;
+      await this.slot.drop();
+      if (isLeaseLost(error)) return this.reporter.status('paused', reason);
+      if (!isDriversFault || !this.slot.mayRestartAfter(error)) return this.setStatus('paused', reason);
+      log.warn({ run: id }, `${this.config.name}: going on from the last round, since ${reason}`);
+      this.wakeIfDue();
     }).catch((cause: unknown) => {
-      releaseIfLost(cause);
+      retakeIfLost(cause);
       this.reporter.status('paused', reason);
     });
   }
@@ -221,14 +274,52 @@ export class Run implements RunContext {
     if (this.abandoned) throw new HttpError(503, 'the run is moving to another node');
   }
 
-  private async goOn(): Promise<void> {
+  private followDefinition(): void {
+    const onFault = (fault: Error): void => {
+      if (this.state.status === 'running') this.onBroken(fault);
+    };
+    Object.assign(this, termsOf(this.definition, this.state, onFault));
+  }
+
+  private async goOn(needsDriver = true): Promise<void> {
+    if (this.termsFault) throw this.termsFault;
     await this.data.open();
-    if (!this.driver) {
-      this.driver = startDriver(this, await this.services.store.loadState(this.definition.id));
-      this.driver.ended.then(() => this.finish()).catch((error: unknown) => this.onBroken(error));
-    }
+    if (needsDriver) await this.slot.wake();
+    // Refuses a method that cannot be built, as a driver would.
+    else pipelineOf(this.definition);
     await this.setStatus('running');
+    this.startRounds();
+    this.wakeIfDue();
+  }
+
+  private startRounds(): void {
     this.presence.onceReturned(() => this.driver?.dispatch({ type: 'start' }));
+  }
+
+  private wakeIfDue(): void {
+    const isDue = (): boolean => !this.isAwake && !this.isLeaving && hasWork(this);
+    const wake = async (): Promise<void> => {
+      if (!isDue()) return;
+      if (this.termsFault) throw this.termsFault;
+      await this.data.open();
+      await this.slot.wake();
+      this.startRounds();
+    };
+    if (!isDue()) return;
+    // Read out of turn, so that the run can be paused meanwhile. A failure pauses it.
+    this.data
+      .open()
+      .catch(() => {})
+      .then(() => this.inTurn(wake))
+      .catch((error: unknown) => this.onBroken(error));
+  }
+
+  private sleep(): void {
+    this.inTurn(() => this.slot.sleepIfIdle()).then(
+      // A client may have come while the driver closed.
+      () => this.wakeIfDue(),
+      (error: unknown) => this.onBroken(error),
+    );
   }
 
   private finish(): Promise<void> {
@@ -248,18 +339,12 @@ export class Run implements RunContext {
     return this.saveClients();
   }
 
-  private async dropDriver(): Promise<void> {
-    this.presence.onceReturned(undefined);
-    await this.driver?.close();
-    this.driver = undefined;
-  }
-
   private async end(status: RunStatus, problem: string | null = null): Promise<void> {
-    await this.dropDriver();
+    await this.slot.drop();
     await this.saveEverybody();
     await this.setStatus(status, problem);
     await this.hosted.dismiss();
-    await this.data.close();
+    this.data.close();
   }
 
   private async setStatus(status: RunStatus, problem: string | null = null): Promise<void> {

@@ -1,5 +1,4 @@
 import type { DashboardMessages, OpenRun, RunSummary } from '@tabflock/core';
-import type { Remote } from '@tabflock/host/threads';
 import type { Log } from '../log.ts';
 import type { Settings } from '../settings.ts';
 import type { Store } from '../store/store.ts';
@@ -24,7 +23,7 @@ export interface RunViews {
 /** What every run of a coordinator shares. */
 export interface Services {
   store: Store;
-  data: Remote<DataService>;
+  data: DataService;
   dashboard: Omit<DashboardMessages, 'outdated'>;
   settings: Settings;
   /** Known once the coordinator listens: where others reach it, and where it reaches itself. */
@@ -32,4 +31,6 @@ export interface Services {
   log: Log;
   /** Absent where one process has the store to itself. */
   peers?: Peers;
+  /** Where there are no peers: loads a run afresh, after a write that may or may not have happened. */
+  retake?(runId: string): void;
 }

@@ -13,6 +13,7 @@ import {
 import { z } from 'zod';
 import type { ClientEntry } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
+import { withoutPaths } from '../without-paths.ts';
 import type { Link } from './link.ts';
 
 const ticketSchema = z.object({ round: z.int(), attempt: z.int() });
@@ -48,6 +49,8 @@ type Bodies = { [Type in keyof typeof MESSAGES]: z.output<(typeof MESSAGES)[Type
 export class Connection {
   /** Counts changes of presence, so that a slow one cannot undo a later one. */
   private turn = 0;
+  /** Repeats a `ready` that came while the run's data could not be read. */
+  private readyAgain?: () => void;
 
   constructor(
     private readonly link: Link,
@@ -74,6 +77,7 @@ export class Connection {
       onMessage: (type, body) => void this.receive(type, body),
       onTraffic: run.clients.accountOf(entry),
       onClose: (onPurpose) => {
+        this.stopWaiting();
         if (entry.link !== link) return;
         entry.link = undefined;
         run.reporter.subscribers.clients.delete(entry);
@@ -91,10 +95,11 @@ export class Connection {
     const { run, entry } = this;
     run.mustBeOpen();
     const turn = ++this.turn;
-    const shardSizes = await run.data.open();
-    if (turn !== this.turn || entry.link !== this.link) return;
     if (examples === undefined) run.data.mustServeShards();
-    const count = examples ?? shardSizes[entry.stored.client % shardSizes.length];
+    const sizes = examples === undefined ? await run.data.sizes() : [examples];
+    if (turn !== this.turn || entry.link !== this.link) return;
+    if (!sizes) return this.awaitData({ backend });
+    const count = sizes[entry.stored.client % sizes.length];
     checkExamples(run.config, count);
     run.clients.update(entry, { backend, examples: count, failure: undefined });
     run.clients.failures.forget(entry.stored.secretHash);
@@ -142,12 +147,24 @@ export class Connection {
       await Reflect.apply(this[type], this, [parseOrExplain(MESSAGES[type], given, `the "${type}" message`)]);
     } catch (error) {
       run.reporter.refused(entry, messageOf(error));
-      link.send('refused', entry.problem ?? '');
+      link.send('refused', withoutPaths(entry.problem ?? ''));
     }
+  }
+
+  /** A client says `ready` only once on a connection. */
+  private awaitData(readiness: Readiness): void {
+    this.stopWaiting();
+    this.readyAgain = () => void this.receive('ready', readiness);
+    this.run.data.waiters.add(this.readyAgain);
+  }
+
+  private stopWaiting(): void {
+    if (this.readyAgain) this.run.data.waiters.delete(this.readyAgain);
   }
 
   private setPresence(presence: ClientEntry['presence'], expectedBack = false): void {
     this.turn++;
+    this.stopWaiting();
     this.run.presence.set(this.entry, presence, expectedBack);
   }
 }

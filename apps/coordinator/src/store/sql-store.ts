@@ -6,9 +6,11 @@ import {
   type Lease,
   leaseLost,
   type RoundCommit,
+  type RunDefinition,
   type RunEntry,
   type RunState,
   type SavedState,
+  type SourceChange,
   type Store,
   type StoredClient,
   type StoredInvite,
@@ -96,6 +98,16 @@ export abstract class SqlStore implements Store {
 
   updateRun(lease: Lease, change: Partial<RunState>): Promise<void> {
     return this.write(lease, change);
+  }
+
+  updateSource(lease: Lease, { name, ...source }: SourceChange): Promise<void> {
+    return this.write(lease, {}, async (db) => {
+      const row = db.selectFrom('runs').select('definition').where('id', '=', lease.id);
+      const stored: RunDefinition = JSON.parse((await row.executeTakeFirstOrThrow()).definition);
+      stored.config.data.source = name ?? stored.config.data.source;
+      const definition = JSON.stringify({ ...stored, ...source });
+      await db.updateTable('runs').set({ definition }).where('id', '=', lease.id).execute();
+    });
   }
 
   saveClients(lease: Lease, clients: StoredClient[]): Promise<void> {

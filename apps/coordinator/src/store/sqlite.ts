@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readdir, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError, messageOf } from '@tabflock/core';
 import { Kysely, type Selectable, SqliteDialect, sql } from 'kysely';
 import Database from 'libsql';
+import { cannotOpen, DATABASE_FILE, isReadOnly, OWNER_ONLY, prepareStateFolder } from './database-file.ts';
 import { migrate, type TableOfRun, type Tables } from './schema.ts';
 import { SqlStore, type Work } from './sql-store.ts';
 
-export const DATABASE_FILE = 'tabflock.db';
 const SNAPSHOT_PREFIX = 'snapshot-';
 
 export class SqliteStore extends SqlStore {
@@ -27,10 +28,16 @@ export class SqliteStore extends SqlStore {
 
   async snapshot(): Promise<string> {
     const file = join(this.folder, `${SNAPSHOT_PREFIX}${randomUUID()}.db`);
-    await sql`vacuum into ${file}`.execute(this.db).catch(async (error: unknown) => {
+    try {
+      // SQLite fills an empty file, and leaves its mode as it is.
+      await writeFile(file, '', OWNER_ONLY);
+      await sql`vacuum into ${file}`.execute(this.db);
+    } catch (error) {
       await rm(file, { force: true });
-      throw new InputError(`the state folder has no room for a copy: ${messageOf(error)}`);
-    });
+      throw new InputError(
+        `the state folder ${isReadOnly(error) ? 'is read-only' : 'has no room for a copy'}: ${messageOf(error)}`,
+      );
+    }
     return file;
   }
 
@@ -71,8 +78,9 @@ function checkWhole(database: Database.Database): void {
 /** Its files stay open until the thread ends, so commands use `withStateFolder`. */
 export async function openSqliteStore(folder: string, must?: 'existing'): Promise<SqliteStore> {
   let database: Database.Database | undefined;
+  if (must && !existsSync(join(folder, DATABASE_FILE))) throw cannotOpen(folder, 'its database is gone');
+  await prepareStateFolder(folder);
   try {
-    await mkdir(folder, { recursive: true, mode: 0o700 });
     database = new Database(join(folder, DATABASE_FILE));
     // On macOS a plain fsync leaves the data in the drive's cache, where a power cut loses it.
     database.exec('PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON');
@@ -93,6 +101,6 @@ export async function openSqliteStore(folder: string, must?: 'existing'): Promis
     const reason = /database is locked/.test(messageOf(error))
       ? 'another coordinator is using it'
       : messageOf(error);
-    throw new InputError(`the state folder ${folder} cannot be opened: ${reason}`);
+    throw cannotOpen(folder, reason);
   }
 }

@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@tabflock/core';
 import { type Remote, startThread } from '@tabflock/host/threads';
-import { DATABASE_FILE, type SqliteStore } from './sqlite.ts';
+import { DATABASE_FILE } from './database-file.ts';
+import type { SqliteStore } from './sqlite.ts';
 import type { StorePlace } from './store.ts';
 
 export type FolderStore = Remote<SqliteStore>;

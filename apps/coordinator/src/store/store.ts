@@ -23,8 +23,16 @@ export interface RunDefinition {
   layout: Layout;
   /** The built-in name or the folder behind `config.data.source`, if there is one. */
   sourcePath: string | null;
+  /** Of the examples that it reads there. A run stored without one adopts it when it first does. */
+  sourceDigest?: string;
   /** Set where the run came from `--run`, so that a restart finds it again. */
   fileKey: string | null;
+}
+
+export interface SourceChange {
+  sourcePath: string;
+  sourceDigest: string;
+  name?: string;
 }
 
 export interface RunState {
@@ -128,6 +136,8 @@ export interface Store {
   createRun(run: StoredRun, state: SavedState, base?: Uint8Array): Promise<boolean>;
   claim(runId: string): Promise<void>;
   updateRun(lease: Lease, change: Partial<RunState>): Promise<void>;
+  /** `name` is the new `config.data.source`. */
+  updateSource(lease: Lease, change: SourceChange): Promise<void>;
   saveClients(lease: Lease, clients: StoredClient[]): Promise<void>;
   saveInvite(lease: Lease, invite: StoredInvite): Promise<void>;
   /** Rejects unless the round follows the last one committed. Its checkpoint takes the place of that one's. */

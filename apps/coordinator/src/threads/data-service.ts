@@ -1,191 +1,143 @@
-import { createHash } from 'node:crypto';
-import {
-  type Checkpoint,
-  type Evaluation,
-  encodeShard,
-  type FileSet,
-  firstCheckpoint,
-  InputError,
-  type Layout,
-  type ModelFacts,
-  type ModelSpec,
-  needsOwnData,
-  parseRunConfigWith,
-  type RoundRecord,
-  type RunConfig,
-  type Trainer,
-  takeExamples,
-  type VersionedModel,
-} from '@tabflock/core';
-import {
-  bySchema,
-  partitionSource,
-  type RunData,
-  Source,
-  SourceCache,
-  type SourceSnapshot,
-  type Splits,
-} from '@tabflock/data';
-import { filesIn, inMemory } from '@tabflock/data/own';
-import { exportRun } from '@tabflock/host/export-run';
-import { modelHash } from '@tabflock/host/model-hash';
-import { factsFor, type Inputs, setUpRun } from '@tabflock/host/set-up-run';
-import { withMethodDefaults } from '@tabflock/methods';
-import { createTrainer, OwnModel } from '@tabflock/training';
-import { zipSync } from 'fflate';
+import type { Evaluation, FileSet, ModelFacts, RoundRecord, RunConfig, VersionedModel } from '@tabflock/core';
+import type { SourceSnapshot } from '@tabflock/data';
 import { LRUCache } from 'lru-cache';
-import { pipelineOf } from '../runs/pipeline.ts';
-import { pathOf, type SourcePaths } from '../runs/sources.ts';
+import { z } from 'zod';
+import { oneAtATime } from '../event-loop-budget.ts';
+import type { Log } from '../log.ts';
+import type { SourcePaths } from '../runs/sources.ts';
 import type { RunDefinition } from '../store/store.ts';
+import type { Examined, Offered, OpenData } from './data-jobs.ts';
+import { HeldSources } from './held-sources.ts';
+import { JobRunner } from './job-runner.ts';
+import { collectSoon } from './shared-memory.ts';
+import { type SharedSource, shareSource } from './shared-source.ts';
 
-const MODELS_KEPT = 4;
+const MODELS_KEPT = { max: 4, ttl: 60_000, ttlAutopurge: true };
 
-export interface Examined {
-  model: ModelSpec;
-  layout: Layout;
-  checkpoint: Checkpoint;
-  modelHash: string;
-  notes: string[];
+const name = z.string().optional().catch(undefined);
+/** What a run file names, read before it has been checked. */
+const namesSchema = z
+  .object({
+    model: name,
+    data: z.union([z.object({ source: name }).transform(({ source }) => source), name]),
+  })
+  .partial()
+  .catch({});
+
+interface OpenRun extends OpenData {
+  path: string;
+  /** One run's many clients take one thread between them. */
+  inTurn: ReturnType<typeof oneAtATime>;
 }
 
-/** Where participants bring their own data, all of a source is for testing. */
-function partitionFor({ data, seed }: RunConfig, splits: Splits): RunData {
-  return needsOwnData(data)
-    ? { train: splits.train, test: splits.train, shards: [] }
-    : partitionSource(splits, data, seed);
-}
-
-/** The runs' data and models, and what is computed on them, in a thread that all runs share. */
+/** Keeps the runs' data and models, and has data threads do all the work on them. */
 export class DataService {
-  private readonly sources = new SourceCache();
+  private readonly runs = new Map<string, OpenRun>();
+  private readonly sources = new HeldSources((path) =>
+    [...this.runs.values()].some((run) => run.path === path),
+  );
   /** Uploads that wait for a run. A run keeps its own copy in the store. */
-  private readonly models = new LRUCache<string, OwnModel>({ max: MODELS_KEPT });
-  /** A run holds its `source` and `splits`, so that other runs can share them. */
-  private readonly runs = new Map<string, RunData & { source: Source; splits: Splits; trainer: Trainer }>();
+  private readonly models = new LRUCache<string, FileSet>({ ...MODELS_KEPT, dispose: collectSoon });
+  private readonly jobs: JobRunner;
+
+  constructor(log: Log) {
+    this.jobs = new JobRunner(log, () => this.runs.size > 0);
+  }
 
   async offerModel(given: FileSet | Uint8Array): Promise<ModelFacts> {
-    const files = given instanceof Uint8Array ? await filesIn([inMemory('the upload.zip', given)]) : given;
-    const digest = Object.values(files).reduce((hash, bytes) => hash.update(bytes), createHash('sha256'));
-    const own = new OwnModel(`${digest.digest('hex').slice(0, 8)}/model.json`, files);
-    this.models.set(own.name, own);
-    return { model: own.name, inputShape: own.inputShape, hasWeights: own.hasWeights, classes: own.classes };
+    const { facts, files } = await this.jobs.bulk('checking the model', (jobs) => jobs.checkModel(given));
+    this.models.set(facts.model, files);
+    return facts;
   }
 
-  /** Takes over a source that another thread has read, for the run that is about to be created from it. */
+  /** Takes over a source that the command has read, for the run that is about to be created from it. */
   offerSource(snapshot: SourceSnapshot): void {
-    this.sources.hold(Source.restore(snapshot));
+    this.sources.hold(snapshot.scan.path, shareSource(snapshot));
   }
 
-  parse(runFile: unknown, paths: SourcePaths): Promise<RunConfig> {
-    return parseRunConfigWith(withMethodDefaults(runFile), (file) =>
-      this.withInputs(paths, (inputs) => factsFor(file, inputs)),
+  async parse(runFile: unknown, paths: SourcePaths): Promise<RunConfig> {
+    const { config } = await this.withOffered(runFile, paths, (offered) =>
+      this.jobs.bulk("reading the run's data and model", (jobs) => jobs.parse(runFile, offered)),
     );
+    return config;
   }
 
   /** Refuses a run whose data, partition and model do not go together. */
   async examine(run: Pick<RunDefinition, 'config' | 'recipe'>, paths: SourcePaths): Promise<Examined> {
-    const { config } = run;
-    const { model, splits } = await this.withInputs(paths, async (inputs, opened) => {
-      const setup = await setUpRun(config, inputs);
-      const { schema, ambiguousHeader } = setup.splits ?? {};
-      // `open` asks by the run's schema, whose classes the user's model may have reordered.
-      if (setup.splits && schema && !ambiguousHeader)
-        opened[0].keep(bySchema(schema, config.data), setup.splits);
-      return setup;
-    });
-    if (splits) partitionFor(config, splits);
-    const trainer = await createTrainer(model);
-    const { layout } = trainer;
-    const checkpoint = firstCheckpoint(
-      pipelineOf({ ...run, layout }),
-      layout,
-      config.seed,
-      trainer.firstWeights(config.seed),
+    const { examined } = await this.withOffered(run.config, paths, (offered) =>
+      this.jobs.bulk("checking the run's data and model", (jobs) => jobs.examine(run, offered)),
     );
-    trainer.dispose();
-    return {
-      model,
-      layout,
-      checkpoint,
-      modelHash: modelHash(checkpoint.weights),
-      notes: splits?.notes ?? [],
-    };
+    return examined;
   }
 
-  /** Returns the size of each shard. */
-  async open({ id, config, sourcePath, model }: RunDefinition, base?: Uint8Array): Promise<number[]> {
-    if (sourcePath === null) return [];
-    const source = await this.sources.open(sourcePath);
-    const splits = await source
-      .read(model.schema ? bySchema(model.schema, config.data) : {})
-      .finally(() => this.sources.release(source));
-    const data = partitionFor(config, splits);
-    if (
-      data.train.shape.join() !== model.shape.join() ||
-      data.train.classes.join() !== model.classes.join()
-    ) {
-      throw new InputError(`${sourcePath} no longer has the shape and classes that the run was created with`);
-    }
-    this.runs.set(id, { ...data, source, splits, trainer: await createTrainer({ ...model, base }) });
-    return data.shards.map((shard) => shard.length);
+  /** Reads the source at `path` as the run would. Nothing is kept for the run until `keep`. */
+  async read(path: string, { config, model }: RunDefinition, base?: Uint8Array): Promise<OpenData> {
+    const { data } = await this.sources.use(path, (known) =>
+      this.jobs.bulk(`reading ${path}`, (jobs) => jobs.open(path, config, { ...model, base }, known)),
+    );
+    return data;
   }
 
-  shard(runId: string, index: number): Uint8Array {
-    const { train, shards } = this.opened(runId);
-    return encodeShard(takeExamples(train, shards[index]));
+  /** From now until `close`, the run can have shards and evaluations. */
+  keep(runId: string, path: string, data: OpenData): void {
+    this.runs.set(runId, { ...data, path, inTurn: oneAtATime() });
   }
 
-  evaluate(runId: string, weights: Float32Array): Promise<Evaluation> {
-    const { trainer, test } = this.opened(runId);
-    return trainer.evaluate(weights, test);
+  async shard(runId: string, index: number): Promise<Uint8Array> {
+    const { train, order, shardSizes, inTurn } = this.opened(runId);
+    const first = shardSizes.slice(0, index).reduce((sum, size) => sum + size, 0);
+    const indices = order.subarray(first, first + shardSizes[index]);
+    return inTurn(() => this.jobs.forRound('cutting a shard', (jobs) => jobs.shard(train, indices)));
+  }
+
+  async evaluate(runId: string, weights: Float32Array): Promise<Evaluation> {
+    const { model, test } = this.opened(runId);
+    // A view of its own is copied, not handed over, so that a second try still has the weights.
+    return this.jobs.forRound('evaluating the model', (jobs) =>
+      jobs.evaluate(runId, model, test, weights.subarray()),
+    );
   }
 
   zipExport(
-    { config, model, layout }: RunDefinition,
+    definition: RunDefinition,
     latest: VersionedModel,
     rounds: RoundRecord[],
     base?: Uint8Array,
-  ): Uint8Array {
-    // Weights hardly compress.
-    return zipSync(exportRun({ name: config.name, model: { ...model, base }, layout }, latest, rounds), {
-      level: 0,
-    });
+  ): Promise<Uint8Array> {
+    return this.jobs.bulk('making the export', (jobs) => jobs.zipExport(definition, latest, rounds, base));
   }
 
   close(runId: string): void {
-    this.runs.get(runId)?.trainer.dispose();
+    const run = this.runs.get(runId);
+    if (!run) return;
     this.runs.delete(runId);
+    this.sources.release(run.path);
+    collectSoon();
   }
 
-  /** Does a step of a run's creation, and holds the sources that it opened for the next step. */
-  private async withInputs<Result>(
+  /** Why no data thread can start, if none can. */
+  fault(): Promise<string | undefined> {
+    return this.jobs.fault();
+  }
+
+  stop(): Promise<void> {
+    return this.jobs.close();
+  }
+
+  /** Does a step of a run's creation, and holds the source and the model that it names for the next step. */
+  private async withOffered<Result extends { source?: SharedSource }>(
+    runFile: unknown,
     paths: SourcePaths,
-    step: (inputs: Inputs, opened: Source[]) => Promise<Result>,
+    step: (offered: Offered) => Promise<Result>,
   ): Promise<Result> {
-    const opened: Source[] = [];
-    const inputs: Inputs = {
-      pathOf: (source) => pathOf(paths, source),
-      open: async (path) => {
-        const source = await this.sources.open(path);
-        opened.push(source);
-        return source;
-      },
-      model: async (name) => {
-        const own = this.models.get(name);
-        if (own) return own;
-        throw new InputError(
-          `the model ${name} has not been uploaded; send its files to POST /api/models, and use the name in the answer`,
-        );
-      },
-    };
-    try {
-      return await step(inputs, opened);
-    } finally {
-      for (const source of opened) this.sources.hold(source);
-    }
+    const { model = '', data = '' } = namesSchema.parse(runFile);
+    const modelFiles = this.models.get(model);
+    const result = await this.sources.use(paths.get(data), (source) => step({ paths, source, modelFiles }));
+    if (modelFiles) this.models.set(model, modelFiles);
+    return result;
   }
 
-  private opened(runId: string): RunData & { trainer: Trainer } {
+  private opened(runId: string): OpenRun {
     const run = this.runs.get(runId);
     if (!run) throw new Error(`the data of run ${runId} is not open`);
     return run;

@@ -1,6 +1,6 @@
 import { loadPlugins } from '@tabflock/host/plugins';
 import { serveThread } from '@tabflock/host/threads';
-import { DataService } from './data-service.ts';
+import { DataJobs } from './data-jobs.ts';
 
 await loadPlugins();
-serveThread(() => new DataService());
+serveThread(() => new DataJobs());

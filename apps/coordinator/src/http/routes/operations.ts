@@ -2,10 +2,15 @@ import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Registry as Metrics } from 'prom-client';
+import { z } from 'zod';
+import { moveSource } from '../../runs/move-source.ts';
 import type { Registry } from '../../runs/registry.ts';
+import { summaryOf } from '../../runs/run-views.ts';
+import { pathOf } from '../../runs/sources.ts';
+import { withoutPaths } from '../../without-paths.ts';
 import { HttpError } from '../http-error.ts';
-import { Health } from './schemas.ts';
-import { fileOf, type Routes } from './scope.ts';
+import { Health, RunSummary } from './schemas.ts';
+import { fileOf, runParams as params, type Routes } from './scope.ts';
 
 const SQLITE = 'application/vnd.sqlite3';
 const OK = { status: 'ok' } as const;
@@ -15,7 +20,7 @@ export function healthRoutes(routes: Routes, registry: Registry): void {
   routes.get('/healthz', { schema: { summary: 'Says that the coordinator is up', response } }, () => OK);
   routes.get('/readyz', { schema: { summary: 'Says that it can take work', response } }, async () => {
     const obstacle = await registry.whyNotReady();
-    if (obstacle) throw new HttpError(503, obstacle);
+    if (obstacle) throw new HttpError(503, withoutPaths(obstacle));
     return OK;
   });
 }
@@ -34,6 +39,23 @@ export function operationRoutes(routes: Routes, registry: Registry, metrics: Met
       const stream = createReadStream(file).once('close', () => rm(file, { force: true }).catch(() => {}));
       await once(stream, 'open');
       return reply.type(SQLITE).send(stream);
+    },
+  );
+  routes.put(
+    '/api/runs/:id/source',
+    {
+      schema: {
+        summary: "Points a run at one of the catalog's sources",
+        description: "Status 409 if its examples differ from the run's, unless `acceptChanged` is set.",
+        params,
+        body: z.strictObject({ source: z.string(), acceptChanged: z.boolean().default(false) }),
+        response: { 200: RunSummary },
+      },
+    },
+    async ({ params: { id }, body: { source, acceptChanged } }) => {
+      const run = registry.get(id);
+      await moveSource(run, source, pathOf(registry.sources, source), acceptChanged);
+      return summaryOf(run);
     },
   );
 }

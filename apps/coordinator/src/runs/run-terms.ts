@@ -1,0 +1,55 @@
+import {
+  type Briefing,
+  briefingFor,
+  InputError,
+  messageOf,
+  type Privacy,
+  type RunConfig,
+} from '@tabflock/core';
+import { privacyOf, withinBudget } from '@tabflock/methods';
+import type { RunDefinition, RunState } from '../store/store.ts';
+
+/** What follows from a run's definition, and from the privacy that it has spent on undone rounds. */
+export interface Terms {
+  /** With no more rounds than its privacy budget pays for. */
+  config: RunConfig;
+  privacy?: Privacy;
+  briefing: Briefing;
+  /** Set where a stage could not say how private the run is. It can then be viewed, but not continued. */
+  termsFault?: Error;
+}
+
+const faultOf = (error: unknown): Error =>
+  new InputError(`the privacy accounting failed: ${messageOf(error)}`);
+
+/** Views and timers ask for ε too, so a stage that throws there must not reach them. */
+function guarded(privacy: Privacy, onFault: (fault: Error) => void): Privacy {
+  return {
+    ...privacy,
+    epsilonAfter(rounds) {
+      try {
+        return privacy.epsilonAfter(rounds);
+      } catch (error) {
+        onFault(faultOf(error));
+        // All of it may have been spent.
+        return privacy.budget;
+      }
+    },
+  };
+}
+
+export function termsOf(definition: RunDefinition, state: RunState, onFault: (fault: Error) => void): Terms {
+  let privacy: Privacy | undefined;
+  let termsFault: Error | undefined;
+  try {
+    privacy = privacyOf(definition, state.undoneRounds);
+  } catch (error) {
+    termsFault = faultOf(error);
+  }
+  return {
+    privacy: privacy && guarded(privacy, onFault),
+    config: withinBudget(definition.config, privacy),
+    briefing: briefingFor(definition, privacy),
+    termsFault,
+  };
+}
