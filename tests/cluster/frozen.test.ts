@@ -13,6 +13,7 @@ import {
   joinScripted,
   joinSession,
   openSocket,
+  SMALL_CHANGE,
 } from '../support/participants.ts';
 import { restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 import { mnistRun, startNodes } from './cluster.ts';
@@ -103,7 +104,7 @@ async function expectQuickService({ cluster, run, committed }) {
 /** Sends half of an upload, and returns the way to send the rest and learn the status. */
 async function beginUpload({ origin }, run, client) {
   const { round, attempt } = await client.next('invite');
-  const bytes = denseUpload(run, round, 0.5);
+  const bytes = denseUpload(run, round, SMALL_CHANGE);
   const upload = request(`${origin}/api/join/${run.id}/upload?round=${round}&attempt=${attempt}`, {
     method: 'POST',
     headers: {

@@ -2,7 +2,13 @@ import { newSecret } from '@tabflock/client';
 import { expect, onTestFinished, test } from 'vitest';
 import { until } from '../support/coordinator.ts';
 import { countingProxy } from '../support/counting-proxy.ts';
-import { denseUpload, joinScripted, joinSession, joinSessions } from '../support/participants.ts';
+import {
+  denseUpload,
+  joinScripted,
+  joinSession,
+  joinSessions,
+  SMALL_CHANGE,
+} from '../support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const coordinator = await serveStripes();
@@ -20,13 +26,13 @@ test('a client that comes back keeps its number and its task, and counts once', 
   const again = await joinScripted(origin, run, first.secret);
   expect(again.client).toBe(first.client);
   expect(await again.next('invite')).toEqual(invitation);
-  expect((await again.upload(invitation, denseUpload(run, 1, 1))).status).toBe(204);
+  expect((await again.upload(invitation, denseUpload(run, 1, SMALL_CHANGE))).status).toBe(204);
   const replayed = await again.upload(invitation, denseUpload(run, 1, 100));
   expect([replayed.status, await replayed.json()]).toMatchObject([409, { received: true }]);
-  await other.upload(invitation, denseUpload(run, 1, 3));
+  await other.upload(invitation, denseUpload(run, 1, 3 * SMALL_CHANGE));
   await untilRun(run.id, isFinished);
   expect((await clients(run.id)).map(({ uploads }) => uploads)).toEqual([1, 1]);
-  expect((await again.weights())[0]).toBeCloseTo(before[0] + 2, 5);
+  expect((await again.weights())[0]).toBeCloseTo(before[0] + 2 * SMALL_CHANGE, 6);
 });
 
 test('a second connection with the same secret takes over from the first', async () => {

@@ -3,7 +3,7 @@ import { PROTOCOL_VERSION } from '@tabflock/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { until } from '../support/coordinator.ts';
-import { denseUpload, joinScripted, openSocket } from '../support/participants.ts';
+import { denseUpload, joinScripted, openSocket, SMALL_CHANGE } from '../support/participants.ts';
 import { expectRefusal, isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const coordinator = await serveStripes();
@@ -38,7 +38,7 @@ test('a bad upload is refused with its cause, and leaves no mark on the model', 
 
   await client.upload(ticket);
   await coordinator.untilRun(run.id, isFinished);
-  expect(await client.weights()).toEqual(before.map((weight) => weight + 0.5));
+  expect(await client.weights()).toEqual(before.map((weight) => weight + SMALL_CHANGE));
 });
 
 test('transfers need a secret of the run, and an invitation', async () => {

@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest';
-import { denseUpload, joinScripted, joinSession, joinSessions } from '../support/participants.ts';
+import {
+  denseUpload,
+  joinScripted,
+  joinSession,
+  joinSessions,
+  SMALL_CHANGE,
+} from '../support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const coordinator = await serveStripes();
@@ -69,7 +75,7 @@ test('a round short of its quorum changes nothing, and is tried again', async ()
 
   for (const client of [willing, unwilling]) await client.upload(await client.next('invite'));
   expect((await untilRun(run.id, isFinished)).problem).toBeNull();
-  expect((await willing.weights())[0]).toBeCloseTo(before[0] + 0.5, 5);
+  expect((await willing.weights())[0]).toBeCloseTo(before[0] + SMALL_CHANGE, 6);
 });
 
 test('over-commitment counts the first answers and calls off the rest', async () => {

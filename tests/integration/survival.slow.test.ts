@@ -7,6 +7,7 @@ import {
   joinScripted,
   joinSession,
   joinSessions,
+  SMALL_CHANGE,
 } from '../support/participants.ts';
 import { isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
@@ -18,13 +19,13 @@ test('a client that uploads and leaves neither closes the round nor takes the pl
   const [hasty, slow] = [await joinScripted(origin, run), await joinScripted(origin, run)];
   const before = await slow.weights();
   const ticket = await hasty.next('invite');
-  await hasty.upload(ticket, denseUpload(run, 1, 1));
+  await hasty.upload(ticket, denseUpload(run, 1, SMALL_CHANGE));
   hasty.socket.emit('leave');
   await untilRun(run.id, ({ online }) => online === 1);
   expect(await clients(run.id)).toMatchObject([{ state: 'left' }, { state: 'training' }]);
-  expect((await slow.upload(ticket, denseUpload(run, 1, 3))).status).toBe(204);
+  expect((await slow.upload(ticket, denseUpload(run, 1, 3 * SMALL_CHANGE))).status).toBe(204);
   await untilRun(run.id, isFinished);
-  expect((await slow.weights())[0]).toBeCloseTo(before[0] + 2, 5);
+  expect((await slow.weights())[0]).toBeCloseTo(before[0] + 2 * SMALL_CHANGE, 6);
 });
 
 test('training that blocks its client for longer than the heartbeat is accepted', async () => {

@@ -51,6 +51,9 @@ export async function openSocket(url, auth) {
   return link;
 }
 
+/** About what training does to a weight, and so nothing that the guard minds. */
+export const SMALL_CHANGE = 2 ** -10;
+
 /** A dense upload that moves every weight of an `mlp` by `change`. */
 export function denseUpload(run, round, change) {
   const envelope = { round, loss: 1, statistics: new Float32Array(0) };
@@ -76,7 +79,7 @@ export async function joinScripted(origin, run, secret = newSecret()) {
     client,
     secret,
     request,
-    upload: ({ round, attempt }, bytes = denseUpload(run, round, 0.5)) =>
+    upload: ({ round, attempt }, bytes = denseUpload(run, round, SMALL_CHANGE)) =>
       request(`upload?round=${round}&attempt=${attempt}`, bytes),
     async weights() {
       const bytes = new Uint8Array(await (await request('model')).arrayBuffer());

@@ -28,6 +28,10 @@ export async function simulateWithProgress(
     return await simulate(config, {
       ...options,
       inputs,
+      onNote(note) {
+        line.clear();
+        console.error(`${label}: ${note}`);
+      },
       onRound({ round, accuracy, bytesUp, bytesDown }) {
         bytes += bytesUp + bytesDown;
         if (accuracy !== null) score = `, accuracy ${formatShare(accuracy)}`;

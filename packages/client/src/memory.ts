@@ -40,11 +40,16 @@ export function isPast({ kept, pending }: ClientMemory, { round, attempt }: Tick
   return pending !== undefined && (pending.round - round || pending.attempt - attempt) > 0;
 }
 
-/** For when the coordinator has shown that `round` is open. Anything later has been undone, as by restoring a backup. */
-export function rewind({ kept, pending, ...rest }: ClientMemory, round: number): ClientMemory {
+/**
+ * For when the coordinator has shown that this attempt is open. Whatever else the client has of that round, or of
+ * a later one, has been given up or undone, as by a rollback.
+ */
+export function rewind({ kept, pending, ...rest }: ClientMemory, { round, attempt }: Ticket): ClientMemory {
+  const stands =
+    pending && (pending.round < round || (pending.round === round && pending.attempt >= attempt));
   return {
     ...rest,
     kept: kept && kept.round < round ? kept : undefined,
-    pending: pending && pending.round <= round ? pending : undefined,
+    pending: stands ? pending : undefined,
   };
 }

@@ -57,6 +57,8 @@ export class Session {
   private preparing?: Promise<void>;
   private prepared?: Prepared;
   private model?: VersionedModel;
+  /** An update is refused after it was uploaded, so the reason stays on show until two rounds have passed without one. */
+  private refusal?: { problem: string; outcomes: number };
   private readonly failedTries = { blocked: 0, training: 0 };
 
   constructor(private readonly options: SessionOptions) {
@@ -130,7 +132,10 @@ export class Session {
     socket.on('welcome', (welcome) => void this.welcome(welcome));
     socket.on('progress', (progress) => this.follow(progress));
     socket.on('assess', (version) => void this.score(version));
-    socket.on('refused', (problem) => this.update({ problem }));
+    socket.on('refused', (problem) => {
+      this.refusal = { problem, outcomes: 0 };
+      this.update({ problem });
+    });
     socket.on('dismissed', (reason) => this.end('failed', reason));
     socket.on('replaced', () => this.end('replaced'));
     const working = (): RunClient | undefined => (this.paused ? undefined : this.prepared?.runClient);
@@ -188,7 +193,8 @@ export class Session {
         void this.score(model.version, model);
       },
       onOutcome: (lastRound, error) => {
-        const problem = error === undefined ? null : messageOf(error);
+        if (this.refusal && ++this.refusal.outcomes > 2) this.refusal = undefined;
+        const problem = error === undefined ? (this.refusal?.problem ?? null) : messageOf(error);
         if (lastRound.loss !== null) this.failedTries.training = 0;
         if (error instanceof TrainerError && ++this.failedTries.training >= MAX_TRIES.training)
           return this.giveUp(error.message);
@@ -239,7 +245,9 @@ export class Session {
   }
 
   private follow(run: Progress): void {
-    this.update({ run });
+    // After a rollback, the model that it holds may be one that was undone.
+    if (run.round < (this.state.run?.round ?? 0)) this.model = undefined;
+    this.update({ run: { ...this.state.run, ...run } });
     if (hasEnded(run.status)) this.end('ended');
   }
 

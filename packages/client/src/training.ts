@@ -1,6 +1,7 @@
 import {
   allBelow,
   type Briefing,
+  DIVERGED,
   messageOf,
   type Pipeline,
   type Trainer,
@@ -33,6 +34,8 @@ export async function trainChecked(
   });
   // Half the limit, so that the change stays within it too.
   if (!(result.loss < VALUE_LIMIT) || !allBelow(result.weights, VALUE_LIMIT / 2))
-    throw new Error(`training diverged; the run needs a learning rate below ${local.learningRate}`);
+    throw new Error(
+      `${DIVERGED}; the run needs a learning rate below ${local.learningRate}, or this client's data is in other units than the run's`,
+    );
   return result;
 }

@@ -23,12 +23,17 @@ const METHODS = [
 
 const examplesOf = (clients) => range(clients).map((client) => 5 + (client % 7));
 
+/** A robust aggregator refuses to plan for fewer. Its rounds are short when fewer are online. */
+const FEWEST_PLANNED = { 'multi-krum': 5, median: 3, 'trimmed-mean': 3, 'clipped-mean': 3 };
+
 describe.each(METHODS.map((method) => [method]))('%j', (method) => {
+  const planning = (clients) => ({ clientsPerRound: Math.max(clients, FEWEST_PLANNED[method] ?? 1) });
+
   test.each([1, 2, 3, 300])('moves a model of any size towards where %i clients pull it', (clients) => {
     for (const layout of [kernelLayout(1), kernelLayout(2, 1), MIXED_LAYOUT]) {
       for (const clientsPerRound of new Set([1, Math.min(clients, 10), 10])) {
         const delta = () => range(layout.size).fill(0.003);
-        const run = { clientsPerRound };
+        const run = planning(clientsPerRound);
         const federation = new Federation({ method, layout, run, delta, examples: examplesOf(clients) });
         const rounds = range(layout === MIXED_LAYOUT ? 3 : 40).map(() => federation.play());
         const moved = range(layout.trainable).map((i) => rounds.at(-1).after[i] - rounds[0].before[i]);
@@ -83,7 +88,7 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
   });
 
   test('takes a damaged download for the right model or refuses it, and so with its brief', async () => {
-    const federation = new Federation({ method, examples: examplesOf(3) });
+    const federation = new Federation({ method, examples: examplesOf(3), run: planning(3) });
     const { before, uploads } = range(2).map(() => federation.play())[1];
     const { download, localRule, upload } = federation.pipeline;
     const { weights } = federation.model.checkpoint;
@@ -100,7 +105,7 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
   });
 
   test('refuses a cut or lengthened upload, and refuses a garbled one or adds finite values', () => {
-    const federation = new Federation({ method, examples: examplesOf(3) });
+    const federation = new Federation({ method, examples: examplesOf(3), run: planning(3) });
     federation.play();
     const checkpoint = structuredClone(federation.model.checkpoint);
     const [[client, { bytes, assignment }]] = federation.play().uploads;

@@ -2,11 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { AsyncClient, type AsyncTransport } from '@tabflock/client';
 import {
   AsyncEngine,
+  type AsyncHost,
   type ClientId,
   type ClosedHubRound,
   type Dataset,
+  DIVERGED,
   type EngineEvent,
   elementCount,
+  type HubTools,
   InputError,
   type MessageId,
   messageOf,
@@ -20,6 +23,7 @@ import {
 import { attackersOf, distorted } from './attack.ts';
 import { FORWARD_SHARE } from './devices/device.ts';
 import { Simulation, type SimulationSetup } from './simulation.ts';
+import type { Restorer } from './virtual-guard.ts';
 import { type Direction, VirtualLink } from './virtual-link.ts';
 
 /** A hub that makes no round in so many deadlines never will. */
@@ -35,7 +39,9 @@ interface Machine {
  * sleeps on the virtual clock. So they take turns on this thread, in an order that never varies.
  */
 export class AsyncSimulation extends Simulation {
-  private readonly engine: AsyncEngine;
+  private engine: AsyncEngine;
+  private latest: HubTools['start'];
+  private rollbacks = 0;
   private readonly machines = new Map<ClientId, Machine>();
   private readonly attackers: Map<ClientId, number>;
   private readonly underWay = new Set<Promise<unknown>>();
@@ -49,24 +55,8 @@ export class AsyncSimulation extends Simulation {
   ) {
     super(setup, { downloadsEachModel: false });
     this.attackers = attackersOf(setup.config);
-    this.engine = new AsyncEngine(
-      setup.config,
-      protocol,
-      { round: 0, weights: setup.firstWeights, state: null },
-      {
-        after: (seconds, action) => this.clock.at(this.clock.now + seconds, action),
-        trainer: async () => own.trainer,
-        onClose: (round) => {
-          this.closed = round;
-        },
-        onFinished: () => {
-          this.finished = true;
-        },
-        onFailure: (error) => {
-          this.failure = messageOf(error);
-        },
-      },
-    );
+    this.latest = { round: 0, weights: setup.firstWeights, state: null };
+    this.engine = this.newEngine();
   }
 
   protected dispatch(event: EngineEvent): void {
@@ -96,14 +86,48 @@ export class AsyncSimulation extends Simulation {
       throw new InputError(
         "a round never ends: its clients go offline or need far longer than deadlineSeconds, or a plugin's hub does not close it",
       );
-    if (!closed) return false;
+    if (!closed) return this.stalled !== undefined;
     this.closed = undefined;
+    this.noteUpdates(closed.round, closed.updates);
+    if (await this.undoIfDue()) return true;
+    this.latest = closed;
     this.record(turnoutOf(closed), closed, closed.weights, () => this.dispatch({ type: 'committed' }));
     return true;
   }
 
+  protected save(): Restorer {
+    const { round, weights } = this.latest;
+    const state = structuredClone(this.latest.state);
+    return () => {
+      this.rollbacks++;
+      [this.closed, this.latest] = [undefined, { round, weights, state: structuredClone(state) }];
+      this.engine = this.newEngine();
+    };
+  }
+
   protected end(): void {
     for (const { asyncClient } of this.machines.values()) asyncClient.abandon();
+  }
+
+  private newEngine(): AsyncEngine {
+    const host: AsyncHost = {
+      after: (seconds, action) => this.clock.at(this.clock.now + seconds, action),
+      trainer: async () => this.own.trainer,
+      onClose: (round) => {
+        this.closed = round;
+      },
+      onStalled: (reason) => {
+        this.stalled = reason;
+      },
+      onFinished: () => {
+        this.finished = true;
+      },
+      onFailure: (error) => {
+        this.failure = messageOf(error);
+      },
+    };
+    const safety = { guard: this.guard.screenSetup, rollbacks: this.rollbacks };
+    return new AsyncEngine(this.setup.config, this.protocol, this.latest, host, safety);
   }
 
   private until(time: number): Promise<void> {
@@ -114,7 +138,8 @@ export class AsyncSimulation extends Simulation {
     const transport: AsyncTransport = {
       exchange: (id, bytes, signal) => this.exchange(client, machine.link, id, bytes, signal),
       giveUp: (reason) => {
-        this.failure = reason;
+        if (!reason.startsWith(DIVERGED)) this.failure = reason;
+        this.dispatch({ type: 'declined', client, ticket: { round: 0, attempt: 0 }, reason });
       },
       wait: (seconds) => this.until(this.clock.now + seconds),
     };

@@ -36,6 +36,15 @@ export class ClientMemories {
     this.held.set(client, version);
   }
 
+  /** For a rollback. A real client finds out from its next download's checksum. */
+  forgetModelsAfter(last: number): void {
+    for (const [client, version] of this.held) {
+      if (version <= last) continue;
+      this.held.delete(client);
+      if (this.countHolder(version, -1) === 0) this.models.delete(version);
+    }
+  }
+
   close(): void {
     this.models.close();
     this.rest.close();

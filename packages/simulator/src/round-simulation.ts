@@ -5,17 +5,19 @@ import {
   type EngineEvent,
   firstCheckpoint,
   GlobalModel,
-  InputError,
+  leftOutOf,
   type Pipeline,
   RoundEngine,
   type Ticket,
   UPLOADS,
   WireError,
+  withoutLeftOut,
 } from '@tabflock/core';
 import { attackersOf } from './attack.ts';
 import { ClientMemories } from './client-memories.ts';
 import { Simulation, type SimulationSetup } from './simulation.ts';
 import { VirtualClients } from './virtual-clients.ts';
+import type { Restorer } from './virtual-guard.ts';
 
 /** A live run may wait for better clients to turn up. In a simulation none will. */
 const MAX_MISSES = { failing: 5, slowOrAway: 20 };
@@ -23,13 +25,17 @@ const MAX_MISSES = { failing: 5, slowOrAway: 20 };
 /** Carries out the real round engine's effects. */
 export class RoundSimulation extends Simulation {
   private readonly memories = new ClientMemories();
-  private readonly engine: RoundEngine;
-  private readonly model: GlobalModel;
+  private engine: RoundEngine;
+  private model: GlobalModel;
   private readonly clients: VirtualClients;
+  private samplerState: unknown;
   private closed?: ClosedRound;
   private misses = 0;
 
-  constructor(setup: SimulationSetup, pipeline: Pipeline) {
+  constructor(
+    setup: SimulationSetup,
+    private readonly pipeline: Pipeline,
+  ) {
     super(setup, { downloadsEachModel: true });
     const { config, layout, shards, pool, firstWeights } = setup;
     this.engine = new RoundEngine(config, pipeline);
@@ -37,13 +43,15 @@ export class RoundSimulation extends Simulation {
       pipeline,
       layout,
       firstCheckpoint(pipeline, layout, config.seed, firstWeights),
+      this.guard.screenSetup,
     );
+    this.samplerState = pipeline.sampler.initialState();
     this.clients = new VirtualClients({
       clock: this.clock,
       online: this.online,
       bytes: this.bytes,
       pool,
-      model: this.model,
+      model: () => this.model,
       memories: this.memories,
       shards,
       heldAtFirst: pipeline.download.firstModel ? 0 : null,
@@ -61,12 +69,38 @@ export class RoundSimulation extends Simulation {
 
   protected async catchUp(): Promise<boolean> {
     await this.clients.catchUp();
-    const { closed } = this;
+    const { closed, model } = this;
     if (!closed) return false;
-    const result = this.model.aggregate(closed);
-    [this.closed, this.misses, this.clients.problem] = [undefined, 0, undefined];
-    this.record(closed, result, this.model.checkpoint.weights, () => this.dispatch({ type: 'committed' }));
+    this.closed = undefined;
+    const updates = model.screen(closed);
+    const round = withoutLeftOut(closed, updates);
+    this.noteUpdates(closed.round, updates);
+    if (!round) {
+      this.dispatch({ type: 'rejected', updates });
+      return true;
+    }
+    const result = model.aggregate(round);
+    [this.misses, this.clients.problem] = [0, undefined];
+    if (await this.undoIfDue()) return true;
+    this.samplerState = round.samplerState;
+    const goOn = (): void => this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
+    this.record(round, result, model.checkpoint.weights, goOn);
     return true;
+  }
+
+  protected save(): Restorer {
+    const { pipeline, setup, samplerState } = this;
+    // Stages reuse the arrays of their state. Weights are never written to.
+    const { weights, ...stages } = this.model.checkpoint;
+    const saved = structuredClone(stages);
+    return () => {
+      const state = this.engine.stateAfterRollback(saved.version, samplerState);
+      const checkpoint = { ...structuredClone(saved), weights };
+      this.engine = new RoundEngine(setup.config, pipeline, state);
+      this.model = new GlobalModel(pipeline, setup.layout, checkpoint, this.guard.screenSetup);
+      [this.closed, this.misses, this.samplerState] = [undefined, 0, samplerState];
+      this.memories.forgetModelsAfter(saved.version);
+    };
   }
 
   protected end(): void {
@@ -82,20 +116,24 @@ export class RoundSimulation extends Simulation {
       case 'send':
         this.clients.deliver(effect.client, effect.message);
         break;
-      case 'timer':
-        this.clock.at(this.clock.now + effect.seconds, () =>
-          this.dispatch({ type: 'timer', timer: effect.timer }),
-        );
+      case 'timer': {
+        const { engine } = this;
+        const fire = (): void => this.dispatch({ type: 'timer', timer: effect.timer });
+        this.clock.at(this.clock.now + effect.seconds, () => engine === this.engine && fire());
         break;
+      }
       case 'close':
         this.closed = effect.round;
         break;
       case 'missed':
         if (++this.misses < MAX_MISSES[this.clients.problem ? 'failing' : 'slowOrAway']) break;
-        throw new InputError(
+        this.stalled =
           `round ${this.model.checkpoint.version + 1} missed its quorum ${this.misses} times: ` +
-            (this.clients.problem ?? 'its clients go offline, or need longer than deadlineSeconds allows'),
-        );
+          (this.clients.problem ?? 'its clients go offline, or need longer than deadlineSeconds allows');
+        break;
+      case 'stalled':
+        this.stalled = effect.reason;
+        break;
       case 'refused':
         this.clients.problem = effect.reason;
         break;

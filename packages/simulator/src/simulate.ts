@@ -30,7 +30,10 @@ export interface SimulateOptions {
   inputs?: Inputs;
   /** Is handed the files of the trained model. */
   onModel?(files: FileSet): void;
+  /** After the guard has undone rounds, their numbers come again. */
   onRound?(record: RoundRecord): void;
+  /** Is told what the guard has done. */
+  onNote?(note: string): void;
   /** Asked after each round. The run ends with the first for which it is true. */
   stopWhen?(rounds: RoundRecord[]): boolean;
 }
@@ -80,6 +83,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       devices,
       pool,
       onRound,
+      onNote: options.onNote,
       stopWhen,
       heldBack:
         options.scoreOnClients && !privacy ? spreadOver(shards.length, test.labels.length) : undefined,

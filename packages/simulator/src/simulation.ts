@@ -3,9 +3,11 @@ import {
   type ClientId,
   controlBytes,
   type EngineEvent,
+  guessingLossOf,
   InputError,
   isEvaluated,
   type Layout,
+  needsOwnData,
   type Privacy,
   type Readiness,
   type RoundRecord,
@@ -13,12 +15,16 @@ import {
   type RunConfig,
   recordRound,
   ScoringSchedule,
+  type ScreenedUpdate,
   type Speeds,
+  scoresOnTestSet,
   type Turnout,
+  type Undo,
   type Welcome,
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
 import { VirtualClock } from './virtual-clock.ts';
+import { type Restorer, VirtualGuard } from './virtual-guard.ts';
 import { VirtualScoring } from './virtual-scoring.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
@@ -35,6 +41,7 @@ export interface SimulationSetup {
   pool: WorkerPool;
   privacy?: Privacy;
   onRound?(record: RoundRecord): void;
+  onNote?(note: string): void;
   stopWhen?(rounds: RoundRecord[]): boolean;
   /** Where clients do the scoring: each one's examples, as indices into the test set. */
   heldBack?: Uint32Array[];
@@ -47,11 +54,17 @@ export abstract class Simulation {
   protected readonly online = new Map<ClientId, Speeds>();
   protected readonly bytes = { bytesUp: 0, bytesDown: 0 };
   protected readonly scoring?: VirtualScoring;
+  protected readonly guard: VirtualGuard;
   protected committedAt = 0;
+  /** Why the clients cannot go on from the latest model. */
+  protected stalled?: string;
   protected finished = false;
   private readonly rounds: RoundRecord[] = [];
   private readonly fetchedBase = new Set<ClientId>();
   private evaluating: Promise<void> = Promise.resolve();
+  /** What the guard has asked for, on seeing the last evaluation. */
+  private undo?: Undo;
+  private readonly named = new Set<ClientId>();
   private committed = 0;
   private idleChanges = 0;
   /** The model after the last of `rounds`. */
@@ -66,8 +79,19 @@ export abstract class Simulation {
     const { clock, online, bytes: traffic } = this;
     const schedule = new ScoringSchedule(config, briefing.model.classes.length, downloadsEachModel);
     this.weights = setup.firstWeights;
+    this.guard = new VirtualGuard(config, setup.privacy, guessingLossOf(briefing.model));
     this.scoring =
-      heldBack && new VirtualScoring({ config, clock, online, traffic, pool, schedule, heldBack });
+      heldBack &&
+      new VirtualScoring({
+        config,
+        clock,
+        online,
+        traffic,
+        pool,
+        schedule,
+        heldBack,
+        leftOut: this.guard.leftOut,
+      });
   }
 
   protected abstract dispatch(event: EngineEvent): void;
@@ -77,16 +101,22 @@ export abstract class Simulation {
   protected abstract depart(client: ClientId): void;
   /** Does the real work that is due. True if that has committed a round, and so may have made more. */
   protected abstract catchUp(): Promise<boolean>;
+  /** Saves the state after the latest round. */
+  protected abstract save(): Restorer;
   protected abstract end(): void;
 
   async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
+    this.keep(0, this.weights);
     for (const client of this.setup.devices.keys()) this.beginSpell(client);
     this.dispatch({ type: 'start' });
     try {
-      while ((!this.finished || this.scoring?.isOpen) && !this.stopped) {
-        await this.scoring?.catchUp();
-        if (!(await this.catchUp()) && !this.clock.advance()) throw new Error('the simulation has stalled');
-      }
+      do {
+        while ((!this.finished || this.scoring?.isOpen) && !this.stopped && !this.stalled) {
+          await this.scoring?.catchUp();
+          if (!(await this.catchUp()) && !this.clock.advance()) throw new Error('the simulation has stalled');
+        }
+      } while (await this.undoIfDue());
+      if (this.stalled) throw new InputError(this.stalled);
     } catch (error) {
       this.scoring?.close();
       // Rounds run ahead of their evaluations, and those past the stop do not count.
@@ -98,6 +128,38 @@ export abstract class Simulation {
     }
     await this.evaluating;
     return { rounds: this.rounds, weights: this.weights };
+  }
+
+  protected noteUpdates(round: number, updates: ScreenedUpdate[]): void {
+    this.guard.noteUpdates(round, updates);
+    for (const { client, leftOut } of updates) {
+      if (!leftOut || this.named.has(client)) continue;
+      this.named.add(client);
+      this.setup.onNote?.(`round ${round}, client ${client}: ${leftOut}`);
+    }
+  }
+
+  /** Waits for the last evaluation, as a live run does before it commits. True if rounds were undone. */
+  protected async undoIfDue(): Promise<boolean> {
+    if (!this.guard.watchesLoss) return false;
+    this.scoring?.close();
+    await this.evaluating;
+    const undo = this.undo ?? (this.stalled ? this.guard.explainStall(this.committed) : undefined);
+    if (!undo || this.stopped) return false;
+    // Their traffic and time go into the next round's record.
+    for (const { bytesUp, bytesDown, seconds } of this.rounds.splice(undo.restore)) {
+      this.bytes.bytesUp += bytesUp;
+      this.bytes.bytesDown += bytesDown;
+      this.committedAt -= seconds;
+    }
+    [this.undo, this.stalled, this.finished, this.committed] = [undefined, undefined, false, undo.restore];
+    this.dispatch({ type: 'halt' });
+    this.guard.carryOut(undo, this.rounds);
+    const blame = undo.suspect ? `, and limited the updates of client ${undo.suspect.client}` : '';
+    this.setup.onNote?.(`${undo.reason}; the guard went back to round ${undo.restore}${blame}`);
+    for (const client of this.online.keys()) this.join(client);
+    this.dispatch({ type: 'start' });
+    return true;
   }
 
   /** `goOn` starts the next round, so that its training is queued before this evaluation. That then fills idle threads. */
@@ -113,13 +175,17 @@ export abstract class Simulation {
     Object.assign(this.bytes, { bytesUp: 0, bytesDown: 0 });
     [this.committedAt, this.committed, this.idleChanges] = [this.clock.now, turnout.round, 0];
     this.scoring?.close();
+    const isScored = isEvaluated(config, record.round);
+    if (isScored) this.keep(record.round, weights);
     goOn();
-    const evaluation = isEvaluated(config, record.round)
-      ? (this.scoring?.evaluate(record.round, weights) ?? pool.evaluate(weights))
+    const evaluation = isScored
+      ? (this.scoring?.evaluate(record.round, weights) ?? pool.evaluate(weights).then(scoresOnTestSet))
       : null;
     this.evaluating = Promise.all([evaluation, this.evaluating]).then(([scores]) => {
       if (this.stopped) return;
-      this.rounds.push(Object.assign(record, scores));
+      this.rounds.push(Object.assign(record, scores?.evaluation));
+      this.undo = scores ? this.guard.check(record.round, scores.watched) : undefined;
+      if (this.undo) return;
       this.weights = weights;
       this.stopped = stopWhen?.(this.rounds) ?? false;
       onRound?.(record);
@@ -128,6 +194,23 @@ export abstract class Simulation {
     this.evaluating.catch(() => {
       this.stopped = true;
     });
+  }
+
+  private keep(round: number, weights: Float32Array): void {
+    this.guard.keep(round, () => {
+      const restore = this.save();
+      return () => {
+        this.weights = weights;
+        restore();
+      };
+    });
+  }
+
+  private join(client: ClientId): void {
+    const { config, shards, heldBack } = this.setup;
+    // A live run knows the size of a shard that it serves.
+    const claimed = heldBack !== undefined || needsOwnData(config.data);
+    this.dispatch({ type: 'joined', client, examples: shards[client].length, claimed });
   }
 
   private beginSpell(client: ClientId): void {
@@ -158,7 +241,7 @@ export abstract class Simulation {
     this.bytes.bytesDown += controlBytes('welcome', welcome);
     if (base && this.fetchedBase.size < this.fetchedBase.add(client).size)
       this.bytes.bytesDown += base.length;
-    this.dispatch({ type: 'joined', client, examples: this.setup.shards[client].length });
+    this.join(client);
     this.arrive(client, spell.speeds);
   }
 }

@@ -23,7 +23,7 @@ export interface Surroundings {
   online: Map<ClientId, Speeds>;
   bytes: Traffic;
   pool: WorkerPool;
-  model: GlobalModel;
+  model(): GlobalModel;
   memories: ClientMemories;
   /** The version that a client holds before its first download. */
   heldAtFirst: number | null;
@@ -83,7 +83,8 @@ export class VirtualClients {
   }
 
   private invite(client: ClientId, invite: RoundInvite, speeds: Speeds): void {
-    const { clock, pool, model, memories, shards, local, heldAtFirst, attackers } = this.around;
+    const { clock, pool, memories, shards, local, heldAtFirst, attackers } = this.around;
+    const model = this.around.model();
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
     const link = new VirtualLink(speeds, this.around.bytes);
     const transfer = link.download(download.length, clock.now);
@@ -164,7 +165,7 @@ export class VirtualClients {
         this.problem = declined;
         this.count(controlBytes('decline', { ...ticket, reason: declined }), 0);
         this.jobs.delete(client);
-        dispatch({ type: 'declined', client, ticket });
+        dispatch({ type: 'declined', client, ticket, reason: declined });
       });
     }
     if (upload) {

@@ -1,13 +1,13 @@
 import {
   type ClientId,
   controlBytes,
-  type Evaluation,
   encodeModel,
-  evaluationFrom,
   type RunConfig,
+  type Scores,
   type Scoring,
   type ScoringSchedule,
   type Speeds,
+  scoresFrom,
   type Totals,
 } from '@tabflock/core';
 import { FORWARD_SHARE } from './devices/device.ts';
@@ -24,11 +24,12 @@ export interface ScoringSetup {
   schedule: ScoringSchedule;
   /** For each client, its held-back examples, as indices into the test set. */
   heldBack: Uint32Array[];
+  leftOut: ReadonlySet<ClientId>;
 }
 
 interface OpenScoring extends Scoring {
   weights: Float32Array;
-  done(evaluation?: Evaluation): void;
+  done(scores?: Scores): void;
 }
 
 /** Runs the scoring phase with virtual clients. It has links of its own, so that it does not change the training. */
@@ -43,7 +44,7 @@ export class VirtualScoring {
   }
 
   /** Opens the phase for a model that has just been committed. */
-  evaluate(version: number, weights: Float32Array): Promise<Evaluation | undefined> {
+  evaluate(version: number, weights: Float32Array): Promise<Scores | undefined> {
     const { config, clock, online, traffic, schedule } = this.setup;
     const scoring = schedule.open(version, clock.now, () => [...online.keys()]);
     if (!scoring) return Promise.resolve(undefined);
@@ -83,7 +84,7 @@ export class VirtualScoring {
 
   /** Makes do with the scores that have come. */
   close(): void {
-    this.open?.done(evaluationFrom(this.open));
+    this.open?.done(scoresFrom(this.open, this.setup.leftOut));
     this.open = undefined;
   }
 

@@ -1,4 +1,10 @@
-import { type ClientId, type CoordinatorMessages, MAX_REASON_LENGTH, type Turnout } from '@tabflock/core';
+import {
+  type ClientId,
+  type CoordinatorMessages,
+  type EngineEvent,
+  MAX_REASON_LENGTH,
+  type Turnout,
+} from '@tabflock/core';
 import { eventLoopBudget, MESSAGE, oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import type { Link } from '../sockets/link.ts';
@@ -15,7 +21,16 @@ export interface ClientEntry {
   /** Whether the store has it. Until then a restart could give its number away. */
   known: boolean;
   problem: string | null;
+  /** Whether it trains on data of its own, so that its number of examples is only its word. */
+  hasOwnData?: boolean;
 }
+
+export const joinedEvent = ({ stored: { client, examples }, hasOwnData }: ClientEntry): EngineEvent => ({
+  type: 'joined',
+  client,
+  examples,
+  claimed: hasOwnData,
+});
 
 /** Queues a message. A broadcast goes out over several turns of the event loop, in order. */
 export function tell<Type extends keyof CoordinatorMessages>(

@@ -1,6 +1,6 @@
 import { everyOneOf, Phase } from '@tabflock/core';
 import type { Driver } from '../drivers/driver.ts';
-import type { ClientEntry, ClientTable } from './client-table.ts';
+import { type ClientEntry, type ClientTable, joinedEvent } from './client-table.ts';
 
 /** Clients back off for up to five seconds between tries while the coordinator is down. */
 const RETURN_SECONDS = 8;
@@ -30,7 +30,7 @@ export class Presence {
 
   set(entry: ClientEntry, presence: ClientEntry['presence'], expectedBack = false): void {
     const { clients, driver, reporter } = this.run;
-    const { client, examples } = entry.stored;
+    const { client } = entry.stored;
     const wasReady = entry.presence === 'ready';
     entry.presence = presence;
     if (presence === 'ready') clients.ready.add(entry);
@@ -43,7 +43,7 @@ export class Presence {
     if (expectedBack && this.graces.has(entry)) return;
     clearTimeout(this.graces.get(entry));
     this.graces.delete(entry);
-    if (presence === 'ready') driver?.dispatch({ type: 'joined', client, examples });
+    if (presence === 'ready') driver?.dispatch(joinedEvent(entry));
     else if (expectedBack && task && wasReady) this.beginGrace(entry);
     else driver?.dispatch({ type: 'left', client });
     if (presence !== 'loading' && this.returning.wants(client)) {

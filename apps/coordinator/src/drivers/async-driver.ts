@@ -15,10 +15,11 @@ import { HttpError } from '../http/http-error.ts';
 import type { RunContext } from '../runs/run-context.ts';
 import type { SavedState } from '../store/store.ts';
 import type { HubService } from '../threads/hub-service.ts';
-import { MethodError, ModelThread } from '../threads/model-thread.ts';
+import { ModelThread, methodFault } from '../threads/model-thread.ts';
 import { BodyAssembler } from './body-assembler.ts';
 import { Committer } from './committer.ts';
 import type { Driver, HubTransfers, Piece } from './driver.ts';
+import { screenSetupOf } from './run-guard.ts';
 
 /** How long a request waits for the hub's answer. It is below what proxies and clients take for a dead connection. */
 const HOLD_MS = 20_000;
@@ -44,7 +45,12 @@ export class AsyncDriver implements Driver, HubTransfers {
     { checkpoint, samplerState }: SavedState,
   ) {
     this.committer = new Committer(run, checkpoint.weights, false);
-    this.thread = new ModelThread({ definition: run.definition, checkpoint });
+    this.thread = new ModelThread({
+      definition: run.definition,
+      checkpoint,
+      guard: screenSetupOf(run),
+      rollbacks: run.state.rollbacks,
+    });
     this.follow(samplerState).catch((error: unknown) => this.committer.active && this.committer.fail(error));
   }
 
@@ -137,9 +143,13 @@ export class AsyncDriver implements Driver, HubTransfers {
     for (;;) {
       const event = await this.thread.call.next();
       if (!committer.active) return;
-      if (event.type === 'failure') throw new MethodError(event.reason);
+      if (event.type === 'failure') throw methodFault(event.reason);
+      if (event.type === 'stalled') return committer.stall(event.reason);
       if (event.type === 'finished') committer.finish();
-      else if (await committer.commit(turnoutOf(event), Promise.resolve(event.aggregated), samplerState))
+      if (event.type === 'leftOut') committer.guard.reportLeftOut(event.update);
+      if (event.type !== 'close') continue;
+      committer.guard.noteUpdates(event.round, event.updates);
+      if (await committer.commit(turnoutOf(event), Promise.resolve(event.aggregated), samplerState))
         this.dispatch({ type: 'committed' });
     }
   }

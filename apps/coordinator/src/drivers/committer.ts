@@ -3,14 +3,17 @@ import { handOver } from '@tabflock/host/threads';
 import type { RunContext } from '../runs/run-context.ts';
 import type { Aggregated } from '../threads/model-service.ts';
 import { Evaluator } from './evaluator.ts';
+import { RunGuard, type UndoRequest } from './run-guard.ts';
 
 /** Stores each closed round in one transaction, and has its model evaluated. It is the same for both engines. */
 export class Committer {
+  readonly guard: RunGuard;
   readonly evaluator: Evaluator;
   readonly ended: Promise<void>;
   /** False once it has failed or been closed. */
   active = true;
   private settle = { resolve: (): void => {}, reject: (_error: unknown): void => {} };
+  private undo?: UndoRequest;
   private openedAt = performance.now();
   private committing: Promise<unknown> = Promise.resolve();
   private evaluating: Promise<void> = Promise.resolve();
@@ -24,7 +27,8 @@ export class Committer {
     this.ended = new Promise((resolve, reject) => {
       this.settle = { resolve, reject };
     });
-    this.evaluator = new Evaluator(run, downloadsEachModel);
+    this.guard = new RunGuard(run);
+    this.evaluator = new Evaluator(run, this.guard, downloadsEachModel);
     // A restart can fall between a commit and its evaluation.
     const last = run.history.last;
     if (last?.accuracy === null) this.evaluate(last, weights, []);
@@ -55,6 +59,14 @@ export class Committer {
     void this.evaluating.then(() => this.active && this.settle.resolve());
   }
 
+  /** The clients cannot go on from the latest model. That pauses the run, unless an undo may help. */
+  async stall(reason: string): Promise<void> {
+    await this.committing;
+    this.evaluator.endScoring();
+    await this.evaluating;
+    this.fail(this.guard.explainStall() ?? new Error(reason));
+  }
+
   fail(error: unknown): void {
     this.active = false;
     this.settle.reject(error);
@@ -72,6 +84,10 @@ export class Committer {
   private evaluate(record: RoundRecord, weights: Float32Array, charts: Aggregated['pictures']): void {
     this.evaluating = this.evaluator
       .evaluate(record, weights, charts)
+      .then((undo) => {
+        this.undo = undo;
+        if (undo) throw undo;
+      })
       .catch((error: unknown) => this.fail(error));
   }
 
@@ -81,6 +97,7 @@ export class Committer {
     // One evaluation may overlap the next round, but no more, or a backlog of models would pile up.
     if (this.downloadsEachModel) this.evaluator.endScoring();
     await this.evaluating;
+    if (this.undo) throw this.undo;
 
     const seconds = Math.round(performance.now() - this.openedAt) / 1000;
     const run = { config: definition.config, parameters: definition.layout.size, privacy };

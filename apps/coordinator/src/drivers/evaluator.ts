@@ -2,17 +2,19 @@ import {
   type Chart,
   type ClientId,
   type EngineEvent,
-  type Evaluation,
-  evaluationFrom,
   InputError,
   isEvaluated,
   type RoundRecord,
+  type Scores,
   type Scoring,
   ScoringSchedule,
+  scoresFrom,
+  scoresOnTestSet,
   type Totals,
 } from '@tabflock/core';
 import { tell } from '../clients/client-table.ts';
 import type { RunContext } from '../runs/run-context.ts';
+import type { RunGuard, UndoRequest } from './run-guard.ts';
 
 /** Scores each committed model beside the next round: on the test set, or else in a scoring phase on the clients. */
 export class Evaluator {
@@ -21,22 +23,30 @@ export class Evaluator {
 
   constructor(
     private readonly run: Omit<RunContext, 'state' | 'history'>,
+    private readonly guard: RunGuard,
     downloadsEachModel: boolean,
   ) {
     this.schedule = new ScoringSchedule(run.config, run.definition.model.classes.length, downloadsEachModel);
   }
 
-  async evaluate(record: RoundRecord, weights: Float32Array, charts: Chart[]): Promise<void> {
+  /** Resolves with a request to undo the round if its loss has exploded, and then stores nothing. */
+  async evaluate(
+    record: RoundRecord,
+    weights: Float32Array,
+    charts: Chart[],
+  ): Promise<UndoRequest | undefined> {
     const { definition, config, privacy, lease, reporter, services } = this.run;
     // Clients' scores carry no noise, so a private run asks for none.
-    if (!isEvaluated(config, record.round) || (privacy && definition.sourcePath === null)) return;
+    if (!isEvaluated(config, record.round) || (privacy && definition.sourcePath === null)) return undefined;
     const scores = await (definition.sourcePath === null
       ? this.scoreOnClients(record.round)
-      : services.data.evaluate(definition.id, weights));
-    if (!scores) return;
-    const evaluated = { ...record, ...scores };
+      : services.data.evaluate(definition.id, weights).then(scoresOnTestSet));
+    const undo = scores && this.guard.check(record.round, scores.watched);
+    if (!scores || undo) return undo;
+    const evaluated = { ...record, ...scores.evaluation };
     await services.store.updateRound(lease, evaluated);
     reporter.round(evaluated, charts);
+    return undefined;
   }
 
   takeScore(client: ClientId, version: number, totals: Totals | null): void {
@@ -61,7 +71,7 @@ export class Evaluator {
     if (this.scoring?.asks && this.scoring.phase.settled) this.scoring.end();
   }
 
-  private async scoreOnClients(version: number): Promise<Evaluation | undefined> {
+  private async scoreOnClients(version: number): Promise<Scores | undefined> {
     const { config, clients } = this.run;
     const online = (): ClientId[] => [...clients.ready].map(({ stored }) => stored.client);
     const scoring = this.schedule.open(version, performance.now() / 1000, online);
@@ -74,6 +84,6 @@ export class Evaluator {
       this.endIfSettled();
     });
     clearTimeout(deadline);
-    return evaluationFrom(scoring);
+    return scoresFrom(scoring, this.guard.leftOut);
   }
 }

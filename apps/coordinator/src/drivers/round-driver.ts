@@ -5,10 +5,12 @@ import {
   type ClosedRound,
   type EngineEffect,
   type EngineEvent,
+  leftOutOf,
   RoundEngine,
   type Ticket,
   type Totals,
   UPLOADS,
+  withoutLeftOut,
 } from '@tabflock/core';
 import { tell } from '../clients/client-table.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -16,11 +18,12 @@ import { pipelineOf } from '../runs/pipeline.ts';
 import type { RunContext } from '../runs/run-context.ts';
 import type { SavedState } from '../store/store.ts';
 import type { Aggregated, ModelService } from '../threads/model-service.ts';
-import { ModelThread } from '../threads/model-thread.ts';
+import { ModelThread, methodFault } from '../threads/model-thread.ts';
 import { BodyAssembler } from './body-assembler.ts';
 import { Committer } from './committer.ts';
 import { DownloadCache } from './download-cache.ts';
 import type { Download, Driver, Piece, RoundTransfers } from './driver.ts';
+import { screenSetupOf } from './run-guard.ts';
 import { UploadMemory } from './upload-memory.ts';
 
 /** Drives synchronous rounds. The engine says what is wanted, and the model's thread does the model-sized work. */
@@ -33,6 +36,7 @@ export class RoundDriver implements Driver, RoundTransfers {
   private readonly assembler = new BodyAssembler('upload', this.memory);
   private readonly timers = new Set<NodeJS.Timeout>();
   private downloads?: DownloadCache;
+  private closing?: Promise<void>;
 
   constructor(
     private readonly run: RunContext,
@@ -41,10 +45,16 @@ export class RoundDriver implements Driver, RoundTransfers {
     const { definition, clients } = run;
     const counted = new Map<ClientId, number>();
     for (const { stored } of clients.all) if (stored.counted) counted.set(stored.client, stored.counted);
-    const state = { round: checkpoint.version, samplerState, counted, attempts: run.tickets.lastAttempt };
+    const state = {
+      round: checkpoint.version,
+      samplerState,
+      counted,
+      attempts: run.tickets.lastAttempt,
+      rollbacks: run.state.rollbacks,
+    };
     this.engine = new RoundEngine(run.config, pipelineOf(definition), state);
     this.committer = new Committer(run, checkpoint.weights, true);
-    this.model = new ModelThread({ definition, checkpoint });
+    this.model = new ModelThread({ definition, checkpoint, guard: screenSetupOf(run) });
   }
 
   get ended(): Promise<void> {
@@ -62,7 +72,12 @@ export class RoundDriver implements Driver, RoundTransfers {
   dispatch(event: EngineEvent): void {
     if (!this.committer.active && event.type !== 'halt') return;
     this.committer.evaluator.follow(event);
-    for (const effect of this.engine.handle(event)) this.perform(effect);
+    try {
+      for (const effect of this.engine.handle(event)) this.perform(effect);
+    } catch (error) {
+      // The engine runs a method's sampler and gate, and its caller may be a timer or a socket.
+      this.committer.fail(methodFault(error));
+    }
   }
 
   score(client: ClientId, version: number, totals: Totals | null): void {
@@ -102,6 +117,7 @@ export class RoundDriver implements Driver, RoundTransfers {
 
   async close(): Promise<void> {
     this.dispatch({ type: 'halt' });
+    await this.closing;
     await this.committer.close();
     for (const timer of this.timers) clearTimeout(timer);
     await this.model.stop();
@@ -132,7 +148,7 @@ export class RoundDriver implements Driver, RoundTransfers {
         this.memory.reset();
         break;
       case 'close':
-        void this.commit(effect.round);
+        this.closing = this.commit(effect.round).catch((error: unknown) => this.committer.fail(error));
         break;
       case 'missed':
         reporter.missed(effect.reason);
@@ -140,6 +156,9 @@ export class RoundDriver implements Driver, RoundTransfers {
       case 'refused':
         reporter.refused(clients.get(effect.client), effect.reason);
         tell(clients.get(effect.client), 'refused', effect.reason);
+        break;
+      case 'stalled':
+        void this.committer.stall(effect.reason);
         break;
       case 'finished':
         this.committer.finish();
@@ -155,22 +174,20 @@ export class RoundDriver implements Driver, RoundTransfers {
     this.timers.add(handle);
   }
 
-  private async commit(round: ClosedRound): Promise<void> {
-    try {
-      if (await this.committer.commit(round, this.aggregate(round), round.samplerState))
-        this.dispatch({ type: 'committed' });
-    } catch (error) {
-      // The next round's draw has failed.
-      this.committer.fail(error);
-    }
+  private async commit(closed: ClosedRound): Promise<void> {
+    const { guard } = this.committer;
+    const { attempt, counted, examples } = closed;
+    const updates = await this.model.blaming(this.model.call.screen({ attempt, counted, examples }));
+    guard.noteUpdates(closed.round, updates);
+    for (const update of updates) guard.reportLeftOut(update);
+    const round = withoutLeftOut(closed, updates);
+    if (!round) this.dispatch({ type: 'rejected', updates });
+    else if (await this.committer.commit(round, this.aggregate(round), round.samplerState))
+      this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
   }
 
   private async aggregate({ attempt, counted, online, pictures }: ClosedRound): Promise<Aggregated> {
-    const aggregated = await this.model.call
-      .aggregate({ attempt, counted, online })
-      .catch((error: unknown) => {
-        throw this.model.blame(error);
-      });
+    const aggregated = await this.model.blaming(this.model.call.aggregate({ attempt, counted, online }));
     return { ...aggregated, pictures: [...pictures, ...aggregated.pictures] };
   }
 }

@@ -1,3 +1,4 @@
+import { joinedEvent } from '../clients/client-table.ts';
 import { pipelineOf } from '../runs/pipeline.ts';
 import type { RunContext } from '../runs/run-context.ts';
 import type { SavedState } from '../store/store.ts';
@@ -8,7 +9,6 @@ import { RoundDriver } from './round-driver.ts';
 export function startDriver(run: RunContext, saved: SavedState): Driver {
   const { protocol } = pipelineOf(run.definition);
   const driver = protocol ? new AsyncDriver(run, protocol, saved) : new RoundDriver(run, saved);
-  for (const { stored } of run.clients.ready)
-    driver.dispatch({ type: 'joined', client: stored.client, examples: stored.examples });
+  for (const entry of run.clients.ready) driver.dispatch(joinedEvent(entry));
   return driver;
 }

@@ -102,6 +102,7 @@ export class Connection {
     const count = sizes[entry.stored.client % sizes.length];
     checkExamples(run.config, count);
     run.clients.update(entry, { backend, examples: count, failure: undefined });
+    entry.hasOwnData = examples !== undefined;
     run.clients.failures.forget(entry.stored.secretHash);
     this.setPresence('ready');
   }
@@ -126,8 +127,14 @@ export class Connection {
   }
 
   decline({ reason, ...ticket }: Bodies['decline']): void {
-    this.run.clients.note(this.entry, reason);
-    this.run.driver?.dispatch({ type: 'declined', client: this.entry.stored.client, ticket });
+    const { run, entry } = this;
+    run.clients.note(entry, reason);
+    run.driver?.dispatch({
+      type: 'declined',
+      client: entry.stored.client,
+      ticket,
+      reason: entry.problem ?? reason,
+    });
   }
 
   score({ version, totals }: Bodies['score']): void {

@@ -5,13 +5,16 @@ import {
   type MessageId,
   messageOf,
   type Protocol,
+  type ScreenedUpdate,
   type Trainer,
 } from '@tabflock/core';
 import { handOver } from '@tabflock/host/threads';
 import { type Aggregated, copiesOf, type ModelSetup } from './model-service.ts';
 
 export type HubEvent =
-  | { type: 'close'; round: number; clients: ClientId[]; aggregated: Aggregated }
+  | { type: 'close'; round: number; clients: ClientId[]; updates: ScreenedUpdate[]; aggregated: Aggregated }
+  | { type: 'leftOut'; update: ScreenedUpdate }
+  | { type: 'stalled'; reason: string }
   | { type: 'finished' }
   | { type: 'failure'; reason: string };
 
@@ -22,22 +25,32 @@ export class HubService {
   private onEvent?: () => void;
   private trainer?: Promise<Trainer>;
 
-  constructor({ definition, checkpoint }: ModelSetup, protocol: Protocol) {
+  constructor({ definition, checkpoint, guard, rollbacks }: ModelSetup, protocol: Protocol) {
     const start = { round: checkpoint.version, weights: checkpoint.weights, state: checkpoint.protocol };
-    this.engine = new AsyncEngine(definition.config, protocol, start, {
-      after: (seconds, action) => setTimeout(action, 1000 * seconds),
-      // Most hubs only average, and need no TensorFlow.js.
-      trainer: () =>
-        (this.trainer ??= import('@tabflock/training').then(({ createTrainer }) =>
-          createTrainer(definition.model),
-        )),
-      onClose: ({ round, clients, weights, state, ...result }) => {
-        const copies = copiesOf({ ...checkpoint, version: round, weights, protocol: state });
-        this.tell(handOver({ type: 'close', round, clients, aggregated: { ...result, ...copies } }));
+    this.engine = new AsyncEngine(
+      definition.config,
+      protocol,
+      start,
+      {
+        after: (seconds, action) => setTimeout(action, 1000 * seconds),
+        // Most hubs only average, and need no TensorFlow.js.
+        trainer: () =>
+          (this.trainer ??= import('@tabflock/training').then(({ createTrainer }) =>
+            createTrainer(definition.model),
+          )),
+        onClose: ({ round, clients, updates, weights, state, ...result }) => {
+          const copies = copiesOf({ ...checkpoint, version: round, weights, protocol: state });
+          this.tell(
+            handOver({ type: 'close', round, clients, updates, aggregated: { ...result, ...copies } }),
+          );
+        },
+        onLeftOut: (update) => this.tell({ type: 'leftOut', update }),
+        onStalled: (reason) => this.tell({ type: 'stalled', reason }),
+        onFinished: () => this.tell({ type: 'finished' }),
+        onFailure: (error) => this.tell({ type: 'failure', reason: messageOf(error) }),
       },
-      onFinished: () => this.tell({ type: 'finished' }),
-      onFailure: (error) => this.tell({ type: 'failure', reason: messageOf(error) }),
-    });
+      { guard, rollbacks },
+    );
   }
 
   /** Says whether a round is under way afterwards. */

@@ -4,6 +4,8 @@ import {
   GlobalModel,
   type Pipeline,
   type RoundResult,
+  type ScreenedUpdate,
+  type ScreenSetup,
   type Sender,
 } from '@tabflock/core';
 import { modelHash } from '@tabflock/host/model-hash';
@@ -13,6 +15,8 @@ import type { RunDefinition } from '../store/store.ts';
 export interface ModelSetup {
   definition: RunDefinition;
   checkpoint: Checkpoint;
+  guard: ScreenSetup;
+  rollbacks?: number;
 }
 
 export interface Aggregated extends RoundResult {
@@ -35,8 +39,8 @@ export function copiesOf(checkpoint: Checkpoint): Omit<Aggregated, keyof RoundRe
 export class ModelService {
   private readonly model: GlobalModel;
 
-  constructor({ definition, checkpoint }: ModelSetup, pipeline: Pipeline) {
-    this.model = new GlobalModel(pipeline, definition.layout, checkpoint);
+  constructor({ definition, checkpoint, guard }: ModelSetup, pipeline: Pipeline) {
+    this.model = new GlobalModel(pipeline, definition.layout, checkpoint, guard);
   }
 
   /** Null once the round is over. */
@@ -46,6 +50,10 @@ export class ModelService {
 
   receive(round: number, sender: Sender, bytes: Uint8Array): void {
     if (this.isOpen(round)) this.model.receive(sender, bytes);
+  }
+
+  screen(round: Parameters<GlobalModel['screen']>[0]): ScreenedUpdate[] {
+    return this.model.screen(round);
   }
 
   aggregate(aggregation: Aggregation): Aggregated {

@@ -5,6 +5,9 @@ import type { ModelSetup } from './model-service.ts';
 /** The method itself has failed, and would again. */
 export class MethodError extends Error {}
 
+export const methodFault = (error: unknown): MethodError =>
+  new MethodError(`the method failed: ${messageOf(error)}`);
+
 /** A run's own thread. It serves the global model under rounds, and the hub under any other protocol. */
 export class ModelThread<Service extends object> {
   readonly call: Remote<Service>;
@@ -20,8 +23,10 @@ export class ModelThread<Service extends object> {
   }
 
   /** An error of a call is the method's, unless the thread has died. */
-  blame(error: unknown): unknown {
-    return this.alive ? new MethodError(messageOf(error)) : error;
+  blaming<Result>(call: Promise<Result>): Promise<Result> {
+    return call.catch((error: unknown) => {
+      throw this.alive ? methodFault(error) : error;
+    });
   }
 
   stop(): Promise<void> {

@@ -33,6 +33,7 @@ export class Participant implements RunClient {
   private job?: Job;
   /** Training whose upload did not arrive. Another attempt at that round would only repeat it. */
   private unsent?: Trained;
+  private rollbacks?: number;
 
   constructor(
     setup: ClientSetup<Transport>,
@@ -91,7 +92,10 @@ export class Participant implements RunClient {
 
   private async train(job: Job): Promise<Trained> {
     const { signal } = job.abort;
-    if (this.unsent?.round.round !== job.ticket.round) this.unsent = undefined;
+    const { rollbacks } = job.invite;
+    if (this.unsent?.round.round !== job.ticket.round || rollbacks !== this.rollbacks)
+      this.unsent = undefined;
+    this.rollbacks = rollbacks;
     job.loss = this.unsent?.loss ?? null;
     if (this.unsent) return this.unsent;
     this.show(job, 'downloading');
@@ -101,7 +105,7 @@ export class Participant implements RunClient {
     const onProgress = (share: number): void => this.show(job, 'training', share);
     const trained = await this.work.train(downloaded, { signal, onProgress });
     job.loss = trained.loss;
-    this.unsent = trained;
+    if (rollbacks === this.rollbacks) this.unsent = trained;
     return trained;
   }
 

@@ -61,7 +61,7 @@ export class RoundWork {
       throw error;
     });
     signal.throwIfAborted();
-    this.memory = reconcile(rewind(this.memory, invite.round), invite);
+    this.memory = reconcile(rewind(this.memory, invite), invite);
     if (stage.incremental) {
       await this.remember({ model: { version: downloaded.version, weights: downloaded.weights } });
     }

@@ -1,11 +1,14 @@
 import type { RunConfig } from '../config/run-file.ts';
 import { RoundClosedError, WireError } from '../errors.ts';
+import { DIVERGED } from '../guard/stall-watch.ts';
+import type { ScreenedUpdate, ScreenSetup } from '../guard/update-screen.ts';
 import { VALUE_LIMIT } from '../math/vectors.ts';
 import type { Trainer } from '../model/trainer.ts';
 import type { ClientId } from '../stages/stages.ts';
 import type { EngineEvent } from '../sync/events.ts';
 import { openFrame } from '../wire/frames.ts';
 import { checkAnswer, checkedRound } from './hub-checks.ts';
+import { type GuardListener, HubGuard } from './hub-guard.ts';
 import { type Hub, type HubRound, type HubTools, MAX_OPEN_MESSAGES, type Protocol } from './protocol.ts';
 
 /** A client numbers the messages of each visit from 0. */
@@ -16,10 +19,12 @@ export interface MessageId {
 
 export interface ClosedHubRound extends HubRound {
   round: number;
+  /** Each client's largest update that the hub has shown the guard. */
+  updates: ScreenedUpdate[];
 }
 
 /** The clock, the store and the sockets stay outside, as for the round engine. */
-export interface AsyncHost {
+export interface AsyncHost extends GuardListener {
   after(seconds: number, action: () => void): void;
   trainer(): Promise<Trainer>;
   /** To be followed by `committed`. */
@@ -41,6 +46,7 @@ interface Visit {
 export class AsyncEngine {
   private readonly online = new Map<ClientId, number>();
   private readonly visits = new Map<ClientId, Visit>();
+  private readonly guard: HubGuard;
   private hub?: Hub;
   private running = false;
   private round: 'between' | 'open' | 'closing' = 'between';
@@ -52,7 +58,10 @@ export class AsyncEngine {
     private readonly protocol: Protocol,
     private latest: HubTools['start'],
     private readonly host: AsyncHost,
-  ) {}
+    private readonly safety: { guard?: ScreenSetup; rollbacks?: number } = {},
+  ) {
+    this.guard = new HubGuard(config, safety.guard, this.online, host);
+  }
 
   /** Resolves when the hub has dealt with all that has come so far. */
   get settled(): Promise<void> {
@@ -91,6 +100,8 @@ export class AsyncEngine {
         this.dismiss(event.client);
         break;
       case 'declined':
+        if (event.reason?.startsWith(DIVERGED) && this.visits.has(event.client))
+          this.guard.noteFailure(this.latest.round + 1, event.client, event.reason);
         this.dismiss(event.client);
         break;
       case 'committed':
@@ -196,6 +207,8 @@ export class AsyncEngine {
     const hub: Hub = this.protocol.hub({
       config: this.config,
       start: this.latest,
+      wasRolledBack: Boolean(this.safety.rollbacks),
+      screen: (updates, beside) => this.guard.screen(this.latest.round + 1, updates, beside),
       examplesOf: (client) => this.online.get(client) ?? 0,
       trainer: () => this.host.trainer(),
       after: (seconds, action) => this.host.after(seconds, () => this.hub === hub && this.onHub(action)),
@@ -205,7 +218,7 @@ export class AsyncEngine {
         const result = checkedRound(given, this.latest.weights.length);
         const round = this.latest.round + 1;
         [this.round, this.latest] = ['closing', { round, weights: result.weights, state: result.state }];
-        this.host.onClose({ ...result, round });
+        this.host.onClose({ ...result, ...this.guard.closeRound(result.clients), round });
       },
     });
     return hub;

@@ -5,6 +5,7 @@
 
 import type { Briefing } from '../api/messages.ts';
 import type { RunConfig } from '../config/run-file.ts';
+import type { MeasuredUpdate } from '../guard/update-screen.ts';
 import type { Dataset } from '../model/dataset.ts';
 import type { RoundResult } from '../model/global-model.ts';
 import type { Trainer } from '../model/trainer.ts';
@@ -35,9 +36,16 @@ export interface HubTools<State = unknown> {
   config: RunConfig;
   /** As of the last round committed. The state is null before the first. */
   start: { round: number; weights: Float32Array; state: State | null };
+  /** Whether the run has ever been rolled back, so that a client may hold a model from a round that was undone. */
+  wasRolledBack: boolean;
   examplesOf(client: ClientId): number;
   after(seconds: number, action: () => void | Promise<void>): void;
   trainer(): Promise<Trainer>;
+  /**
+   * Shows the guard one update for each of some clients, and returns the clients whose update must be left out.
+   * `modelNorm` is the L2 norm of the model. `byPeersOnly` is for sizes that cannot be compared with earlier ones.
+   */
+  screen(updates: MeasuredUpdate[], beside: { modelNorm: number; byPeersOnly?: boolean }): ClientId[];
   /** Ends a client's visit, and makes the hub `forget` it. */
   dismiss(client: ClientId): void;
   /** Ends the open round. Messages keep arriving, and `open` follows once the round is committed. */

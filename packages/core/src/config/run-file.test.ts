@@ -25,6 +25,7 @@ test('data alone is a run', () => {
       rateDecay: 1,
       rateDecayEvery: 1,
     },
+    guard: true,
     evaluateEvery: 1,
     seed: 1,
   });

@@ -51,6 +51,7 @@ export const runFileSchema = z.strictObject({
   attack: attackSchema.optional(),
   access: z.enum(['open', 'invite']).optional(),
   maxExamples: count.optional(),
+  guard: z.boolean().default(true),
   evaluateEvery: count.default(1),
   seed: z.int().min(0).max(0xffffffff).default(1),
 });

@@ -1,5 +1,12 @@
 import { WireError } from '../errors.ts';
-import { addScaled, allFinite, checksum } from '../math/vectors.ts';
+import {
+  type ScreenedUpdate,
+  type ScreenSetup,
+  type SizedUpdate,
+  sizeOfChange,
+  UpdateScreen,
+} from '../guard/update-screen.ts';
+import { addScaled, allFinite, checksum, norm } from '../math/vectors.ts';
 import type { Chart } from '../stages/charts.ts';
 import type {
   Assignment,
@@ -19,6 +26,8 @@ export interface Checkpoint extends VersionedModel {
   download: unknown;
   upload: unknown;
   serverStep: unknown;
+  /** What the guard compares the next updates with. */
+  recentUpdates?: SizedUpdate[];
 }
 
 export function firstCheckpoint(
@@ -53,6 +62,24 @@ export interface Aggregation {
   online?: number;
 }
 
+export const leftOutOf = (updates: ScreenedUpdate[]): ClientId[] =>
+  updates.flatMap(({ client, leftOut }) => (leftOut ? client : []));
+
+/** The round without the updates that were left out, whose weight goes to the rest. Nothing if none remains. */
+export function withoutLeftOut<Round extends Aggregation>(
+  round: Round,
+  updates: ScreenedUpdate[],
+): Round | undefined {
+  const leftOut = new Set(leftOutOf(updates));
+  if (leftOut.size === 0) return round;
+  const kept = round.counted.filter(({ client }) => !leftOut.has(client));
+  const [before, after] = [round.counted, kept].map((some) =>
+    some.reduce((sum, { weight }) => sum + weight, 0),
+  );
+  const counted = kept.map(({ client, weight }) => ({ client, weight: (weight * before) / after }));
+  return counted.length > 0 ? { ...round, counted } : undefined;
+}
+
 export interface RoundResult {
   trainLoss: number;
   pictures: Chart[];
@@ -62,7 +89,7 @@ export interface RoundResult {
 
 const ROUNDING = 1e-6;
 
-type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number };
+type Received = Pick<Contribution, 'update' | 'statistics'> & { loss: number; size: number };
 
 /**
  * The global model: it encodes downloads, decodes uploads and aggregates them.
@@ -73,13 +100,18 @@ export class GlobalModel {
   private digest: number;
   private readonly downloads = new Map<number | null, Uint8Array<ArrayBuffer>>();
   private readonly received = new Map<ClientId, Received>();
+  private readonly guard?: UpdateScreen;
+  private scratch?: Float32Array;
   private attempt = -1;
 
+  /** Without `guard`, updates are not measured. */
   constructor(
     private readonly pipeline: RoundStages,
     private readonly layout: Layout,
     private state: Checkpoint,
+    guard?: ScreenSetup,
   ) {
+    this.guard = guard && new UpdateScreen(guard, state.recentUpdates);
     this.uploadRound = this.openRound();
     this.digest = checksum(state.weights);
   }
@@ -117,17 +149,26 @@ export class GlobalModel {
       this.attempt = sender.attempt;
     }
     if (sender.attempt === this.attempt && !this.received.has(sender.client)) {
-      this.received.set(sender.client, upload);
+      this.received.set(sender.client, { ...upload, size: this.guard ? this.sizeOf(upload) : 0 });
     }
+  }
+
+  /** Says which of a closed round's updates may be aggregated. `examples` are those of each counted client. */
+  screen({ attempt, counted, examples }: Aggregation & { examples: number[] }): ScreenedUpdate[] {
+    const updates = counted.map(({ client }, i) => {
+      const { size, loss } = this.uploadOf(client, attempt);
+      return { client, size, loss, examples: examples[i] };
+    });
+    return this.guard?.screen(updates, norm(this.state.weights.subarray(0, this.layout.trainable))) ?? [];
   }
 
   /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
   aggregate({ attempt, counted, online = 0 }: Aggregation): RoundResult {
-    const contributions = counted.map(({ client, weight }) => {
-      const upload = attempt === this.attempt ? this.received.get(client) : undefined;
-      if (!upload) throw new Error(`client ${client} was counted without an upload`);
-      return { ...upload, client, weight };
-    });
+    const contributions = counted.map(({ client, weight }) => ({
+      ...this.uploadOf(client, attempt),
+      client,
+      weight,
+    }));
     const { aggregator, serverStep, download } = this.pipeline;
     const { update, statistics, pictures = [], count = counted.length } = aggregator.combine(contributions);
     const participation = count / Math.max(online, count);
@@ -154,6 +195,7 @@ export class GlobalModel {
       download: download.record(this.state.download, { before, after, version, code: stepped.code }),
       upload: closed.state,
       serverStep: stepped.state,
+      ...(this.guard && { recentUpdates: this.guard.recent }),
     };
     this.uploadRound = this.openRound();
     this.digest = checksum(after);
@@ -164,6 +206,19 @@ export class GlobalModel {
       effort: closed.effort ?? this.pipeline.network.effort,
       pictures: [...(closed.pictures ?? []), ...pictures, ...(stepped.pictures ?? [])],
     };
+  }
+
+  private uploadOf(client: ClientId, attempt: number): Received {
+    const upload = attempt === this.attempt ? this.received.get(client) : undefined;
+    if (!upload) throw new Error(`client ${client} was counted without an upload`);
+    return upload;
+  }
+
+  private sizeOf({ update, statistics }: Pick<Received, 'update' | 'statistics'>): number {
+    const { trainable } = this.layout;
+    this.scratch ??= new Float32Array(trainable);
+    update.addTo(this.scratch.fill(0), 1);
+    return sizeOfChange(this.scratch, statistics, this.state.weights.subarray(trainable));
   }
 
   /** A negative variance would turn every client's next step into NaN. */

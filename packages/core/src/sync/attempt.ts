@@ -12,6 +12,9 @@ export interface AttemptSetup {
   quorum: number;
   /** The last round in which each client was counted. */
   counted: ReadonlyMap<ClientId, number>;
+  rollbacks?: number;
+  /** As the client gave them. The draw may have had a bounded number. */
+  examplesOf(client: ClientId): number;
 }
 
 /** One try at a round: a draw of clients, who go through the round's phases in order. */
@@ -26,7 +29,12 @@ export class Attempt {
     const { strata } = setup.draw;
     this.ticket = setup.ticket;
     strata.forEach(({ invitees }, stratum) => {
-      for (const invitee of invitees) this.invitees.set(invitee.client, { ...invitee, stratum });
+      for (const invitee of invitees)
+        this.invitees.set(invitee.client, {
+          ...invitee,
+          stratum,
+          examples: setup.examplesOf(invitee.client),
+        });
     });
     this.open(
       strata.map(({ invitees, quota }) => ({ clients: invitees.map(({ client }) => client), quota })),
@@ -76,9 +84,11 @@ export class Attempt {
     const counted = strata.flatMap((invitees, stratum) =>
       invitees.map(({ client }, index) => ({ client, weight: weights[stratum][index] })),
     );
+    counted.sort((a, b) => a.client - b.client);
     return {
       ...this.ticket,
-      counted: counted.sort((a, b) => a.client - b.client),
+      counted,
+      examples: counted.map(({ client }) => this.invitees.get(client)?.examples ?? 0),
       invited: this.invitees.size,
       trained: this.phases[0].phase.answers.size,
       samplerState: state,
@@ -100,6 +110,7 @@ export class Attempt {
 
   private inviteFor(client: ClientId): RoundInvite {
     const { weight = 0, stratum = 0 } = this.invitees.get(client) ?? {};
-    return { ...this.ticket, weight, stratum, counted: this.setup.counted.get(client) };
+    const { counted, rollbacks } = this.setup;
+    return { ...this.ticket, weight, stratum, counted: counted.get(client), ...(rollbacks && { rollbacks }) };
   }
 }

@@ -1,5 +1,8 @@
 import type { RoundMessage, Ticket } from '../api/messages.ts';
 import type { RunConfig } from '../config/run-file.ts';
+import { boundsShares } from '../guard/guard-settings.ts';
+import { DIVERGED, StallWatch } from '../guard/stall-watch.ts';
+import type { ScreenedUpdate } from '../guard/update-screen.ts';
 import { Random, streamKey } from '../math/random.ts';
 import type { Assignment, ClientId, RoundStages } from '../stages/stages.ts';
 import { Attempt } from './attempt.ts';
@@ -16,6 +19,7 @@ export interface EngineState {
   counted: Map<ClientId, number>;
   /** Attempts are numbered from here on, so that no ticket from before a restart is valid after it. */
   attempts?: number;
+  rollbacks?: number;
 }
 
 export type AnswerStatus =
@@ -25,18 +29,25 @@ export type ClientTask = RoundPhase['task'] | 'done';
 
 /** Keeps a round that fails at once from being retried in a tight loop. */
 const RETRY_SECONDS = 1;
+const MAX_RETRY_SECONDS = 8;
 const MAX_DEADLINE_FACTOR = 8;
 
 /** Runs synchronous rounds as a state machine: events go in, and effects for its host come out. */
 export class RoundEngine {
   private readonly roster = new OnlineRoster();
   private readonly away = new Set<ClientId>();
+  /** Their updates were all that an attempt got, and were left out. The next attempt does without them. */
+  private readonly benched = new Set<ClientId>();
+  private readonly stalls: StallWatch;
   private readonly state: EngineState;
   private running = false;
   private attempt?: Attempt;
   private closing?: ClosedRound;
   private attempts: number;
   private misses = 0;
+  /** Why a client last declined the open attempt. */
+  private declined?: string;
+  private retrySeconds = RETRY_SECONDS;
   private deadlineFactor = 1;
   private timers = 0;
   private deadlineTimer?: number;
@@ -52,6 +63,7 @@ export class RoundEngine {
   ) {
     this.state = state ?? { round: 0, samplerState: pipeline.sampler.initialState(), counted: new Map() };
     this.attempts = this.state.attempts ?? 0;
+    this.stalls = new StallWatch(config.clientsPerRound);
   }
 
   get online(): number {
@@ -61,6 +73,18 @@ export class RoundEngine {
   /** Whether a round is open, or waits to be committed. */
   get busy(): boolean {
     return Boolean(this.attempt ?? this.closing);
+  }
+
+  /** What a new engine starts from after a rollback to `round`. */
+  stateAfterRollback(round: number, samplerState: unknown): EngineState {
+    const counted = new Map([...this.state.counted].filter(([, last]) => last <= round));
+    return {
+      round,
+      samplerState,
+      counted,
+      attempts: this.attempts,
+      rollbacks: (this.state.rollbacks ?? 0) + 1,
+    };
   }
 
   handle(event: EngineEvent): EngineEffect[] {
@@ -116,7 +140,7 @@ export class RoundEngine {
         this.running = false;
         break;
       case 'joined':
-        this.roster.add(event.client, event.examples);
+        this.roster.add(event.client, event.examples, event.claimed && boundsShares(this.config));
         this.away.delete(event.client);
         this.remind(event.client);
         break;
@@ -130,14 +154,17 @@ export class RoundEngine {
         this.takeAnswer(event);
         break;
       case 'declined':
-        if (this.attempt?.is(event.ticket)) this.attempt.phase.excuse(event.client);
+        if (this.attempt?.is(event.ticket)) this.takeDecline(this.attempt, event);
         break;
       case 'timer':
         if (event.timer === this.restTimer) this.restTimer = undefined;
         if (event.timer === this.deadlineTimer && this.attempt) this.endPhase(this.attempt, true);
         break;
       case 'committed':
-        this.commit();
+        this.commit(event.leftOut);
+        break;
+      case 'rejected':
+        this.reject(event.updates);
         break;
     }
   }
@@ -155,7 +182,7 @@ export class RoundEngine {
     const ticket = { round: state.round + 1, attempt: ++this.attempts };
     // Keyed by misses, not attempts, so that a pause or a restart repeats the same draw.
     const random = new Random(streamKey(config.seed, 'sampler', ticket.round, this.misses));
-    const from = { roster: this.roster, overCommit: config.overCommit, random };
+    const from = { roster: this.roster.forDraw(this.benched), overCommit: config.overCommit, random };
     const draw = this.pipeline.sampler.draw(state.samplerState, from);
     this.attempt = new Attempt({
       ticket,
@@ -163,7 +190,10 @@ export class RoundEngine {
       openers: this.openers,
       quorum: config.quorum,
       counted: state.counted,
+      rollbacks: state.rollbacks,
+      examplesOf: (client) => this.roster.examplesOf(client),
     });
+    this.declined = undefined;
     this.effects.push({ type: 'opened', ticket });
     for (const client of this.attempt.invitees.keys()) this.remind(client);
     this.deadlineTimer = this.setTimer(config.deadlineSeconds * this.deadlineFactor);
@@ -186,10 +216,22 @@ export class RoundEngine {
     this.cancel(attempt, [client]);
   }
 
+  private takeDecline(
+    { phase }: Attempt,
+    { client, reason }: Extract<EngineEvent, { type: 'declined' }>,
+  ): void {
+    if (reason && phase.wants(client)) {
+      this.declined = `client ${client}: ${reason}`;
+      if (reason.startsWith(DIVERGED)) this.stalls.note(client, reason);
+    }
+    phase.excuse(client);
+  }
+
   private endPhase(attempt: Attempt, atDeadline: boolean): void {
     const { name, answers, threshold, succeeded } = attempt.phase;
     if (!succeeded) {
-      this.miss(`${answers.size} of the ${threshold} ${name} needed`, attempt.ticket, atDeadline);
+      const cause = atDeadline ? 'by its deadline' : 'before the other clients left or gave up';
+      this.miss(`${answers.size} of the ${threshold} ${name} needed ${cause}`, atDeadline);
     } else if (attempt.isInLastPhase) {
       this.closing = { ...attempt.close(), online: this.online };
       this.dropAttempt();
@@ -210,17 +252,22 @@ export class RoundEngine {
     this.deadlineTimer = this.setTimer(this.config.deadlineSeconds * this.deadlineFactor);
   }
 
-  private miss(shortfall: string, { round }: Ticket, atDeadline: boolean): void {
-    const cause = atDeadline ? 'by its deadline' : 'before the other clients left or gave up';
-    this.effects.push({
-      type: 'missed',
-      reason: `Round ${round} got ${shortfall} ${cause}, and will be tried again`,
-    });
+  private miss(shortfall: string, atDeadline: boolean): void {
+    const { declined, state } = this;
+    const round = state.round + 1;
+    const stall = this.stalls.whyPause(round, this.online, state.counted.keys());
+    const reason = `Round ${round} got ${shortfall}, and will be tried again${declined ? `; ${declined}` : ''}`;
+    this.effects.push(stall ? { type: 'stalled', reason: stall } : { type: 'missed', reason });
+    if (stall) {
+      this.running = false;
+      this.stalls.clear();
+    }
     this.dropAttempt();
     this.misses++;
     // Without more time, clients that are all too slow would never finish a round.
     if (atDeadline) this.deadlineFactor = Math.min(MAX_DEADLINE_FACTOR, this.deadlineFactor * 2);
-    else this.restTimer = this.setTimer(RETRY_SECONDS);
+    else this.restTimer = this.setTimer(this.retrySeconds);
+    if (declined) this.retrySeconds = Math.min(MAX_RETRY_SECONDS, this.retrySeconds * 2);
   }
 
   private dropAttempt(): void {
@@ -230,15 +277,28 @@ export class RoundEngine {
     this.attempt = undefined;
   }
 
-  private commit(): void {
+  private commit(leftOut: ClientId[] = []): void {
     if (!this.closing) return;
     const { round, counted, samplerState } = this.closing;
-    for (const { client } of counted) this.state.counted.set(client, round);
+    for (const { client } of counted) if (!leftOut.includes(client)) this.state.counted.set(client, round);
     this.state.round = round;
     this.state.samplerState = samplerState;
     this.closing = undefined;
     this.misses = 0;
     this.deadlineFactor = 1;
+    this.retrySeconds = RETRY_SECONDS;
+    this.benched.clear();
+    this.stalls.clear();
+  }
+
+  private reject(updates: ScreenedUpdate[]): void {
+    if (!this.closing) return;
+    [this.closing, this.declined] = [undefined, undefined];
+    for (const { client, leftOut = '' } of updates) {
+      this.benched.add(client);
+      this.stalls.note(client, leftOut);
+    }
+    this.miss('no update that the guard accepts', false);
   }
 
   private cancel(attempt: Attempt, clients: ClientId[]): void {

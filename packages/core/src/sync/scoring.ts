@@ -1,6 +1,7 @@
 // Federated validation: where the coordinator has no test set, clients score a model on the examples that they held back.
 
 import type { RunConfig } from '../config/run-file.ts';
+import type { WatchedLoss } from '../guard/loss-watch.ts';
 import { type Evaluation, evaluationOf, isPossible, type Totals } from '../model/scores.ts';
 import type { ClientId } from '../stages/stages.ts';
 import { everyOneOf, Phase } from './phase.ts';
@@ -51,8 +52,26 @@ export class ScoringSchedule {
   }
 }
 
-/** Nothing if no client had examples to score on. */
-export function evaluationFrom({ phase }: Scoring): Evaluation | undefined {
-  const parts = phase.inClientOrder.flatMap(([, totals]) => totals ?? []);
-  return parts.length > 0 ? evaluationOf(parts) : undefined;
+export interface Scores {
+  evaluation: Evaluation;
+  watched: WatchedLoss;
+}
+
+export const scoresOnTestSet = (evaluation: Evaluation): Scores => ({
+  evaluation,
+  watched: { loss: evaluation.loss, isCorroborated: true },
+});
+
+/**
+ * Nothing if no client had examples to score on. The data of a client that is `leftOut` of training does not count.
+ * The guard watches the median loss, which no single client can raise.
+ */
+export function scoresFrom({ phase }: Scoring, leftOut: ReadonlySet<ClientId>): Scores | undefined {
+  const parts = phase.inClientOrder.flatMap(([client, totals]) =>
+    totals && !leftOut.has(client) ? totals : [],
+  );
+  if (parts.length === 0) return undefined;
+  const losses = parts.map(({ loss, examples }) => loss / examples).sort((a, b) => a - b);
+  const watched = { loss: losses[(losses.length - 1) >>> 1], isCorroborated: parts.length > 1 };
+  return { evaluation: evaluationOf(parts), watched };
 }

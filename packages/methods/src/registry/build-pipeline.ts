@@ -9,6 +9,7 @@ import {
   type StageKind,
   type StageSetting,
 } from '@tabflock/core';
+import { withEqualWeights } from '../stages/equal-weights.ts';
 import { stackRules } from '../stages/stack-rules.ts';
 import { refuseMissingStages } from './recipe-stages.ts';
 import { completeOptions, findStage, forEachKind } from './registry.ts';
@@ -34,6 +35,11 @@ export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
   // The casts hold because `findStage` returns only stages of the kind asked for.
   const pipeline = forEachKind((kind) => build(kind, recipe.stages[kind])) as Pipeline;
   if (pipeline.protocol) checkProtocol(pipeline.protocol, recipe.stages.protocol.name);
+  const { name, options } = recipe.stages.aggregator;
+  const traits = findStage('aggregator', name).traits?.(options);
+  // Under central noise the weights are left as they are, since equal ones would tell how many were drawn.
+  if (traits?.includes('own weights') && !traits.includes('central noise'))
+    pipeline.sampler = withEqualWeights(pipeline.sampler);
   for (const rule of recipe.furtherRules ?? []) {
     pipeline.localRule = stackRules(pipeline.localRule, build('localRule', rule) as LocalRule);
   }

@@ -1,12 +1,16 @@
 import {
   addScaled,
   allFinite,
+  boundsShares,
   type Chart,
   type ClientId,
   type Hub,
   type HubMessage,
   type HubTools,
+  MAX_SHARE_RATIO,
+  norm,
   Random,
+  sizeOfChange,
   startFrame,
   streamKey,
   WireError,
@@ -37,6 +41,7 @@ export class BufferHub implements Hub {
   private model: Float32Array;
   private version: number;
   private frame?: Uint8Array;
+  private modelNorm?: number;
   private isOpen = false;
   private readonly random: Random;
   private readonly idle = new Map<ClientId, HubMessage>();
@@ -70,7 +75,7 @@ export class BufferHub implements Hub {
       change: body.floats(this.model.length),
     };
     body.end();
-    if (arrival) this.arrivals.push(arrival);
+    if (arrival && this.passesGuard(arrival)) this.arrivals.push(arrival);
     this.dispatched.delete(client);
     this.working.delete(client);
     this.idle.set(client, message);
@@ -80,6 +85,31 @@ export class BufferHub implements Hub {
   forget(client: ClientId): void {
     for (const place of [this.idle, this.dispatched, this.working]) place.delete(client);
     this.advance();
+  }
+
+  private passesGuard({ client, loss, change }: BufferedUpdate): boolean {
+    const {
+      model,
+      options: { trainable },
+    } = this;
+    const size = sizeOfChange(
+      change.subarray(0, trainable),
+      change.subarray(trainable),
+      model.subarray(trainable),
+    );
+    this.modelNorm ??= norm(model.subarray(0, trainable));
+    return this.tools.screen([{ client, loss, size }], { modelNorm: this.modelNorm }).length === 0;
+  }
+
+  /** A fast client may fill the buffer, but on an open link its updates then share the weight of a few. */
+  private weightsOf(arrivals: BufferedUpdate[]): number[] {
+    const counts = new Map<ClientId, number>();
+    for (const { client } of arrivals) counts.set(client, (counts.get(client) ?? 0) + 1);
+    const most = boundsShares(this.tools.config) ? MAX_SHARE_RATIO : arrivals.length;
+    return arrivals.map(
+      ({ client, version }) =>
+        Math.min(1, most / (counts.get(client) ?? 1)) / Math.sqrt(1 + this.version - version),
+    );
   }
 
   private advance(): void {
@@ -109,7 +139,7 @@ export class BufferHub implements Hub {
 
   private apply(arrivals: BufferedUpdate[]): void {
     const { buffer, serverRate, trainable } = this.options;
-    const weights = arrivals.map(({ version }) => 1 / Math.sqrt(1 + this.version - version));
+    const weights = this.weightsOf(arrivals);
     const model = this.model.slice();
     for (const [i, { change }] of arrivals.entries()) {
       addScaled(model, change.subarray(0, trainable), (serverRate * weights[i]) / buffer);
@@ -118,7 +148,7 @@ export class BufferHub implements Hub {
     if (!allFinite(model))
       throw new Error(`the model overflowed in round ${this.version + 1}; try a lower serverRate`);
     const pictures = [weightsChart(arrivals, weights, this.version)];
-    [this.model, this.frame, this.isOpen] = [model, undefined, false];
+    [this.model, this.frame, this.modelNorm, this.isOpen] = [model, undefined, undefined, false];
     this.version++;
     const trainLoss = total(arrivals.map(({ loss }) => loss)) / buffer;
     this.tools.close({

@@ -4,7 +4,7 @@
 // is 1 the extractor's weights. An example is identified by its index.
 // Answer: the round, a byte that asks for the extractor, and the coordinator's logits, except in the first answer.
 
-import { type ByteReader, type ByteWriter, WireError } from '@tabflock/core';
+import { type ByteReader, type ByteWriter, norm, WireError } from '@tabflock/core';
 
 export interface Lesson {
   loss: number;
@@ -19,6 +19,13 @@ export interface Sizes {
   classes: number;
   extractor: number;
   mostExamples: number;
+}
+
+/** The highest root mean square of its parts. */
+export function sizeOfLesson({ features, logits, extractor }: Lesson): number {
+  return Math.max(
+    ...[features, logits, extractor ?? logits].map((part) => norm(part) / Math.sqrt(part.length)),
+  );
 }
 
 export function writeLesson(out: ByteWriter, { loss, features, logits, labels, extractor }: Lesson): void {

@@ -16,7 +16,7 @@ import {
 import { rounded } from '../../stages/rounded.ts';
 import { type HubWait, watchForStragglers } from '../../stages/watchdog.ts';
 import { total } from '../../stages/weighting.ts';
-import { type Lesson, readLesson, type Sizes } from './lesson.ts';
+import { type Lesson, readLesson, type Sizes, sizeOfLesson } from './lesson.ts';
 
 export interface Teaching {
   temperature: number;
@@ -24,6 +24,9 @@ export interface Teaching {
   serverEpochs: number;
   asynchronous: boolean;
 }
+
+/** What the guard takes for the model's norm. Honest features and logits stay well below it. */
+const ORDINARY_SIZE = 20;
 
 interface Seat {
   /** Its newest, which is held in memory only. */
@@ -124,7 +127,20 @@ export class TeachingHub implements Hub {
       await this.teach();
   }
 
+  /** A client whose lesson is left out gets no logits to learn from, so it begins another visit. */
+  private dismissOutliers(): void {
+    const updates = [...this.seats].flatMap(([client, { lesson }]) =>
+      lesson ? { client, loss: lesson.loss, size: sizeOfLesson(lesson) } : [],
+    );
+    for (const client of this.tools.screen(updates, { modelNorm: ORDINARY_SIZE })) {
+      this.seats.delete(client);
+      this.tools.dismiss(client);
+    }
+  }
+
   private async teach(): Promise<void> {
+    this.dismissOutliers();
+    if (this.wait.answered.length === 0) return;
     const { config } = this.tools;
     const { temperature, serverStrength: strength, serverEpochs, asynchronous } = this.options;
     const server = (await this.tools.trainer()).part('server');

@@ -6,6 +6,7 @@ import { median, norm } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { medianStatistics, unpack } from './blocks.ts';
+import { clipToSmallest, MIN_CLIENTS, whyNoDefence } from './too-few.ts';
 import { verdictChart } from './verdict-chart.ts';
 
 export const clippedMean = defineStage({
@@ -19,8 +20,12 @@ export const clippedMean = defineStage({
       .describe("The L2 norm to which each update is clipped. By default, the round's median."),
   }),
   traits: () => ['own weights'],
+  conflict: ({ clipNorm }, { clientsPerRound }) =>
+    clipNorm ? undefined : whyNoDefence(clientsPerRound, MIN_CLIENTS),
   create: ({ clipNorm }, { layout }) => ({
     combine(contributions) {
+      if (!clipNorm && contributions.length < MIN_CLIENTS)
+        return clipToSmallest(contributions, layout.trainable);
       const sum = new Float32Array(layout.trainable);
       const norms = contributions.map((contribution) => norm(unpack(contribution, sum)));
       const bound = clipNorm ?? median(norms);

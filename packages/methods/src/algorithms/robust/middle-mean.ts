@@ -10,6 +10,7 @@ import type { Aggregator, Layout } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage, type Setting } from '../../registry/definition.ts';
 import { blocksOf, medianStatistics } from './blocks.ts';
+import { clipToSmallest, countOfShare, MIN_CLIENTS, whyNoDefence } from './too-few.ts';
 
 /** Above this, the built-in sort is the faster. */
 const MAX_INSERTION_SORT = 32;
@@ -29,7 +30,9 @@ function middleMean(layout: Layout, share: number): Aggregator {
   return {
     combine(contributions) {
       const { length } = contributions;
-      const dropped = Math.min((length - 1) >>> 1, Math.floor(share * length + 1e-9));
+      if (length < MIN_CLIENTS) return clipToSmallest(contributions, layout.trainable);
+      // At least one, also in a round that has fewer clients than planned.
+      const dropped = Math.min((length - 1) >>> 1, Math.max(1, countOfShare(share, length)));
       const update = new Float32Array(layout.trainable);
       const column = new Float32Array(length);
       for (const { start, rows } of blocksOf(contributions, layout.trainable)) {
@@ -56,7 +59,7 @@ export const medianAggregator = defineStage({
   name: 'median',
   options: z.strictObject({}),
   traits: () => ['own weights'],
-  conflict: (_, setting) => whyNot(setting),
+  conflict: (_, setting) => whyNot(setting) ?? whyNoDefence(setting.clientsPerRound, MIN_CLIENTS),
   create: (_, { layout }) => middleMean(layout, 0.5),
 });
 
@@ -72,6 +75,7 @@ export const trimmedMean = defineStage({
       .describe('The share of the values trimmed from each end, for each weight.'),
   }),
   traits: () => ['own weights'],
-  conflict: (_, setting) => whyNot(setting),
+  conflict: ({ trim }, setting) =>
+    whyNot(setting) ?? whyNoDefence(setting.clientsPerRound, MIN_CLIENTS, { option: 'trim', value: trim }),
   create: ({ trim }, { layout }) => middleMean(layout, trim),
 });

@@ -2,13 +2,18 @@
 //
 // Multi-Krum. With f of n clients assumed Byzantine, a client's score is the sum of the squared distances to
 // its n − f − 2 nearest others. The n − f lowest scores are averaged.
+//
+// That needs n > 2f + 2. A round of three or four leaves out the update that is furthest from its nearest other.
 
 import type { Contribution } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
 import { total } from '../../stages/weighting.ts';
 import { blocksOf, medianStatistics } from './blocks.ts';
+import { clipToSmallest, countOfShare, MIN_CLIENTS, whyNoDefence } from './too-few.ts';
 import { verdictChart } from './verdict-chart.ts';
+
+const MIN_KRUM_CLIENTS = 5;
 
 function squaredDistance(a: Float32Array, b: Float32Array): number {
   let sum = 0;
@@ -41,14 +46,17 @@ export const multiKrum = defineStage({
       .describe("The share of a round's updates that are assumed to be Byzantine, and left out."),
   }),
   traits: () => ['own weights'],
+  conflict: ({ badShare }, { clientsPerRound }) =>
+    whyNoDefence(clientsPerRound, MIN_KRUM_CLIENTS, { option: 'badShare', value: badShare }),
   create: ({ badShare }, { layout }) => ({
     combine(contributions) {
       const { length } = contributions;
-      // The method needs n > 2f + 2.
-      const bad = Math.max(0, Math.min(Math.floor(badShare * length + 1e-9), (length - 3) >> 1));
+      if (length < MIN_CLIENTS) return clipToSmallest(contributions, layout.trainable);
+      const bad = Math.max(1, Math.min(countOfShare(badShare, length), (length - 3) >> 1));
+      const neighbours = Math.max(1, length - bad - 2);
       // The first of each sorted row is the client itself.
       const scores = distancesBetween(contributions, layout.trainable).map((row) =>
-        total(row.sort((a, b) => a - b).slice(1, length - bad - 1)),
+        total(row.sort((a, b) => a - b).slice(1, 1 + neighbours)),
       );
       const ranked = [...scores.keys()].sort((a, b) => scores[a] - scores[b]);
       const rejected = new Set(ranked.slice(length - bad));

@@ -27,7 +27,6 @@ const DELTAS = [
 test.each([
   ['median', [2, 3]],
   [{ name: 'trimmed-mean', trim: 0.2 }, [2, 3]],
-  [{ name: 'trimmed-mean', trim: 0.1 }, [-15.6, 26]],
   [{ name: 'multi-krum', badShare: 0.2 }, [3, 2.5]],
   [{ name: 'clipped-mean', clipNorm: 10 }, [1.2, 3.6]],
 ])('%j gives the step worked out on paper', (method, step) => {

@@ -4,13 +4,14 @@ import {
   type HubMessage,
   type HubTools,
   MAX_OPEN_MESSAGES,
+  norm,
   startFrame,
   WireError,
 } from '@tabflock/core';
 import { type HubWait, watchForStragglers } from '../watchdog.ts';
 import { total } from '../weighting.ts';
 import { driftOf, meanOf, topologyChart } from './drift.ts';
-import { blend, countIn, NONE, type Scheme, type Slice } from './scheme.ts';
+import { blend, countIn, distanceOf, NONE, type Scheme, type Slice } from './scheme.ts';
 
 export interface AveragingState<Outer> {
   /** Exchanges in a round, which the clients at the very start decide. */
@@ -27,6 +28,8 @@ interface Seat {
 
 interface Share {
   values: Float32Array;
+  loss: number;
+  leftOut?: boolean;
   /** Until it is answered. */
   message?: HubMessage;
 }
@@ -40,6 +43,9 @@ export class AveragingHub<Outer> implements Hub {
   /** Those who wait for a seat, with the exchange that their replica has reached. */
   private readonly queue = new Map<ClientId, { message: HubMessage; reached: number }>();
   private readonly exchanges = new Map<number, { slice: Slice; shares: Map<Seat, Share> }>();
+  /** Those that have been seated since this hub began. */
+  private readonly known = new Set<ClientId>();
+  private modelNorm = 0;
   private perRound: number;
   private outer: Outer | null;
   /** Every exchange up to `done` is over. None after `limit`, the open round's last, is answered. */
@@ -75,6 +81,7 @@ export class AveragingHub<Outer> implements Hub {
     const examples = total([...this.queue.keys()].map(examplesOf)) / (this.queue.size || 1);
     this.perRound ||=
       Math.ceil((steps ?? epochs * Math.ceil(examples / batchSize)) / this.scheme.stepsPerExchange) || 1;
+    this.modelNorm = norm(this.model);
     this.limit = round === config.rounds ? this.closing : round * this.perRound;
     this.advance();
   }
@@ -93,15 +100,15 @@ export class AveragingHub<Outer> implements Hub {
       const exchange = this.exchanges.get(number) ?? { slice: this.sliceOf(number), shares: new Map() };
       if (number <= this.done || exchange.shares.has(seat))
         throw new WireError(`exchange ${number} has this client's values already`);
-      const loss = body.float();
+      const loss = Math.max(0, body.float());
       const values = body.floats(
         total([exchange.slice.steps, exchange.slice.weights].map((part) => countIn(part, this.model.length))),
       );
       body.end();
       seat.reached = Math.max(seat.reached, number);
       this.exchanges.set(number, exchange);
-      exchange.shares.set(seat, { values, message });
-      this.losses.push(Math.max(0, loss));
+      exchange.shares.set(seat, { values, loss, message });
+      this.losses.push(loss);
     }
     this.advance();
   }
@@ -162,8 +169,10 @@ export class AveragingHub<Outer> implements Hub {
         .varint(from)
         .varint(this.perRound)
         .varint(this.closing - 1);
-      const needsNoModel =
-        reached > 0 ? Math.abs(from - reached) <= this.perRound + MAX_OPEN_MESSAGES : from === 1;
+      const mayBeUndone = this.tools.wasRolledBack && !this.known.has(client);
+      const isRecent = Math.abs(from - reached) <= this.perRound + MAX_OPEN_MESSAGES;
+      const needsNoModel = reached > 0 ? isRecent && !mayBeUndone : from === 1;
+      this.known.add(client);
       message.answer((needsNoModel ? out.byte(0) : out.byte(1).floats(this.model)).finish());
     }
   }
@@ -175,16 +184,28 @@ export class AveragingHub<Outer> implements Hub {
     for (const set of sets) {
       const shares = set.flatMap((seat) => exchange?.shares.get(seat) ?? []);
       if (!exchange || shares.length < set.length || !shares.some(({ message }) => message)) continue;
-      const mean = meanOf(shares.map(({ values }) => values));
-      if (!isLost && sets.length === 1) this.track(number, exchange.slice, mean);
+      const kept = this.screen(set, shares, exchange.slice);
+      const mean = isLost || kept.length === 0 ? undefined : meanOf(kept.map(({ values }) => values));
+      if (mean && sets.length === 1) this.track(number, exchange.slice, mean);
       // The closing mean is for the coordinator alone.
-      const bytes =
-        isLost || number === this.closing ? LOST : startFrame('letter').byte(1).floats(mean).finish();
+      const bytes = mean && number < this.closing ? startFrame('letter').byte(1).floats(mean).finish() : LOST;
       for (const share of shares) {
         share.message?.answer(bytes);
         share.message = undefined;
       }
     }
+  }
+
+  /** The shares that go into the mean. One that is left out is answered all the same, which pulls its replica back. */
+  private screen(set: Seat[], shares: Share[], slice: Slice): Share[] {
+    const updates = shares.map(({ values, loss }, i) => ({
+      client: set[i].client,
+      loss,
+      size: distanceOf(values, slice, this.model),
+    }));
+    const leftOut = this.tools.screen(updates, { modelNorm: this.modelNorm, byPeersOnly: true });
+    for (const [i, share] of shares.entries()) share.leftOut = leftOut.includes(set[i].client);
+    return shares.filter((share) => !share.leftOut);
   }
 
   private track(number: number, { steps, weights }: Slice, mean: Float32Array): void {
@@ -201,10 +222,13 @@ export class AveragingHub<Outer> implements Hub {
     this.exchanges.delete(number);
     const split = countIn(slice?.steps ?? NONE, this.model.length);
     const sets = this.setsOf(number);
-    const sample = sets.flat().map((seat) => ({
-      client: seat.client,
-      values: shares.get(seat)?.values.subarray(split) ?? new Float32Array(0),
-    }));
+    const sample = sets
+      .flat()
+      .filter((seat) => !shares.get(seat)?.leftOut)
+      .map((seat) => ({
+        client: seat.client,
+        values: shares.get(seat)?.values.subarray(split) ?? new Float32Array(0),
+      }));
     for (const { client } of sample) this.heard.add(client);
     if (sample[0]?.values.length > 0) this.sample = sample;
     if (number < this.limit) return;

@@ -53,3 +53,15 @@ export function blend(
   else if (kept === 0 && factor === 1) into.set(values);
   else for (let i = 0; i < into.length; i++) into[i] = kept * into[i] + factor * values[i];
 }
+
+/** The L2 norm of a slice's steps, and of how far its weights are from `model`. */
+export function distanceOf(values: Float32Array, { steps, weights }: Slice, model: Float32Array): number {
+  const split = countIn(steps, model.length);
+  let sum = 0;
+  for (let i = 0; i < split; i++) sum += values[i] * values[i];
+  for (let i = split; i < values.length; i++) {
+    const gap = values[i] - model[weights === 'all' ? i - split : weights[i - split]];
+    sum += gap * gap;
+  }
+  return Math.sqrt(sum);
+}
