@@ -89,7 +89,7 @@ export class AsyncSimulation extends Simulation {
     if (!closed) return this.stalled !== undefined;
     this.closed = undefined;
     this.noteUpdates(closed.round, closed.updates);
-    if (await this.undoIfDue()) return true;
+    if (!(await this.mayCommit())) return true;
     this.latest = closed;
     this.record(turnoutOf(closed), closed, closed.weights, () => this.dispatch({ type: 'committed' }));
     return true;

@@ -81,7 +81,7 @@ export class RoundSimulation extends Simulation {
     }
     const result = model.aggregate(round);
     [this.misses, this.clients.problem] = [0, undefined];
-    if (await this.undoIfDue()) return true;
+    if (!(await this.mayCommit())) return true;
     this.samplerState = round.samplerState;
     const goOn = (): void => this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
     this.record(round, result, model.checkpoint.weights, goOn);

@@ -3,7 +3,6 @@ import {
   type ClientId,
   controlBytes,
   type EngineEvent,
-  guessingLossOf,
   InputError,
   isEvaluated,
   type Layout,
@@ -79,7 +78,7 @@ export abstract class Simulation {
     const { clock, online, bytes: traffic } = this;
     const schedule = new ScoringSchedule(config, briefing.model.classes.length, downloadsEachModel);
     this.weights = setup.firstWeights;
-    this.guard = new VirtualGuard(config, setup.privacy, guessingLossOf(briefing.model));
+    this.guard = new VirtualGuard(config, setup.privacy, briefing.model);
     this.scoring =
       heldBack &&
       new VirtualScoring({
@@ -139,8 +138,13 @@ export abstract class Simulation {
     }
   }
 
+  /** False if the round that has just closed is of no more use. */
+  protected async mayCommit(): Promise<boolean> {
+    return !(await this.undoIfDue()) && !this.stopped;
+  }
+
   /** Waits for the last evaluation, as a live run does before it commits. True if rounds were undone. */
-  protected async undoIfDue(): Promise<boolean> {
+  private async undoIfDue(): Promise<boolean> {
     if (!this.guard.watchesLoss) return false;
     this.scoring?.close();
     await this.evaluating;

@@ -1,5 +1,7 @@
 import {
   type ClientId,
+  type DataSchema,
+  guessingLossOf,
   InputError,
   LossWatch,
   type Privacy,
@@ -25,16 +27,15 @@ export class VirtualGuard {
   private readonly sizeLimits = new Map<ClientId, number>();
   private readonly restorers = new Map<number, Restorer>();
   private readonly policy = new UndoPolicy();
+  private readonly guessingLoss: number;
   private watch?: LossWatch;
 
-  constructor(
-    config: RunConfig,
-    privacy: Privacy | undefined,
-    private readonly guessingLoss: number,
-  ) {
+  constructor(config: RunConfig, privacy: Privacy | undefined, model: DataSchema) {
+    const isRegression = model.classes.length === 0;
+    this.guessingLoss = guessingLossOf(model);
     if (screensUpdates(config, privacy))
-      this.screenSetup = { enforced: true, guessingLoss, sizeLimits: this.sizeLimits };
-    if (watchesLoss(config, privacy)) this.watch = new LossWatch(guessingLoss);
+      this.screenSetup = { enforced: true, isRegression, sizeLimits: this.sizeLimits };
+    if (watchesLoss(config, privacy)) this.watch = new LossWatch(this.guessingLoss);
   }
 
   get watchesLoss(): boolean {

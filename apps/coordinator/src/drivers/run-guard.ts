@@ -28,7 +28,7 @@ export function screenSetupOf({ config, privacy, clients, definition }: RunConte
   for (const { stored } of clients.all) if (stored.sizeLimit) sizeLimits.set(stored.client, stored.sizeLimit);
   return {
     enforced: screensUpdates(config, privacy),
-    guessingLoss: guessingLossOf(definition.model),
+    isRegression: definition.model.classes.length === 0,
     sizeLimits,
   };
 }

@@ -6,8 +6,9 @@ import { type ScreenedUpdate, shortNumber } from './update-screen.ts';
 
 const RECENT_SCORES = 9;
 const MAX_SUSPECTS = 100;
-/** An explosion is both this many times the usual loss, and this many times the loss of guessing. */
-const EXPLOSION = { overUsual: 10, overGuessing: 3 };
+const EXPLOSION_RATIO = 10;
+/** For a loss that has been steady, and so is expected to stay so. */
+const STEADY_OVER_GUESSING = 3;
 /** A model is worth going back to if its loss is within this factor of the usual one. */
 const SOUND_RATIO = 2;
 
@@ -48,10 +49,9 @@ export class LossWatch {
   /** Takes the score of a round's model. */
   see(round: number, { loss, isCorroborated }: WatchedLoss): Undo | undefined {
     const usual = this.usualLoss;
-    const limit = Math.max(EXPLOSION.overUsual * usual, EXPLOSION.overGuessing * this.guessingLoss);
     const after = Number.isFinite(loss) ? shortNumber(loss) : 'infinity';
     const undo =
-      !(loss <= limit) &&
+      !(loss <= this.limit) &&
       this.undo(round, `the loss rose from about ${shortNumber(usual)} to ${after} in round ${round}`);
     // A first score may be high because of the data, and a lone client may lie.
     if (undo && (undo.suspect || (isCorroborated && this.losses.length > 0))) return undo;
@@ -67,6 +67,16 @@ export class LossWatch {
 
   private get usualLoss(): number {
     return this.losses.length > 0 ? median(this.losses) : this.guessingLoss;
+  }
+
+  /** On skewed data an honest loss swings widely, so the limit is lower only where it has not. */
+  private get limit(): number {
+    const { usualLoss, guessingLoss, losses } = this;
+    const ifSteady = Math.max(
+      EXPLOSION_RATIO * Math.max(usualLoss, ...losses),
+      STEADY_OVER_GUESSING * guessingLoss,
+    );
+    return Math.min(ifSteady, EXPLOSION_RATIO * Math.max(usualLoss, guessingLoss));
   }
 
   /** A later round's updates may have been noted already. They come from the bad model, and did not cause it. */

@@ -2,7 +2,8 @@
 //
 // Honest sizes differ a hundredfold when most clients have converged and one has not. So an update is left out
 // only if it is also large beside the model, and the fewer others there are to go by, the larger it must be.
-// A smaller excess is enough if the client's own loss is wild, as it is when its data is in other units.
+// In regression, a smaller excess is enough if the client's own loss is wild, as it is when its targets are in
+// other units. A high cross-entropy says nothing, since an honest client with rare labels has one too.
 
 import { norm } from '../math/vectors.ts';
 import type { ClientId } from '../stages/stages.ts';
@@ -13,7 +14,7 @@ const ALWAYS_PASSES = [10, 2, 0.5];
 /** In norms of the model: the size up to which more examples can explain a larger update. */
 const EXPLAINED_BY_EXAMPLES = 3;
 const STANDS_OUT_RATIO = 3;
-/** A loss is wild if it is this many times both the others' and that of guessing. */
+/** A squared error is wild if it is this many times both the others' and the variance of the targets, which is 1. */
 const WILD_LOSS_RATIO = 10;
 const RECENT_CLIENTS = 20;
 
@@ -36,7 +37,7 @@ export type SizedUpdate = MeasuredUpdate & { examples: number };
 export interface ScreenSetup {
   /** If false, sizes are measured and nothing is left out. */
   enforced: boolean;
-  guessingLoss: number;
+  isRegression: boolean;
   /** For the clients whose update has cost a round. */
   sizeLimits: ReadonlyMap<ClientId, number>;
 }
@@ -76,15 +77,9 @@ function sizeFault(
   return update.size > limit && against('size', update.size, typical.size, where);
 }
 
-function lossFault(
-  { size, loss }: SizedUpdate,
-  { typical, where }: Comparison,
-  guessing: number,
-): string | false {
+function lossFault({ size, loss }: SizedUpdate, { typical, where }: Comparison): string | false {
   if (!typical || size <= STANDS_OUT_RATIO * typical.size) return false;
-  return (
-    loss > WILD_LOSS_RATIO * Math.max(guessing, typical.loss) && against('loss', loss, typical.loss, where)
-  );
+  return loss > WILD_LOSS_RATIO * Math.max(1, typical.loss) && against('loss', loss, typical.loss, where);
 }
 
 export class UpdateScreen {
@@ -116,7 +111,7 @@ export class UpdateScreen {
     const cause = [
       isAbsurd && against('size', size, modelNorm, 'for the whole model'),
       ...beside.map((comparison) => sizeFault(update, comparison, modelNorm)),
-      ...beside.map((comparison) => lossFault(update, comparison, this.setup.guessingLoss)),
+      ...beside.map((comparison) => this.setup.isRegression && lossFault(update, comparison)),
       size > limit && against('size', size, limit, 'as its limit since it cost a round'),
     ].find(Boolean);
     if (cause)
