@@ -77,6 +77,12 @@ export class VirtualClients {
     for (const book of await Promise.all(underWay)) book();
   }
 
+  private follow(work: Promise<() => void>): void {
+    // Nobody waits for it if the simulation stops first.
+    work.catch(() => {});
+    this.underWay.push(work);
+  }
+
   private count(up: number, down: number): void {
     this.around.bytes.bytesUp += up;
     this.around.bytes.bytesDown += down;
@@ -118,7 +124,7 @@ export class VirtualClients {
       // The failure itself surfaces in `catchUp`.
       () => undefined,
     );
-    this.underWay.push(
+    this.follow(
       working.then(
         ({ answer }) =>
           () =>
@@ -141,8 +147,7 @@ export class VirtualClients {
     }
     const heard = Math.max(job.trainedAt, this.around.clock.now + job.link.latency);
     const working = job.worker?.then((worker) => worker?.conclude(job.id, message) ?? {});
-    if (working)
-      this.underWay.push(working.then((answer) => () => this.book(client, job, answer, heard, heard)));
+    if (working) this.follow(working.then((answer) => () => this.book(client, job, answer, heard, heard)));
   }
 
   private book(client: ClientId, job: Job, answer: Answer, storedAt: number, sentAt: number): void {
