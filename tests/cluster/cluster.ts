@@ -37,7 +37,7 @@ export const storedRun = async (url, id) =>
   (
     await query(
       url,
-      `select url, epoch, round from runs join owners o on o.run_id = id join checkpoints c on c.run_id = id where id = '${id}'`,
+      `select url, epoch, round from runs join owners o on o.run_id = id join checkpoints c on c.run_id = id where id = '${id}' order by round desc limit 1`,
     )
   )[0];
 

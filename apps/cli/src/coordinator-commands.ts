@@ -46,6 +46,12 @@ export function addServe(program: Command): void {
       wholeNumber(0, 3600),
       5,
     )
+    .option(
+      '--max-checkpoint-mb <n>',
+      "what one run's checkpoints may take on disk; the latest is always kept",
+      wholeNumber(0, 1_000_000),
+      1000,
+    )
     .option('--drain-seconds <n>', 'how long open rounds may continue after SIGTERM', wholeNumber(0, 3600), 8)
     .addOption(
       new Option('--log-format <format>', 'default: text on a terminal, else json').choices(['text', 'json']),

@@ -14,4 +14,6 @@ export interface Settings {
   heartbeatSeconds: number;
   /** How long a round waits for a client whose connection broke. */
   graceSeconds: number;
+  /** What one run's checkpoints may take in the store. */
+  maxCheckpointMb: number;
 }

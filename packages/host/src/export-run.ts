@@ -28,10 +28,20 @@ const FORMULA = /^[=+\-@\t\r]/;
 export const toCsv = (rows: unknown[][]): string =>
   `${Papa.unparse(rows, { newline: '\n', escapeFormulae: FORMULA })}\n`;
 
+export const METRICS_FILE = 'metrics.csv';
+
+const cellsOf = (round: RoundRecord): unknown[] => ROUND_COLUMNS.map((key) => round[key]);
+
+/** One run's metrics, for a history that is too long to hold. */
+export async function* csvOfPages(pages: AsyncIterable<RoundRecord[]>): AsyncGenerator<Uint8Array> {
+  yield Buffer.from(toCsv([[...ROUND_COLUMNS]]));
+  for await (const page of pages) yield Buffer.from(toCsv(page.map(cellsOf)));
+}
+
 /** A run's `labels` come first in each of its rows. */
 export function roundsCsv(runs: { labels?: Record<string, unknown>; rounds: RoundRecord[] }[]): string {
   const rows = runs.flatMap(({ labels = {}, rounds }) =>
-    rounds.map((round) => [...Object.values(labels), ...ROUND_COLUMNS.map((key) => round[key])]),
+    rounds.map((round) => [...Object.values(labels), ...cellsOf(round)]),
   );
   return toCsv([[...Object.keys(runs[0].labels ?? {}), ...ROUND_COLUMNS], ...rows]);
 }
@@ -44,7 +54,7 @@ export function exportRun(
 ): FileSet {
   return {
     ...exportModel(run, model),
-    'metrics.csv': Buffer.from(roundsCsv([{ rounds: rounds.slice(0, model.version) }])),
+    [METRICS_FILE]: Buffer.from(roundsCsv([{ rounds: rounds.slice(0, model.version) }])),
   };
 }
 

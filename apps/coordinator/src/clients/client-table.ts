@@ -157,12 +157,30 @@ export class ClientTable {
     });
   }
 
-  private async flush(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
+  /** Forgets what clients did after `round`, for a rollback. It stays forgotten only if `write` succeeds. */
+  rewind<Result>(round: number, write: (clients: StoredClient[]) => Promise<Result>): Promise<Result> {
+    const upTo = (value: number | null): number | null => (value !== null && value > round ? null : value);
+    return this.inTurn(async () => {
+      const before = this.all.flatMap((entry) => {
+        const { counted, held } = entry.stored;
+        if (upTo(counted) === counted && upTo(held) === held) return [];
+        this.update(entry, { counted: upTo(counted), held: upTo(held) });
+        return { entry, counted, held };
+      });
+      return this.flush(write).catch((error: unknown) => {
+        for (const { entry, ...earlier } of before) this.update(entry, earlier);
+        throw error;
+      });
+    });
+  }
+
+  private async flush<Result>(write: (clients: StoredClient[]) => Promise<Result>): Promise<Result> {
     const clients = [...this.changed];
     this.changed.clear();
     try {
-      await write(clients.map(({ stored }) => ({ ...stored })));
+      const result = await write(clients.map(({ stored }) => ({ ...stored })));
       for (const entry of clients) entry.known = true;
+      return result;
     } catch (error) {
       for (const entry of clients) this.changed.add(entry);
       throw error;

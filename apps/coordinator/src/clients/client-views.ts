@@ -20,26 +20,27 @@ function stalenessOf({ round }: History, held: number | null): number | null {
   return held === null ? null : round - held;
 }
 
-export function clientsOf(run: ViewedClients): ClientView[] {
-  return run.clients.all.map((entry) => {
-    const { client, backend, examples, held, uploads, bytesUp, bytesDown } = entry.stored;
-    const [state, staleness] = [stateOf(run, entry), stalenessOf(run.history, held)];
-    return {
-      client,
-      backend,
-      state,
-      examples,
-      staleness,
-      uploads,
-      bytesUp,
-      bytesDown,
-      loss: entry.stored.loss ?? null,
-      updateSize: entry.stored.updateSize ?? null,
-      refusals: entry.stored.refusals ?? 0,
-      problem: entry.stored.failure ?? entry.problem,
-    };
-  });
+export function clientViewOf(run: ViewedClients, entry: ClientEntry): ClientView {
+  const { client, backend, examples, held, uploads, bytesUp, bytesDown } = entry.stored;
+  const [state, staleness] = [stateOf(run, entry), stalenessOf(run.history, held)];
+  return {
+    client,
+    backend,
+    state,
+    examples,
+    staleness,
+    uploads,
+    bytesUp,
+    bytesDown,
+    loss: entry.stored.loss ?? null,
+    updateSize: entry.stored.updateSize ?? null,
+    refusals: entry.stored.refusals ?? 0,
+    problem: entry.stored.failure ?? entry.problem,
+  };
 }
+
+export const clientsOf = (run: ViewedClients): ClientView[] =>
+  run.clients.all.map((entry) => clientViewOf(run, entry));
 
 /** Clients without a value go last, whichever way the column is sorted. */
 export function windowOf(

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { RunConfig } from '@tabflock/core';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -6,8 +7,15 @@ import type { StoredInvite } from '../store/store.ts';
 import type { ClientEntry, ClientTable } from './client-table.ts';
 
 export const REVOKED = 'the invitation to this run has been revoked';
+export const REMOVED = 'the organiser has removed this client from the run';
 
 export const newCode = (): string => randomBytes(16).toString('base64url');
+
+/** Those of a new run. */
+export const firstInvites = ({ access }: RunConfig): StoredInvite[] =>
+  access === 'invite'
+    ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
+    : [];
 
 /** Who may take part in a run with `access: invite`. An open run admits anybody. */
 export class Invitations {
@@ -50,6 +58,7 @@ export class Invitations {
   }
 
   mustAdmit(entry: ClientEntry): void {
+    if (entry.stored.removed) throw new HttpError(403, REMOVED);
     if (!this.admits(entry)) throw new HttpError(403, REVOKED);
   }
 

@@ -77,7 +77,11 @@ export class Cluster implements Peers {
     this.relayed = new RelayedSockets(post);
     this.httpProxy = new HttpProxy(this.peerKey);
     this.ownership = new Ownership(databaseUrl, this.self, registry, () =>
-      this.cut(({ run, owner }) => run !== undefined && this.ownership.owners.get(run)?.node !== owner),
+      this.cut(({ run, owner }) => {
+        // A deleted run has not moved: its owner still has to answer, and to tell its clients.
+        const { owners } = this.ownership;
+        return run !== undefined && owners.has(run) && owners.get(run)?.node !== owner;
+      }),
     );
     this.bus = new NodeBus<RelayMessage>(io, this.self, {
       onMessage: (from, message) =>
@@ -117,8 +121,10 @@ export class Cluster implements Peers {
     }
     const { id } = request.params as { id?: string };
     if (id === undefined || !request.routeOptions.url?.startsWith('/api/') || this.registry.has(id)) return;
-    if (this.isPeer(request)) throw moving();
+    // The other node may not know yet that the run has been deleted.
+    if (this.isPeer(request)) await this.ownership.look();
     const owner = await this.ownerOf(id);
+    if (owner && this.isPeer(request)) throw moving();
     if (owner) await this.httpProxy.forward(request, reply, owner, id);
   }
 
@@ -168,8 +174,8 @@ export class Cluster implements Peers {
   private async ownerOf(id: string): Promise<Node | undefined> {
     const { ownership } = this;
     if (!this.self.url) throw moving();
-    // Another node may have claimed the run since the last look.
-    if (!ownership.owners.get(id)) await ownership.look();
+    // The run may have been claimed or deleted since the last look.
+    if ((ownership.owners.get(id) ?? this.self).node === this.self.node) await ownership.look();
     if (ownership.problem) throw new HttpError(503, ownership.problem);
     const owner = ownership.owners.get(id);
     if (ownership.owners.has(id) && (!owner || owner.node === this.self.node)) throw moving();
@@ -190,11 +196,18 @@ export class Cluster implements Peers {
     const urls = new Set(others.flatMap(([, owner]) => owner?.url ?? []));
     const answers = (await Promise.all([...urls].map(ask))).flat();
     const told = new Map(answers.map((views) => [views.summary.id, views]));
-    const { services } = registry;
-    return Promise.all(
-      others.map(
-        async ([id]) => told.get(id) ?? viewsOf(new Run(await services.store.loadRun(id), services)),
-      ),
-    );
+    const views = await Promise.all(others.map(([id]) => told.get(id) ?? this.storedViews(id)));
+    return views.flat();
+  }
+
+  /** None if the run has just been deleted. */
+  private async storedViews(id: string): Promise<RunViews[]> {
+    const { services } = this.registry;
+    try {
+      return [viewsOf(new Run(await services.store.loadRun(id), services))];
+    } catch (error) {
+      if ((await services.store.listRuns()).some((entry) => entry.id === id)) throw error;
+      return [];
+    }
   }
 }

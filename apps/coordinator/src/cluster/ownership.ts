@@ -77,6 +77,10 @@ export class Ownership {
     this.drop(id);
     const unlock = async (current: pg.Client): Promise<void> => {
       if (current !== session || !this.held.delete(id)) return;
+      await current.query(
+        'delete from owners where run_id = $1 and not exists (select from runs where id = $1)',
+        [id],
+      );
       await current.query(`select pg_advisory_unlock(${KEY})`, [id]);
     };
     this.inSession(unlock).catch(() => {});

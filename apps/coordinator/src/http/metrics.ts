@@ -15,7 +15,11 @@ const GAUGES: Reading[] = [
 ];
 
 const COUNTERS: Reading[] = [
-  ['rounds_total', 'Rounds committed', ({ history }) => history.round],
+  [
+    'rounds_total',
+    'Rounds committed, undone ones too',
+    ({ history, state }) => history.round + (state.undoneRounds ?? 0),
+  ],
   ['up_bytes_total', 'Bytes from clients', ({ history }) => history.totals.bytesUp],
   ['down_bytes_total', 'Bytes to clients', ({ history }) => history.totals.bytesDown],
   ['refusals_total', 'Uploads and messages refused', ({ clients }) => clients.refusals],

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { HttpError } from '../http/http-error.ts';
 import type { RunEntry } from '../store/store.ts';
 import { defineRun } from './define-run.ts';
+import { duplicateOf, type Variation } from './duplicate-run.ts';
 import { Run } from './run.ts';
 import { listedViewsOf } from './safe-views.ts';
 import type { RunViews, Services } from './services.ts';
@@ -22,8 +23,9 @@ export class Registry {
   }
 
   async load({ id, status }: RunEntry): Promise<Run> {
-    const { store } = this.services;
-    if (!hasEnded(status)) await store.claim(id);
+    const { store, peers } = this.services;
+    // An ended run can be rolled back or given more rounds, so its earlier owner must lose it too.
+    if (peers || !hasEnded(status)) await store.claim(id);
     const run = new Run(await store.loadRun(id), this.services);
     this.runs.set(id, run);
     return run;
@@ -75,19 +77,31 @@ export class Registry {
 
   /** Nothing if another node has just created the run of this `fileKey`. */
   async create(config: RunConfig, fileKey: string | null = null): Promise<Run | undefined> {
-    const { store, peers } = this.services;
-    const { stored, state, base } = await defineRun(config, fileKey, this.sources, this.services);
-    const { id } = stored.definition;
-    await peers?.reserve(id);
-    let run: Run | undefined;
-    try {
-      if (await store.createRun(stored, state, base)) run = new Run(stored, this.services);
-    } finally {
-      if (run) this.runs.set(id, run);
-      else peers?.release(id);
-    }
-    run?.reporter.announce();
+    return this.add(await defineRun(config, fileKey, this.sources, this.services));
+  }
+
+  async duplicate(id: string, variation: Variation): Promise<Run> {
+    const run = await this.add(await duplicateOf(this.get(id).definition, variation, this.services.store));
+    if (!run) throw new Error('the store did not take the new run');
     return run;
+  }
+
+  /** The store goes first, so that the run goes on as it was if that fails. */
+  async delete(id: string): Promise<void> {
+    const { store, peers, dashboard } = this.services;
+    const run = this.get(id);
+    await store.deleteRun(run.lease);
+    run.reporter.note('deleted');
+    for (const { link } of run.clients.all) {
+      link?.send('dismissed', 'the organiser has deleted this run');
+      link?.close('for good');
+    }
+    try {
+      await this.drop(id);
+    } finally {
+      peers?.release(id);
+      dashboard.deleted(id);
+    }
   }
 
   /** Lets the open rounds finish, for at most `seconds`. */
@@ -100,5 +114,24 @@ export class Registry {
 
   async close(): Promise<void> {
     await Promise.all(this.newestFirst().map((run) => run.close()));
+  }
+
+  private async add({
+    stored,
+    state,
+    base,
+  }: Awaited<ReturnType<typeof defineRun>>): Promise<Run | undefined> {
+    const { store, peers } = this.services;
+    const { id } = stored.definition;
+    await peers?.reserve(id);
+    let run: Run | undefined;
+    try {
+      if (await store.createRun(stored, state, base)) run = new Run(stored, this.services);
+    } finally {
+      if (run) this.runs.set(id, run);
+      else peers?.release(id);
+    }
+    run?.reporter.announce();
+    return run;
   }
 }

@@ -1,4 +1,4 @@
-import { InputError, needsOwnData, type RoundRecord } from '@tabflock/core';
+import { InputError, needsOwnData } from '@tabflock/core';
 import { HttpError } from '../http/http-error.ts';
 import type { Lease, RunDefinition } from '../store/store.ts';
 import type { OpenData } from '../threads/data-jobs.ts';
@@ -69,13 +69,6 @@ export class RunData {
   /** An imported model's layers and first weights. */
   base(): Promise<Uint8Array | undefined> {
     return this.run.services.store.loadBase(this.run.definition.id);
-  }
-
-  /** The latest model and the given metrics, as a zip file. */
-  async exported(rounds: RoundRecord[]): Promise<Uint8Array> {
-    const { definition, services } = this.run;
-    const latest = await services.store.loadModel(definition.id);
-    return services.data.zipExport(definition, latest, rounds, await this.base());
   }
 
   /** Gives up a read that is under way. */

@@ -76,6 +76,13 @@ export class RunReporter {
     if (!isEvaluationDue) this.subscribers.update();
   }
 
+  /** The organiser or the guard has changed the run. */
+  note(what: string): void {
+    const { definition, config } = this.run;
+    this.services.log.info({ run: definition.id }, `${config.name}: ${what}`);
+    this.announce();
+  }
+
   /** An attempt at a round missed its quorum. */
   missed(reason: string): void {
     const { definition, config, state } = this.run;

@@ -4,7 +4,6 @@ import {
   needsOwnData,
   type OpenRun,
   type PrivacyView,
-  type RunDetail,
   type RunSummary,
 } from '@tabflock/core';
 import { offeredPlugins } from '@tabflock/host/plugins';
@@ -84,10 +83,6 @@ export function summaryOf(run: ViewedRun): RunSummary {
     rollbacks,
     undoneRounds,
   };
-}
-
-export function detailOf(run: ViewedRun): RunDetail {
-  return { ...summaryOf(run), rounds: run.history.rounds };
 }
 
 export function openRunOf(run: ViewedRun): OpenRun {

@@ -23,6 +23,7 @@ import { awaitsEvaluation, hasWork } from './idleness.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { RunContext } from './run-context.ts';
 import { ReadCancelled, RunData } from './run-data.ts';
+import { ARCHIVED } from './run-edits.ts';
 import { RunReporter } from './run-reporter.ts';
 import { termsOf } from './run-terms.ts';
 import { summaryOf } from './run-views.ts';
@@ -59,16 +60,16 @@ export class Run implements RunContext {
   private readonly inTurn = oneAtATime();
 
   constructor(
-    { definition: stored, epoch, state, rounds, clients, invites }: StoredRun,
+    { definition: stored, epoch, state, clients, invites, ...history }: StoredRun,
     readonly services: Services,
   ) {
     const definition = withEveryKind(stored);
     this.definition = definition;
-    this.lease = { id: definition.id, epoch };
+    this.lease = { id: definition.id, epoch, maxCheckpointBytes: services.settings.maxCheckpointMb * 1e6 };
     this.tickets = { lastAttempt: epoch * ATTEMPTS_PER_EPOCH };
     this.state = state;
     this.followDefinition();
-    this.history = new History(rounds);
+    this.history = new History(history);
     this.data = new RunData(this);
     this.clients = new ClientTable(clients);
     this.reporter = new RunReporter(this, services, () => summaryOf(this));
@@ -102,6 +103,7 @@ export class Run implements RunContext {
     try {
       await this.inTurn(async () => {
         this.mustBeOpen();
+        if (this.state.archived) throw new HttpError(409, ARCHIVED);
         await this.goOn();
       });
     } catch (error) {
@@ -115,7 +117,7 @@ export class Run implements RunContext {
   takeUp(): void {
     this.inTurn(async () => {
       const { status } = this.state;
-      if (this.abandoned || this.isLeaving) return;
+      if (this.abandoned || this.isLeaving || this.state.archived) return;
       if (status === 'running' || (status === 'created' && this.definition.fileKey))
         await this.goOn(hasWork(this) || (this.definition.sourcePath !== null && awaitsEvaluation(this)));
     }).catch((error: unknown) => this.onBroken(error));
@@ -324,7 +326,8 @@ export class Run implements RunContext {
 
   private finish(): Promise<void> {
     return this.inTurn(async () => {
-      if (hasEnded(this.state.status)) return;
+      // A revision that came first may have left rounds to do.
+      if (hasEnded(this.state.status) || this.history.round < this.config.rounds) return;
       if (this.config.rounds === this.definition.config.rounds) return this.end('finished');
       await this.end(
         'stopped',

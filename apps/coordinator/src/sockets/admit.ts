@@ -55,5 +55,7 @@ export async function admit(
     await eventLoopBudget(REQUEST_COST);
   }
   invitations.mustAdmit(entry);
-  return (link) => new Connection(link, run, entry).open(hello.watch);
+  // One that is removed in the meantime is told so when it tries again.
+  return (link) =>
+    entry.stored.removed ? link.close('for now') : new Connection(link, run, entry).open(hello.watch);
 }

@@ -1,7 +1,7 @@
 import { InputError } from '@tabflock/core';
 import type { Kysely } from 'kysely';
 import { openPostgresStore } from './postgres.ts';
-import { inBatches } from './rows.ts';
+import { ROWS_AT_ONCE } from './rows.ts';
 import { TABLES_OF_A_RUN, type Tables } from './schema.ts';
 import { type FolderStore, withStateFolder } from './state-folder.ts';
 
@@ -26,9 +26,12 @@ async function copyRuns(from: FolderStore, to: Kysely<Tables>): Promise<number> 
         `the database has run ${run.id} already, or one from the same run file; nothing was moved`,
       );
     for (const table of TABLES_OF_A_RUN) {
-      const rows = await from.rowsOfRun(table, run.id);
-      for (const batch of inBatches(rows))
-        await to.insertInto(table).values(batch.map(withBuffers)).execute();
+      const limit = table === 'checkpoints' ? 1 : ROWS_AT_ONCE;
+      let rows = await from.rowsAfter(table, run.id, limit);
+      while (rows.length > 0) {
+        await to.insertInto(table).values(rows.map(withBuffers)).execute();
+        rows = await from.rowsAfter(table, run.id, limit, rows.at(-1));
+      }
     }
   }
   return runs.length;

@@ -1,7 +1,7 @@
 // Between what a run keeps and the rows that hold it.
 
 import { Encoder } from 'cbor-x';
-import type { Insertable, Kysely, Selectable } from 'kysely';
+import type { Insertable, Kysely, Selectable, Updateable } from 'kysely';
 import type { Tables } from './schema.ts';
 import type { RunState, SavedState, StoredClient, StoredInvite } from './store.ts';
 
@@ -9,7 +9,7 @@ import type { RunState, SavedState, StoredClient, StoredInvite } from './store.t
 const cbor = new Encoder({ useRecords: false, tagUint8Array: true });
 
 /** A statement can bind only so many values. */
-const ROWS_AT_ONCE = 500;
+export const ROWS_AT_ONCE = 500;
 
 export function* inBatches<Row>(rows: Row[]): Generator<Row[]> {
   for (let start = 0; start < rows.length; start += ROWS_AT_ONCE)
@@ -32,7 +32,7 @@ export function checkpointRow(
   };
 }
 
-export function stateOf(row: Selectable<Tables['checkpoints']>): SavedState {
+export function stateOf(row: Omit<Selectable<Tables['checkpoints']>, 'run_id'>): SavedState {
   const { sampler, ...stages } = cbor.decode(new Uint8Array(row.stages));
   return {
     checkpoint: { ...stages, version: row.round, weights: floatsOf(row.weights) },
@@ -40,13 +40,22 @@ export function stateOf(row: Selectable<Tables['checkpoints']>): SavedState {
   };
 }
 
-export function stateColumns({
-  status,
-  problem,
-  modelHash,
-  dataBytes,
-}: Partial<RunState>): Partial<Tables['runs']> {
-  return { status, problem, model_hash: modelHash, data_bytes: dataBytes };
+export function runStateOf(row: Selectable<Tables['runs']>): RunState {
+  return {
+    status: row.status,
+    problem: row.problem,
+    modelHash: row.model_hash,
+    dataBytes: Number(row.data_bytes),
+    ...(row.rollbacks > 0 && { rollbacks: row.rollbacks, undoneRounds: row.undone_rounds }),
+    ...(row.archived > 0 && { archived: true }),
+  };
+}
+
+/** Only a rollback writes its own counts. */
+export function stateColumns(change: Partial<RunState>): Updateable<Tables['runs']> {
+  const { status, problem, modelHash, dataBytes } = change;
+  const archived = change.archived === undefined ? undefined : Number(change.archived);
+  return { status, problem, model_hash: modelHash, data_bytes: dataBytes, archived };
 }
 
 export async function writeClients(

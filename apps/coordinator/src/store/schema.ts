@@ -1,5 +1,6 @@
 import { InputError, type RunStatus } from '@tabflock/core';
-import { type ColumnType, type Kysely, type Migration, Migrator } from 'kysely';
+import { type ColumnType, type Generated, type Kysely, type Migration, Migrator } from 'kysely';
+import { keepCheckpoints } from './keep-checkpoints.ts';
 
 export type BlobType = 'blob' | 'bytea';
 type Blob = ColumnType<ArrayBuffer, Uint8Array, Uint8Array>;
@@ -16,12 +17,31 @@ export interface Tables {
     data_bytes: number;
     epoch: number;
     file_key: string | null;
+    archived: Generated<number>;
+    rollbacks: Generated<number>;
+    /** The rounds that rollbacks have removed, and their bytes. */
+    undone_rounds: Generated<number>;
+    undone_up: Generated<number>;
+    undone_down: Generated<number>;
+    undone_dense: Generated<number>;
   };
-  /** Only a run's latest. */
+  /** Those that `roundsToKeep` picks. */
   checkpoints: { run_id: string; round: number; weights: Blob; stages: Blob };
   /** An imported model as it came, in the wire format. */
   bases: { run_id: string; frame: Blob };
-  rounds: { run_id: string; round: number; record: string; pictures: string };
+  rounds: {
+    run_id: string;
+    round: number;
+    record: string;
+    pictures: string;
+    /** Sums over the rounds up to this one. */
+    total_up: number;
+    total_down: number;
+    total_dense: number;
+    total_seconds: number;
+    /** The last round up to this one that has a score, or 0. */
+    last_scored: number;
+  };
   clients: { run_id: string; client: number; detail: string };
   invites: { run_id: string; invite: number; detail: string };
   /** Zip files of models that wait for a run. */
@@ -32,6 +52,15 @@ export interface Tables {
 
 export const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites'] as const;
 export type TableOfRun = (typeof TABLES_OF_A_RUN)[number];
+
+/** The column that tells a run's rows apart. */
+export const KEY_WITHIN_RUN: { [Table in TableOfRun]: keyof Tables[Table] } = {
+  checkpoints: 'round',
+  bases: 'run_id',
+  rounds: 'round',
+  clients: 'client',
+  invites: 'invite',
+};
 
 /** In the order of their names. One that has been released never changes. */
 const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
@@ -120,6 +149,7 @@ const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
         .execute();
     },
   },
+  '005-checkpoints': { up: (db) => keepCheckpoints(db, blob) },
 });
 
 export async function migrate(db: Kysely<Tables>, blob: BlobType): Promise<void> {

@@ -1,10 +1,23 @@
-import type { RoundCharts, RoundRecord, VersionedModel } from '@tabflock/core';
-import type { Kysely } from 'kysely';
-import { checkpointRow, floatsOf, stateColumns, stateOf, writeClients, writeInvite } from './rows.ts';
-import type { Tables } from './schema.ts';
+import type { CheckpointView, RoundCharts, RoundRecord, RunConfig, VersionedModel } from '@tabflock/core';
+import type { Kysely, Selectable } from 'kysely';
+import { addCheckpoint, listCheckpoints, readCheckpoint } from './checkpoints.ts';
+import { undoRoundsAfter } from './roll-back.ts';
+import { addRound, readHistory, readRounds, readThinned, scoreRound } from './rounds.ts';
+import {
+  checkpointRow,
+  floatsOf,
+  runStateOf,
+  stateColumns,
+  stateOf,
+  writeClients,
+  writeInvite,
+} from './rows.ts';
+import { KEY_WITHIN_RUN, TABLES_OF_A_RUN, type TableOfRun, type Tables } from './schema.ts';
 import {
   type Lease,
   leaseLost,
+  type Rollback,
+  type RolledBack,
   type RoundCommit,
   type RunDefinition,
   type RunEntry,
@@ -38,21 +51,16 @@ export abstract class SqlStore implements Store {
   async loadRun(runId: string): Promise<StoredRun> {
     const { db } = this;
     const row = await db.selectFrom('runs').selectAll().where('id', '=', runId).executeTakeFirstOrThrow();
-    const [rounds, clients, invites] = await Promise.all([
-      db.selectFrom('rounds').select('record').where('run_id', '=', runId).orderBy('round').execute(),
+    const [history, clients, invites] = await Promise.all([
+      readHistory(db, row),
       db.selectFrom('clients').select('detail').where('run_id', '=', runId).orderBy('client').execute(),
       db.selectFrom('invites').select('detail').where('run_id', '=', runId).orderBy('invite').execute(),
     ]);
     return {
       definition: JSON.parse(row.definition),
       epoch: row.epoch,
-      state: {
-        status: row.status,
-        problem: row.problem,
-        modelHash: row.model_hash,
-        dataBytes: Number(row.data_bytes),
-      },
-      rounds: rounds.map(({ record }) => JSON.parse(record)),
+      state: runStateOf(row),
+      ...history,
       clients: clients.map(({ detail }) => JSON.parse(detail)),
       invites: invites.map(({ detail }) => JSON.parse(detail)),
     };
@@ -101,12 +109,24 @@ export abstract class SqlStore implements Store {
   }
 
   updateSource(lease: Lease, { name, ...source }: SourceChange): Promise<void> {
-    return this.write(lease, {}, async (db) => {
-      const row = db.selectFrom('runs').select('definition').where('id', '=', lease.id);
-      const stored: RunDefinition = JSON.parse((await row.executeTakeFirstOrThrow()).definition);
-      stored.config.data.source = name ?? stored.config.data.source;
-      const definition = JSON.stringify({ ...stored, ...source });
-      await db.updateTable('runs').set({ definition }).where('id', '=', lease.id).execute();
+    return this.editDefinition(lease, {}, (definition) => {
+      definition.config.data.source = name ?? definition.config.data.source;
+      Object.assign(definition, source);
+    });
+  }
+
+  changeConfig(lease: Lease, config: Partial<RunConfig>, state: Partial<RunState>): Promise<void> {
+    return this.editDefinition(lease, state, (definition) => Object.assign(definition.config, config));
+  }
+
+  async deleteRun(lease: Lease): Promise<void> {
+    // An earlier try may have gone through, though its answer was lost.
+    if (!(await this.db.selectFrom('runs').select('id').where('id', '=', lease.id).executeTakeFirst()))
+      return;
+    await this.write(lease, {}, async (db) => {
+      for (const table of [...TABLES_OF_A_RUN, 'owners'] as const)
+        await db.deleteFrom(table).where('run_id', '=', lease.id).execute();
+      await db.deleteFrom('runs').where('id', '=', lease.id).execute();
     });
   }
 
@@ -119,47 +139,56 @@ export abstract class SqlStore implements Store {
   }
 
   commitRound(lease: Lease, commit: RoundCommit): Promise<void> {
-    const { id } = lease;
-    const { round } = commit.record;
-    const [record, pictures] = [commit.record, commit.pictures].map((value) => JSON.stringify(value));
     return this.write(lease, commit, async (db) => {
-      const { numUpdatedRows } = await db
-        .updateTable('checkpoints')
-        .set(checkpointRow(id, commit))
-        .where('run_id', '=', id)
-        .where('round', '=', round - 1)
-        .executeTakeFirstOrThrow();
-      if (numUpdatedRows !== 1n) throw new Error(`round ${round} does not follow the last round committed`);
-      await db.insertInto('rounds').values({ run_id: id, round, record, pictures }).execute();
-      await writeClients(db, id, commit.clients);
+      await addCheckpoint(db, lease, commit);
+      await addRound(db, lease.id, commit.record, commit.pictures);
+      await writeClients(db, lease.id, commit.clients);
     });
   }
 
   updateRound(lease: Lease, record: RoundRecord): Promise<void> {
-    return this.write(lease, {}, (db) =>
-      db
-        .updateTable('rounds')
-        .set({ record: JSON.stringify(record) })
-        .where('run_id', '=', lease.id)
-        .where('round', '=', record.round)
-        .execute(),
-    );
+    return this.write(lease, {}, (db) => scoreRound(db, lease.id, record));
+  }
+
+  async rollBack(lease: Lease, rollback: Rollback): Promise<RolledBack> {
+    let left!: RolledBack;
+    await this.write(lease, { status: rollback.status, problem: null }, async (db) => {
+      left = await undoRoundsAfter(db, lease.id, rollback);
+    });
+    return left;
+  }
+
+  listCheckpoints(runId: string): Promise<CheckpointView[]> {
+    return listCheckpoints(this.db, runId);
   }
 
   async loadState(runId: string): Promise<SavedState> {
-    return stateOf(
-      await this.db
-        .selectFrom('checkpoints')
-        .selectAll()
-        .where('run_id', '=', runId)
-        .executeTakeFirstOrThrow(),
-    );
+    return stateOf(await readCheckpoint(this.db, runId, ['weights', 'stages']));
   }
 
-  async loadModel(runId: string): Promise<VersionedModel> {
-    const query = this.db.selectFrom('checkpoints').select(['round', 'weights']).where('run_id', '=', runId);
-    const { round, weights } = await query.executeTakeFirstOrThrow();
-    return { version: round, weights: floatsOf(weights) };
+  async loadModel(runId: string, round?: number): Promise<VersionedModel> {
+    const row = await readCheckpoint(this.db, runId, ['weights'], round);
+    return { version: row.round, weights: floatsOf(row.weights) };
+  }
+
+  loadRounds(runId: string, after: number, limit: number): Promise<RoundRecord[]> {
+    return readRounds(this.db, runId, after, limit);
+  }
+
+  loadThinned(runId: string, last: number, points: number): Promise<RoundRecord[]> {
+    return readThinned(this.db, runId, last, points);
+  }
+
+  /** The rows that follow `after`, as they are stored, for a copy into another database. */
+  rowsAfter(
+    table: TableOfRun,
+    runId: string,
+    limit: number,
+    after?: Record<string, unknown>,
+  ): Promise<Selectable<Tables[TableOfRun]>[]> {
+    const key = this.db.dynamic.ref(KEY_WITHIN_RUN[table]);
+    const rows = this.db.selectFrom(table).selectAll().where('run_id', '=', runId).orderBy(key).limit(limit);
+    return (after ? rows.where(key, '>', after[KEY_WITHIN_RUN[table]]) : rows).execute();
   }
 
   async loadBase(runId: string): Promise<Uint8Array | undefined> {
@@ -205,6 +234,23 @@ export abstract class SqlStore implements Store {
 
   protected async transact(work: Work): Promise<void> {
     await this.db.transaction().execute(work);
+  }
+
+  private editDefinition(
+    lease: Lease,
+    change: Partial<RunState>,
+    edit: (definition: RunDefinition) => void,
+  ): Promise<void> {
+    return this.write(lease, change, async (db) => {
+      const row = db.selectFrom('runs').select('definition').where('id', '=', lease.id);
+      const stored: RunDefinition = JSON.parse((await row.executeTakeFirstOrThrow()).definition);
+      edit(stored);
+      await db
+        .updateTable('runs')
+        .set({ definition: JSON.stringify(stored) })
+        .where('id', '=', lease.id)
+        .execute();
+    });
   }
 
   /** The first statement locks the run's row, so a claim comes wholly before this transaction or after it. */

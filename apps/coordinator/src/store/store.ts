@@ -2,6 +2,7 @@ import type {
   Backend,
   Chart,
   Checkpoint,
+  CheckpointView,
   ClientId,
   Layout,
   ModelSpec,
@@ -89,13 +90,28 @@ export interface StoredInvite {
 export interface Lease {
   id: string;
   epoch: number;
+  /** What the run's checkpoints may take in all. */
+  maxCheckpointBytes?: number;
 }
 
-export interface StoredRun {
+/** How many of a run's last rounds are held in memory. */
+export const RECENT_ROUNDS = 200;
+
+export type ByteTotals = Pick<RoundRecord, 'bytesUp' | 'bytesDown' | 'denseBytes'>;
+
+export interface StoredHistory {
+  /** The last `RECENT_ROUNDS`. */
+  rounds: RoundRecord[];
+  /** Over all rounds, undone ones too. A new run has neither this nor the next. */
+  totals?: ByteTotals;
+  /** The latest score. */
+  accuracy?: number | null;
+}
+
+export interface StoredRun extends StoredHistory {
   definition: RunDefinition;
   epoch: number;
   state: RunState;
-  rounds: RoundRecord[];
   clients: StoredClient[];
   invites: StoredInvite[];
 }
@@ -112,6 +128,17 @@ export interface RoundCommit extends SavedState {
   dataBytes: number;
   /** Those that have changed. */
   clients: StoredClient[];
+}
+
+export interface Rollback {
+  round: number;
+  status: RunStatus;
+  /** Those that have changed. */
+  clients: StoredClient[];
+}
+
+export interface RolledBack extends StoredHistory {
+  state: RunState;
 }
 
 export type StorePlace = { folder: string; must?: 'existing' } | { databaseUrl: string };
@@ -138,13 +165,25 @@ export interface Store {
   updateRun(lease: Lease, change: Partial<RunState>): Promise<void>;
   /** `name` is the new `config.data.source`. */
   updateSource(lease: Lease, change: SourceChange): Promise<void>;
+  /** Leaves the rest of the stored config as it is. */
+  changeConfig(lease: Lease, config: Partial<RunConfig>, state: Partial<RunState>): Promise<void>;
+  deleteRun(lease: Lease): Promise<void>;
   saveClients(lease: Lease, clients: StoredClient[]): Promise<void>;
   saveInvite(lease: Lease, invite: StoredInvite): Promise<void>;
-  /** Rejects unless the round follows the last one committed. Its checkpoint takes the place of that one's. */
+  /** Rejects unless the round follows the last one committed. Checkpoints that are no longer kept are deleted. */
   commitRound(lease: Lease, commit: RoundCommit): Promise<void>;
   updateRound(lease: Lease, record: RoundRecord): Promise<void>;
+  /** Rejects unless the round's checkpoint is kept. */
+  rollBack(lease: Lease, rollback: Rollback): Promise<RolledBack>;
+  /** Oldest first. */
+  listCheckpoints(runId: string): Promise<CheckpointView[]>;
+  /** Of the latest round. */
   loadState(runId: string): Promise<SavedState>;
-  loadModel(runId: string): Promise<VersionedModel>;
+  /** Without `round`, the latest. */
+  loadModel(runId: string, round?: number): Promise<VersionedModel>;
+  loadRounds(runId: string, after: number, limit: number): Promise<RoundRecord[]>;
+  /** At most `points` records up to round `last`, each with the bytes and seconds since the one before. */
+  loadThinned(runId: string, last: number, points: number): Promise<RoundRecord[]>;
   /** Only a run with an imported model has one. */
   loadBase(runId: string): Promise<Uint8Array | undefined>;
   loadCharts(runId: string, last: number): Promise<RoundCharts[]>;

@@ -4,6 +4,7 @@ import { encodeModel } from '@tabflock/core';
 import { missingStages } from '@tabflock/methods';
 import type { FastifyRequest } from 'fastify';
 import { Meter } from '../../clients/traffic.ts';
+import { exportForClient } from '../../runs/run-export.ts';
 import { HttpError } from '../http-error.ts';
 import { Rate } from '../limits.ts';
 import { type Caller, callerOf, countAsRoundTraffic } from './caller.ts';
@@ -50,7 +51,7 @@ const FILES: Record<string, ClientFile> = {
       // A round's record tells how many took part, which the privacy accounting takes to be secret.
       // A stage whose plugin is not loaded may be the one that makes the run private.
       const mayBePrivate = run.privacy || missingStages(run.definition.recipe);
-      return run.data.exported(mayBePrivate ? [] : run.history.rounds);
+      return exportForClient(run, !mayBePrivate);
     },
   },
 };

@@ -1,8 +1,9 @@
 // The organiser's routes for a run's clients: the table, invitation links, and clients that the coordinator hosts.
 
 import { z } from 'zod';
-import { clientsOf, windowOf } from '../../clients/client-views.ts';
+import { clientsOf, clientViewOf, windowOf } from '../../clients/client-views.ts';
 import type { Registry } from '../../runs/registry.ts';
+import { removeClient } from '../../runs/remove-client.ts';
 import { invitesOf, summaryOf } from '../../runs/run-views.ts';
 import {
   Client,
@@ -39,6 +40,22 @@ export function clientRoutes(routes: Routes, registry: Registry): void {
       },
     },
     (request) => windowOf(registry.get(request.params.id), request.query),
+  );
+
+  routes.delete(
+    '/api/runs/:id/clients/:client',
+    {
+      schema: {
+        summary: 'Removes a client for good, and frees its seat',
+        params: params.extend({ client: z.string().regex(/^\d+$/, "expected a client's number") }),
+        response: { 200: Client },
+      },
+    },
+    async (request) => {
+      const [run, client] = [registry.get(request.params.id), Number(request.params.client)];
+      await removeClient(run, client);
+      return clientViewOf(run, run.clients.get(client));
+    },
   );
 
   routes.get(

@@ -6,9 +6,11 @@ import { collectMetrics } from '../metrics.ts';
 import { clientsOnly } from './caller.ts';
 import { clientFileRoutes } from './client-files.ts';
 import { clientRoutes } from './clients.ts';
+import { editRoutes } from './edits.ts';
 import { joinRoutes } from './join.ts';
 import { serveOpenApi } from './openapi.ts';
 import { healthRoutes, operationRoutes } from './operations.ts';
+import { resultRoutes } from './results.ts';
 import { runRoutes } from './runs.ts';
 import { addRoutes, useZodSchemas } from './scope.ts';
 import { cachedDownloadRoute, transferRoutes } from './transfers.ts';
@@ -32,6 +34,8 @@ export async function apiRoutes(
     routes.addHook('onRequest', adminOnly(registry.services.settings.token));
     operationRoutes(routes, registry, metrics);
     runRoutes(routes, registry);
+    resultRoutes(routes, registry);
+    editRoutes(routes, registry);
     clientRoutes(routes, registry);
   });
   for (const declare of [clientFileRoutes, transferRoutes])

@@ -18,7 +18,10 @@ export function joinRoutes(routes: Routes, registry: Registry, limits: Limits): 
     { schema: { summary: 'Open runs that have not ended, newest first', response: { 200: OpenRuns } } },
     async () =>
       (await registry.views({ mayBeStale: true }))
-        .filter(({ summary }) => !hasEnded(summary.status) && summary.config.access !== 'invite')
+        .filter(
+          ({ summary }) =>
+            !hasEnded(summary.status) && !summary.archived && summary.config.access !== 'invite',
+        )
         .map(({ open }) => open),
   );
 

@@ -1,19 +1,15 @@
-// The organiser's routes for creating runs, controlling them and reading their results.
+// The organiser's routes for creating runs and controlling them.
 
 import { BUILT_IN_MODELS } from '@tabflock/core';
-import { roundsCsv } from '@tabflock/host/export-run';
 import { listMethods } from '@tabflock/methods';
-import { z } from 'zod';
 import type { Registry } from '../../runs/registry.ts';
 import { runFileOf } from '../../runs/run-file.ts';
-import { detailOf, summaryOf } from '../../runs/run-views.ts';
+import { summaryOf } from '../../runs/run-views.ts';
 import { HttpError } from '../http-error.ts';
-import { sendBytes } from './paced-bytes.ts';
-import { Catalog, Charts, Model, RunDetail, RunFile, RunSummaries, RunSummary } from './schemas.ts';
-import { fileOf, runParams as params, type Routes, rawBody } from './scope.ts';
+import { Catalog, Model, RunDetail, RunFile, RunSummaries, RunSummary } from './schemas.ts';
+import { fileOf, runParams as params, type Routes, rawBody, ZIP } from './scope.ts';
 
 const MAX_MODEL_BYTES = 250e6;
-const ZIP = 'application/zip';
 
 const ACTIONS = {
   start: 'Starts or resumes it',
@@ -73,14 +69,8 @@ export function runRoutes(routes: Routes, registry: Registry): void {
     async ({ body }, reply) => {
       const run = await registry.create(await registry.parse(body));
       if (!run) throw new Error('the store did not take the new run');
-      return reply.code(201).send(detailOf(run));
+      return reply.code(201).send({ ...summaryOf(run), rounds: [] });
     },
-  );
-
-  routes.get(
-    '/api/runs/:id',
-    { schema: { summary: 'A run with its rounds', params, response: { 200: RunDetail } } },
-    (request) => detailOf(registry.get(request.params.id)),
   );
 
   for (const action of ['start', 'pause', 'stop'] as const) {
@@ -94,40 +84,6 @@ export function runRoutes(routes: Routes, registry: Registry): void {
       },
     );
   }
-
-  routes.get(
-    '/api/runs/:id/pictures',
-    {
-      schema: {
-        summary: "The method's charts of the last rounds",
-        params,
-        querystring: z.strictObject({ last: z.coerce.number().int().min(1).max(200).default(1) }),
-        response: { 200: Charts },
-      },
-    },
-    (request) => store.loadCharts(registry.get(request.params.id).definition.id, request.query.last),
-  );
-
-  routes.get(
-    '/api/runs/:id/export',
-    {
-      schema: {
-        summary: 'The latest model, its preprocessing and its metrics',
-        params,
-        response: { 200: fileOf(ZIP) },
-      },
-    },
-    async (request, reply) => {
-      const run = registry.get(request.params.id);
-      return sendBytes(reply, await run.data.exported(run.history.rounds), { type: ZIP });
-    },
-  );
-
-  routes.get(
-    '/api/runs/:id/metrics.csv',
-    { schema: { summary: 'A row for each round', params, response: { 200: fileOf('text/csv') } } },
-    (request, reply) => reply.type('text/csv').send(roundsCsv([registry.get(request.params.id).history])),
-  );
 
   routes.get(
     '/api/runs/:id/run-file',

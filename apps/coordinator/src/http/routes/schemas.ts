@@ -139,6 +139,25 @@ export const Catalog = named(
 );
 export const RunSummaries = named('RunSummaries', z.array(RunSummary));
 export const RunDetail = named('Run', RunSummary.extend({ rounds: z.array(Round) }));
+export const RoundPage = named(
+  'RoundPage',
+  z.object({ rounds: z.array(Round), total: count } satisfies ShapeOf<views.RoundPage>),
+);
+const Checkpoint = z.object({
+  round: count,
+  accuracy: share,
+  loss: number.nullable(),
+  bytes: count,
+  best: z.boolean(),
+} satisfies ShapeOf<views.CheckpointView>);
+export const Checkpoints = named(
+  'Checkpoints',
+  z.object({
+    checkpoints: z.array(Checkpoint),
+    bytes: count,
+    maxBytes: count,
+  } satisfies ShapeOf<views.CheckpointList>),
+);
 export const Clients = named('Clients', z.array(Client));
 export const ClientWindow = named(
   'ClientWindow',
@@ -164,6 +183,23 @@ export const Model = named(
 
 /** The registry checks it, since its defaults depend on its data. */
 export const RunFile = named('RunFile', z.unknown());
+const runName = oneLine.max(100).optional();
+export const RunChange = named(
+  'RunChange',
+  z.strictObject({
+    name: runName,
+    rounds: z.int().min(1).optional().describe('The new total'),
+    archived: z.boolean().optional(),
+  }),
+);
+export const Rollback = named(
+  'Rollback',
+  z.strictObject({ round: count.describe('One of the kept rounds') }),
+);
+export const Duplicate = named(
+  'Duplicate',
+  z.strictObject({ name: runName, learningRate: number.positive().optional() }).prefault({}),
+);
 export const Headless = named(
   'Headless',
   z.strictObject({ count: z.int().min(1).describe(`A run can have ${MAX_HOSTED} hosted clients in all`) }),

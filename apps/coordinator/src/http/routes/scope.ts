@@ -24,6 +24,7 @@ export type Routes = FastifyInstance<
 export type Access = 'anybody' | 'admin' | 'client';
 
 export const FRAME = 'application/octet-stream';
+export const ZIP = 'application/zip';
 
 export const runParams = z.object({ id: z.string() });
 
