@@ -119,15 +119,15 @@ test("a removed client's upload is not counted, and it is told why", async () =>
   await untilRun(run.id, ({ online }) => online === 2);
   await api('POST', `/api/runs/${run.id}/start`);
   const before = await good.weights();
-  await bad.upload(await bad.next('invite'), denseUpload(run, 1, 0.25));
+  await bad.upload(await bad.next('invite'), denseUpload(run, 1, -0.001));
   await good.next('invite');
   expect(await api('DELETE', `/api/runs/${run.id}/clients/${bad.client}`)).toMatchObject({
     state: 'removed',
   });
   expect(await bad.next('dismissed')).toContain('removed');
-  await playRound(good);
+  await good.upload(await good.next('invite'), denseUpload(run, 1, 0.001));
   expect((await untilRun(run.id, isFinished)).rounds).toMatchObject([{ uploads: 1 }]);
-  expect((await good.weights())[0] - before[0]).toBeCloseTo(0.5, 5);
+  expect((await good.weights())[0] - before[0]).toBeCloseTo(0.001, 6);
   await expectRefusal(request('DELETE', `/api/runs/${run.id}/clients/2`), 404, 'no client 2');
 });
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { startThread } from '@tabflock/host/threads';
@@ -57,6 +57,26 @@ test('a stored recipe that lacks some kinds of stage gets the neutral ones, and 
   await coordinator.untilRun(id, ({ status }) => status === 'finished');
 });
 
+test('the database file stays within the bound on checkpoints, however many rounds pass', async () => {
+  const folder = newFolder();
+  const store = await openSqliteStore(folder);
+  onTestFinished(() => store.close());
+  const checkpoint = { version: 0, weights: new Float32Array(50_000) };
+  const state = { status: 'running', problem: null, modelHash: '', dataBytes: 0 };
+  await store.createRun(
+    { definition: { id: 'a', createdAt: '', fileKey: null }, epoch: 0, state, invites: [] },
+    { checkpoint },
+  );
+  for (let round = 1; round <= 100; round++) {
+    const record = { round, accuracy: null, bytesUp: 0, bytesDown: 0, denseBytes: 0, seconds: 0 };
+    const commit = { checkpoint: { ...checkpoint, version: round }, record, pictures: [], clients: [] };
+    await store.commitRound({ id: 'a', epoch: 0, maxCheckpointBytes: 1.1e6 }, commit);
+  }
+  await sql`pragma wal_checkpoint`.execute(store.db);
+  expect(await store.listCheckpoints('a')).toHaveLength(5);
+  expect(statSync(join(folder, 'tabflock.db')).size).toBeLessThan(1.2e6);
+});
+
 const FIXTURES = 'tests/support/fixtures';
 
 function unpack(fixture) {
@@ -74,6 +94,11 @@ test.each(readdirSync(FIXTURES).filter((name) => /^\d/.test(name)))(
     expect(stored).not.toEqual([]);
     for (const { run, clients } of stored) {
       expect(await coordinator.run(run.id)).toMatchObject(run);
+      const bytesUp = run.rounds.reduce((sum, record) => sum + record.bytesUp, 0);
+      expect(await coordinator.api('GET', `/api/runs/${run.id}?points=1`)).toMatchObject({
+        bytesUp,
+        rounds: [{ bytesUp }],
+      });
       expect(await coordinator.clients(run.id)).toMatchObject(clients);
       const { joinUrl } = await coordinator.api('POST', `/api/runs/${run.id}/start`);
       const sessions = await joinFixture(joinUrl);

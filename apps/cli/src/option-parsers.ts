@@ -10,6 +10,12 @@ export function wholeNumber(min: number, max: number): Parser<number> {
   };
 }
 
+export const roundOrBest: Parser<number | 'best'> = (text) => {
+  if (text === 'best') return text;
+  if (/^\d{1,10}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be the number of a round, or "best".');
+};
+
 export const positive: Parser<number> = (text) => {
   if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
   throw new InvalidArgumentError('It must be a number above 0, such as 0.05.');

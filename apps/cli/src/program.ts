@@ -1,8 +1,9 @@
 import { Command, Option } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { addServe, addUpkeep } from './coordinator-commands.ts';
-import { listOf, positive, share, wholeNumber } from './option-parsers.ts';
+import { listOf, positive, roundOrBest, share, wholeNumber } from './option-parsers.ts';
 import { printJson } from './output.ts';
+import { addRuns } from './run-commands.ts';
 import { examples, redisOption, withPlugins } from './shared-options.ts';
 
 function withReadOptions(command: Command): Command {
@@ -133,14 +134,17 @@ export function buildProgram(): Command {
     .addHelpText('after', examples('tune examples/qsfl.yaml --target 90%'))
     .action(async (file, options) => (await import('./commands/tune.ts')).tune(file, options));
 
+  addRuns(program);
+
   program
     .command('export')
-    .description("write a run's latest model, with its preprocessing and metrics")
+    .description("write a run's model, with its preprocessing and metrics")
     .argument(
       '[run]',
       "a run's link, or a coordinator's address for its newest run; with --state, a run's id",
     )
     .option('--out <dir>', 'folder to write into', 'model')
+    .option('--round <n>', 'a kept round, or "best" (default: the latest)', roundOrBest)
     .option('--state <dir>', 'read the state folder of a coordinator that is not running')
     .addHelpText('after', '\nA running coordinator needs TABFLOCK_ADMIN_TOKEN.')
     .addHelpText('after', examples('export http://127.0.0.1:8080 --out heart', 'export --state .tabflock'))

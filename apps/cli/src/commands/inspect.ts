@@ -71,5 +71,5 @@ export async function inspect(
     [['column', 'type', ''], ...columns],
     [['class', 'examples'], ...counts],
   ].filter(({ length }) => length > 1);
-  console.log([headline(splits), ...tables.map(formatTable)].join('\n\n'));
+  console.log([headline(splits), ...tables.map((rows) => formatTable(rows))].join('\n\n'));
 }

@@ -29,6 +29,8 @@ export async function duplicateOf(
   const { config } = definition;
   config.name = variation.name ?? config.name.slice(0, MAX_NAME_LENGTH - COPY.length) + COPY;
   config.local.learningRate = variation.learningRate ?? config.local.learningRate;
+  // The original may be from before there was a guard.
+  config.guard ??= true;
   // Refuses what no new run may have. The copy keeps the original's recipe.
   resolveMethod(config);
 

@@ -152,9 +152,10 @@ const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
   '005-checkpoints': { up: (db) => keepCheckpoints(db, blob) },
 });
 
-export async function migrate(db: Kysely<Tables>, blob: BlobType): Promise<void> {
+/** Without `format`, to the latest. */
+export async function migrate(db: Kysely<Tables>, blob: BlobType, format?: string): Promise<void> {
   const migrator = new Migrator({ db, provider: { getMigrations: async () => migrationsWith(blob) } });
-  const { error } = await migrator.migrateToLatest();
+  const { error } = await (format ? migrator.migrateTo(format) : migrator.migrateToLatest());
   const unknown = error instanceof Error && /executed migration (\S+) is missing/.exec(error.message);
   if (unknown) throw new InputError(`it was written by a newer Tabflock (format ${unknown[1]})`);
   if (error) throw error;

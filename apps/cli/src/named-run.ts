@@ -1,0 +1,30 @@
+import { InputError } from '@tabflock/core';
+import { adminLink, type Change, newestRun } from './admin-link.ts';
+
+/** As against a run's id or a mistyped command. */
+export const isAddress = (text: string): boolean => /[.:/]|^localhost$/.test(text);
+
+export interface NamedRun {
+  id: string;
+  /** `path` follows the run's own. Resolves with the answer's JSON, if it has any. */
+  ask<Answer>(path: string, change?: Change): Promise<Answer>;
+}
+
+/** `run` is a link, or the id of a run at `url`. With `orNewest`, a coordinator's address stands for its newest run. */
+export async function namedRun(run: string, url: string, { orNewest = false } = {}): Promise<NamedRun> {
+  const link = adminLink(isAddress(run) ? run : url);
+  const named = isAddress(run) ? link.id : encodeURIComponent(run);
+  if (!named && !orNewest) {
+    throw new InputError(
+      `name the run by its link, or by its id with --url; "tabflock runs ${link.baseUrl}" lists them`,
+    );
+  }
+  const id = named || (await newestRun(link));
+  return {
+    id,
+    async ask(path, change) {
+      const response = await link.ask(`/api/runs/${id}${path}`, change);
+      return response.status === 204 ? undefined : response.json();
+    },
+  };
+}
