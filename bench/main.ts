@@ -8,6 +8,7 @@ const BENCHMARKS = {
   layers: () => import('./layers.ts'),
   sparse: () => import('./sparse.ts'),
   teaching: () => import('./teaching.ts'),
+  limits: () => import('./limits/index.ts'),
   page: () => import('./page.ts'),
   simulator: () => import('./simulator.ts'),
 };
