@@ -68,10 +68,10 @@ export const MODEL_TRIALS = {
         zipOf(2, [FLATTEN, ...Array.from({ length: count - 3 }, (_, i) => dense(`d${i}`, 2))]),
       ),
   },
-  // wide-cnn computes 4,055,170 values for an image of 256 × 256.
+  // cnn-qsfl computes 2,031,618 values for an image of 256 × 256.
   batch: {
-    under: 172,
-    over: 173,
+    under: 196,
+    over: 197,
     cause: /does not fit in memory/,
     run(batchSize, folder) {
       const count = 200;
@@ -85,7 +85,7 @@ export const MODEL_TRIALS = {
         ),
       );
       const data = { source: folder, clients: 1, holdBack: 0.01 };
-      const runFile = { data, model: 'wide-cnn', rounds: 1, local: { steps: 1, batchSize } };
+      const runFile = { data, model: 'cnn-qsfl', rounds: 1, local: { steps: 1, batchSize } };
       writeFileSync(join(folder, 'run.yaml'), JSON.stringify(runFile));
       return command('simulate', join(folder, 'run.yaml'));
     },

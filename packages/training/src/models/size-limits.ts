@@ -5,8 +5,8 @@ import { formatCount, InputError } from '@tabflock/core';
 export const MAX_WEIGHTS = 50e6;
 /** The outputs of all the layers, for one example. */
 const MAX_ACTIVATIONS = 50e6;
-/** The same for a batch. They all have to fit in the 4 GB that WebAssembly can address. */
-export const MAX_BATCH_ACTIVATIONS = 700e6;
+/** The same for a batch. With their gradients, they have to fit in the 4 GB that WebAssembly can address. */
+export const MAX_BATCH_ACTIVATIONS = 400e6;
 
 export interface ModelSize {
   weights: number;
