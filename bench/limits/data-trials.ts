@@ -102,8 +102,8 @@ export const DATA_TRIALS = {
   features: trial(499_000, 501_000, /500 features/, (rows, folder) =>
     table(folder, 6, rows, (row) => times(5, () => `kind ${row % 100}`)),
   ),
-  // A row of 15 numbers takes about 439 bytes of XML.
-  'xlsx-unpacked': trial(900_000, 930_000, /unpacked.* limit is 400 MB/, (rows, folder) =>
+  // A row of 15 numbers takes about 453 bytes of XML.
+  'xlsx-unpacked': trial(875_000, 890_000, /unpacked.* limit is 400 MB/, (rows, folder) =>
     sheet(folder, rows, (row) => numbers(row, 15)),
   ),
   'xlsx-cells': trial(1e6, 1e6 + 1, /the cell T1000001/, (last, folder) =>

@@ -21,6 +21,7 @@ const MAX_LENGTH = 400;
 export function readNumber(cell: string, decimal: Decimal): number {
   if (cell.length > MAX_LENGTH) return Number.NaN;
   if (/^-?\d+$/.test(cell)) return Number(cell);
+  if (decimal === 'point' && /^-?\d{1,20}\.\d+$/.test(cell)) return Number(cell);
   const text = cell
     .normalize('NFKC')
     .replace(/[−–]/, '-')

@@ -74,7 +74,7 @@ export function extentOf(xml: Uint8Array): Extent {
     if (!address || (open !== 'v' && open !== 't') || !text) return;
     const [, column] = placeOf(address);
     [extent.rows, extent.lowest] = [extent.lastRow, address];
-    if (column > extent.columns) [extent.columns, extent.rightmost] = [column, address];
+    if (column >= extent.columns) [extent.columns, extent.rightmost] = [column, address];
   });
   parser.on('error', (error) => {
     throw new InputError(`its XML is damaged (${error.message})`);
