@@ -29,12 +29,10 @@ test('a client whose message is nested deeply is dismissed', async () => {
 test("a call is rejected if its thread's answer cannot be read", async () => {
   const thread = startThread('data');
   onTestFinished(() => thread.stop());
-  await expect(thread.call.parse(JSON.parse(deepRun(2500)), new Map([['mnist', 'mnist']]))).rejects.toThrow(
-    'could not be read',
-  );
-  expect(
-    await thread.call.parse({ data: { schema: { kind: 'text', alphabet: 'ab', length: 4 } } }, new Map()),
-  ).toMatchObject({ model: 'char-lstm' });
+  const parse = (depth) =>
+    thread.call.parse(JSON.parse(deepRun(depth)), { paths: new Map([['mnist', 'mnist']]) });
+  await expect(parse(2500)).rejects.toThrow('could not be read');
+  expect(await parse(1)).toMatchObject({ config: { model: 'mlp' } });
 });
 
 test('a schema that implies a huge model is refused', () => {
