@@ -10,19 +10,9 @@ import {
   rewriteInPieces,
 } from '@tabflock/core';
 import Papa from 'papaparse';
-import type { Decimal } from './cells.ts';
 import { checkLimit } from './limits.ts';
 import type { Notes } from './notes.ts';
-
-export interface Rows {
-  /** An upper bound on the number of rows. */
-  most: number;
-  usualDecimal?: Decimal;
-  /** In a workbook: a cell's name, such as B7. */
-  addressOf?(row: number, column: number): string;
-  /** Cells are trimmed, and rows count from 1. */
-  forEach(take: (cells: string[], row: number) => void): void;
-}
+import type { Rows } from './table.ts';
 
 /** Of two that fit equally well, the earlier wins: a comma may be a decimal mark. */
 const DELIMITERS = ['\t', ';', '|', ','];

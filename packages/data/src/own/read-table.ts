@@ -4,8 +4,8 @@ import { countOf, InputError, type InputFile, nameKey, type ReadOptions } from '
 import { isDate, isMissing, isNumber } from './cells.ts';
 import { type Budget, checkLimit } from './limits.ts';
 import { type Notes, quoted } from './notes.ts';
-import { commonest, type Rows, readRows } from './read-rows.ts';
-import type { Table } from './table.ts';
+import { commonest, readRows } from './read-rows.ts';
+import type { Rows, Table } from './table.ts';
 
 interface Row {
   cells: string[];

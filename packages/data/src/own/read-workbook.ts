@@ -6,8 +6,8 @@ import readWorkbook from 'read-excel-file/universal';
 import { sizeOf } from './gather.ts';
 import { checkLimit, LIMITS } from './limits.ts';
 import { listed, quoted } from './notes.ts';
-import type { Rows } from './read-rows.ts';
 import { addressOf, type Extent, extentOf } from './sheet-extent.ts';
+import type { Rows } from './table.ts';
 import { entriesOf } from './zip.ts';
 
 /** Those that hold sheets, strings and styles, unless a program chose names of its own. */

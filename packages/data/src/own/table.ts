@@ -4,6 +4,17 @@ import { InputError } from '@tabflock/core';
 import type { Decimal } from './cells.ts';
 import { quoted } from './notes.ts';
 
+/** A file's rows, before a table is found in them. */
+export interface Rows {
+  /** An upper bound on the number of rows. */
+  most: number;
+  usualDecimal?: Decimal;
+  /** In a workbook: a cell's name, such as B7. */
+  addressOf?(row: number, column: number): string;
+  /** Cells are trimmed, and rows count from 1. */
+  forEach(take: (cells: string[], row: number) => void): void;
+}
+
 export interface TableColumn {
   name: string;
   /** Distinct and trimmed, in the order of their first rows. */
