@@ -30,7 +30,7 @@ test.each([
   [
     'outputs',
     [layer('RepeatVector', 'r', { n: 1e9 }), layer('GlobalAveragePooling1D', 'p'), dense('c', 3)],
-    '4,000,000,011 values for one example',
+    '4,000,000,009 values for one example',
   ],
   ['layers', Array.from({ length: 1999 }, (_, i) => dense(`d${i}`, 3)), '2001 layers'],
 ])('a model is refused for %s, and leaves no tensor behind', async (_, layers, cause) => {
