@@ -4,6 +4,7 @@ const BENCHMARKS = {
   step: () => import('./step/index.ts'),
   zeros: () => import('./zeros.ts'),
   coordinator: () => import('./coordinator.ts'),
+  guard: () => import('./guard.ts'),
   load: () => import('./load/index.ts'),
   layers: () => import('./layers.ts'),
   sparse: () => import('./sparse.ts'),

@@ -14,5 +14,5 @@ export async function simulate(runFile, ...flags) {
   writeFileSync(file, JSON.stringify(runFile));
   const args = ['--import', REPORT_PEAK, 'bin/tabflock.js', 'simulate', file, '--json', ...flags];
   const { stdout, stderr } = await promisify(execFile)(process.execPath, args).finally(scratch.remove);
-  return { ...JSON.parse(stdout), peakBytes: Number(/peak (\d+)\s*$/.exec(stderr)[1]) * 1024 };
+  return { ...JSON.parse(stdout), stderr, peakBytes: Number(/peak (\d+)\s*$/.exec(stderr)[1]) * 1024 };
 }

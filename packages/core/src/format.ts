@@ -16,6 +16,11 @@ export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
 }
 
+/** To two figures. */
+export function formatRoughly(value: number): string {
+  return value.toLocaleString('en-US', { maximumSignificantDigits: 2 });
+}
+
 /** "1 client", "2,000 clients". */
 export function countOf(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,16 +1,20 @@
 // Notices that the held-back loss has exploded, and says which round to go back to and whom to blame.
 
+import { formatRoughly } from '../format.ts';
 import { median } from '../math/vectors.ts';
 import type { ClientId } from '../stages/stages.ts';
-import { type ScreenedUpdate, shortNumber } from './update-screen.ts';
+import type { ScreenedUpdate } from './update-screen.ts';
 
-const RECENT_SCORES = 9;
-const MAX_SUSPECTS = 100;
+/** The scores of which the usual loss is the median, and those of which the best is taken. */
+const WINDOW = { usual: 9, best: 30 };
 const EXPLOSION_RATIO = 10;
-/** For a loss that has been steady, and so is expected to stay so. */
-const STEADY_OVER_GUESSING = 3;
-/** A model is worth going back to if its loss is within this factor of the usual one. */
+/** A loss this many times that of guessing is bad, though on skewed data it may be honest. */
+const BAD_RATIO = 3;
+/** A model is worth going back to if its loss is within this factor of what it has been. */
 const SOUND_RATIO = 2;
+/** A client that stands out in this many rounds of a decline is taken to be its cause. */
+const PERSISTENT = 3;
+const MAX_SUSPECTS = 100;
 
 export interface Undo {
   /** The last round whose model was sound. */
@@ -25,12 +29,18 @@ export interface WatchedLoss {
   isCorroborated: boolean;
 }
 
+interface Suspect {
+  round: number;
+  client: ClientId;
+  size: number;
+}
+
 export class LossWatch {
   /** The last round whose model was sound. */
   sound: number;
   private losses: number[] = [];
-  /** Those since the sound round. */
-  private suspects: { round: number; client: ClientId; size: number }[] = [];
+  /** For each round since the sound one, the largest update that stood out. */
+  private suspects: Suspect[] = [];
 
   /** `earlier` are the run's last rounds. */
   constructor(
@@ -48,65 +58,60 @@ export class LossWatch {
 
   /** Takes the score of a round's model. */
   see(round: number, { loss, isCorroborated }: WatchedLoss): Undo | undefined {
-    const usual = this.usualLoss;
-    const after = Number.isFinite(loss) ? shortNumber(loss) : 'infinity';
-    const undo =
-      !(loss <= this.limit) &&
-      this.undo(round, `the loss rose from about ${shortNumber(usual)} to ${after} in round ${round}`);
-    // A first score may be high because of the data, and a lone client may lie.
-    if (undo && (undo.suspect || (isCorroborated && this.losses.length > 0))) return undo;
-    this.accept(round, loss);
-    return undefined;
-  }
-
-  /** The clients cannot train on the latest model. Nothing unless an update since the sound round explains that. */
-  explainStall(round: number): Undo | undefined {
-    const undo = this.undo(round, `training diverged after round ${round}`);
-    return undo.suspect && undo;
-  }
-
-  private get usualLoss(): number {
-    return this.losses.length > 0 ? median(this.losses) : this.guessingLoss;
-  }
-
-  /** On skewed data an honest loss swings widely, so the limit is lower only where it has not. */
-  private get limit(): number {
-    const { usualLoss, guessingLoss, losses } = this;
-    const ifSteady = Math.max(
-      EXPLOSION_RATIO * Math.max(usualLoss, ...losses),
-      STEADY_OVER_GUESSING * guessingLoss,
+    const suspects = this.suspectsUpTo(round);
+    const persistent = suspects.filter(
+      ({ client }) => suspects.filter((other) => other.client === client).length >= PERSISTENT,
     );
-    return Math.min(ifSteady, EXPLOSION_RATIO * Math.max(usualLoss, guessingLoss));
+    const hasDeclined = persistent.length > 0 && loss > BAD_RATIO * Math.max(this.guessingLoss, this.best);
+    // A first score may be high because of the data, and a lone client may lie.
+    const isBelieved = suspects.length > 0 || (isCorroborated && this.losses.length > 0);
+    if (!hasDeclined && (loss <= this.limit || !isBelieved)) return void this.accept(round, loss);
+    const reason = `the loss rose from ${formatRoughly(this.best)} to ${formatRoughly(loss)} by round ${round}`;
+    return this.undo(reason, hasDeclined ? persistent : suspects);
+  }
+
+  /** The clients cannot train on the model of `round`. Nothing unless an update since the sound round explains that. */
+  explainStall(round: number): Undo | undefined {
+    const suspects = this.suspectsUpTo(round);
+    return suspects.length > 0 ? this.undo(`training diverged after round ${round}`, suspects) : undefined;
+  }
+
+  private get latest(): number[] {
+    return this.losses.length > 0 ? this.losses.slice(-WINDOW.usual) : [this.guessingLoss];
+  }
+
+  private get best(): number {
+    return Math.min(...this.losses, ...this.latest);
+  }
+
+  /** On skewed data an honest loss swings widely, so the limit is lower only where it has been steady. */
+  private get limit(): number {
+    const { latest, guessingLoss } = this;
+    const ifSteady = Math.max(EXPLOSION_RATIO * Math.max(...latest), BAD_RATIO * guessingLoss);
+    return Math.min(ifSteady, EXPLOSION_RATIO * Math.max(median(latest), guessingLoss));
   }
 
   /** A later round's updates may have been noted already. They come from the bad model, and did not cause it. */
-  private undo(round: number, reason: string): Undo {
-    const [largest] = this.suspects
-      .filter((suspect) => suspect.round <= round)
-      .sort((a, b) => b.size - a.size);
+  private suspectsUpTo(round: number): Suspect[] {
+    return this.suspects.filter((suspect) => suspect.round <= round);
+  }
+
+  private undo(reason: string, suspects: Suspect[]): Undo {
+    const [largest] = suspects.toSorted((a, b) => b.size - a.size);
     const suspect = largest && { client: largest.client, sizeLimit: largest.size / 2 };
     return { restore: this.sound, reason, suspect };
   }
 
   private accept(round: number, loss: number): void {
     if (!Number.isFinite(loss)) return;
-    if (loss <= SOUND_RATIO * this.usualLoss) {
+    const bound = Math.max(
+      SOUND_RATIO * this.best,
+      Math.min(this.guessingLoss, SOUND_RATIO * median(this.latest)),
+    );
+    if (loss <= bound) {
       this.sound = round;
       this.suspects = this.suspects.filter((suspect) => suspect.round > round);
     }
-    this.losses = [...this.losses, loss].slice(-RECENT_SCORES);
-  }
-}
-
-/** Decides whether a run tries again after an undo. It outlasts the watch, which starts afresh each time. */
-export class UndoPolicy {
-  private blamelessAt?: number;
-
-  /** Why the run should not go on, if it should not. Without a suspect, it gets one more try. */
-  whyStop({ restore, reason, suspect }: Undo): string | undefined {
-    if (suspect) return undefined;
-    const isRepeat = this.blamelessAt === restore;
-    this.blamelessAt = restore;
-    return isRepeat ? `${reason}, twice, and no client stands out; try a lower learning rate` : undefined;
+    this.losses = [...this.losses, loss].slice(-WINDOW.best);
   }
 }

@@ -2,10 +2,10 @@ import { WireError } from '../errors.ts';
 import {
   type ScreenedUpdate,
   type ScreenSetup,
-  type SizedUpdate,
-  sizeOfChange,
+  type ScreenState,
   UpdateScreen,
 } from '../guard/update-screen.ts';
+import { sizeOfChange } from '../guard/update-size.ts';
 import { addScaled, allFinite, checksum, norm } from '../math/vectors.ts';
 import type { Chart } from '../stages/charts.ts';
 import type {
@@ -27,7 +27,7 @@ export interface Checkpoint extends VersionedModel {
   upload: unknown;
   serverStep: unknown;
   /** What the guard compares the next updates with. */
-  recentUpdates?: SizedUpdate[];
+  guard?: ScreenState;
 }
 
 export function firstCheckpoint(
@@ -111,7 +111,7 @@ export class GlobalModel {
     private state: Checkpoint,
     guard?: ScreenSetup,
   ) {
-    this.guard = guard && new UpdateScreen(guard, state.recentUpdates);
+    this.guard = guard && new UpdateScreen(guard, state.guard);
     this.uploadRound = this.openRound();
     this.digest = checksum(state.weights);
   }
@@ -195,7 +195,7 @@ export class GlobalModel {
       download: download.record(this.state.download, { before, after, version, code: stepped.code }),
       upload: closed.state,
       serverStep: stepped.state,
-      ...(this.guard && { recentUpdates: this.guard.recent }),
+      ...(this.guard && { guard: this.guard.state }),
     };
     this.uploadRound = this.openRound();
     this.digest = checksum(after);

@@ -184,7 +184,7 @@ export class AveragingHub<Outer> implements Hub {
     for (const set of sets) {
       const shares = set.flatMap((seat) => exchange?.shares.get(seat) ?? []);
       if (!exchange || shares.length < set.length || !shares.some(({ message }) => message)) continue;
-      const kept = this.screen(set, shares, exchange.slice);
+      const kept = this.screen(set, shares, exchange.slice, sets.length === 1);
       const mean = isLost || kept.length === 0 ? undefined : meanOf(kept.map(({ values }) => values));
       if (mean && sets.length === 1) this.track(number, exchange.slice, mean);
       // The closing mean is for the coordinator alone.
@@ -197,13 +197,14 @@ export class AveragingHub<Outer> implements Hub {
   }
 
   /** The shares that go into the mean. One that is left out is answered all the same, which pulls its replica back. */
-  private screen(set: Seat[], shares: Share[], slice: Slice): Share[] {
+  private screen(set: Seat[], shares: Share[], slice: Slice, isEverybody: boolean): Share[] {
     const updates = shares.map(({ values, loss }, i) => ({
       client: set[i].client,
       loss,
       size: distanceOf(values, slice, this.model),
     }));
-    const leftOut = this.tools.screen(updates, { modelNorm: this.modelNorm, byPeersOnly: true });
+    // Slices differ from one exchange to the next, but small sets exchange whole models and have few peers.
+    const leftOut = this.tools.screen(updates, { modelNorm: this.modelNorm, byPeersOnly: isEverybody });
     for (const [i, share] of shares.entries()) share.leftOut = leftOut.includes(set[i].client);
     return shares.filter((share) => !share.leftOut);
   }
