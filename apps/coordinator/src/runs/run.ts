@@ -13,6 +13,7 @@ import { HostedClients } from '../clients/hosted-clients.ts';
 import { Invitations, REVOKED } from '../clients/invitations.ts';
 import { Presence } from '../clients/presence.ts';
 import type { Driver } from '../drivers/driver.ts';
+import { UndoRequest } from '../drivers/run-guard.ts';
 import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -28,6 +29,7 @@ import { RunReporter } from './run-reporter.ts';
 import { termsOf } from './run-terms.ts';
 import { summaryOf } from './run-views.ts';
 import type { Services } from './services.ts';
+import { Undoer } from './undoer.ts';
 
 /** Keeps the tickets of one epoch apart from those of the next. */
 const ATTEMPTS_PER_EPOCH = 1e6;
@@ -57,6 +59,7 @@ export class Run implements RunContext {
   /** The coordinator is shutting down, so no driver is started. */
   private isLeaving = false;
   private readonly slot: DriverSlot;
+  private readonly undoer = new Undoer(this);
   private readonly inTurn = oneAtATime();
 
   constructor(
@@ -258,6 +261,10 @@ export class Run implements RunContext {
     retakeIfLost(error);
     // A shutdown cuts work off, and a restart is to go on with it.
     if (this.isLeaving || error instanceof ReadCancelled) return;
+    if (error instanceof UndoRequest) {
+      this.undoer.undo(error).catch((cause: unknown) => this.onBroken(cause));
+      return;
+    }
     this.inTurn(async () => {
       if (hasEnded(this.state.status) || this.abandoned) return;
       const isDriversFault = this.isAwake;

@@ -19,7 +19,7 @@ export interface MessageId {
 
 export interface ClosedHubRound extends HubRound {
   round: number;
-  /** Each client's largest update that the hub has shown the guard. */
+  /** Of the updates that the hub has shown the guard: those that stood out, then each client's last. */
   updates: ScreenedUpdate[];
 }
 

@@ -12,11 +12,16 @@ export interface GuardListener {
   onStalled?(reason: string): void;
 }
 
+/** Replicas pass a bad update on, so blame goes by each one's first that stood out, unless a later is this much larger. */
+const MUCH_LARGER = 10;
+
 /** The guard of a protocol without rounds, where a client may send many updates between two commits. */
 export class HubGuard {
   private readonly updateScreen?: UpdateScreen;
   private readonly stalls: StallWatch;
-  private readonly largest = new Map<ClientId, ScreenedUpdate>();
+  /** Each client's last update of the round, or its last that was left out. */
+  private readonly latest = new Map<ClientId, ScreenedUpdate>();
+  private readonly standingOut = new Map<ClientId, ScreenedUpdate>();
   private readonly counted = new Set<ClientId>();
 
   /** `online` holds each client's number of examples. */
@@ -38,10 +43,11 @@ export class HubGuard {
     const leftOut: ClientId[] = [];
     for (const update of this.updateScreen?.screen(sized, beside.modelNorm, beside.byPeersOnly) ?? []) {
       const { client, size } = update;
-      const earlier = this.largest.get(client);
-      if (update.leftOut && !earlier?.leftOut) this.listener.onLeftOut?.(update);
-      if (!earlier || update.leftOut || (!earlier.leftOut && size > earlier.size))
-        this.largest.set(client, update);
+      const wasLeftOut = this.latest.get(client)?.leftOut;
+      if (update.leftOut && !wasLeftOut) this.listener.onLeftOut?.(update);
+      if (update.leftOut || !wasLeftOut) this.latest.set(client, { ...update, standsOut: false });
+      if (update.standsOut && size > MUCH_LARGER * (this.standingOut.get(client)?.size ?? 0))
+        this.standingOut.set(client, update);
       if (!update.leftOut) continue;
       leftOut.push(client);
       this.noteFailure(round, client, update.leftOut);
@@ -58,11 +64,12 @@ export class HubGuard {
   /** Gives the round's updates, and those of its `clients` that had none left out. */
   closeRound(clients: ClientId[]): { clients: ClientId[]; updates: ScreenedUpdate[] } {
     const closed = {
-      clients: clients.filter((client) => !this.largest.get(client)?.leftOut),
-      updates: [...this.largest.values()],
+      clients: clients.filter((client) => !this.latest.get(client)?.leftOut),
+      updates: [...this.standingOut.values(), ...this.latest.values()],
     };
     for (const client of closed.clients) this.counted.add(client);
-    this.largest.clear();
+    this.latest.clear();
+    this.standingOut.clear();
     this.stalls.clear();
     return closed;
   }

@@ -1,4 +1,5 @@
 // The real engine, global model and participant, on a network and on machines that fail as a seed says.
+// In an eventful schedule, one client's updates also go wild, and the organiser rolls back and removes clients.
 
 import assert from 'node:assert';
 import { setImmediate as settle } from 'node:timers/promises';
@@ -14,6 +15,7 @@ import {
   firstCheckpoint,
   GlobalModel,
   initialWeights,
+  leftOutOf,
   type Pipeline,
   parseRunConfig,
   Random,
@@ -25,6 +27,7 @@ import {
   type Ticket,
   type Trainer,
   UPLOADS,
+  withoutLeftOut,
 } from '@tabflock/core';
 import { buildPipeline, resolveMethod } from '@tabflock/methods';
 import { VirtualClock } from '../virtual-clock.ts';
@@ -38,6 +41,13 @@ const layout = buildLayout([
 ]);
 const data = { shape: [1], classes: ['a'], features: new Uint8Array(4), labels: new Int32Array(4) };
 const MAX_EVENTS = 200_000;
+const MAX_ROLLBACKS = 3;
+const GUARD = { enforced: true, isRegression: false, sizeLimits: new Map() };
+
+interface Saved {
+  engine: EngineState;
+  checkpoint: GlobalModel['checkpoint'];
+}
 
 export class FaultSchedule {
   private readonly clock = new VirtualClock();
@@ -50,13 +60,23 @@ export class FaultSchedule {
   private readonly disks: (ClientMemory | undefined)[] = [];
   private readonly invitations = new Map<string, RoundInvite>();
   private readonly uploads = new Map<ClientId, Counted>();
-  private saved: { engine: EngineState; checkpoint: GlobalModel['checkpoint'] };
+  /** What an eventful schedule has done. */
+  readonly seen = { rollbacks: 0, removals: 0, leftOut: 0 };
+  private readonly wild?: ClientId;
+  private readonly removed = new Set<ClientId>();
+  /** For each client, the most rollbacks that a message to it came after. */
+  private readonly heardOf: number[] = [];
+  /** By round. */
+  private readonly earlier: Saved[] = [];
+  private saved: Saved;
   private host: { engine: RoundEngine; model: GlobalModel };
+  /** Every model that has been sent. A download from before a rollback may arrive after it. */
+  private readonly served = new Set<string>();
   private wrongModel = false;
   private restarts = 0;
   private finished = false;
 
-  constructor(seed: number, method: unknown) {
+  constructor(seed: number, method: unknown, isEventful = false) {
     const random = new Random(streamKey(seed, 'faults'));
     const clients = 2 + random.below(7);
     this.random = random;
@@ -73,7 +93,13 @@ export class FaultSchedule {
     });
     this.pipeline = buildPipeline(resolveMethod(this.config), { ...this.config, layout });
     const first = (): GlobalModel['checkpoint'] => firstCheckpoint(this.pipeline, layout, seed);
-    this.audit = new FaultAudit(this.pipeline, layout, new GlobalModel(this.pipeline, layout, first()));
+    if (isEventful) this.wild = random.below(clients);
+    this.audit = new FaultAudit(
+      this.pipeline,
+      layout,
+      new GlobalModel(this.pipeline, layout, first()),
+      this.wild,
+    );
     const engine = { round: 0, samplerState: this.pipeline.sampler.initialState(), counted: new Map() };
     this.saved = { engine, checkpoint: first() };
     this.host = this.boot();
@@ -84,6 +110,7 @@ export class FaultSchedule {
     for (let client = 0; client < this.config.data.clients; client++) this.load(client);
     this.reconnectAll();
     this.clock.at(1, () => this.mishap());
+    if (this.wild !== undefined) this.clock.at(5, () => this.intervene());
     for (let events = 0; !this.finished; events++) {
       assert.ok(events < MAX_EVENTS && this.clock.advance(), 'the run stalled');
       await settle();
@@ -96,7 +123,7 @@ export class FaultSchedule {
     const { engine, checkpoint } = structuredClone(this.saved);
     return {
       engine: new RoundEngine(this.config, this.pipeline, { ...engine, attempts: 1e6 * this.restarts++ }),
-      model: new GlobalModel(this.pipeline, layout, checkpoint),
+      model: new GlobalModel(this.pipeline, layout, checkpoint, GUARD),
     };
   }
 
@@ -106,7 +133,31 @@ export class FaultSchedule {
   }
 
   private join(client: ClientId): void {
-    this.network.later(() => this.dispatch({ type: 'joined', client, examples: data.labels.length }));
+    const joined: EngineEvent = { type: 'joined', client, examples: data.labels.length, claimed: true };
+    this.network.later(() => this.removed.has(client) || this.dispatch(joined));
+  }
+
+  private intervene(): void {
+    const { random, clock, config, removed, seen } = this;
+    clock.at(clock.now + 15 * random.unit(), () => this.intervene());
+    const client = random.below(config.data.clients);
+    if (random.below(2) === 0) {
+      if (this.earlier.length > 0 && seen.rollbacks < MAX_ROLLBACKS)
+        this.rollBack(random.below(this.earlier.length));
+    } else if (config.data.clients - removed.size > config.minClients && !removed.has(client)) {
+      removed.add(client);
+      seen.removals++;
+      this.dispatch({ type: 'left', client });
+    }
+  }
+
+  private rollBack(round: number): void {
+    const [{ engine, checkpoint }] = this.earlier.splice(round);
+    this.saved = { engine: this.host.engine.stateAfterRollback(round, engine.samplerState), checkpoint };
+    this.seen.rollbacks++;
+    this.audit.rollBack(round);
+    this.host = this.boot();
+    this.reconnectAll();
   }
 
   private mishap(): void {
@@ -140,7 +191,8 @@ export class FaultSchedule {
     const trainer: Partial<Trainer> = {
       layout,
       firstWeights: (seed) => initialWeights(layout, seed),
-      train: ({ weights }) => new Promise((done) => network.later(() => done(trainedBy(client, weights)))),
+      train: ({ weights }) =>
+        new Promise((done) => network.later(() => done(trainedBy(client, weights, this.wild)))),
     };
     const store = {
       load: async () => this.disks[client],
@@ -153,7 +205,7 @@ export class FaultSchedule {
       { client, briefing, data, trainer: trainer as Trainer, transport, store },
       {
         onModel: ({ version, weights }) => {
-          this.wrongModel ||= checksum(weights) !== checksum(this.audit.models[version]);
+          this.wrongModel ||= !this.served.has(`${version} ${checksum(weights)}`);
         },
       },
     );
@@ -165,6 +217,7 @@ export class FaultSchedule {
     const { engine, model } = this.host;
     const task = engine.taskOf(client);
     if (!task || task === 'done' || round !== model.checkpoint.version + 1) throw new Error('not wanted');
+    this.served.add(`${round - 1} ${checksum(this.audit.models[round - 1])}`);
     return model.download(held);
   }
 
@@ -184,6 +237,7 @@ export class FaultSchedule {
     const unlessRestarted = (action: () => void) => () => this.host === host && action();
     for (const effect of host.engine.handle(event)) {
       if (effect.type === 'finished') this.finished = true;
+      assert.notEqual(effect.type, 'stalled', 'one client paused the run');
       if (effect.type === 'close') network.later(unlessRestarted(() => this.commit(effect.round)));
       if (effect.type === 'timer') {
         const fire = (): void => this.dispatch({ type: 'timer', timer: effect.timer });
@@ -192,19 +246,35 @@ export class FaultSchedule {
       if (effect.type !== 'send') continue;
       const { client, message } = effect;
       const participant = this.participants[client];
+      assert.ok(!this.removed.has(client), 'a removed client was sent a message');
       if (message.type === 'invite') this.invitations.set(`${client} ${message.body.attempt}`, message.body);
-      network.send(() => this.participants[client] === participant && participant.receive(message));
+      const { rollbacks } = this.seen;
+      network.send(() => {
+        // A socket keeps its order, so nothing from before a rollback follows what came after it.
+        if (rollbacks < (this.heardOf[client] ?? 0) || this.participants[client] !== participant) return;
+        this.heardOf[client] = rollbacks;
+        void participant.receive(message);
+      });
     }
   }
 
   private commit(closed: ClosedRound): void {
     const { model } = this.host;
-    model.aggregate(closed);
-    this.audit.check(closed, this.uploads, model.checkpoint.weights);
-    const { counted } = this.saved.engine;
-    for (const { client } of closed.counted) counted.set(client, closed.round);
-    const engine = { round: closed.round, samplerState: closed.samplerState, counted };
+    const updates = model.screen(closed);
+    const [round, leftOut] = [withoutLeftOut(closed, updates), leftOutOf(updates)];
+    this.audit.checkLeftOut(leftOut);
+    this.seen.leftOut += leftOut.length;
+    if (!round) {
+      this.dispatch({ type: 'rejected', updates });
+      return;
+    }
+    model.aggregate(round);
+    this.audit.check(round, this.uploads, model.checkpoint.weights);
+    const counted = new Map(this.saved.engine.counted);
+    for (const { client } of round.counted) counted.set(client, round.round);
+    const engine = { ...this.saved.engine, round: round.round, samplerState: round.samplerState, counted };
+    this.earlier.push(this.saved);
     this.saved = structuredClone({ engine, checkpoint: model.checkpoint });
-    this.dispatch({ type: 'committed' });
+    this.dispatch({ type: 'committed', leftOut });
   }
 }

@@ -79,3 +79,47 @@ test('what would have no sense is refused', () => {
   expect(() => recipeOf({ name: 'median', weighting: 'examples' })).toThrow('counts every client the same');
   expect(recipeOf({ name: 'lean', aggregator: 'multi-krum' }).stages.aggregator.name).toBe('multi-krum');
 });
+
+test.each([
+  ['multi-krum', 4, 'it needs 5 clients a round to resist one bad client, and clientsPerRound is 4'],
+  [{ name: 'multi-krum', badShare: 0.05 }, 10, 'a badShare of 0.05 is less than one of 10 clients'],
+  [{ name: 'trimmed-mean', trim: 0.05 }, 10, 'it would be a plain mean; use at least 0.1'],
+  ['median', 2, 'it needs 3 clients'],
+  ['trimmed-mean', 2, 'it needs 3 clients'],
+  ['clipped-mean', 2, 'use clipped-mean with a clipNorm'],
+])('%j cannot defend %i clients, and is refused', (method, count, cause) => {
+  expect(() => play(method, range(count).fill([1, 1]))).toThrow(cause);
+});
+
+test.each([
+  ['multi-krum', [-1000, 1, 1, 1], 1],
+  ['multi-krum', [1, -1000, 1], 1],
+  [{ name: 'multi-krum', badShare: 0.05 }, [1, 1, -1000, 1, 1, 1], 1],
+  [{ name: 'trimmed-mean', trim: 0.05 }, [-1000, 1, 1, 1], 1],
+  ...['multi-krum', 'median', 'trimmed-mean', 'clipped-mean'].map((method) => [method, [1000, 2], 2]),
+])('%j resists one bad client in the short round %j', (method, values, step) => {
+  const federation = new Federation({
+    method,
+    examples: values.map(() => 1),
+    run: { clientsPerRound: 20 },
+    layout: kernelLayout(1),
+    delta: (client) => [values[client]],
+  });
+  expect(stepOf(federation.play())).toEqual([step]);
+});
+
+test.each(['clipped-mean', 'multi-krum'])("under %s, GlueFL's residuals keep their length", (aggregator) => {
+  // Every client pulls every weight by 0.01 in each round, so error feedback can deliver no more than that.
+  const federation = new Federation({
+    method: { name: 'gluefl', aggregator },
+    examples: range(100).map((client) => 10 + 30 * (client % 5)),
+    layout: kernelLayout(50),
+    delta: () => range(50).fill(0.01),
+  });
+  const rounds = range(30).map(() => federation.play());
+  const residuals = [...federation.memories.values()];
+  expect(new Set(residuals.map(({ weight }) => weight))).toEqual(new Set([0.1]));
+  const moved = rounds.at(-1).after.reduce((sum, weight, i) => sum + weight - rounds[0].before[i], 0) / 50;
+  expect(moved / (30 * 0.01)).toBeGreaterThan(0.3);
+  expect(moved / (30 * 0.01)).toBeLessThanOrEqual(1);
+});
