@@ -58,8 +58,8 @@ test.each([
   ['fedavg', 8e6],
   ['gluefl', 1e3],
   ['fedbuff', 1e3],
-  ['sparta', 1e3],
-])('under %s, an update of %d is left out, and both sides see why', async (method, value) => {
+  [{ name: 'sparta', exchangeEvery: 5, share: 0.1 }, 1e3],
+])('under %j, an update of %d is left out, and both sides see why', async (method, value) => {
   const run = await startRun(small(4, { method, rounds: method === 'fedavg' ? 8 : 16 }));
   const honest = joinSessions(origin, run, 3);
   const problems = new Set();
@@ -100,14 +100,13 @@ test.each([
 });
 
 test('a round that makes the loss explode is undone, its sender limited, and the clients follow', async () => {
-  const run = await startRun(small(2, { method: 'lean' }));
-  const reverse = (weights, start, call) => {
-    if (call < 3) return;
-    // As long as the model, and so too short to be left out beside a single other client.
-    weights.set(start.map((weight, i) => weight + (i >= start.length - 140 ? -Math.sign(weight) * 1.2 : 0)));
+  const run = await startRun(small(2, { method: 'gluefl' }));
+  // Under twice the model's norm, and so not left out beside a single other client.
+  const shiftLastBias = (weights, _, call) => {
+    if (call > 3) weights[weights.length - 1] += 17;
   };
   joinSession(origin, run);
-  const bad = joinSession(origin, run, spoiling(reverse));
+  const bad = joinSession(origin, run, spoiling(shiftLastBias));
   const { accuracy, rollbacks, rounds } = await untilRun(run.id, isFinished);
   expect([accuracy > 0.95, rollbacks > 0, rounds.length]).toEqual([true, true, 8]);
   expect((await clients(run.id))[bad.view.client].problem).toContain('left out');

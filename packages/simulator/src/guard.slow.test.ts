@@ -1,5 +1,5 @@
 import { parseRunConfig } from '@tabflock/core';
-import { PRESETS, withMethodDefaults } from '@tabflock/methods';
+import { withMethodDefaults } from '@tabflock/methods';
 import { afterAll, expect, test } from 'vitest';
 import { writeStripes } from '../../../tests/support/idx.ts';
 import { scratchFolder } from '../../../tests/support/scratch.ts';
@@ -41,11 +41,11 @@ test.each([
 });
 
 test('rounds that wreck the model are undone, and the result lists each round once', async () => {
-  const { accuracy, notes, rounds } = await attacked('fedavg', 8);
+  const { accuracy, notes, rounds } = await attacked('fedavg', 5, { rounds: 25 });
   expect(notes).toContainEqual(
     expect.stringMatching(/went back to round \d+, and limited the updates of client 3/),
   );
-  expect(rounds.map(({ round }) => round)).toEqual(Array.from({ length: 12 }, (_, i) => i + 1));
+  expect(rounds.map(({ round }) => round)).toEqual(Array.from({ length: 25 }, (_, i) => i + 1));
   expect(accuracy).toBeGreaterThan(0.95);
 });
 

@@ -62,7 +62,7 @@ export class LossWatch {
     const persistent = suspects.filter(
       ({ client }) => suspects.filter((other) => other.client === client).length >= PERSISTENT,
     );
-    const hasDeclined = persistent.length > 0 && loss > BAD_RATIO * Math.max(this.guessingLoss, this.best);
+    const hasDeclined = persistent.length > 0 && loss > this.declineLimit;
     // A first score may be high because of the data, and a lone client may lie.
     const isBelieved = suspects.length > 0 || (isCorroborated && this.losses.length > 0);
     if (!hasDeclined && (loss <= this.limit || !isBelieved)) return void this.accept(round, loss);
@@ -89,6 +89,15 @@ export class LossWatch {
     const { latest, guessingLoss } = this;
     const ifSteady = Math.max(EXPLOSION_RATIO * Math.max(...latest), BAD_RATIO * guessingLoss);
     return Math.min(ifSteady, EXPLOSION_RATIO * Math.max(median(latest), guessingLoss));
+  }
+
+  /** Far worse than guessing, or back near guessing from far better. */
+  private get declineLimit(): number {
+    const { best, guessingLoss } = this;
+    return Math.min(
+      BAD_RATIO * Math.max(guessingLoss, best),
+      Math.max(guessingLoss / 2, EXPLOSION_RATIO * best),
+    );
   }
 
   /** A later round's updates may have been noted already. They come from the bad model, and did not cause it. */

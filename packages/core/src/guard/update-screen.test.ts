@@ -68,7 +68,7 @@ test.each([
 });
 
 test('a wild loss counts against a large update in regression only', () => {
-  const round = [0.1, { size: 1, loss: 20 }, { size: 0.1, loss: 20 }];
+  const round = [0.1, { size: 1, loss: 20 }, { size: 0.05, loss: 20 }];
   expect(leftOutOf([round], { isRegression: true })).toEqual([1]);
   expect(leftOutOf([round])).toEqual([]);
 });

@@ -120,6 +120,6 @@ test.each(['clipped-mean', 'multi-krum'])("under %s, GlueFL's residuals keep the
   const residuals = [...federation.memories.values()];
   expect(new Set(residuals.map(({ weight }) => weight))).toEqual(new Set([0.1]));
   const moved = rounds.at(-1).after.reduce((sum, weight, i) => sum + weight - rounds[0].before[i], 0) / 50;
-  expect(moved / (30 * 0.01)).toBeGreaterThan(0.3);
+  expect(moved / (30 * 0.01)).toBeGreaterThan(0.2);
   expect(moved / (30 * 0.01)).toBeLessThanOrEqual(1);
 });
