@@ -70,8 +70,8 @@ export const MODEL_TRIALS = {
   },
   // cnn-qsfl computes 2,031,618 values for an image of 256 × 256.
   batch: {
-    under: 196,
-    over: 197,
+    under: 123,
+    over: 124,
     cause: /does not fit in memory/,
     run(batchSize, folder) {
       const count = 200;

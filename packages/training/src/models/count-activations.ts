@@ -21,8 +21,8 @@ function countIn(layer: layers.Layer): number {
   // A dilated filter is spread out with zeros before it is applied.
   const spread = elementCount([dilationRate].flat());
   const values = sum(outputs) + (spread > 1 ? spread * layer.countParams() : 0);
-  // A frozen base needs no gradients, which are half of what training holds.
-  return layer.trainable ? values : Math.ceil(values / 2);
+  // A frozen base needs no gradients, which are most of what training holds.
+  return layer.trainable ? values : Math.ceil(values / 3);
 }
 
 /** The outputs of all its layers for one example, from their shapes alone. */

@@ -77,7 +77,7 @@ test('a model with large outputs scores in smaller batches, and refuses to train
   const [weights, data] = [small.firstWeights(1), syntheticData(FLAT, 40)];
   expect(await large.evaluate(weights, data)).toEqual(await small.evaluate(weights, data));
   const job = { weights, data, batches: [new Uint32Array(4096)], program: sgd(0.1) };
-  await expect(large.train(job)).rejects.toThrow('Set local.batchSize to 40 or less');
+  await expect(large.train(job)).rejects.toThrow('Set local.batchSize to 25 or less');
 });
 
 test('many examples of many classes are scored in parts, to the same result', async () => {

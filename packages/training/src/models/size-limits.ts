@@ -6,7 +6,7 @@ export const MAX_WEIGHTS = 50e6;
 /** The outputs of all the layers, for one example. */
 const MAX_ACTIVATIONS = 50e6;
 /** The same for a batch. With their gradients, they have to fit in the 4 GB that WebAssembly can address. */
-export const MAX_BATCH_ACTIVATIONS = 400e6;
+export const MAX_BATCH_ACTIVATIONS = 250e6;
 
 export interface ModelSize {
   weights: number;
