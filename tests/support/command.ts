@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { resolve } from 'node:path';
 
 // Not relative to this file, which the benchmarks bundle.
-const BIN = resolve(process.env.TABFLOCK_TEST_BUILD ?? '.', 'bin/tabflock.js');
+export const BIN = resolve(process.env.TABFLOCK_TEST_BUILD ?? '.', 'bin/tabflock.js');
 
 /** Starts the built `tabflock` command. */
 export function startCommand(args, { env = {}, cwd = undefined } = {}) {
