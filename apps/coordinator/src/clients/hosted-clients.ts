@@ -2,6 +2,7 @@ import { newSecret } from '@tabflock/client';
 import { startThread, type Thread, ThreadError } from '@tabflock/host/threads';
 import { HttpError } from '../http/http-error.ts';
 import type { Services } from '../runs/services.ts';
+import { freeMemorySoon } from '../threads/free-memory.ts';
 import type { HostedClientService, HostedClientSetup } from '../threads/hosted-client-service.ts';
 
 /** Each may hold a shard, a model and two residuals. */
@@ -43,7 +44,7 @@ export class HostedClients {
     const { thread } = this;
     [this.thread, this.secrets] = [undefined, []];
     await thread?.call.leave().catch(() => {});
-    await thread?.stop();
+    await thread?.stop().then(freeMemorySoon);
   }
 
   private async connect(secrets: string[]): Promise<void> {

@@ -2,6 +2,7 @@ import { ThreadError } from '@tabflock/host/threads';
 import type { Presence } from '../clients/presence.ts';
 import type { Driver } from '../drivers/driver.ts';
 import { startDriver } from '../drivers/start-driver.ts';
+import { freeMemorySoon } from '../threads/free-memory.ts';
 import { IdleWatch } from './idleness.ts';
 import type { RunContext } from './run-context.ts';
 import { SleepingDriver } from './sleeping-driver.ts';
@@ -71,6 +72,7 @@ export class DriverSlot {
       await awake.driver.close();
     } finally {
       this.awake = undefined;
+      freeMemorySoon();
     }
   }
 }

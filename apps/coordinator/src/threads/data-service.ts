@@ -7,9 +7,9 @@ import type { Log } from '../log.ts';
 import type { SourcePaths } from '../runs/sources.ts';
 import type { RunDefinition } from '../store/store.ts';
 import type { Examined, Offered, OpenData } from './data-jobs.ts';
+import { freeMemorySoon } from './free-memory.ts';
 import { HeldSources } from './held-sources.ts';
 import { JobRunner } from './job-runner.ts';
-import { collectSoon } from './shared-memory.ts';
 import { type SharedSource, shareSource } from './shared-source.ts';
 
 const MODELS_KEPT = { max: 4, ttl: 60_000, ttlAutopurge: true };
@@ -37,7 +37,7 @@ export class DataService {
     [...this.runs.values()].some((run) => run.path === path),
   );
   /** Uploads that wait for a run. A run keeps its own copy in the store. */
-  private readonly models = new LRUCache<string, FileSet>({ ...MODELS_KEPT, dispose: collectSoon });
+  private readonly models = new LRUCache<string, FileSet>({ ...MODELS_KEPT, dispose: freeMemorySoon });
   private readonly jobs: JobRunner;
 
   constructor(log: Log) {
@@ -112,7 +112,7 @@ export class DataService {
     if (!run) return;
     this.runs.delete(runId);
     this.sources.release(run.path);
-    collectSoon();
+    freeMemorySoon();
   }
 
   /** Why no data thread can start, if none can. */

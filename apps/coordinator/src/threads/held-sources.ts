@@ -1,4 +1,4 @@
-import { collectSoon } from './shared-memory.ts';
+import { freeMemorySoon } from './free-memory.ts';
 import type { SharedSource } from './shared-source.ts';
 
 const HOLD_MS = 60_000;
@@ -75,6 +75,6 @@ export class HeldSources {
   private drop(path: string): void {
     clearTimeout(this.held.get(path)?.timer);
     this.held.delete(path);
-    collectSoon();
+    freeMemorySoon();
   }
 }

@@ -1,12 +1,8 @@
 // Examples pass between threads in shared memory, so that the main thread keeps them without copying any.
 
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import type { Dataset } from '@tabflock/core';
 
 type Numbers = Uint8Array | Int32Array | Uint32Array | Float32Array;
-
-const COLLECT_AFTER_MS = 1000;
 
 export function shared<Values extends Numbers>(values: Values): Values {
   if (values.buffer instanceof SharedArrayBuffer) return values;
@@ -21,16 +17,3 @@ export const sharedDataset = (data: Dataset): Dataset => ({
   features: shared(data.features),
   labels: shared(data.labels),
 });
-
-let isPlanned = false;
-
-/** V8 does not count shared memory, so an idle thread would hold on for ever to what it has dropped. */
-export function collectSoon(): void {
-  if (isPlanned) return;
-  isPlanned = true;
-  setTimeout(() => {
-    isPlanned = false;
-    setFlagsFromString('--expose-gc');
-    runInNewContext('gc')();
-  }, COLLECT_AFTER_MS).unref();
-}

@@ -1,5 +1,6 @@
 import { messageOf } from '@tabflock/core';
 import { startThread, type Thread } from '@tabflock/host/threads';
+import { freeMemorySoon } from './free-memory.ts';
 
 /** Most jobs are over sooner than a thread starts, so a job waits this long for a busy one. */
 const PATIENCE_MS = 100;
@@ -61,7 +62,7 @@ export class ThreadPool<Api extends { ping(): void }> {
   end(thread: Thread<Api>): Promise<void> {
     this.leaveIdle(thread);
     this.threads.delete(thread);
-    return thread.stop();
+    return thread.stop().then(freeMemorySoon);
   }
 
   /** Why the last thread did not start, unless another does now. */
