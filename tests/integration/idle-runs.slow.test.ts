@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { until } from '../support/coordinator.ts';
 import { csvOf, patients } from '../support/own-files.ts';
-import { joinSession, joinSessions } from '../support/participants.ts';
+import { beforeTraining, joinSession, joinSessions } from '../support/participants.ts';
 import { isFinished, restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const { folder, serveOn } = restartableStripes();
@@ -17,19 +17,30 @@ test.runIf(process.platform === 'linux')('idle runs end their threads, and wake 
     Number(/Threads:\s*(\d+)/.exec(readFileSync(`/proc/${coordinator.pid}/status`, 'utf8'))[1]);
   // Among them is the first data thread.
   const atStart = threads();
-  const keys = stripesRun(2, { method: 'gluefl', rounds: 4, minClients: 2, intervalSeconds: 0.5 });
+  const keys = stripesRun(2, { method: 'gluefl', rounds: 4, minClients: 2 });
   const [steady, deserted, paused] = [await startRun(keys), await startRun(keys), await startRun(keys)];
   const hub = await startRun(stripesRun(2, { method: 'sparta', minClients: 2 }));
   const swapped = await startRun({ data: { source: 'ward.csv', label: 'stage' } });
 
   joinSessions(origin, steady, 2);
   joinSession(origin, hub);
-  const pair = joinSessions(origin, deserted, 2);
-  joinSessions(origin, paused, 2);
-  await Promise.all([
-    untilRun(paused.id, ({ round }) => round >= 1).then(() => api('POST', `/api/runs/${paused.id}/pause`)),
-    untilRun(deserted.id, ({ round }) => round >= 1).then(() => pair[0].pause()),
-  ]);
+  // Pausing cancels the open round, so no round closes with one client.
+  let goOn = null;
+  const held = new Promise((resolve) => {
+    goOn = resolve;
+  });
+  async function pauseAfterOneRound(run) {
+    const afterOne = beforeTraining(async () => (await coordinator.run(run.id)).round > 0 && held);
+    const pair = [joinSession(origin, run, afterOne), joinSession(origin, run, afterOne)];
+    await untilRun(run.id, ({ round }) => round === 1);
+    await api('POST', `/api/runs/${run.id}/pause`);
+    return pair;
+  }
+  const [pair] = await Promise.all([deserted, paused].map(pauseAfterOneRound));
+  goOn();
+  pair[0].pause();
+  await untilRun(deserted.id, ({ online }) => online === 1);
+  await api('POST', `/api/runs/${deserted.id}/start`);
   const { modelHash } = await untilRun(steady.id, isFinished);
   await until('every run to sleep', () => threads() < atStart);
   expect(await coordinator.run(deserted.id)).toMatchObject({ status: 'running', online: 1 });
