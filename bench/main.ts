@@ -13,6 +13,7 @@ const BENCHMARKS = {
   teaching: () => import('./teaching.ts'),
   limits: () => import('./limits/index.ts'),
   page: () => import('./page.ts'),
+  dashboard: () => import('./dashboard.ts'),
   simulator: () => import('./simulator.ts'),
 };
 

@@ -47,7 +47,7 @@ test('the client table shows what the coordinator knows, sorted, and draws only 
   const { id } = await finishedRun(coordinator, 'fedavg', 130);
   const clients = await coordinator.clients(id);
   await openDashboard(page, coordinator, `/runs/${id}`);
-  const rows = region(page, 'Clients').locator('tbody tr[data-index]');
+  const rows = region(page, 'Clients').locator('tbody[data-index]');
   await expect(rows.first()).toContainText('#0');
   await region(page, 'Client table').press('End');
   await expect(rows.last().getByRole('rowheader')).toHaveText('#129');
@@ -58,6 +58,8 @@ test('the client table shows what the coordinator knows, sorted, and draws only 
   await expect(rows.first().locator('th, td')).toHaveText([
     `#${busiest.client}`,
     'Left',
+    busiest.loss.toPrecision(3),
+    busiest.updateSize.toPrecision(3),
     'WebAssembly',
     '60',
     new RegExp(`^${busiest.staleness} rounds?$`),
@@ -66,7 +68,11 @@ test('the client table shows what the coordinator knows, sorted, and draws only 
     formatBytes(busiest.bytesDown),
     '0',
     '–',
+    '',
   ]);
+  await button(page, 'Loss').click();
+  const [worst] = clients.toSorted((a, b) => b.loss - a.loss);
+  await expect(rows.first().getByRole('rowheader')).toHaveText(`#${worst.client}`);
 });
 
 test('each method is pictured at work', SLOW, async ({ coordinator, page }) => {

@@ -27,14 +27,3 @@ function buckets(points: Point[], position: (x: number) => number): Point[][] {
 export function thinBySampling(points: Point[], position: (x: number) => number = (x) => x): Point[] {
   return buckets(points, position).map((group) => group[group.length - 1]);
 }
-
-/**
- * Downsamples by averaging. It suits traffic, whose periodic spikes a sample would either always hit or
- * always miss.
- */
-export function thinByAveraging(points: Point[]): Point[] {
-  return buckets(points, (x) => x).map((group) => ({
-    x: group[group.length - 1].x,
-    y: group.reduce((sum, { y }) => sum + y, 0) / group.length,
-  }));
-}

@@ -10,6 +10,13 @@ export function savingOf({ bytesUp, bytesDown, denseBytes }: Traffic): number | 
   return moved > 0 && denseBytes > 0 ? denseBytes / moved : null;
 }
 
+/** Three significant digits, of a value that may be huge or tiny. */
+export function formatMagnitude(value: number): string {
+  const size = Math.abs(value);
+  if (size >= 1e6 || (size > 0 && size < 1e-3)) return value.toExponential(2).replace('e+', 'e');
+  return value.toLocaleString('en-US', { minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
+}
+
 export function formatDate(iso: string): string {
   return new Date(iso).toLocaleString('en-US', {
     month: 'short',

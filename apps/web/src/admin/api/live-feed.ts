@@ -55,6 +55,7 @@ export function useLiveFeed(
     });
     socket.on('outdated', () => setOutdated(true));
     socket.on('run', (summary) => batch.addRun(summary));
+    socket.on('deleted', (runId) => batch.deleteRun(runId));
     socket.on('round', ({ runId, record, pictures }) => batch.addRound(runId, record, pictures));
     const flushing = setInterval(() => batch.flush(), FLUSH_MS);
 

@@ -1,5 +1,6 @@
 import type {
   Catalog,
+  CheckpointList,
   ClientView,
   ClientWindow,
   InviteView,
@@ -18,10 +19,13 @@ import {
 } from '@tanstack/react-query';
 import { useContext, useEffect, useEffectEvent } from 'react';
 import { ConnectionContext } from './connection.ts';
-import { fetchFile, Refusal, request } from './request.ts';
+import { fetchFile, Refusal, type RequestOptions, request } from './request.ts';
 
 /** How many recent rounds of charts are kept, and so how tall a heat map gets. */
 export const CHART_ROUNDS = 48;
+
+/** How many records of a run are fetched, however many rounds it has. */
+export const POINTS = 1000;
 
 export function createQueryClient(): QueryClient {
   return new QueryClient({
@@ -52,7 +56,8 @@ export const catalogQuery = queryOptions({
 export const roundsQuery = (id: string) =>
   queryOptions({
     queryKey: ['rounds', id],
-    queryFn: async ({ signal }) => (await request<RunDetail>(runPath(id), { signal })).rounds,
+    queryFn: async ({ signal }) =>
+      (await request<RunDetail>(`${runPath(id)}?points=${POINTS}`, { signal })).rounds,
     // Comparing thousands of records on every update would cost more than it saves.
     structuralSharing: false,
   });
@@ -63,6 +68,14 @@ export const chartsQuery = (id: string) =>
     queryFn: ({ signal }) =>
       request<RoundCharts[]>(`${runPath(id)}/pictures?last=${CHART_ROUNDS}`, { signal }),
     structuralSharing: false,
+  });
+
+export const checkpointsQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['checkpoints', id],
+    queryFn: ({ signal }) => request<CheckpointList>(`${runPath(id)}/checkpoints`, { signal }),
+    staleTime: 0,
+    refetchInterval: 3000,
   });
 
 export interface ClientPage {
@@ -98,16 +111,14 @@ export const invitesQuery = (id: string) =>
     refetchInterval: 3000,
   });
 
-export const runFileQuery = (id: string) =>
+export const runFileQuery = ({ id, config }: RunSummary) =>
   queryOptions({
-    queryKey: ['run file', id],
+    queryKey: ['run file', id, config],
     queryFn: async () => (await fetchFile(`${runPath(id)}/run-file`)).text(),
   });
 
-export interface Command {
+export interface Command extends Pick<RequestOptions, 'method' | 'body'> {
   path: string;
-  method?: 'POST' | 'DELETE';
-  body?: unknown;
 }
 
 /** Stays pending until the list of runs shows the outcome, be it a change or the reason for a refusal. */

@@ -6,8 +6,8 @@ import { currentToken, dropRefusedToken } from './token.ts';
 /** The coordinator rejected the request (4xx), so a retry would not help. */
 export class Refusal extends Error {}
 
-interface RequestOptions {
-  method?: 'GET' | 'POST' | 'DELETE';
+export interface RequestOptions {
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   body?: unknown;
   signal?: AbortSignal;
   token?: string | null;
@@ -49,7 +49,9 @@ async function send(path: string, options: RequestOptions): Promise<Response> {
 }
 
 export function request<Result>(path: string, options: RequestOptions = {}): Promise<Result> {
-  return watchRequest(send(path, options).then((response) => response.json()));
+  return watchRequest(
+    send(path, options).then((response) => (response.status === 204 ? undefined : response.json())),
+  );
 }
 
 export async function fetchFile(path: string): Promise<Blob> {

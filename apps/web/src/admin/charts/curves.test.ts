@@ -28,6 +28,16 @@ describe('curves', () => {
     expect(curves.accuracyByBytes.slice(0, 3).map(({ x }) => x)).toEqual([400, 800, 1200]);
   });
 
+  it('spreads the sums of a thinned record over its rounds', () => {
+    const [first] = rounds(1, () => ({}));
+    const curves = curvesOf([
+      { ...first, round: 1000, bytesUp: 50_000, bytesDown: 300_000 },
+      { ...first, round: 1001 },
+    ]);
+    expect(curves.bytesUp.map(({ y }) => y)).toEqual([50, 100]);
+    expect(curves.accuracyByBytes.map(({ x }) => x)).toEqual([350_000, 350_400]);
+  });
+
   it('neither loses nor magnifies a periodic spike in traffic', () => {
     const { bytesUp } = curvesOf(rounds(5000, (round) => ({ bytesUp: round % 8 === 0 ? 900 : 100 })));
     expect(new Set(bytesUp.slice(2, -1).map(({ y }) => y))).toEqual(new Set([200]));

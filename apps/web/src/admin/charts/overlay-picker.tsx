@@ -17,7 +17,8 @@ export function OverlayPicker({ run, others, overlay }: OverlayPickerProps): Rea
   const [offerAll, setOfferAll] = useState(false);
   const all = [run, ...others];
   const offered = others.filter(
-    (other, place) => offerAll || place < OFFERED_AT_FIRST || overlay.runs.includes(other),
+    (other, place) =>
+      offerAll || (place < OFFERED_AT_FIRST && !other.archived) || overlay.runs.includes(other),
   );
   const full = overlay.runs.length === MAX_OVERLAID;
   return (

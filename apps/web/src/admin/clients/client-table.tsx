@@ -1,9 +1,10 @@
-import type { ClientWindow } from '@tabflock/core';
+import type { ClientId, ClientWindow } from '@tabflock/core';
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowDown, ArrowUp } from 'lucide-react';
 import { type ReactElement, useRef } from 'react';
 import { ScrollArea } from '../../shared/scroll-area.tsx';
 import { type ClientPage, PAGE_ROWS } from '../api/queries.ts';
+import { ClientRow } from './client-row.tsx';
 import { COLUMNS, type Column } from './columns.tsx';
 
 const ROW_PIXELS = 34;
@@ -12,10 +13,11 @@ interface ClientTableProps {
   loaded: ClientWindow;
   page: ClientPage;
   onMove(page: ClientPage): void;
+  onRemove(client: ClientId): void;
 }
 
 /** Only the rows in view are drawn, and only those near them are fetched. */
-export function ClientTable({ loaded, page, onMove }: ClientTableProps): ReactElement {
+export function ClientTable({ loaded, page, onMove, onRemove }: ClientTableProps): ReactElement {
   const scroller = useRef<HTMLElement>(null);
   const virtualizer = useVirtualizer({
     count: loaded.total,
@@ -31,7 +33,12 @@ export function ClientTable({ loaded, page, onMove }: ClientTableProps): ReactEl
   // A correction would cut short the smooth scroll of a key such as End.
   virtualizer.shouldAdjustScrollPositionOnItemSizeChange = () => false;
   const rows = virtualizer.getVirtualItems();
-  const gap = (height: number): ReactElement | false => height > 0 && <tr style={{ height }} aria-hidden />;
+  const gap = (height: number): ReactElement | false =>
+    height > 0 && (
+      <tbody aria-hidden>
+        <tr style={{ height }} />
+      </tbody>
+    );
 
   function sortBy({ key, numeric }: Column): void {
     const descending = key === page.sort ? page.order === 'asc' : numeric;
@@ -49,6 +56,7 @@ export function ClientTable({ loaded, page, onMove }: ClientTableProps): ReactEl
               <th
                 key={column.key}
                 scope="col"
+                data-column={column.key}
                 data-numeric={column.numeric}
                 aria-sort={column.key === page.sort ? direction : undefined}
               >
@@ -58,25 +66,22 @@ export function ClientTable({ loaded, page, onMove }: ClientTableProps): ReactEl
                 </button>
               </th>
             ))}
+            <th scope="col" className="client-action">
+              <span className="visually-hidden">Actions</span>
+            </th>
           </tr>
         </thead>
-        <tbody>
-          {gap(rows[0]?.start ?? 0)}
-          {rows.map(({ index }) => {
-            const client = loaded.clients[index - loaded.offset];
-            return (
-              <tr key={index} aria-rowindex={index + 2} data-index={index} ref={virtualizer.measureElement}>
-                <th scope="row">{client ? COLUMNS[0].show(client) : '…'}</th>
-                {COLUMNS.slice(1).map((column) => (
-                  <td key={column.key} data-numeric={column.numeric}>
-                    {client && column.show(client)}
-                  </td>
-                ))}
-              </tr>
-            );
-          })}
-          {gap(virtualizer.getTotalSize() - (rows.at(-1)?.end ?? 0))}
-        </tbody>
+        {gap(rows[0]?.start ?? 0)}
+        {rows.map(({ index }) => (
+          <ClientRow
+            key={index}
+            index={index}
+            client={loaded.clients[index - loaded.offset]}
+            onRemove={onRemove}
+            ref={virtualizer.measureElement}
+          />
+        ))}
+        {gap(virtualizer.getTotalSize() - (rows.at(-1)?.end ?? 0))}
       </table>
     </ScrollArea>
   );

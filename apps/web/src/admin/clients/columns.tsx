@@ -1,6 +1,7 @@
 import { type Backend, type ClientView, countOf, formatBytes, formatCount } from '@tabflock/core';
+import { TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { asLabel, NO_VALUE } from '../format.ts';
+import { asLabel, formatMagnitude, NO_VALUE } from '../format.ts';
 
 export interface Column {
   label: string;
@@ -13,7 +14,7 @@ const BACKEND_NAMES: Partial<Record<Backend, string>> = { webgpu: 'WebGPU', wasm
 
 function numberColumn(
   label: string,
-  key: 'examples' | 'staleness' | 'uploads' | 'refusals' | 'bytesUp' | 'bytesDown',
+  key: 'loss' | 'updateSize' | 'examples' | 'staleness' | 'uploads' | 'refusals' | 'bytesUp' | 'bytesDown',
   format: (value: number) => string,
 ): Column {
   return {
@@ -36,6 +37,8 @@ export const COLUMNS: Column[] = [
       </>
     ),
   },
+  numberColumn('Loss', 'loss', formatMagnitude),
+  numberColumn('Update size', 'updateSize', formatMagnitude),
   {
     label: 'Backend',
     key: 'backend',
@@ -50,6 +53,8 @@ export const COLUMNS: Column[] = [
   {
     label: 'Problem',
     key: 'problem',
-    show: ({ problem }) => (problem === null ? NO_VALUE : <span className="client-problem">{problem}</span>),
+    numeric: true,
+    show: ({ problem }) =>
+      problem === null ? NO_VALUE : <TriangleAlert className="problem-mark" role="img" aria-label="Yes" />,
   },
 ];

@@ -28,6 +28,7 @@ export interface Draft {
   uploaded?: ModelFacts;
   optimizer: string;
   access: string;
+  guard: string;
   numbers: Record<string, string>;
 }
 
@@ -49,6 +50,7 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
     model: like && !isBuiltInModel(like.model) ? OWN_MODEL : (like?.model ?? models[0]),
     optimizer: like?.local.optimizer ?? 'sgd',
     access: like?.access ?? 'open',
+    guard: like?.guard === false ? 'off' : 'on',
     numbers: Object.fromEntries(numbers),
   };
 }
@@ -109,6 +111,7 @@ export function toRunFile(draft: Draft, method: MethodView): Record<string, unkn
     method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
     local: { optimizer: draft.optimizer, ...pick(...LOCAL_KEYS) },
     ...(draft.access !== 'open' && { access: draft.access }),
+    ...(draft.guard === 'off' && { guard: false }),
     ...pick('rounds', 'clientsPerRound', 'minClients', ...ROUND_KEYS),
   };
 }

@@ -12,6 +12,9 @@ interface TextInputProps extends InputProps {
   type: 'text' | 'number';
   placeholder?: string;
   problem?: string;
+  required?: boolean;
+  min?: number;
+  step?: number;
 }
 
 export function TextInput({ label, hint, problem, onChange, ...input }: TextInputProps): ReactElement {
@@ -20,8 +23,8 @@ export function TextInput({ label, hint, problem, onChange, ...input }: TextInpu
       {(control) => (
         <input
           {...control}
-          {...input}
           step={input.type === 'number' ? 'any' : undefined}
+          {...input}
           autoComplete="off"
           onChange={(event) => onChange(event.target.value)}
         />

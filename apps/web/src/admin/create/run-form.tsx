@@ -46,7 +46,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
 
   const change: PanelProps['change'] = (part) =>
     setDraft((now) => ({ ...now, ...(typeof part === 'function' ? part(now) : part) }));
-  const bind = (key: 'name' | 'optimizer' | 'access') => ({
+  const bind = (key: 'name' | 'optimizer' | 'access' | 'guard') => ({
     value: draft[key],
     onChange: (value: string) => change({ [key]: value }),
   });
@@ -130,7 +130,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
       )}
       <details className="card fold">
         <summary>
-          Advanced settings <span className="caption">Local training, deadlines, seed</span>
+          Advanced settings <span className="caption">Local training, deadlines, seed, guard</span>
         </summary>
         <div className="fields">
           <ChoiceInput
@@ -140,6 +140,13 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
             {...bind('optimizer')}
           />
           {[...LOCAL_KEYS, ...ROUND_KEYS].map(numberInput)}
+          <ChoiceInput
+            label="Guard"
+            hint="Leaves out updates that are far out of line, and undoes a round whose loss explodes. Turn it off only for experiments."
+            choices={['on', 'off']}
+            names={{ on: 'On', off: 'Off' }}
+            {...bind('guard')}
+          />
         </div>
       </details>
       <footer>

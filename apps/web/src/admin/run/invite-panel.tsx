@@ -3,7 +3,7 @@ import { formatCount, type InviteView, type RunSummary } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactElement, type SyntheticEvent, useRef, useState } from 'react';
-import { type Command, invitesQuery, runPath, useCommand } from '../api/queries.ts';
+import { invitesQuery, runPath, useCommand } from '../api/queries.ts';
 import { TextInput } from '../create/inputs.tsx';
 import { ConfirmButton } from '../ui/confirm-button.tsx';
 import { CopyButton } from '../ui/copy-button.tsx';
@@ -11,15 +11,14 @@ import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { NotLoaded } from '../ui/placeholders.tsx';
 
-function InviteRow({
-  invite,
-  busy,
-  onRevoke,
-}: {
+interface InviteRowProps {
   invite: InviteView;
-  busy: boolean;
-  onRevoke(): void;
-}): ReactElement {
+  /** Of the run's invitations. */
+  path: string;
+  onRevoked(): void;
+}
+
+function InviteRow({ invite, path, onRevoked }: InviteRowProps): ReactElement {
   const link = useRef<HTMLElement>(null);
   const { label, url, joined, seats, revoked } = invite;
   return (
@@ -37,11 +36,11 @@ function InviteRow({
           <CopyButton label="Copy" source={link} />
           <ConfirmButton
             className="small"
-            question={`Revoke “${label}”?`}
-            consequence="The link stops working, and the clients that joined through it are removed. What they have contributed stays in the model."
+            title={`Revoke “${label}”?`}
+            text="The link stops working, and the clients that joined through it are removed. What they have contributed stays in the model."
             action="Revoke link"
-            busy={busy}
-            onConfirm={onRevoke}
+            command={{ path: `${path}/${invite.invite}`, method: 'DELETE' }}
+            onDone={onRevoked}
           >
             Revoke
           </ConfirmButton>
@@ -57,7 +56,7 @@ export function InvitePanel({ run }: { run: RunSummary }): ReactElement {
   const [label, setLabel] = useState('');
   const [seats, setSeats] = useState('');
   const path = `${runPath(run.id)}/invites`;
-  const send = (what: Command): void => command.mutate(what, { onSuccess: () => void query.refetch() });
+  const refresh = (): void => void query.refetch();
 
   function issue(event: SyntheticEvent): void {
     event.preventDefault();
@@ -66,7 +65,7 @@ export function InvitePanel({ run }: { run: RunSummary }): ReactElement {
       label: label.trim() || `Link ${(query.data?.length ?? 0) + 1}`,
       ...(seats && { seats: Number(seats) }),
     };
-    send({ path, body });
+    command.mutate({ path, body }, { onSuccess: refresh });
     setLabel('');
   }
 
@@ -79,12 +78,7 @@ export function InvitePanel({ run }: { run: RunSummary }): ReactElement {
       {!query.data && <NotLoaded query={query} what="the invitations" />}
       <ul className="plain-list">
         {query.data?.map((invite) => (
-          <InviteRow
-            key={invite.invite}
-            invite={invite}
-            busy={command.isPending}
-            onRevoke={() => send({ path: `${path}/${invite.invite}`, method: 'DELETE' })}
-          />
+          <InviteRow key={invite.invite} invite={invite} path={path} onRevoked={refresh} />
         ))}
       </ul>
       <form className="row" onSubmit={issue}>

@@ -6,7 +6,7 @@ import { CopyButton } from '../ui/copy-button.tsx';
 
 export function RunFile({ run }: { run: RunSummary }): ReactElement {
   const source = useRef<HTMLPreElement>(null);
-  const yaml = useQuery(runFileQuery(run.id));
+  const yaml = useQuery(runFileQuery(run));
   return (
     <details className="card fold run-file">
       <summary>

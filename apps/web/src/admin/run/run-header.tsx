@@ -6,14 +6,15 @@ import {
   needsOwnData,
   type RunSummary,
 } from '@tabflock/core';
-import { Pause, Play } from 'lucide-react';
+import { ArchiveRestore, Pause, Play, Square } from 'lucide-react';
 import type { ReactElement } from 'react';
-import { runPath, useCommand, useMethodTitle } from '../api/queries.ts';
+import { type Command, runPath, useCommand, useMethodTitle } from '../api/queries.ts';
+import { ToolButton, ToolMenu } from '../tools/tools.tsx';
 import { BackLink } from '../ui/back-link.tsx';
+import { ConfirmButton } from '../ui/confirm-button.tsx';
 import { Notice } from '../ui/notice.tsx';
 import { PageTitle } from '../ui/page-title.tsx';
 import { StatusBadge } from '../ui/status-badge.tsx';
-import { StopButton } from './stop-button.tsx';
 
 function describePartition(data: DataConfig): string {
   if (data.partition === 'dirichlet') return `Dirichlet α = ${data.alpha}`;
@@ -34,9 +35,10 @@ export function RunHeader({ run }: { run: RunSummary }): ReactElement {
   ];
   const running = run.status === 'running';
   const startLabel = run.status === 'paused' ? 'Resume' : 'Start';
+  const path = runPath(run.id);
 
-  function send(action: 'start' | 'pause' | 'stop'): void {
-    if (!command.isPending) command.mutate({ path: `${runPath(run.id)}/${action}` });
+  function send(what: Command): void {
+    if (!command.isPending) command.mutate(what);
   }
 
   return (
@@ -52,20 +54,43 @@ export function RunHeader({ run }: { run: RunSummary }): ReactElement {
           </div>
           <p className="muted">{facts.join(' · ')}</p>
         </div>
-        {!hasEnded(run.status) && (
-          <div className="row">
+        <div className="row run-actions">
+          {run.archived && (
             <button
               type="button"
-              className={running ? 'button' : 'button primary'}
+              className="button"
               aria-disabled={command.isPending}
-              onClick={() => send(running ? 'pause' : 'start')}
+              onClick={() => send({ path, method: 'PATCH', body: { archived: false } })}
             >
-              {running ? <Pause /> : <Play />}
-              {running ? 'Pause' : startLabel}
+              <ArchiveRestore /> Unarchive
             </button>
-            <StopButton runName={run.name} busy={command.isPending} onConfirm={() => send('stop')} />
-          </div>
-        )}
+          )}
+          {!run.archived && run.status === 'finished' && (
+            <ToolButton run={run} tool="rounds" className="primary" />
+          )}
+          {!run.archived && !hasEnded(run.status) && (
+            <>
+              <button
+                type="button"
+                className={running ? 'button' : 'button primary'}
+                aria-disabled={command.isPending}
+                onClick={() => send({ path: `${path}/${running ? 'pause' : 'start'}` })}
+              >
+                {running ? <Pause /> : <Play />}
+                {running ? 'Pause' : startLabel}
+              </button>
+              <ConfirmButton
+                title={`Stop “${run.name}”?`}
+                text="Its results are kept, but it cannot be resumed. To carry on later, pause it instead."
+                action="Stop run"
+                command={{ path: `${path}/stop` }}
+              >
+                <Square /> Stop
+              </ConfirmButton>
+            </>
+          )}
+          <ToolMenu run={run} />
+        </div>
       </header>
       {command.error && <Notice tone="danger">{command.error.message}</Notice>}
     </>

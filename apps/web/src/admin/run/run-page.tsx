@@ -2,10 +2,11 @@ import './run.css';
 import { hasEnded, needsOwnData } from '@tabflock/core';
 import { useQuery } from '@tanstack/react-query';
 import { SearchX } from 'lucide-react';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import { Link } from 'wouter';
 import { runsQuery } from '../api/queries.ts';
 import { RunCharts } from '../charts/run-charts.tsx';
+import { CheckpointPanel } from '../checkpoints/checkpoint-panel.tsx';
 import { ClientPanel } from '../clients/client-panel.tsx';
 import { MethodPanel } from '../method-charts/method-panel.tsx';
 import { EmptyPage, PageNotLoaded } from '../ui/placeholders.tsx';
@@ -20,11 +21,14 @@ import { TakeHomePanel } from './take-home-panel.tsx';
 
 export function RunPage({ id }: { id: string }): ReactElement {
   const query = useQuery(runsQuery);
+  const [wasHere, setWasHere] = useState(false);
   if (!query.data) return <PageNotLoaded query={query} what="the run" />;
   const run = query.data.find((candidate) => candidate.id === id);
+  if (run && !wasHere) setWasHere(true);
   if (!run) {
+    const title = wasHere ? 'This run was deleted' : 'No such run';
     return (
-      <EmptyPage icon={SearchX} title="No such run" text="This coordinator has no run at this address.">
+      <EmptyPage icon={SearchX} title={title} text="This coordinator has no run at this address.">
         <Link className="button" href="/">
           All runs
         </Link>
@@ -32,6 +36,7 @@ export function RunPage({ id }: { id: string }): ReactElement {
     );
   }
 
+  const isOpen = !hasEnded(run.status) && !run.archived;
   return (
     <>
       <RunHeader run={run} />
@@ -41,15 +46,16 @@ export function RunPage({ id }: { id: string }): ReactElement {
         <div className="run-main">
           <RunCharts run={run} runs={query.data} />
         </div>
-        {!hasEnded(run.status) && (
+        {isOpen && (
           <div className="run-side">
             <JoinPanel joinUrl={run.joinUrl} />
             {!needsOwnData(run.config.data) && <HeadlessPanel run={run} />}
           </div>
         )}
       </div>
-      {run.config.access === 'invite' && !hasEnded(run.status) && <InvitePanel run={run} />}
+      {run.config.access === 'invite' && isOpen && <InvitePanel run={run} />}
       <TakeHomePanel run={run} />
+      <CheckpointPanel run={run} />
       <MethodPanel run={run} />
       <ClientPanel run={run} />
       <RunFile run={run} />

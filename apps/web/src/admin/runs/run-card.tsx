@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import { Link } from 'wouter';
 import { runPath, useMethodTitle } from '../api/queries.ts';
 import { formatAccuracy, formatDate, formatSaving, savingOf } from '../format.ts';
+import { describeProblem } from '../problems.ts';
 import { Meter } from '../ui/meter.tsx';
 import { StatusBadge } from '../ui/status-badge.tsx';
 
@@ -23,6 +24,9 @@ export function RunCard({ run }: { run: RunSummary }): ReactElement {
         <p className="caption">
           {method} · {run.config.model} · <time dateTime={run.createdAt}>{formatDate(run.createdAt)}</time>
         </p>
+        {run.status === 'paused' && run.problem && (
+          <p className="caption run-problem">{describeProblem(run.problem)}</p>
+        )}
       </div>
       <StatusBadge run={run} />
       <div className="run-card-progress">

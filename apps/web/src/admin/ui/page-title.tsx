@@ -5,9 +5,12 @@ export function PageTitle({ children: title }: { children: string }): ReactEleme
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = `${title} · Tabflock`;
+  }, [title]);
+  // Only once, or a run that is renamed elsewhere would take the focus from whoever has it open.
+  useEffect(() => {
     heading.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
-  }, [title]);
+  }, []);
   return (
     <h1 ref={heading} tabIndex={-1}>
       {title}

@@ -7,7 +7,7 @@ export function isWaiting(run: RunSummary): boolean {
 }
 
 export function StatusBadge({ run }: { run: RunSummary }): ReactElement {
-  const status = isWaiting(run) ? 'waiting' : run.status;
+  const status = run.archived ? 'archived' : isWaiting(run) ? 'waiting' : run.status;
   return (
     <span className="badge" data-status={status}>
       <span className="dot" />

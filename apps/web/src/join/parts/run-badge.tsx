@@ -3,7 +3,7 @@ import type { ReactElement } from 'react';
 
 function wordsFor({ status, round, rounds, online, minClients }: OpenRun): string {
   if (status === 'created') return 'Not started yet';
-  if (status === 'paused') return 'Paused by its organiser';
+  if (status === 'paused') return 'Paused';
   if (online < minClients) return 'Waiting for clients';
   return `Training round ${formatCount(round + 1)} of ${formatCount(rounds)}`;
 }

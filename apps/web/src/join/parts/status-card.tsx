@@ -3,7 +3,7 @@ import { Activity, Flag, Hourglass, LoaderCircle, type LucideIcon, Pause, Triang
 import type { ReactElement } from 'react';
 import { SLOW_MS, useLasting } from '../../shared/use-lasting.ts';
 import type { ParticipationState } from '../state/participation.ts';
-import { currentRound, statusOf, type Tone } from '../state/status.ts';
+import { currentRound, refusalOf, statusOf, type Tone } from '../state/status.ts';
 import { usePolled } from '../state/use-polled.ts';
 import { Meter } from './meter.tsx';
 
@@ -31,35 +31,44 @@ export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationS
     tone === 'starting' || phase === 'downloading' || phase === 'uploading',
     SLOW_MS,
   );
+  const refusal = view && refusalOf(view);
   const Icon = ICONS[tone];
   const committed = view?.run?.round ?? run.round;
+  const rounds = view?.run?.rounds ?? run.rounds;
   const round =
-    phase === 'ended' ? committed : Math.min(run.rounds, view?.run ? currentRound(view) : committed + 1);
+    phase === 'ended' ? committed : Math.min(rounds, view?.run ? currentRound(view) : committed + 1);
   const trained = view?.trained ?? 0;
 
   return (
-    <section className="card status">
-      <span className="emblem" data-tone={tone}>
-        <Icon size={24} />
-      </span>
-      <div className="status-words">
-        <h2 aria-live="polite">{headline}</h2>
-        <p className="muted">
-          {detail}
-          {isStuck &&
-            ' This is taking long, as it can on a slow connection. If nothing changes, reload the page.'}
+    <>
+      <section className="card status">
+        <span className="emblem" data-tone={tone}>
+          <Icon size={24} />
+        </span>
+        <div className="status-words">
+          <h2 aria-live="polite">{headline}</h2>
+          <p className="muted">
+            {detail}
+            {isStuck &&
+              ' This is taking long, as it can on a slow connection. If nothing changes, reload the page.'}
+          </p>
+        </div>
+        <div className="status-meters small">
+          <p>
+            <strong>
+              Round {formatCount(round)} of {formatCount(rounds)}
+            </strong>
+          </p>
+          <Meter share={committed / rounds} />
+          <p className="muted">This tab's training</p>
+          <Meter share={trained} />
+        </div>
+      </section>
+      {refusal && (
+        <p className="banner" data-tone="trouble" role="status">
+          {refusal}
         </p>
-      </div>
-      <div className="status-meters small">
-        <p>
-          <strong>
-            Round {formatCount(round)} of {formatCount(run.rounds)}
-          </strong>
-        </p>
-        <Meter share={committed / run.rounds} />
-        <p className="muted">This tab's training</p>
-        <Meter share={trained} />
-      </div>
-    </section>
+      )}
+    </>
   );
 }

@@ -1,10 +1,11 @@
 import type { Backend } from '@tabflock/core';
-import { RefreshCw, TriangleAlert } from 'lucide-react';
+import { RefreshCw, TriangleAlert, UserX } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
 import type { ParticipationState } from '../state/participation.ts';
 import { asSentence } from '../state/status.ts';
+import { OpenRunsLink } from './notices.tsx';
 
 interface Props {
   state: ParticipationState;
@@ -24,6 +25,21 @@ export function Failure({ state, forced, onRetry, onLeave }: Props): ReactElemen
       <main data-phase={state.phase}>
         <Notice icon={RefreshCw} tone="waiting" title="This page is out of date" actions={reload}>
           The coordinator has been updated. Reload to go on; this tab keeps its place in the run.
+        </Notice>
+      </main>
+    );
+  }
+  // The coordinator gives the cause only in words.
+  if (state.failure?.includes('has removed this client')) {
+    return (
+      <main data-phase={state.phase}>
+        <Notice
+          icon={UserX}
+          tone="paused"
+          title="This tab was removed from the run"
+          actions={<OpenRunsLink />}
+        >
+          The organiser removed it, so it has stopped training.
         </Notice>
       </main>
     );

@@ -13,7 +13,7 @@ import { SpeedCard } from '../parts/speed-card.tsx';
 import { Title } from '../parts/title.tsx';
 import type { Tally } from '../state/tally.ts';
 import { usePolled } from '../state/use-polled.ts';
-import { EndedRun, NotInvited, UnknownRun } from './notices.tsx';
+import { DeletedRun, EndedRun, NotInvited } from './notices.tsx';
 
 interface Props {
   first: OpenRun;
@@ -21,17 +21,13 @@ interface Props {
   farewell?: Tally;
   /** The tab has been reloaded, and is looking for its remembered files. */
   rejoining?: boolean;
-  onJoin(own?: OwnExamples): void;
+  onJoin(run: OpenRun, own?: OwnExamples): void;
 }
 
 export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): ReactElement {
-  const {
-    value: run = first,
-    problem,
-    reason,
-  } = usePolled<OpenRun>(hasEnded(first.status) ? null : `/api/join/${first.id}`);
+  const { value: run = first, problem, reason } = usePolled<OpenRun>(`/api/join/${first.id}`);
   if (reason) return <NotInvited reason={reason} />;
-  if (problem === 'not-found') return <UnknownRun />;
+  if (problem === 'not-found') return <DeletedRun run={run} />;
   if (hasEnded(run.status))
     return (
       <>
@@ -77,7 +73,7 @@ export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): React
             </p>
           )}
           {!run.data.own && (
-            <button type="button" className="button primary join" onClick={() => onJoin()}>
+            <button type="button" className="button primary join" onClick={() => onJoin(run)}>
               {farewell ? 'Join again' : 'Join this run'}
               <ArrowRight size={18} />
             </button>
@@ -89,7 +85,12 @@ export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): React
         <Flock online={run.online} />
       </div>
       {first.data.schema && (
-        <OwnFilesCard run={first} schema={first.data.schema} rejoining={rejoining} onJoin={onJoin} />
+        <OwnFilesCard
+          run={first}
+          schema={first.data.schema}
+          rejoining={rejoining}
+          onJoin={(own) => onJoin(run, own)}
+        />
       )}
       {run.privacy && <PrivacyCard privacy={run.privacy} />}
       <Disclosure run={run} own={run.data.own} />

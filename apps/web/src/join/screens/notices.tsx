@@ -2,6 +2,7 @@ import { BACKENDS, countOf, formatCount, type OpenRun } from '@tabflock/core';
 import { Bird, CloudOff, Cpu, Flag, LoaderCircle, Lock, SearchX } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { rootPath } from '../../shared/root-path.ts';
+import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
 import { asSentence, endingOf } from '../state/status.ts';
@@ -46,6 +47,19 @@ export function UnknownRun(): ReactElement {
         This coordinator does not know the run in the link. Check that the link was copied whole.
       </Notice>
     </main>
+  );
+}
+
+export function DeletedRun({ run }: { run: OpenRun }): ReactElement {
+  return (
+    <>
+      <main>
+        <Notice icon={SearchX} tone="paused" title="The run was deleted" actions={<OpenRunsLink />}>
+          The coordinator no longer has <strong>{run.name}</strong>, so there is nothing more to train.
+        </Notice>
+      </main>
+      {run.data.schema && <RememberSwitch run={run.id} />}
+    </>
   );
 }
 

@@ -5,51 +5,64 @@ import { recallFiles } from '../own/remembered.ts';
 import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
 import { Participation } from '../state/participation.ts';
+import { usePolled } from '../state/use-polled.ts';
 import { Failure } from './failure.tsx';
 import { JoinScreen } from './join-screen.tsx';
+import { DeletedRun } from './notices.tsx';
 import { SessionScreen } from './session-screen.tsx';
 
 interface JoinedProps {
   run: OpenRun;
   address: Address;
   participation: Participation;
-  onJoin(own?: OwnExamples): void;
+  onJoin(run: OpenRun, own?: OwnExamples): void;
 }
 
 function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElement {
   const state = useSyncExternalStore(participation.subscribe, participation.snapshot);
+  const { phase } = state;
+  // Without a socket, only asking shows that the run goes on after all, or was deleted.
+  const { value: latest, problem } = usePolled<OpenRun>(
+    phase === 'ended' || phase === 'failed' ? `/api/join/${run.id}` : null,
+  );
   const leave = (): void => {
     participation.leave();
     // Otherwise a reload would join again, although the user has left.
     history.replaceState(null, '', linkTo(location.pathname, { auto: null }));
   };
+  const rejoin = (): void => {
+    participation.dispose();
+    onJoin(latest ?? run, participation.own);
+  };
 
-  if (state.phase === 'left') return <JoinScreen first={run} farewell={state.tally} onJoin={onJoin} />;
-  if (state.phase === 'failed') {
-    return (
-      <Failure
-        state={state}
-        forced={address.backend}
-        onRetry={() => onJoin(participation.own)}
-        onLeave={leave}
-      />
-    );
-  }
-  return <SessionScreen run={run} state={state} participation={participation} onLeave={leave} />;
+  if (phase === 'left') return <JoinScreen first={run} farewell={state.tally} onJoin={onJoin} />;
+  if (problem === 'not-found') return <DeletedRun run={run} />;
+  if (phase === 'failed')
+    return <Failure state={state} forced={address.backend} onRetry={rejoin} onLeave={leave} />;
+  const goesOn = phase === 'ended' && latest !== undefined && !hasEnded(latest.status);
+  return (
+    <SessionScreen
+      run={run}
+      state={state}
+      participation={participation}
+      onLeave={leave}
+      onRejoin={goesOn ? rejoin : undefined}
+    />
+  );
 }
 
 /** One run, before and after the click. `first` is the run as it was when the page found it. */
 export function RunScreen({ first, address }: { first: OpenRun; address: Address }): ReactElement {
-  const [participation, setParticipation] = useState<Participation>();
-  const [rejoining] = useState(() => recallIdentity(first.id)?.own);
+  const [joined, setJoined] = useState<Pick<JoinedProps, 'run' | 'participation'>>();
+  const [rejoining] = useState(() => !hasEnded(first.status) && recallIdentity(first.id)?.own);
 
   const join = useCallback(
-    (own?: OwnExamples): void => {
+    (run: OpenRun, own?: OwnExamples): void => {
       // A reload must come back to this run, whichever others have opened since.
-      history.replaceState(null, '', linkTo(joinPath(first.id)));
-      setParticipation(new Participation(first, address.backend, own));
+      history.replaceState(null, '', linkTo(joinPath(run.id)));
+      setJoined({ run, participation: new Participation(run, address.backend, own) });
     },
-    [first, address],
+    [address],
   );
 
   useLayoutEffect(() => {
@@ -58,10 +71,12 @@ export function RunScreen({ first, address }: { first: OpenRun; address: Address
     const { schema } = first.data;
     // Files that were not remembered have to be given again. The tab is then the same client.
     if (identity?.own)
-      void recallFiles(first.id).then((given) => given && schema && join(new OwnExamples(given, schema)));
-    else if (((address.auto && !first.revealing) || identity) && !first.data.own) join();
+      void recallFiles(first.id).then(
+        (given) => given && schema && join(first, new OwnExamples(given, schema)),
+      );
+    else if (((address.auto && !first.revealing) || identity) && !first.data.own) join(first);
   }, [first, address, join]);
 
-  if (!participation) return <JoinScreen first={first} rejoining={rejoining} onJoin={join} />;
-  return <Joined run={first} address={address} participation={participation} onJoin={join} />;
+  if (!joined) return <JoinScreen first={first} rejoining={rejoining} onJoin={join} />;
+  return <Joined {...joined} address={address} onJoin={join} />;
 }

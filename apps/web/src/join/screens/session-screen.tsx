@@ -1,4 +1,4 @@
-import type { OpenRun } from '@tabflock/core';
+import { formatCount, type OpenRun } from '@tabflock/core';
 import { LogOut, Pause, Play } from 'lucide-react';
 import { lazy, type ReactElement, Suspense } from 'react';
 import { CrashGuard } from '../../shared/crash-guard.tsx';
@@ -25,10 +25,12 @@ interface Props {
   state: ParticipationState;
   participation: Participation;
   onLeave(): void;
+  /** Given once a run that had ended goes on. */
+  onRejoin?(): void;
 }
 
-export function SessionScreen({ run, state, participation, onLeave }: Props): ReactElement {
-  const { phase, paused, view, sample } = state;
+export function SessionScreen({ run, state, participation, onLeave, onRejoin }: Props): ReactElement {
+  const { phase, paused, view, sample, rollback } = state;
   const client = view?.client ?? null;
   const { schema } = run.data;
   const { given, lab } = participation;
@@ -68,6 +70,19 @@ export function SessionScreen({ run, state, participation, onLeave }: Props): Re
       {state.renewed && (
         <p className="banner" data-tone="waiting" role="status">
           A copy of this tab took over its place, so this one goes on as a new client.
+        </p>
+      )}
+      {onRejoin && (
+        <div className="banner with-action" data-tone="working" role="status">
+          The organiser has reopened this run.
+          <button type="button" className="button primary" onClick={onRejoin}>
+            Take part again
+          </button>
+        </div>
+      )}
+      {rollback && (
+        <p className="banner" data-tone="waiting" role="status">
+          The run was rolled back to round {formatCount(rollback.to)}. This tab follows by itself.
         </p>
       )}
       <StatusCard run={run} state={state} />

@@ -10,7 +10,8 @@ import type { BackendChoice, JoinRequest, Prediction, TrainingWorker } from '../
 import { startWorker } from '../worker/start-worker.ts';
 import { inviteCode } from './address.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
-import { advance, EMPTY_TALLY, type Tally } from './tally.ts';
+import { type Rollback, RollbackWatch } from './rollback.ts';
+import { advance, cutTo, EMPTY_TALLY, type Tally } from './tally.ts';
 
 const SAMPLE_SIZE = 18;
 const GPU_LOST = 'The GPU stopped working, so training has moved to the processor.';
@@ -29,6 +30,7 @@ export interface ParticipationState {
   /** Whether it became a new client because a copy of the tab took its identity. */
   renewed: boolean;
   failure: string | null;
+  rollback: Rollback | null;
 }
 
 /** This tab's part in one run, from the click until it leaves: the page's handle on the worker. */
@@ -38,6 +40,7 @@ export class Participation {
   private readonly setting: Pick<JoinRequest, 'baseUrl' | 'backend' | 'plugins' | 'invite' | 'build'>;
   /** Stops the parsing of its files. */
   private readonly parsing = new AbortController();
+  private readonly rollbacks = new RollbackWatch();
   private state: ParticipationState;
   private secret: string;
   private thread?: Worker;
@@ -59,7 +62,7 @@ export class Participation {
     const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
     this.secret = secret;
     const blank = { checked: false, choice: null, view: null, sample: null, renewed: false, failure: null };
-    this.state = { ...blank, phase: 'connecting', paused, tally };
+    this.state = { ...blank, phase: 'connecting', paused, tally, rollback: null };
     this.update({});
     this.start().catch((error: unknown) => this.crash(error));
   }
@@ -95,6 +98,13 @@ export class Participation {
     void worker?.leave().finally(() => thread?.terminate());
   }
 
+  /** Ends the worker of a run that has ended, which had stayed for trying the model. */
+  dispose(): void {
+    if (this.state.phase !== 'ended') return;
+    this.worker = undefined;
+    this.thread?.terminate();
+  }
+
   private async start(): Promise<void> {
     const { thread, worker, failure } = startWorker();
     failure.catch((error: unknown) => this.crash(error));
@@ -127,7 +137,8 @@ export class Participation {
     }
   }
 
-  private follow(view: SessionView, chosen: BackendChoice | null): void {
+  private follow(reported: SessionView, chosen: BackendChoice | null): void {
+    const { view, rollback, undoneAfter } = this.rollbacks.follow(reported);
     if (view.phase === 'replaced') {
       this.secret = newSecret();
       this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
@@ -137,12 +148,14 @@ export class Participation {
     const { backend } = view;
     const choice = backend && backend !== chosen?.backend ? { backend, reason: GPU_LOST } : chosen;
     const before = this.state.view;
+    const { tally } = this.state;
     this.update({
       phase: view.phase,
       checked: true,
       view,
       choice,
-      tally: advance(this.state.tally, before, view),
+      rollback,
+      tally: advance(undoneAfter === undefined ? tally : cutTo(tally, undoneAfter), before, view),
     });
     if (view.phase === 'failed') this.fail(view.problem ?? 'The connection was lost');
     else if (view.examples !== null && view.examples !== before?.examples) {
@@ -189,10 +202,10 @@ export class Participation {
     if (this.state.phase === 'left') return;
     this.state = { ...this.state, ...change };
     const { phase, paused, tally } = this.state;
-    const over = phase === 'left' || phase === 'ended';
+    // It outlasts the run's end, so that the tab is the same client if rounds are added.
     keepIdentity(
       this.run,
-      over ? null : { secret: this.secret, paused, tally, own: this.given !== undefined },
+      phase === 'left' ? null : { secret: this.secret, paused, tally, own: this.given !== undefined },
     );
     for (const listener of this.listeners) listener();
   }

@@ -35,6 +35,12 @@ export function currentRound({ run, round, lastRound }: SessionView): number {
   return Math.max((run?.round ?? 0) + 1, round ?? 0, lastRound?.round ?? 0);
 }
 
+/** Why an update that it sent was left out. The tab trains on meanwhile, so its status does not say so. */
+export function refusalOf({ phase, problem, uploads, lastRound }: SessionView): string | null {
+  const isRefusal = uploads > 0 && lastRound?.outcome !== 'failed' && phase !== 'reconnecting';
+  return problem && isRefusal ? asSentence(problem) : null;
+}
+
 function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null): Status {
   switch (outcome) {
     case 'uploaded':
@@ -58,7 +64,8 @@ function afterOwnPart({ round, outcome }: RoundOutcome, problem: string | null):
 
 function whileIdle(view: SessionView, idle: IdleState | null): Status {
   const { run, lastRound, problem } = view;
-  if (problem && !lastRound) return status('trouble', 'This tab cannot take part yet', asSentence(problem));
+  if (problem && !lastRound && view.uploads === 0)
+    return status('trouble', 'This tab cannot take part yet', asSentence(problem));
   if (run?.status === 'created') {
     return status(
       'waiting',
@@ -67,11 +74,7 @@ function whileIdle(view: SessionView, idle: IdleState | null): Status {
     );
   }
   if (run?.status === 'paused') {
-    return status(
-      'paused',
-      'The run is paused',
-      'Its organiser paused it. This tab will carry on when it does.',
-    );
+    return status('paused', 'The run is paused', 'This tab will carry on when the organiser resumes it.');
   }
   const round = currentRound(view);
   if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);

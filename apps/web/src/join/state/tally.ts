@@ -45,3 +45,9 @@ export function advance(tally: Tally, before: SessionView | null, view: SessionV
     accuracies: extend(tally.accuracies, view.run?.round, view.run?.accuracy),
   };
 }
+
+/** Drops the figures of undone rounds. What was sent and received stays counted. */
+export function cutTo(tally: Tally, round: number): Tally {
+  const cut = (trend: TrendPoint[]): TrendPoint[] => trend.filter((point) => point.round <= round);
+  return { ...tally, losses: cut(tally.losses), accuracies: cut(tally.accuracies) };
+}

@@ -1,4 +1,4 @@
-import type { OpenRun } from '@tabflock/core';
+import { hasEnded, type OpenRun } from '@tabflock/core';
 import { useEffect, useState } from 'react';
 import { rootPath } from '../../shared/root-path.ts';
 import { inviteCode } from './address.ts';
@@ -6,6 +6,8 @@ import { inviteCode } from './address.ts';
 const POLL_MS = 2000;
 /** A larger crowd asks less often, so that together it asks no more than this many do. */
 const CROWD = 100;
+/** A run that is over or gone seldom changes, so the wait grows to this. */
+const MAX_REST_MS = 60_000;
 const TIMEOUT_MS = 10_000;
 
 export interface Polled<T> {
@@ -46,6 +48,7 @@ export function usePolled<T extends OpenRun | OpenRun[]>(
     let stopped = false;
     let answered = false;
     let crowd = CROWD;
+    let rest = 0;
     let timer: number | undefined;
     const poll = async (): Promise<void> => {
       if (!answered || whileHidden || !document.hidden) {
@@ -55,10 +58,13 @@ export function usePolled<T extends OpenRun | OpenRun[]>(
           CROWD,
           ...[answer.value ?? []].flat<(OpenRun | OpenRun[])[]>().map((run) => run.online),
         );
+        const { value: run, problem } = answer;
+        const isOver = problem === 'not-found' || (run && !Array.isArray(run) && hasEnded(run.status));
+        rest = isOver ? Math.min(MAX_REST_MS, rest + POLL_MS / 2) : 0;
         answered = answer.problem !== 'unreachable';
         setPolled(({ value }) => ({ value, ...answer }));
       }
-      timer = window.setTimeout(poll, (POLL_MS * crowd) / CROWD);
+      timer = window.setTimeout(poll, Math.max(rest, (POLL_MS * crowd) / CROWD));
     };
     void poll();
     return () => {
