@@ -1,14 +1,18 @@
-import { writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { rmSync, writeFileSync } from 'node:fs';
+import { request as httpRequest } from 'node:http';
 import { join } from 'node:path';
 import { modelHash } from '@tabflock/host/model-hash';
 import { unzipSync } from 'fflate';
 import { afterAll, expect, test } from 'vitest';
 import { serve, TOKEN, until } from '../support/coordinator.ts';
+import { writeStripes } from '../support/idx.ts';
 import { denseUpload, joinScripted, joinSession, joinSessions, openSocket } from '../support/participants.ts';
 import { expectRefusal, isFinished, restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
 const { folder, stripes, serveOn } = restartableStripes();
-const coordinator = await serve({ args: ['--data', stripes] });
+const passing = writeStripes(join(folder, 'passing'));
+const coordinator = await serve({ args: ['--data', stripes, '--data', passing] });
 afterAll(() => coordinator.stop());
 const { api, request, origin, untilRun } = coordinator;
 
@@ -131,10 +135,47 @@ test("a removed client's upload is not counted, and it is told why", async () =>
   await expectRefusal(request('DELETE', `/api/runs/${run.id}/clients/2`), 404, 'no client 2');
 });
 
+test('an upload that is under way when its client is removed is refused', async () => {
+  const run = await coordinator.startRun(stripesRun(2, { rounds: 1 }));
+  const [bad, good] = [await joinScripted(origin, run), await joinScripted(origin, run)];
+  const { attempt } = await bad.next('invite');
+  const bytes = denseUpload(run, 1, 0.001);
+  const upload = httpRequest(`${origin}/api/join/${run.id}/upload?round=1&attempt=${attempt}`, {
+    method: 'POST',
+    headers: {
+      authorization: `Bearer ${bad.secret}`,
+      'content-type': 'application/octet-stream',
+      'content-length': bytes.length,
+    },
+  });
+  const answer = once(upload, 'response');
+  await new Promise((sent) => upload.write(bytes.subarray(0, -1), sent));
+  await good.weights();
+  await api('DELETE', `/api/runs/${run.id}/clients/${bad.client}`);
+  upload.end(bytes.subarray(-1));
+  expect((await answer)[0].statusCode).toBe(409);
+  await playRound(good);
+  expect((await untilRun(run.id, isFinished)).rounds).toMatchObject([{ uploads: 1 }]);
+});
+
+test('a finished run whose data have gone is paused with the cause when it gets more rounds', async () => {
+  const run = await coordinator.startRun(
+    stripesRun(1, { rounds: 1, data: { source: 'passing', clients: 1 } }),
+  );
+  await playRound(await joinScripted(origin, run));
+  await untilRun(run.id, isFinished);
+  rmSync(passing, { recursive: true });
+  expect(await api('PATCH', `/api/runs/${run.id}`, { rounds: 2 })).toMatchObject({
+    status: 'paused',
+    problem: expect.stringContaining('passing'),
+  });
+});
+
 test('spent privacy, removals, names and the disk bound outlast a restart', async () => {
   const args = ['--max-checkpoint-mb', '7'];
   let own = await serveOn('restart', args);
-  const method = { name: 'dp-fedavg', sampler: 'uniform', noiseMultiplier: 2, epsilon: 5 };
+  // A small clipping norm keeps the noise from making training diverge.
+  const method = { name: 'dp-fedavg', sampler: 'uniform', clipNorm: 0.01, noiseMultiplier: 2, epsilon: 5 };
   const run = await own.startRun(stripesRun(1, { method, rounds: 2, access: 'invite' }));
   const at = `/api/runs/${run.id}`;
   const paidFor = run.privacy.rounds;

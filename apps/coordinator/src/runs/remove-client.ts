@@ -6,9 +6,10 @@ import type { Driver } from '../drivers/driver.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { EditedRun } from './run-edits.ts';
 
-interface RunWithClients extends Pick<EditedRun, 'state' | 'clients' | 'reporter' | 'revise'> {
+interface RunWithClients extends Pick<EditedRun, 'state' | 'history' | 'clients' | 'reporter' | 'revise'> {
+  tickets: { lastAttempt: number };
   presence: Pick<Presence, 'set'>;
-  driver?: Pick<Driver, 'taskOf' | 'hub'>;
+  driver?: Pick<Driver, 'dispatch' | 'taskOf' | 'hub'>;
   saveClients(): Promise<void>;
 }
 
@@ -22,6 +23,9 @@ export async function removeClient(run: RunWithClients, client: ClientId): Promi
   const mayHaveUploaded = driver?.hub ? entry.stored.backend !== null : driver?.taskOf(client) === 'done';
   clients.update(entry, { removed: true, invite: undefined });
   clients.failures.forget(entry.stored.secretHash);
+  // A round still takes an upload that is under way from a client that has only left.
+  const ticket = { round: run.history.round + 1, attempt: run.tickets.lastAttempt };
+  if (!driver?.hub) driver?.dispatch({ type: 'declined', client, ticket });
   presence.set(entry, 'offline');
   entry.link?.send('dismissed', REMOVED);
   entry.link?.close('for good');

@@ -99,6 +99,8 @@ export async function changeRun(run: EditedRun, change: RunChange): Promise<void
     const pauses = archived && state.status === 'running';
     const status = resumes ? 'running' : pauses ? 'paused' : undefined;
     await save(status);
+    // It is no longer finished, even if it then cannot go on.
+    if (resumes) state.status = 'paused';
     return status;
   });
 }

@@ -21,6 +21,8 @@ export function editRoutes(routes: Routes, registry: Registry): void {
     async (request) => {
       const run = registry.get(request.params.id);
       await changeRun(run, request.body);
+      // A run that cannot go on says why in the answer.
+      if (request.body.rounds) await run.settled();
       return summaryOf(run);
     },
   );
