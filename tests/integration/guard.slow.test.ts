@@ -55,12 +55,13 @@ const spoiling = (spoil) => ({
 });
 
 test.each([
-  ['fedavg', 8e6],
-  ['gluefl', 1e3],
-  ['fedbuff', 1e3],
-  [{ name: 'sparta', exchangeEvery: 5, share: 0.1 }, 1e3],
-])('under %j, an update of %d is left out, and both sides see why', async (method, value) => {
-  const run = await startRun(small(4, { method, rounds: method === 'fedavg' ? 8 : 16 }));
+  ['fedavg', 8e6, 8],
+  ['gluefl', 1e3, 8],
+  ['fedbuff', 1e3, 16],
+  // Its replica then diverges, and each round waits three seconds for it to come back.
+  [{ name: 'sparta', exchangeEvery: 5, share: 0.5 }, 1e3, 4],
+])('under %j, an update of %d is left out, and both sides see why', async (method, value, rounds) => {
+  const run = await startRun(small(4, { method, rounds }));
   const honest = joinSessions(origin, run, 3);
   const problems = new Set();
   const bad = joinSession(origin, run, {

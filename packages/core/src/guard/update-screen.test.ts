@@ -73,7 +73,8 @@ test('a wild loss counts against a large update in regression only', () => {
   expect(leftOutOf([round])).toEqual([]);
 });
 
-test('a client that has cost a round is held to its limit', () => {
+test('a client that has cost a round is held to its limit, and may not stand out', () => {
+  expect(leftOutOf([[0.1, 0.4, 0.4, 0.1, 0.1]], { sizeLimits: new Map([[1, 2]]) })).toEqual([1]);
   expect(leftOutOf([[1, 3, 3]], { sizeLimits: new Map([[1, 2]]) })).toEqual([1]);
 });
 
