@@ -5,6 +5,8 @@
 //
 // A client sends an empty greeting, and from then on its loss and its model. Each answer is a round and a model.
 
+const norm = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0));
+
 /** @type {import('tabflock').MethodPlugin} */
 export default ({ z, defineStage, definePreset, localJob, startFrame }) => [
   defineStage({
@@ -19,7 +21,7 @@ export default ({ z, defineStage, definePreset, localJob, startFrame }) => [
       mostBytes: 4 * layout.size + 16,
 
       // On the coordinator. A round ends after `clientsPerRound` updates.
-      hub({ config, start, close }) {
+      hub({ config, start, close, screen }) {
         const model = start.weights.slice();
         const [unanswered, startedIn] = [new Map(), new Map()];
         const [queued, counted] = [[], []];
@@ -27,6 +29,8 @@ export default ({ z, defineStage, definePreset, localJob, startFrame }) => [
         let round = 0;
 
         function mix({ client, loss, weights, since }) {
+          const size = norm(weights.map((weight, i) => weight - model[i]));
+          if (screen([{ client, size, loss }], { modelNorm: norm(model) }).length > 0) return;
           const share = mixing / Math.sqrt(1 + round - since);
           for (let i = 0; i < model.length; i++) model[i] += share * (weights[i] - model[i]);
           if (counted.push({ client, loss }) < config.clientsPerRound) return;
