@@ -8,6 +8,7 @@ const BENCHMARKS = {
   load: () => import('./load/index.ts'),
   idle: () => import('./idle.ts'),
   neighbours: () => import('./neighbours.ts'),
+  'long-run': () => import('./long-run.ts'),
   layers: () => import('./layers.ts'),
   sparse: () => import('./sparse.ts'),
   teaching: () => import('./teaching.ts'),

@@ -6,7 +6,13 @@ import { afterAll, expect, test } from 'vitest';
 import { freePort } from '../../scripts/free-port.js';
 import { runCommand } from '../support/command.ts';
 import { TOKEN, until } from '../support/coordinator.ts';
-import { joinScripted, joinSession, joinSessions, openSocket } from '../support/participants.ts';
+import {
+  joinScripted,
+  joinSession,
+  joinSessions,
+  openSocket,
+  SMALL_CHANGE,
+} from '../support/participants.ts';
 import { expectRefusal, isFinished, restartableStripes, stripesRun } from '../support/stripes-coordinator.ts';
 import { startNodes } from './cluster.ts';
 import { startPostgres, startRedis } from './servers.ts';
@@ -168,7 +174,7 @@ test('a state folder moves into PostgreSQL, once, and its run goes on there', as
   const back = await joinScripted(cluster.origin, run, client.secret);
   await back.upload(await back.next('invite'));
   await cluster.untilRun(run.id, isFinished);
-  expect((await back.weights())[0]).toBeCloseTo(start + 1, 5);
+  expect((await back.weights())[0]).toBeCloseTo(start + 2 * SMALL_CHANGE, 5);
 });
 
 test('a node that lacks something says what, and never repeats a password', async () => {

@@ -27,15 +27,15 @@ export class TrainerError extends Error {}
 export async function trainChecked(
   trainer: Trainer,
   job: TrainingJob,
-  { local }: Briefing,
+  { local, private: isPrivate }: Briefing,
 ): Promise<TrainingResult> {
   const result = await trainer.train(job).catch((cause: unknown) => {
     throw job.signal?.aborted ? cause : new TrainerError(messageOf(cause), { cause });
   });
   // Half the limit, so that the change stays within it too.
-  if (!(result.loss < VALUE_LIMIT) || !allBelow(result.weights, VALUE_LIMIT / 2))
-    throw new Error(
-      `${DIVERGED}; the run needs a learning rate below ${local.learningRate}, or this client's data is in other units than the run's`,
-    );
-  return result;
+  if (result.loss < VALUE_LIMIT && allBelow(result.weights, VALUE_LIMIT / 2)) return result;
+  const otherCause = isPrivate
+    ? 'a lower clipNorm, which scales the privacy noise'
+    : "this client's data is in other units than the run's";
+  throw new Error(`${DIVERGED}; the run needs a learning rate below ${local.learningRate}, or ${otherCause}`);
 }

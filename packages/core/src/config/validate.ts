@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { InputError } from '../errors.ts';
 
+const MAX_CAUSES = 20;
+
 export const oneLine = z
   .string()
   .trim()
@@ -43,5 +45,8 @@ export function parseOrExplain<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
-  throw new InputError(result.error.issues.map((issue) => explain(issue, subject)).join('; '));
+  const { issues } = result.error;
+  const causes = issues.slice(0, MAX_CAUSES).map((issue) => explain(issue, subject));
+  if (issues.length > MAX_CAUSES) causes.push(`and ${issues.length - MAX_CAUSES} more`);
+  throw new InputError(causes.join('; '));
 }
