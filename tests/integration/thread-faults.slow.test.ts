@@ -49,7 +49,7 @@ async function finalHash(disturb) {
 
 test('a run ends with the same model and scores, whichever thread dies under it', async () => {
   const expected = await finalHash();
-  const methods = ['shard', 'evaluate', 'aggregate', 'commitRound'];
+  const methods = ['shard', 'evaluate', 'receive', 'commitRound'];
   expect(await finalHash(() => Promise.all(methods.map(faults.endAt)))).toEqual(expected);
 });
 

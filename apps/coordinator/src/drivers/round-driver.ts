@@ -55,6 +55,7 @@ export class RoundDriver implements Driver, RoundTransfers {
     this.engine = new RoundEngine(run.config, pipelineOf(definition), state);
     this.committer = new Committer(run, checkpoint.weights, true);
     this.model = new ModelThread({ definition, checkpoint, guard: screenSetupOf(run) });
+    void this.model.died.then((error) => this.committer.fail(error));
   }
 
   get ended(): Promise<void> {

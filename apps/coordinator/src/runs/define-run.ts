@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { InputError, type RunConfig } from '@tabflock/core';
 import { privacyOf, resolveMethod } from '@tabflock/methods';
-import { newCode } from '../clients/invitations.ts';
+import { firstInvites } from '../clients/invitations.ts';
 import type { RunDefinition, RunState, SavedState, StoredRun } from '../store/store.ts';
 import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
@@ -45,12 +45,8 @@ export async function defineRun(
     fileKey,
   };
   const state: RunState = { status: 'created', problem: null, modelHash, dataBytes: 0 };
-  const invites =
-    config.access === 'invite'
-      ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
-      : [];
   return {
-    stored: { definition, epoch: 0, state, rounds: [], clients: [], invites },
+    stored: { definition, epoch: 0, state, rounds: [], clients: [], invites: firstInvites(config) },
     state: { checkpoint, samplerState: pipelineOf(definition).sampler.initialState() },
     base,
   };

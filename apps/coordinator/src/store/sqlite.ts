@@ -6,7 +6,7 @@ import { InputError, messageOf } from '@tabflock/core';
 import { Kysely, type Selectable, SqliteDialect, sql } from 'kysely';
 import Database from 'libsql';
 import { cannotOpen, DATABASE_FILE, isReadOnly, OWNER_ONLY, prepareStateFolder } from './database-file.ts';
-import { migrate, type TableOfRun, type Tables } from './schema.ts';
+import { migrate, type Tables } from './schema.ts';
 import { SqlStore, type Work } from './sql-store.ts';
 
 const SNAPSHOT_PREFIX = 'snapshot-';
@@ -44,10 +44,6 @@ export class SqliteStore extends SqlStore {
   /** The rows as they are stored, for a copy into another database. */
   runRows(): Promise<Selectable<Tables['runs']>[]> {
     return this.db.selectFrom('runs').selectAll().execute();
-  }
-
-  rowsOfRun(table: TableOfRun, runId: string): Promise<Selectable<Tables[TableOfRun]>[]> {
-    return this.db.selectFrom(table).selectAll().where('run_id', '=', runId).execute();
   }
 
   /** By hand, since SQLite itself rolls back on a full disk, and Kysely would report only its own failed rollback. */

@@ -18,6 +18,10 @@ export class ModelThread<Service extends object> {
     this.call = this.thread.call;
   }
 
+  get died(): Promise<Error> {
+    return this.thread.died;
+  }
+
   get alive(): boolean {
     return this.thread.alive;
   }

@@ -3,7 +3,7 @@ import { startThread, type Thread } from '@tabflock/host/threads';
 import { freeMemorySoon } from './free-memory.ts';
 
 /** Most jobs are over sooner than a thread starts, so a job waits this long for a busy one. */
-const PATIENCE_MS = 100;
+const WAIT_MS = 100;
 const IDLE_MS = 5000;
 const RESTART_MS = 1000;
 
@@ -90,7 +90,7 @@ export class ThreadPool<Api extends { ping(): void }> {
       this.growth = undefined;
       if (this.waiting.length > 0) this.grow();
     };
-    this.growth = setTimeout(grow, this.threads.size > 0 ? PATIENCE_MS : 0);
+    this.growth = setTimeout(grow, this.threads.size > 0 ? WAIT_MS : 0);
   }
 
   private grow(): void {

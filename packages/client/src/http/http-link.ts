@@ -27,6 +27,9 @@ class Refusal extends Error {}
 
 class TooLargeForProxy extends Error {}
 
+/** The coordinator is there, and cannot answer yet. */
+class NotYet extends Error {}
+
 /** Throws unless the answer is a success, or says that an earlier try was one. */
 async function mustSucceed(response: Response): Promise<void> {
   if (response.ok) return;
@@ -38,6 +41,7 @@ async function mustSucceed(response: Response): Promise<void> {
   );
   if (status === 413 && !body?.error) throw new TooLargeForProxy(reason);
   if (status === 409) throw new RoundClosedError(reason);
+  if (status === 503 && body?.error) throw new NotYet(reason);
   throw status < 429 ? new Refusal(reason) : new Error(reason);
 }
 
@@ -152,6 +156,8 @@ export class HttpLink {
         this.count(kind, bytes.length);
         return bytes;
       } catch (error) {
+        // A shard is worth waiting for until the organiser has put the data back.
+        if (path === 'shard' && error instanceof NotYet) backoff.reset();
         await backoff.wait(error);
       } finally {
         watch.end();

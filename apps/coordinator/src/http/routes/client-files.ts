@@ -50,7 +50,7 @@ const FILES: Record<string, ClientFile> = {
     load({ run }) {
       // A round's record tells how many took part, which the privacy accounting takes to be secret.
       // A stage whose plugin is not loaded may be the one that makes the run private.
-      const mayBePrivate = run.privacy || missingStages(run.definition.recipe);
+      const mayBePrivate = run.privacy || run.termsFault || missingStages(run.definition.recipe);
       return exportForClient(run, !mayBePrivate);
     },
   },

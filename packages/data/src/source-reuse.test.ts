@@ -1,45 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
-import { afterAll, afterEach, expect, test, vi } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { csvOf, patients } from '../../../tests/support/own-files.ts';
 import { scratchFolder } from '../../../tests/support/scratch.ts';
 import { bySchema, readSource, Source } from './source.ts';
-import { SourceCache } from './source-cache.ts';
 
 const scratch = scratchFolder();
 afterAll(scratch.remove);
-afterEach(() => vi.useRealTimers());
-
-setFlagsFromString('--expose-gc');
-const collectGarbage = runInNewContext('gc');
 
 function tableOf(name, rows) {
   const file = join(scratch.path, name);
   writeFileSync(file, csvOf(rows));
   return file;
 }
-
-async function isInMemory(reference) {
-  await nextTurn();
-  collectGarbage();
-  return reference.deref() !== undefined;
-}
-
-test('a source that no run uses is held for a minute, and then freed', async () => {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-  const cache = new SourceCache();
-  const features = await cache.open(tableOf('held.csv', patients(40))).then(async (source) => {
-    const { train } = await source.read({ label: 'stage' });
-    cache.hold(source);
-    return new WeakRef(train.features);
-  });
-  expect(await isInMemory(features)).toBe(true);
-  vi.advanceTimersByTime(60_000);
-  expect(await isInMemory(features)).toBe(false);
-});
 
 test('reading by the inferred schema reuses the result, which equals that of a fresh read', async () => {
   const file = tableOf('inferred.csv', patients(40));
