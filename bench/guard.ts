@@ -1,4 +1,4 @@
-// What the guard does to honest clients: each example file as it is, and on a Dirichlet 0.1 split.
+// What the guard does to honest clients: each example file as it is written, or on a Dirichlet 0.1 split.
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { parse } from 'yaml';
@@ -7,12 +7,12 @@ import { simulate } from './simulate.ts';
 
 /** Only the demo has more. */
 const MAX_ROUNDS = 150;
-const SKEWED = { partition: 'dirichlet', alpha: 0.1 };
+const SPLITS = { written: {}, skewed: { partition: 'dirichlet', alpha: 0.1 } };
 
 const finalAccuracy = ({ rounds }) => `${(100 * rounds.at(-1).accuracy).toFixed(1)}%`;
 
 async function rowOf(name, runFile) {
-  const run = (guard) => simulate({ ...runFile, guard }, '--threads', '1').catch((error) => ({ error }));
+  const run = (guard) => simulate({ ...runFile, guard }).catch((error) => ({ error }));
   const outcome = ({ error, ...result }) => error?.stderr.trim().split('\n').at(-2) ?? finalAccuracy(result);
   const guarded = await run(true);
   const count = (text) => guarded.stderr?.split(text).length - 1;
@@ -24,16 +24,15 @@ async function rowOf(name, runFile) {
   return row;
 }
 
-export async function run(names) {
+export async function run([split = 'written', ...names]) {
+  if (!Object.hasOwn(SPLITS, split)) throw new Error(`Choose a split: ${Object.keys(SPLITS).join(' or ')}.`);
   const files = names.length > 0 ? names : readdirSync('examples').filter((name) => name.endsWith('.yaml'));
-  for (const [title, split] of Object.entries({ 'Dirichlet 0.1': SKEWED, 'As written': {} })) {
-    const rows = [];
-    for (const name of files) {
-      const { compare, ...file } = parse(readFileSync(`examples/${name}`, 'utf8'));
-      if (!file.data.source) continue;
-      const rounds = Math.min(file.rounds, MAX_ROUNDS);
-      rows.push(await rowOf(name, { ...file, rounds, data: { ...file.data, ...split } }));
-    }
-    printTable(title, ['Example', 'Clients left out', 'Undos', 'With the guard', 'Without'], rows);
+  const rows = [];
+  for (const name of files) {
+    const { compare, ...file } = parse(readFileSync(`examples/${name}`, 'utf8'));
+    if (!file.data.source) continue;
+    const rounds = Math.min(file.rounds, MAX_ROUNDS);
+    rows.push(await rowOf(name, { ...file, rounds, data: { ...file.data, ...SPLITS[split] } }));
   }
+  printTable('Honest clients', ['Example', 'Clients left out', 'Undos', 'With the guard', 'Without'], rows);
 }

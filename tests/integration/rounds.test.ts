@@ -59,6 +59,15 @@ test('at its deadline a round closes with those who answered', async () => {
   expect(await silent.next('cancel')).toMatchObject({ round: 1 });
 });
 
+test('an upload that a pause has overtaken is not held against its sender', async () => {
+  const run = await startRun(stripesRun(1));
+  const client = await joinScripted(origin, run);
+  const invite = await client.next('invite');
+  await coordinator.api('POST', `/api/runs/${run.id}/pause`);
+  expect((await client.upload(invite)).status).toBe(409);
+  expect(await coordinator.clients(run.id)).toMatchObject([{ refusals: 0, problem: null }]);
+});
+
 test('a round short of its quorum changes nothing, and is tried again', async () => {
   const run = await startRun(stripesRun(2, { rounds: 1, quorum: 1 }));
   const [willing, unwilling] = await joinInOrder(run, 2);

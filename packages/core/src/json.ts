@@ -58,10 +58,7 @@ function checkExtent(text: string, maxValues: number): void {
 }
 
 export function parseJson(bytes: Uint8Array, maxValues = MAX_VALUES): unknown {
-  if (bytes.length > MAX_JSON_BYTES)
-    throw new InputError(
-      `it has ${formatBytes(bytes.length)}, and the limit is ${formatBytes(MAX_JSON_BYTES)}`,
-    );
+  checkJsonSize(bytes.length);
   const text = decodeText(bytes);
   checkExtent(text, maxValues);
   try {
@@ -69,4 +66,9 @@ export function parseJson(bytes: Uint8Array, maxValues = MAX_VALUES): unknown {
   } catch (error) {
     throw new InputError(`it is not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`);
   }
+}
+
+export function checkJsonSize(bytes: number): void {
+  if (bytes > MAX_JSON_BYTES)
+    throw new InputError(`it has ${formatBytes(bytes)}, and the limit is ${formatBytes(MAX_JSON_BYTES)}`);
 }

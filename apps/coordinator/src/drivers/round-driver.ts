@@ -72,6 +72,7 @@ export class RoundDriver implements Driver, RoundTransfers {
 
   dispatch(event: EngineEvent): void {
     if (!this.committer.active && event.type !== 'halt') return;
+    if (event.type === 'halt' && this.engine.busy) this.run.tickets.cancelled = this.run.tickets.lastAttempt;
     this.committer.evaluator.follow(event);
     try {
       for (const effect of this.engine.handle(event)) this.perform(effect);

@@ -17,6 +17,10 @@ export interface RunContext {
   clients: ClientTable;
   reporter: RunReporter;
   /** Outlasts a driver, so that the next one repeats no ticket. */
-  tickets: { lastAttempt: number };
+  tickets: {
+    lastAttempt: number;
+    /** The last that a pause or a rollback cut short. */
+    cancelled?: number;
+  };
   services: Pick<Services, 'store' | 'data'>;
 }

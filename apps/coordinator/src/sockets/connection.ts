@@ -87,7 +87,7 @@ export class Connection {
     link.send('welcome', {
       client: entry.stored.client,
       briefing: run.briefing,
-      progress: run.reporter.progress,
+      progress: { ...run.reporter.progress, rounds: run.config.rounds },
     });
   }
 

@@ -82,7 +82,7 @@ export interface Progress {
   accuracy: number | null;
   /** The privacy spent, where the run accounts for it. */
   epsilon?: number;
-  /** The rounds planned. It is sent only when the organiser changes them. */
+  /** The rounds planned. It is sent only in a welcome, and when the organiser changes them. */
   rounds?: number;
 }
 

@@ -1,6 +1,6 @@
 // The model-sized transfers of training: a round's download and upload, and the messages of other protocols.
 
-import { InputError, RoundClosedError, uploadLimit, WireError } from '@tabflock/core';
+import { InputError, RoundClosedError, type Ticket, uploadLimit, WireError } from '@tabflock/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { ClientEntry } from '../../clients/client-table.ts';
@@ -43,10 +43,12 @@ const countRefusals =
     const { run, entry } = findCaller(request) ?? {};
     const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
     if (!run || !entry || !isRefusal || request.raw.readableAborted) return;
-    // An upload that was in flight when its sender left or paused does not count as a refusal.
+    // An upload that was in flight when its sender withdrew, or when its round was cancelled, is no fault of the sender's.
     const hasWithdrawn = entry.presence === 'offline' || entry.presence === 'paused';
+    const wasCancelled = (request.query as Partial<Ticket>).attempt === (run.tickets.cancelled ?? -1);
     const isLate = error instanceof HttpError && error.statusCode === 409;
-    if (!(isLate && hasWithdrawn)) run.reporter.refused(entry, `${what} refused: ${error.message}`);
+    if (!(isLate && (hasWithdrawn || wasCancelled)))
+      run.reporter.refused(entry, `${what} refused: ${error.message}`);
   };
 
 export function transferRoutes(routes: Routes): void {

@@ -1,5 +1,5 @@
 import './results.css';
-import { messageOf } from '@tabflock/core';
+import { checkJsonSize, messageOf } from '@tabflock/core';
 import { type Comparison, compareRuns, describeGoal, readResults } from '@tabflock/report';
 import { FileChartLine } from 'lucide-react';
 import { type DragEvent, type ReactElement, useRef, useState } from 'react';
@@ -18,6 +18,7 @@ export function ResultsPage(): ReactElement {
   async function open(file?: File): Promise<void> {
     if (!file) return;
     try {
+      checkJsonSize(file.size);
       setComparison(compareRuns(readResults(new Uint8Array(await file.arrayBuffer()))));
       setProblem(undefined);
     } catch (error) {
