@@ -24,6 +24,8 @@ test('an invite that is older than the last upload loses nothing', () => {
 });
 
 test('a residual from rounds that a restore has undone is dropped', () => {
-  expect(rewind({ model, kept, pending }, kept.round)).toEqual({ model });
-  expect(rewind({ model, kept, pending }, pending.round)).toEqual({ model, kept, pending });
+  const memory = { model, kept, pending: { ...pending, attempt: 7 } };
+  expect(rewind(memory, { round: kept.round, attempt: 8 })).toEqual({ model });
+  expect(rewind(memory, { round: pending.round, attempt: 7 })).toEqual(memory);
+  expect(rewind(memory, { round: pending.round, attempt: 8 })).toEqual({ model, kept });
 });
