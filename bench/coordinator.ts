@@ -5,6 +5,9 @@ import { measureEventLoop } from './event-loop.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
 import { denseLayout, madeUpUpload, pipelineFor } from './uploads.ts';
 
+/** A coordinator measures each update as it decodes it. */
+const GUARD = { enforced: true, isRegression: false, sizeLimits: new Map() };
+
 /** Returns a sampler that decodes and aggregates one round. It is round 2, in which GlueFL has its shared mask. */
 function roundSampler(method, weights, count) {
   const layout = denseLayout(weights);
@@ -27,7 +30,7 @@ function roundSampler(method, weights, count) {
   close(first, uploadsFor(first, [0]));
   const uploads = uploadsFor(first, [...Array(count).keys()]);
   return () => {
-    const model = new GlobalModel(pipeline, layout, structuredClone(first.checkpoint));
+    const model = new GlobalModel(pipeline, layout, structuredClone(first.checkpoint), GUARD);
     return millisecondsOf(() => close(model, uploads));
   };
 }

@@ -68,11 +68,13 @@ test.each([
     ...spoiling((weights, _, call) => call > 1 && weights.fill(value)),
     onChange: ({ problem }) => problems.add(problem),
   });
+  const named = await until('the client to be named', async () =>
+    (await clients(run.id)).find(({ updateSize }) => updateSize > value),
+  );
   expect((await untilRun(run.id, isFinished)).accuracy).toBeGreaterThan(0.95);
   const views = await clients(run.id);
   const reason = expect.stringMatching(/^its update was left out: its size is [\d,]+, against/);
-  expect(views[bad.view.client]).toMatchObject({ problem: reason });
-  expect(views[bad.view.client].updateSize).toBeGreaterThan(value);
+  expect(named).toMatchObject({ client: bad.view.client, problem: reason });
   expect([...problems]).toContainEqual(reason);
   for (const { view } of honest) {
     const { refusals, loss, updateSize } = views[view.client];
