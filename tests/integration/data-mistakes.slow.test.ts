@@ -70,7 +70,7 @@ test('clients wait out a missing file, and learn no path', async () => {
   rmSync(file);
 
   const second = await serveOn('missing', [], first);
-  expect((await second.run(run.id)).problem).toContain(`there is no folder ${file}`);
+  expect((await second.run(run.id)).problem).toContain(`there is no file or folder ${file}`);
   await until('the first client', async () => (await second.clients(run.id))[0].state === 'loading');
   joinSession(second.origin, run, { onChange });
   const scripted = await joinScripted(second.origin, run);

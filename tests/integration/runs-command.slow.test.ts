@@ -17,7 +17,7 @@ async function succeed(...args) {
 }
 
 async function hashOfExport(...args) {
-  const out = join(folder, 'export');
+  const out = join(folder, `export-${args.at(-1)}${args.includes('--state') ? '-stored' : ''}`);
   await succeed('export', ...args, '--out', out);
   return modelHash(new Float32Array(Uint8Array.from(readFileSync(join(out, 'weights.bin'))).buffer));
 }
@@ -79,8 +79,17 @@ test('the command lists and changes runs, and exports any kept round', { timeout
   expect(await succeed('runs', 'delete', copy.joinUrl)).toContain('Deleted "Second (copy)"');
   expect(await coordinator.api('GET', '/api/runs')).toMatchObject([{ id: run.id }]);
 
+  const method = { name: 'dp-fedavg', sampler: 'uniform', clipNorm: 0.01, noiseMultiplier: 2, epsilon: 5 };
+  const spent = await coordinator.startRun(stripesRun(1, { method, rounds: 50 }));
+  joinSessions(origin, spent, 1);
+  await coordinator.untilRun(spent.id, ({ status }) => status === 'stopped');
+  expect((await tabflock('runs', 'rollback', spent.joinUrl, '0')).stderr).toContain('pays for only 0 more');
+  expect(await succeed('runs', 'rollback', spent.joinUrl, '0', '--force')).toContain('at round 0');
+  await coordinator.request('DELETE', `/api/runs/${spent.id}`);
+
   await coordinator.stop();
   const stored = ['--state', join(folder, 'state'), '--round'];
   expect(await hashOfExport(...stored, 'best')).toBe(edited.modelHash);
   expect(await hashOfExport(...stored, '0')).toBe(run.modelHash);
+  await expect(hashOfExport(...stored, '0')).rejects.toThrow('holds a model already');
 });

@@ -44,6 +44,7 @@ function addChanges(runs: Command): void {
     );
   change('rollback', 'go back to a kept round, and remove the later ones')
     .argument('<round>', 'a kept round, or "best"', roundOrBest)
+    .option('--force', 'even if the privacy budget cannot pay for the undone rounds again')
     .action(async (run, round, options) => (await changes()).rollBack(run, round, options));
   change('remove-client', 'send a client away for good')
     .argument('<client>', "the client's number", wholeNumber(0, 1_000_000_000))

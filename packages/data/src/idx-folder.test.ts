@@ -92,7 +92,9 @@ test.each([
 });
 
 test('a source that is no folder is refused', async () => {
-  await expect(readSource(join(scratch.path, 'MNIST'))).rejects.toThrow(/no folder .*MNIST.*exactly "mnist"/);
+  await expect(readSource(join(scratch.path, 'MNIST'))).rejects.toThrow(
+    /no file or folder .*MNIST.*exactly "mnist"/,
+  );
   const file = join(writeStripes(join(scratch.path, 'one')), 'train-images-idx3-ubyte');
   await expect(readSource(file)).rejects.toThrow('give the folder');
 });

@@ -69,7 +69,7 @@ export async function listFolder(
     return entries;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new InputError(`there is no folder ${folder}${adviceIfMissing}`);
+    if (code === 'ENOENT') throw new InputError(`there is no file or folder ${folder}${adviceIfMissing}`);
     if (code === 'ENOTDIR')
       throw new InputError(`${folder} is a file; give the folder that holds the IDX files`);
     throw new InputError(`${folder} cannot be read: ${messageOf(error)}`);

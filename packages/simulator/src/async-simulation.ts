@@ -138,7 +138,8 @@ export class AsyncSimulation extends Simulation {
     const transport: AsyncTransport = {
       exchange: (id, bytes, signal) => this.exchange(client, machine.link, id, bytes, signal),
       giveUp: (reason) => {
-        if (!reason.startsWith(DIVERGED)) this.failure = reason;
+        if (reason.startsWith(DIVERGED)) this.guard.leftOut.add(client);
+        else this.failure = reason;
         this.dispatch({ type: 'declined', client, ticket: { round: 0, attempt: 0 }, reason });
       },
       wait: (seconds) => this.until(this.clock.now + seconds),

@@ -1,6 +1,7 @@
 import {
   type ClientId,
   type ClosedRound,
+  DIVERGED,
   type EngineEffect,
   type EngineEvent,
   firstCheckpoint,
@@ -108,6 +109,7 @@ export class RoundSimulation extends Simulation {
   }
 
   protected dispatch(event: EngineEvent): void {
+    if (event.type === 'declined' && event.reason?.startsWith(DIVERGED)) this.guard.leftOut.add(event.client);
     for (const effect of this.engine.handle(event)) this.perform(effect);
   }
 

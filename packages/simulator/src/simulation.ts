@@ -131,11 +131,7 @@ export abstract class Simulation {
 
   protected noteUpdates(round: number, updates: ScreenedUpdate[]): void {
     this.guard.noteUpdates(round, updates);
-    for (const { client, leftOut } of updates) {
-      if (!leftOut || this.named.has(client)) continue;
-      this.named.add(client);
-      this.setup.onNote?.(`round ${round}, client ${client}: ${leftOut}`);
-    }
+    for (const { client, leftOut } of updates) if (leftOut) this.nameOnce(round, client, leftOut);
   }
 
   /** False if the round that has just closed is of no more use. */
@@ -188,6 +184,7 @@ export abstract class Simulation {
     this.evaluating = Promise.all([evaluation, this.evaluating]).then(([scores]) => {
       if (this.stopped) return;
       this.rounds.push(Object.assign(record, scores?.evaluation));
+      for (const { client, reason } of scores?.leftOut ?? []) this.nameOnce(record.round, client, reason);
       this.undo = scores ? this.guard.check(record.round, scores.watched) : undefined;
       if (this.undo) return;
       this.weights = weights;
@@ -198,6 +195,11 @@ export abstract class Simulation {
     this.evaluating.catch(() => {
       this.stopped = true;
     });
+  }
+
+  private nameOnce(round: number, client: ClientId, reason: string): void {
+    if (!this.named.has(client)) this.setup.onNote?.(`round ${round}, client ${client}: ${reason}`);
+    this.named.add(client);
   }
 
   private keep(round: number, weights: Float32Array): void {

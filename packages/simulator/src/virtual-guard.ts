@@ -22,7 +22,7 @@ export type Restorer = () => void;
 export class VirtualGuard {
   /** Absent where the guard leaves nothing out. */
   readonly screenSetup?: ScreenSetup;
-  /** The clients whose last update was left out. */
+  /** The clients whose last update was left out, or whose last training diverged. */
   readonly leftOut = new Set<ClientId>();
   private readonly sizeLimits = new Map<ClientId, number>();
   private readonly restorers = new Map<number, Restorer>();

@@ -16,7 +16,7 @@ import { type Traffic, VirtualLink } from './virtual-link.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
 export interface ScoringSetup {
-  config: Pick<RunConfig, 'deadlineSeconds'>;
+  config: Pick<RunConfig, 'deadlineSeconds' | 'guard'>;
   clock: VirtualClock;
   online: Map<ClientId, Speeds>;
   traffic: Traffic;
@@ -84,7 +84,7 @@ export class VirtualScoring {
 
   /** Makes do with the scores that have come. */
   close(): void {
-    this.open?.done(scoresFrom(this.open, this.setup.leftOut));
+    this.open?.done(scoresFrom(this.open, this.setup.leftOut, this.setup.config.guard));
     this.open = undefined;
   }
 

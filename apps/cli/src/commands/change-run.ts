@@ -1,6 +1,6 @@
 // The subcommands of `tabflock runs` that change a run. None guesses which run is meant.
 
-import { type CheckpointList, formatCount, InputError, type RunSummary } from '@tabflock/core';
+import { type CheckpointList, countOf, formatCount, InputError, type RunSummary } from '@tabflock/core';
 import type { Change } from '../admin-link.ts';
 import { type NamedRun, namedRun } from '../named-run.ts';
 
@@ -47,9 +47,20 @@ async function bestRound(run: NamedRun): Promise<number> {
   return found.round;
 }
 
-export async function rollBack(name: string, wanted: number | 'best', { url }: Options): Promise<void> {
+export async function rollBack(
+  name: string,
+  wanted: number | 'best',
+  { url, force }: Options & { force?: boolean },
+): Promise<void> {
   const run = await namedRun(name, url);
   const round = wanted === 'best' ? await bestRound(run) : wanted;
+  const { privacy, round: latest } = await summaryOf(run);
+  if (privacy && !force && privacy.rounds - latest < latest - round) {
+    throw new InputError(
+      `this would undo ${countOf(latest - round, 'round')}, and the privacy budget pays for only ${formatCount(privacy.rounds - latest)} more; ` +
+        `get that model with "tabflock export --round ${round}", or add --force`,
+    );
+  }
   await change(run, '/rollback', { method: 'POST', body: { round } });
 }
 

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { exportStored } from '@tabflock/coordinator';
 import { type FileSet, InputError } from '@tabflock/core';
 import { filesIn, inMemory } from '@tabflock/data/own';
@@ -21,6 +23,9 @@ export async function exportModel(
 ): Promise<void> {
   if (run === undefined && state === undefined)
     throw new InputError("give a run's link, or --state with a stopped coordinator's folder");
+  // Somebody who exports one round after another means to keep each.
+  if (wanted !== undefined && existsSync(join(out, 'model.json')))
+    throw new InputError(`${out} holds a model already; choose another folder with --out`);
   const files = await (state === undefined
     ? fetchExport(run ?? '', wanted)
     : exportStored(state, run, wanted));

@@ -1,6 +1,7 @@
 import {
   type Chart,
   type ClientId,
+  DIVERGED,
   type EngineEvent,
   InputError,
   isEvaluated,
@@ -55,8 +56,10 @@ export class Evaluator {
     if (fault) throw new InputError(fault);
   }
 
-  /** Stops waiting for the score of a client that has left. */
+  /** Stops waiting for the score of a client that has left, and does not count that of one that diverges. */
   follow(event: EngineEvent): void {
+    if (event.type === 'declined' && event.reason?.startsWith(DIVERGED))
+      this.guard.noteDiverged(event.client, event.reason);
     if (event.type !== 'left' || event.expectedBack) return;
     this.scoring?.phase.excuse(event.client);
     this.endIfSettled();
@@ -84,6 +87,8 @@ export class Evaluator {
       this.endIfSettled();
     });
     clearTimeout(deadline);
-    return scoresFrom(scoring, this.guard.leftOut);
+    const scores = scoresFrom(scoring, this.guard.leftOut, Boolean(config.guard));
+    for (const { client, reason } of scores?.leftOut ?? []) this.guard.refuse(client, reason);
+    return scores;
   }
 }

@@ -35,7 +35,7 @@ export function screenSetupOf({ config, privacy, clients, definition }: RunConte
 
 /** The guard's part on the main thread: it records what was found of each update, and watches the loss. */
 export class RunGuard {
-  /** The clients whose last update was left out. */
+  /** The clients whose last update was left out, or whose last training diverged. */
   readonly leftOut = new Set<ClientId>();
   private readonly watch?: LossWatch;
 
@@ -50,14 +50,22 @@ export class RunGuard {
     for (const update of updates) this.record(update);
   }
 
-  /** Gives the reason to the client and to the organiser. */
   reportLeftOut(update: ScreenedUpdate): void {
-    const { client, leftOut } = update;
-    if (!leftOut) return;
-    const entry = this.run.clients.get(client);
+    if (!update.leftOut) return;
     this.record(update);
-    this.run.reporter.refused(entry, leftOut);
-    tell(entry, 'refused', leftOut);
+    this.refuse(update.client, update.leftOut);
+  }
+
+  /** Gives the reason to the client and to the organiser. */
+  refuse(client: ClientId, reason: string): void {
+    const entry = this.run.clients.get(client);
+    this.run.reporter.refused(entry, reason);
+    tell(entry, 'refused', reason);
+  }
+
+  noteDiverged(client: ClientId, reason: string): void {
+    if (!this.leftOut.has(client)) this.run.reporter.note(`client ${client}: ${JSON.stringify(reason)}`);
+    this.leftOut.add(client);
   }
 
   /** Nothing if the model of that round may stay. */

@@ -97,7 +97,7 @@ export class RunReporter {
     // Only a client's first is a warning, so that it cannot fill the log.
     this.services.log[refusals === 0 ? 'warn' : 'debug'](
       { run: this.run.definition.id, client },
-      `client ${client}: ${JSON.stringify(entry.problem)}`,
+      `${this.run.config.name}: client ${client}: ${JSON.stringify(entry.problem)}`,
     );
     this.announce();
   }

@@ -12,7 +12,9 @@ const WAYS_OUT = "Put the run's data back and resume it, or point it at moved or
 /** A run's data are missing, unreadable or not what they were. */
 export class DataError extends InputError {
   constructor({ id }: RunDefinition, cause: string) {
-    super(`${cause.replace(/\.$/, '')}. ${WAYS_OUT} with PUT /api/runs/${id}/source, or create a new run`);
+    super(
+      `${cause.replace(/\.$/, '')}. ${WAYS_OUT} with "tabflock runs relocate ${id} SOURCE", or create a new run`,
+    );
   }
 }
 

@@ -10,7 +10,7 @@ export const hasDiverged = (run: RunSummary): boolean => isPausedFor('learning r
 
 export const lacksItsData = (run: RunSummary): boolean => isPausedFor('moved or changed data', run);
 
-/** Without the name of a route, for which the dashboard has a button. */
+/** Without the command, for which the dashboard has a button. */
 export function describeProblem(problem: string): string {
-  return asSentence(problem.replace(/ with PUT \S+\/source/, ''));
+  return asSentence(problem.replace(/ with "tabflock runs relocate [^"]*"/, ''));
 }

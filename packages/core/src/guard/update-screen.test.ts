@@ -71,6 +71,7 @@ test('a wild loss counts against a large update in regression only', () => {
   const round = [0.1, { size: 1, loss: 20 }, { size: 0.05, loss: 20 }];
   expect(leftOutOf([round], { isRegression: true })).toEqual([1]);
   expect(leftOutOf([round])).toEqual([]);
+  expect(leftOutOf([[0.1, 0.1, { size: 1, loss: 20, examples: 3 }]], { isRegression: true })).toEqual([]);
 });
 
 test('a client that has cost a round is held to its limit, and may not stand out', () => {

@@ -5,7 +5,7 @@
 // A client that has been caught loses that allowance until it sends an ordinary update, and one that has cost
 // a round may never stand out again.
 //
-// In regression, a smaller excess is enough if the client's own loss is wild, as it is when its targets are in
+// In regression, any excess is enough if the client's own loss is wild, as it is when its targets are in
 // other units. A high cross-entropy says nothing, since an honest client with rare labels has one too.
 
 import { formatRoughly } from '../format.ts';
@@ -17,6 +17,9 @@ const STANDS_OUT_RATIO = 3;
 const ALWAYS_PASSES = [10, 2, 0.5];
 /** In norms of the model: the size up to which more examples can explain a larger update. */
 const EXPLAINED_BY_EXAMPLES = 3;
+const WILD_LOSS = { overTypical: 5, least: 2 };
+/** The loss on fewer is mostly chance. */
+const MIN_EXAMPLES_FOR_LOSS = 20;
 const REMEMBERED = { updates: 20, caught: 200 };
 
 export interface MeasuredUpdate {
@@ -70,9 +73,13 @@ function sizeFault(
   return update.size > limit && against('size', update.size, typical.size, where);
 }
 
-/** Targets are scaled to a variance of 1. */
-function lossFault({ size, loss }: Candidate, { typical, where }: Comparison): string | false {
-  const isWild = loss > MAX_RATIO * Math.max(1, typical.loss) && size > STANDS_OUT_RATIO * typical.size;
+/** Whether a squared error is far above a `typical` one, and above the targets' variance, which is scaled to 1. */
+export function isWildLoss(loss: number, typical: number): boolean {
+  return loss > Math.max(WILD_LOSS.overTypical * typical, WILD_LOSS.least);
+}
+
+function lossFault({ size, loss, examples }: Candidate, { typical, where }: Comparison): string | false {
+  const isWild = examples >= MIN_EXAMPLES_FOR_LOSS && isWildLoss(loss, typical.loss) && size > typical.size;
   return isWild && against('loss', loss, typical.loss, where);
 }
 
@@ -115,7 +122,12 @@ export class UpdateScreen {
         against('size', size, limit, 'as its limit since it cost a round'),
     ].find(Boolean);
     if (cause)
-      return { client, size, loss, leftOut: `its update was left out: ${cause}; check its data's units` };
+      return {
+        client,
+        size,
+        loss,
+        leftOut: `its update was left out: ${cause}; check its data's units, or the learning rate`,
+      };
     const ordinary = beside.length > 0 ? STANDS_OUT_RATIO * beside[0].typical.size : modelNorm;
     return { client, size, loss, standsOut: size > ordinary };
   }

@@ -1,7 +1,9 @@
 // Federated validation: where the coordinator has no test set, clients score a model on the examples that they held back.
 
 import type { RunConfig } from '../config/run-file.ts';
+import { formatRoughly } from '../format.ts';
 import type { WatchedLoss } from '../guard/loss-watch.ts';
+import { isWildLoss } from '../guard/update-screen.ts';
 import { type Evaluation, evaluationOf, isPossible, type Totals } from '../model/scores.ts';
 import type { ClientId } from '../stages/stages.ts';
 import { everyOneOf, Phase } from './phase.ts';
@@ -55,6 +57,8 @@ export class ScoringSchedule {
 export interface Scores {
   evaluation: Evaluation;
   watched: WatchedLoss;
+  /** The clients whose score was wild. */
+  leftOut?: { client: ClientId; reason: string }[];
 }
 
 export const scoresOnTestSet = (evaluation: Evaluation): Scores => ({
@@ -63,15 +67,33 @@ export const scoresOnTestSet = (evaluation: Evaluation): Scores => ({
 });
 
 /**
- * Nothing if no client had examples to score on. The data of a client that is `leftOut` of training does not count.
- * The guard watches the median loss, which no single client can raise.
+ * Nothing if no client had examples to score on. Unless they are all there is, the examples of a client that is
+ * `leftOut` of training do not count. Nor, under the guard, does a wild squared error, since one can take R² to 0.
  */
-export function scoresFrom({ phase }: Scoring, leftOut: ReadonlySet<ClientId>): Scores | undefined {
-  const parts = phase.inClientOrder.flatMap(([client, totals]) =>
-    totals && !leftOut.has(client) ? totals : [],
+export function scoresFrom(
+  { phase }: Scoring,
+  leftOut: ReadonlySet<ClientId>,
+  isGuarded: boolean,
+): Scores | undefined {
+  const all = phase.inClientOrder.flatMap(([client, totals]) =>
+    totals ? { client, totals, loss: totals.loss / totals.examples } : [],
   );
-  if (parts.length === 0) return undefined;
-  const losses = parts.map(({ loss, examples }) => loss / examples).sort((a, b) => a - b);
-  const watched = { loss: losses[(losses.length - 1) >>> 1], isCorroborated: parts.length > 1 };
-  return { evaluation: evaluationOf(parts), watched };
+  if (all.length === 0) return undefined;
+  // No single client can raise the lower median.
+  const typical = all.map(({ loss }) => loss).sort((a, b) => a - b)[(all.length - 1) >>> 1];
+  const taken = isGuarded ? all.filter(({ client }) => !leftOut.has(client)) : all;
+  const sum = taken.reduce((total, { totals }) => total + totals.loss, 0);
+  const isRegression = all[0].totals.tallies.length === 1;
+  const wild = taken.filter(
+    ({ totals, loss }) => isGuarded && isRegression && isWildLoss(loss, typical) && totals.loss > sum / 2,
+  );
+  const counted = taken.filter((part) => !wild.includes(part));
+  return {
+    evaluation: evaluationOf((counted.length > 0 ? counted : all).map(({ totals }) => totals)),
+    watched: { loss: typical, isCorroborated: all.length > 1 },
+    leftOut: wild.map(({ client, loss }) => ({
+      client,
+      reason: `its score was left out: its held-back loss is ${formatRoughly(loss)}, against ${formatRoughly(typical)} for the others; check its data's units`,
+    })),
+  };
 }

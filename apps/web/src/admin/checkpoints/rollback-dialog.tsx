@@ -10,7 +10,11 @@ export function RollbackDialog({ run, round, onClose }: ToolProps & { round: num
     run.status === 'running'
       ? 'The run goes on from there, and its clients follow by themselves.'
       : 'The run is then paused, until you resume it.',
-    ...(run.privacy ? ['The privacy that was spent is not refunded.'] : []),
+    ...(run.privacy
+      ? [
+          `The privacy that was spent is not refunded. The budget pays for ${countOf(run.privacy.rounds - run.round, 'more round')}.`,
+        ]
+      : []),
   ];
   return (
     <CommandDialog
