@@ -2,8 +2,8 @@
 //
 // Honest sizes differ a hundredfold when most clients have converged and one has not. So an update is left out
 // only if it is also large beside the model, and the fewer others there are to go by, the larger it must be.
-// A client that has been caught loses that allowance until it sends an ordinary update, and one that has cost
-// a round may never stand out again.
+// A client that has been caught may not stand out at all until it has sent an ordinary update, and one that has
+// cost a round never again.
 //
 // In regression, any excess is enough if the client's own loss is wild, as it is when its targets are in
 // other units. A high cross-entropy says nothing, since an honest client with rare labels has one too.
@@ -65,12 +65,16 @@ const against = (what: string, value: number, other: number, where: string): str
 function sizeFault(
   update: Candidate,
   { typical, count, where }: Comparison,
-  { ratio, allowance }: { ratio: number; allowance: number },
+  modelNorm: number,
 ): string | false {
-  const usual = ratio * typical.size;
-  const explained = Math.min(EXPLAINED_BY_EXAMPLES * allowance, (usual * update.examples) / typical.examples);
-  const limit = Math.max(usual, explained, ALWAYS_PASSES[Math.min(2, count)] * allowance);
+  const usual = MAX_RATIO * typical.size;
+  const explained = Math.min(EXPLAINED_BY_EXAMPLES * modelNorm, (usual * update.examples) / typical.examples);
+  const limit = Math.max(usual, explained, ALWAYS_PASSES[Math.min(2, count)] * modelNorm);
   return update.size > limit && against('size', update.size, typical.size, where);
+}
+
+function standOutFault({ size }: Candidate, { typical, where }: Comparison): string | false {
+  return size > STANDS_OUT_RATIO * typical.size && against('size', size, typical.size, where);
 }
 
 /** Whether a squared error is far above a `typical` one, and above the targets' variance, which is scaled to 1. */
@@ -108,14 +112,12 @@ export class UpdateScreen {
     const { isRegression, sizeLimits } = this.setup;
     const limit = sizeLimits.get(client);
     const isTrusted = limit === undefined && !this.state.caught.includes(client);
-    const leeway = {
-      ratio: limit === undefined ? MAX_RATIO : STANDS_OUT_RATIO,
-      allowance: isTrusted ? modelNorm : 0,
-    };
     const isAbsurd = beside.length === 0 ? !(size <= ALWAYS_PASSES[0] * modelNorm) : !Number.isFinite(size);
     const cause = [
       isAbsurd && against('size', size, modelNorm, 'for the whole model'),
-      ...beside.map((comparison) => sizeFault(update, comparison, leeway)),
+      ...beside.map((comparison) =>
+        isTrusted ? sizeFault(update, comparison, modelNorm) : standOutFault(update, comparison),
+      ),
       ...beside.map((comparison) => isRegression && lossFault(update, comparison)),
       limit !== undefined &&
         size > limit &&
