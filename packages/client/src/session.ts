@@ -1,4 +1,5 @@
 import {
+  CLIENT_REVISION,
   type CoordinatorMessages,
   controlBytes,
   decodeModel,
@@ -67,7 +68,8 @@ export class Session {
     });
     this.http = new HttpLink(options, (kind, bytes) => this.update({ [kind]: this.state[kind] + bytes }));
     const { endpoint, run, secret, watch = false, invite, build } = options;
-    const auth: Hello = { protocol: PROTOCOL_VERSION, run, secret, watch, invite, build };
+    const versions = { protocol: PROTOCOL_VERSION, revision: CLIENT_REVISION, build };
+    const auth: Hello = { ...versions, run, secret, watch, invite };
     this.socket = openControlSocket(endpoint, '/', auth);
     this.listen();
   }

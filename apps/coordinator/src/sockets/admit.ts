@@ -1,4 +1,5 @@
 import { type Hello, InputError, PROTOCOL_VERSION, parseOrExplain, type Rejection } from '@tabflock/core';
+import { briefingAt } from '@tabflock/methods';
 import { z } from 'zod';
 import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
 import { secretSchema } from '../http/auth.ts';
@@ -11,6 +12,7 @@ import type { Link } from './link.ts';
 
 const versionSchema = z.object({ protocol: z.int(), build: z.string().optional() });
 const helloSchema = versionSchema.extend({
+  revision: z.int().min(0).optional(),
   run: z.string().max(100),
   secret: secretSchema,
   watch: z.boolean(),
@@ -44,6 +46,8 @@ export async function admit(
   from: { address: string; newClients: Rate },
 ): Promise<(link: Link) => void> {
   const { clients, invitations } = run;
+  // Before it takes a seat, as this refuses a client that is too old for the run.
+  briefingAt(run.briefing, hello.revision);
   if (!clients.find(hello.secret)) {
     run.mustBeOpen();
     await from.newClients.spend(from.address);
@@ -57,5 +61,5 @@ export async function admit(
   invitations.mustAdmit(entry);
   // One that is removed in the meantime is told so when it tries again.
   return (link) =>
-    entry.stored.removed ? link.close('for now') : new Connection(link, run, entry).open(hello.watch);
+    entry.stored.removed ? link.close('for now') : new Connection(link, run, entry).open(hello);
 }

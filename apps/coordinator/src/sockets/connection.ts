@@ -2,6 +2,7 @@ import {
   BACKENDS,
   checkExamples,
   faultOfScore,
+  type Hello,
   InputError,
   MAX_HELD_BACK,
   messageOf,
@@ -10,6 +11,7 @@ import {
   REPORTS,
   type Readiness,
 } from '@tabflock/core';
+import { briefingAt } from '@tabflock/methods';
 import { z } from 'zod';
 import type { ClientEntry } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
@@ -58,7 +60,7 @@ export class Connection {
     private readonly entry: ClientEntry,
   ) {}
 
-  open(watch: boolean): void {
+  open({ watch, revision }: Hello): void {
     const { link, run, entry } = this;
     // Its number may have been given up while it was being admitted.
     if (run.abandoned || entry.stored.vacant) {
@@ -86,7 +88,7 @@ export class Connection {
     });
     link.send('welcome', {
       client: entry.stored.client,
-      briefing: run.briefing,
+      briefing: briefingAt(run.briefing, revision),
       progress: { ...run.reporter.progress, rounds: run.config.rounds },
     });
   }

@@ -8,6 +8,8 @@ import type { Backend } from '../model/trainer.ts';
 import type { Assignment, ClientId, Privacy, Recipe, Report } from '../stages/stages.ts';
 
 export const PROTOCOL_VERSION = 1;
+/** Counts the releases that have added to the protocol or to the stages. The first release is revision 0. */
+export const CLIENT_REVISION = 1;
 
 export type RunStatus = 'created' | 'running' | 'paused' | 'finished' | 'stopped' | 'failed';
 
@@ -95,6 +97,8 @@ export interface Welcome {
 /** The socket.io handshake's `auth`. */
 export interface Hello {
   protocol: number;
+  /** Its `CLIENT_REVISION`, which the first release does not send. */
+  revision?: number;
   run: string;
   /** Made up by the client. Whoever shows it is that client. */
   secret: string;

@@ -11,7 +11,7 @@ import {
 } from '@tabflock/core';
 import { withEqualWeights } from '../stages/equal-weights.ts';
 import { stackRules } from '../stages/stack-rules.ts';
-import { refuseMissingStages } from './recipe-stages.ts';
+import { refuseMissingStages, withAddedOptions } from './recipe-stages.ts';
 import { completeOptions, findStage, forEachKind } from './registry.ts';
 
 const PROTOCOL_MEMBERS = { mostBytes: 'number', hub: 'function', visit: 'function' };
@@ -24,8 +24,9 @@ function checkProtocol(protocol: Protocol, name: string): void {
   }
 }
 
-export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
-  refuseMissingStages(recipe);
+export function buildPipeline(stored: Recipe, context: StageContext): Pipeline {
+  refuseMissingStages(stored);
+  const recipe = withAddedOptions(stored);
   const build = (kind: StageKind, { name, options }: StageSetting): Pipeline[StageKind] => {
     const stage = findStage(kind, name);
     // A recipe comes from the store or the network, so its options are checked again.
@@ -46,6 +47,7 @@ export function buildPipeline(recipe: Recipe, context: StageContext): Pipeline {
   return pipeline;
 }
 
-export function variantOf({ stages: { network } }: Recipe): ModelVariant | undefined {
+export function variantOf(recipe: Recipe): ModelVariant | undefined {
+  const { network } = withAddedOptions(recipe).stages;
   return findStage('network', network.name).variant?.(network.options);
 }

@@ -9,6 +9,7 @@ import type {
   RunConfig,
   StageContext,
   StageKind,
+  StageSetting,
 } from '@tabflock/core';
 import type { z } from 'zod';
 
@@ -70,6 +71,13 @@ export interface StageDefinition<
   options: Schema;
   /** Fills in the defaults that follow from other options or from the run. */
   complete?(options: z.output<Schema>, clientsPerRound: number, rounds: number): Complete;
+  /** The options that the first release lacked, each with the value that does what that release did. */
+  added?: Options;
+  /**
+   * What a client of the first release runs in this stage's place, or null if it cannot take part. By default it
+   * runs this stage, provided that every `added` option has the value given there.
+   */
+  forFirstRelease?(options: Complete): StageSetting | null;
   traits?(options: Complete): Trait[];
   /** Why the stage cannot work in this setting, if it cannot. */
   conflict?(options: Complete, setting: Setting): string | undefined;

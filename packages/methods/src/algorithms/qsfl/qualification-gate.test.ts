@@ -5,21 +5,38 @@ import { pipelineOf, range } from '../../testing/helpers.ts';
 const gateOf = (options = {}) => pipelineOf({ name: 'qsfl', ...options }, kernelLayout(4)).gate;
 const reportsOf = (rows) =>
   rows.map(([loss, examples, relevance], client) => ({ client, report: { loss, examples, relevance } }));
+const rankBy = 'mean-loss-over-examples';
 const three = reportsOf([
   [2, 100, 0.9],
   [1, 100, 0.5],
   [1, 50, 0.8],
 ]);
 
-test('scores worked out on paper', () => {
-  const { selected, pictures } = gateOf().select(three);
+test('scores by mean loss, worked out on paper', () => {
+  expect(gateOf().select(three).pictures[0].bars).toEqual([
+    { label: '#0', value: 0.54, muted: false },
+    { label: '#2', value: 0.305, muted: false },
+    { label: '#1', value: 0.275, muted: true },
+  ]);
+});
+
+test("at equal losses, a client's size does not count", () => {
+  const reports = reportsOf(
+    [900, 10, 500, 20].map((examples, client) => [1, examples, client % 2 ? 0.8 : 0.9]),
+  );
+  expect(gateOf({ acceptShare: 0.5 }).select(reports).selected).toEqual([0, 2]);
+  expect(gateOf({ acceptShare: 0.5, rankBy }).select(reports).selected).toEqual([1, 3]);
+});
+
+test("scores by the rule of the authors' code, worked out on paper", () => {
+  const { selected, pictures } = gateOf({ rankBy }).select(three);
   expect(selected).toEqual([0, 2]);
   expect(pictures[0].bars).toEqual([
     { label: '#0', value: 0.45, muted: false },
     { label: '#2', value: 0.44, muted: false },
     { label: '#1', value: 0.23, muted: true },
   ]);
-  const [contributions] = gateOf({ lossWeight: 1 }).select(three).pictures;
+  const [contributions] = gateOf({ lossWeight: 1, rankBy }).select(three).pictures;
   expect(contributions.bars.map(({ value }) => value)).toEqual([0.4, 0.4, 0.2]);
 });
 

@@ -1,10 +1,11 @@
 // QSFL's qualification judgment, a form of client selection. Of the clients that report, the share α with the
 // highest score uploads:
 //
-//   contribution_k = (loss_k / n_k) / Σ_i (loss_i / n_i)
+//   contribution_k = loss_k / Σ_i loss_i
 //   score_k = β · contribution_k + (1 − β) · relevance_k
 //
-// where relevance is the share of weights whose sign training left as it was.
+// where loss is the mean over the client's examples, and relevance is the share of weights whose sign training
+// left as it was.
 
 import type { Gate, Report } from '@tabflock/core';
 import { z } from 'zod';
@@ -53,14 +54,24 @@ export const qualificationGate = defineStage({
       .max(1)
       .default(0.9)
       .describe("How much of a client's score comes from its loss; the rest is agreement with the model."),
+    rankBy: z
+      .enum(['mean-loss', 'mean-loss-over-examples'])
+      .default('mean-loss')
+      .describe(
+        "The loss in a client's score. The authors' code divides the mean loss by the examples again, which favours small clients.",
+      ),
   }),
-  unused: ({ acceptShare }) => ({
-    lossWeight: acceptShare === 1 && 'acceptShare is 1, so everybody uploads',
-  }),
+  added: { rankBy: 'mean-loss-over-examples' },
+  // Only the coordinator ranks.
+  forFirstRelease: ({ rankBy, ...options }) => ({ name: 'qualification', options }),
+  unused({ acceptShare, lossWeight }) {
+    const everybody = acceptShare === 1 && 'acceptShare is 1, so everybody uploads';
+    return { lossWeight: everybody, rankBy: everybody || (lossWeight === 0 && 'lossWeight is 0') };
+  },
   sends: () => [
     'Three numbers after training: the count of examples, the loss, and the share of weights that kept their sign',
   ],
-  create: ({ acceptShare, lossWeight }): Gate => ({
+  create: ({ acceptShare, lossWeight, rankBy }): Gate => ({
     report: ({ start, trained, loss, examples }) => ({
       examples,
       loss,
@@ -68,7 +79,9 @@ export const qualificationGate = defineStage({
     }),
     fault,
     select(reports) {
-      const contributions = normalised(reports.map(({ report }) => report.loss / report.examples));
+      const contributions = normalised(
+        reports.map(({ report }) => report.loss / (rankBy === 'mean-loss' ? 1 : report.examples)),
+      );
       const ranked = reports
         .map(({ client, report }, index) => ({
           client,
@@ -82,8 +95,7 @@ export const qualificationGate = defineStage({
           {
             kind: 'bars',
             title: 'Qualification scores',
-            caption:
-              'Clients with the highest loss per example score highest, and only the best are asked to upload.',
+            caption: 'Clients with the highest loss score highest, and only the best are asked to upload.',
             figures: [
               { label: 'Accepted', value: accepted, unit: 'count' },
               { label: 'Rejected', value: ranked.length - accepted, unit: 'count' },
