@@ -56,6 +56,15 @@ test('a sweep of rates goes on past one that diverges', async () => {
   expect(stdout).toMatch(/fedavg at 0.1 .* 1 of 1/);
 });
 
+test('a window of 1 stops a run at its first crossing', async () => {
+  const { stdout } = await tabflock('compare variants.yaml --methods dense --seeds 1 --window 1 --json');
+  const { window, runs, variants } = JSON.parse(stdout);
+  const { rounds } = runs[0];
+  expect(window).toBe(1);
+  expect(rounds.findIndex(({ accuracy }) => accuracy >= 0.9)).toBe(rounds.length - 1);
+  expect(variants[0].toTarget.round).toBe(rounds.length);
+});
+
 test('tune names the setting that reaches the target on the least upload', async () => {
   const { stdout } = await tabflock(
     'tune plain.yaml --accept-share 1 --segments 1,2 --density 0.5 --rounds 15 --target 0.9 --json',

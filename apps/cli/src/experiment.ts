@@ -1,7 +1,7 @@
 // Runs an experiment's simulations, and saves the results so far after each.
 
 import { InputError, type RunConfig, type RunResult } from '@tabflock/core';
-import { type Comparison, compareRuns, type Goal, type Results, WINDOW } from '@tabflock/report';
+import { type Comparison, compareRuns, type Goal, type Results } from '@tabflock/report';
 import { onThisMachine } from './job.ts';
 import { prepareFolder, type VariantRun, writeResults } from './results.ts';
 
@@ -26,13 +26,13 @@ export interface Experiment extends Goal {
   scoreOnClients: boolean;
 }
 
-function check({ variants, target, stopAtTarget }: Experiment): void {
+function check({ variants, target, window, stopAtTarget }: Experiment): void {
   if (stopAtTarget && target === null) throw new InputError('stopping at the target needs a target');
   for (const { label, config } of target === null ? [] : variants) {
     const evaluations = Math.ceil(config.rounds / config.evaluateEvery);
-    if (evaluations >= WINDOW) continue;
+    if (evaluations >= window) continue;
     throw new InputError(
-      `a target is met by the mean of ${WINDOW} evaluations, and ${label} has only ${evaluations}; raise rounds or lower evaluateEvery`,
+      `a target is met by the mean of ${window} evaluations, and ${label} has only ${evaluations}; raise rounds, or lower evaluateEvery or the window`,
     );
   }
 }
@@ -42,7 +42,7 @@ export async function runExperiment(
   experiment: Experiment,
   { out, threads, redisUrl }: SimulationOptions,
 ): Promise<Comparison<VariantRun>> {
-  const { name, metric, target, variants, seeds, stopAtTarget, scoreOnClients } = experiment;
+  const { name, metric, target, window, variants, seeds, stopAtTarget, scoreOnClients } = experiment;
   check(experiment);
   if (out !== undefined) await prepareFolder(out);
   // Seed by seed, so that an interrupted experiment still has every variant.
@@ -50,16 +50,16 @@ export async function runExperiment(
   const jobs = planned.map(({ label, config, seed }, index) => ({
     title: `[${index + 1}/${planned.length}] ${label}${seeds.length > 1 ? `, seed ${seed}` : ''}`,
     config: { ...config, seed },
-    stopAt: stopAtTarget && target !== null ? { metric, target } : undefined,
+    stopAt: stopAtTarget && target !== null ? { metric, target, window } : undefined,
     scoreOnClients,
   }));
   const outcomes: (RunResult | string)[] = [];
   const soFar = (): Results<VariantRun> => {
-    const results: Results<VariantRun> = { name, metric, target, runs: [], failures: [] };
+    const results: Results<VariantRun> = { name, metric, target, window, runs: [], failures: [] };
     outcomes.forEach((outcome, index) => {
       const { label: variant, seed } = planned[index];
       if (typeof outcome === 'string') results.failures.push({ variant, seed, problem: outcome });
-      else results.runs.push({ variant, ...outcome });
+      else results.runs.push({ variant, stopAt: jobs[index].stopAt ?? null, scoreOnClients, ...outcome });
     });
     return results;
   };

@@ -1,5 +1,5 @@
 import { formatBytes, formatShare, messageOf, type RunConfig, type RunResult } from '@tabflock/core';
-import { firstAt, type Metric, milestonesOf } from '@tabflock/report';
+import { firstAt, type Goal, milestonesOf } from '@tabflock/report';
 import { type SimulateOptions, simulate } from '@tabflock/simulator';
 import { ProgressLine } from './progress.ts';
 import { inputs } from './sources.ts';
@@ -8,7 +8,7 @@ import { inputs } from './sources.ts';
 export interface Job {
   title: string;
   config: RunConfig;
-  stopAt?: { metric: Metric; target: number };
+  stopAt?: Goal;
   scoreOnClients?: boolean;
 }
 
@@ -48,7 +48,7 @@ export async function simulateWithProgress(
 
 export function runJob({ title, config, stopAt, scoreOnClients }: Job, threads?: number): Promise<RunResult> {
   const stopWhen: SimulateOptions['stopWhen'] =
-    stopAt && ((rounds) => firstAt(milestonesOf(rounds, stopAt.metric), stopAt.target) !== undefined);
+    stopAt && ((rounds) => firstAt(milestonesOf(rounds, stopAt), stopAt) !== undefined);
   return simulateWithProgress(title, config, { threads, stopWhen, scoreOnClients });
 }
 

@@ -45,10 +45,11 @@ function withExperimentOptions(command: Command): Command {
       'repeat each run with these seeds, and report medians',
       listOf(wholeNumber(0, 0xffffffff)),
     )
+    .option('--target <share>', 'report the cost to reach this score', share)
     .option(
-      '--target <share>',
-      'report the cost to reach this score, taken as the mean of 5 evaluations',
-      share,
+      '--window <n>',
+      'the number of evaluations whose mean must reach the target (default: 5)',
+      wholeNumber(1, 1_000_000),
     )
     .addOption(
       new Option('--metric <name>', 'the metric that --target applies to').choices([

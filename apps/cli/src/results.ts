@@ -3,9 +3,14 @@
 import { access, constants, mkdir } from 'node:fs/promises';
 import { InputError, messageOf, type RunResult } from '@tabflock/core';
 import { roundsCsv, toCsv, writeFiles } from '@tabflock/host/export-run';
-import { COSTS, type Comparison, curvePlots, htmlReport, svgPlot } from '@tabflock/report';
+import { COSTS, type Comparison, curvePlots, type Goal, htmlReport, svgPlot } from '@tabflock/report';
 
-export type VariantRun = RunResult & { variant: string };
+export interface VariantRun extends RunResult {
+  variant: string;
+  /** The goal at which it was to end, or null if it was to run every round. */
+  stopAt: Goal | null;
+  scoreOnClients: boolean;
+}
 
 /** Called before the work, so that a folder that cannot be written costs no results. */
 export async function prepareFolder(folder: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compareRuns } from './comparison.ts';
-import { summaryRows } from './figures.ts';
+import { describeGoal, summaryRows } from './figures.ts';
 import { htmlReport } from './html-report.ts';
 import { readResults } from './read-results.ts';
 
@@ -21,6 +21,7 @@ const results = {
   name: 'a <b> test',
   metric: 'accuracy',
   target: 0.9,
+  window: 5,
   runs: [
     run('dense', 1, 6),
     run('dense', 2, 4),
@@ -42,6 +43,12 @@ test('a target needs the mean of five evaluations, and a seed that falls short c
     seconds: 20,
   });
   expect(lucky).toMatchObject({ reached: 1, seeds: [1, 2], toTarget: null });
+});
+
+test('a window of 1 takes the first crossing, and the goal says so', () => {
+  const comparison = compareRuns({ ...results, window: 1 });
+  expect(comparison.variants[0]).toMatchObject({ reached: 3, toTarget: { round: 1, bytesUp: 100 } });
+  expect(describeGoal(comparison)).toContain('a single evaluation');
 });
 
 test('the metric decides what is scored', () => {
@@ -78,6 +85,11 @@ test('results in format 1 are read back whole', () => {
   expect(readResults(Buffer.from(text))).toEqual(results);
   // As PowerShell saves what a command prints.
   expect(readResults(Buffer.from(`\ufeff${text}`, 'utf16le'))).toEqual(results);
+});
+
+test('results that name no window had one of 5', () => {
+  const windowOf = (window) => readResults(Buffer.from(JSON.stringify({ ...results, window }))).window;
+  expect([undefined, 2].map(windowOf)).toEqual([5, 2]);
 });
 
 test.each([

@@ -5,8 +5,8 @@ import {
   COSTS,
   type Cost,
   firstAt,
+  type Goal,
   type MeasuredRound,
-  type Metric,
   type Milestone,
   milestonesOf,
 } from './progress.ts';
@@ -23,11 +23,6 @@ export interface Failure {
   variant: string;
   seed: number;
   problem: string;
-}
-
-export interface Goal {
-  metric: Metric;
-  target: number | null;
 }
 
 export interface Results<Run extends ComparedRun = ComparedRun> extends Goal {
@@ -61,13 +56,13 @@ function medianCost(costs: (Cost | undefined)[]): Cost | null {
   return costs.filter(Boolean).length * 2 > costs.length ? Object.fromEntries(medians) : null;
 }
 
-function summarise(variant: string, { runs, failures, metric, target }: Results): VariantSummary {
+function summarise(variant: string, { runs, failures, ...goal }: Results): VariantSummary {
   const own = runs.filter((run) => run.variant === variant);
   const failed = failures.filter((failure) => failure.variant === variant);
-  const progress = own.map(({ rounds }) => milestonesOf(rounds, metric));
+  const progress = own.map(({ rounds }) => milestonesOf(rounds, goal));
   const ends = progress.flatMap((milestones) => milestones.slice(-1));
   const endCost = medianCost(ends);
-  const arrivals = progress.map((milestones) => (target === null ? undefined : firstAt(milestones, target)));
+  const arrivals = progress.map((milestones) => firstAt(milestones, goal));
   return {
     variant,
     seeds: [...own.map(({ config }) => config.seed), ...failed.map(({ seed }) => seed)],
@@ -78,8 +73,8 @@ function summarise(variant: string, { runs, failures, metric, target }: Results)
 }
 
 export function compareRuns<Run extends ComparedRun>(results: Results<Run>): Comparison<Run> {
-  const { name, metric, target, runs, failures } = results;
+  const { name, metric, target, window, runs, failures } = results;
   const names = new Set([...runs, ...failures].map(({ variant }) => variant));
   const variants = [...names].map((variant) => summarise(variant, results));
-  return { format: COMPARISON_FORMAT, name, metric, target, variants, failures, runs };
+  return { format: COMPARISON_FORMAT, name, metric, target, window, variants, failures, runs };
 }

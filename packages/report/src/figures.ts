@@ -2,9 +2,9 @@
 
 import { formatBytes, formatCount, formatShare } from '@tabflock/core';
 import { type Axis, accuracyAxis, bytesAxis, roundAxis, secondsAxis } from './axes.ts';
-import type { Comparison, Goal, VariantSummary } from './comparison.ts';
+import type { Comparison, VariantSummary } from './comparison.ts';
 import { formatAccuracy, formatSaving, formatSeconds, NO_VALUE } from './format.ts';
-import { type Cost, firstAt, type Milestone, milestonesOf, WINDOW } from './progress.ts';
+import { type Cost, firstAt, type Goal, type Milestone, milestonesOf } from './progress.ts';
 import { type Point, thinBySampling } from './thinning.ts';
 
 const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
@@ -26,8 +26,9 @@ function formatCost(key: keyof Cost, value: number): string {
 const costOf = ({ target }: Goal, summary: VariantSummary): Cost | null =>
   target === null ? summary.end : summary.toTarget;
 
-export function describeGoal({ metric, target }: Goal): string {
-  const score = `${METRIC_NAMES[metric]} is the mean of the last ${WINDOW} evaluations`;
+export function describeGoal({ metric, target, window }: Goal): string {
+  const span = window === 1 ? 'that of a single evaluation' : `the mean of the last ${window} evaluations`;
+  const score = `${METRIC_NAMES[metric]} is ${span}`;
   const costs = target === null ? 'for the whole run' : `those needed to reach ${formatShare(target)}`;
   return `${score}. Costs are ${costs}. Each figure is a median over the seeds.`;
 }
@@ -84,13 +85,13 @@ export interface CurvePlot {
 }
 
 /** The run of the median seed, ranked by its bytes to the target, and then by its final score. */
-function medianRun({ runs, metric, target }: Comparison, variant: string): Milestone[] {
+function medianRun({ runs, ...goal }: Comparison, variant: string): Milestone[] {
   const bytes = (milestones: Milestone[]): number =>
-    (target !== null && firstAt(milestones, target)?.bytesTotal) || Number.MAX_VALUE;
+    firstAt(milestones, goal)?.bytesTotal || Number.MAX_VALUE;
   const score = (milestones: Milestone[]): number => milestones.at(-1)?.score ?? 0;
   const ranked = runs
     .filter((run) => run.variant === variant)
-    .map(({ rounds }) => milestonesOf(rounds, metric))
+    .map(({ rounds }) => milestonesOf(rounds, goal))
     .sort((a, b) => bytes(a) - bytes(b) || score(b) - score(a));
   return ranked[ranked.length >>> 1] ?? [];
 }

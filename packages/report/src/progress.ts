@@ -6,7 +6,17 @@ export const METRICS = ['accuracy', 'classAccuracy'] as const;
 export type Metric = (typeof METRICS)[number];
 
 /** One evaluation is too noisy to say that a target has been reached. */
-export const WINDOW = 5;
+export const DEFAULT_WINDOW = 5;
+
+export interface Goal {
+  metric: Metric;
+  target: number | null;
+  /** A score is the mean of this many evaluations. */
+  window: number;
+}
+
+/** The goal of a single run. */
+export const NO_TARGET: Goal = { metric: 'accuracy', target: null, window: DEFAULT_WINDOW };
 
 export const COSTS = ['round', 'bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const;
 export type Cost = Record<(typeof COSTS)[number], number>;
@@ -14,11 +24,11 @@ export type Cost = Record<(typeof COSTS)[number], number>;
 export type MeasuredRound = Pick<RoundRecord, 'round' | 'bytesUp' | 'bytesDown' | 'seconds' | Metric>;
 
 export interface Milestone extends Cost {
-  /** The mean of the last `WINDOW` evaluations, or of all while there are fewer. */
+  /** The mean of the last `window` evaluations, or of all while there are fewer. */
   score: number;
 }
 
-export function milestonesOf(rounds: MeasuredRound[], metric: Metric): Milestone[] {
+export function milestonesOf(rounds: MeasuredRound[], { metric, window }: Goal): Milestone[] {
   const milestones: Milestone[] = [];
   const scores: number[] = [];
   let [bytesUp, bytesDown, seconds] = [0, 0, 0];
@@ -29,7 +39,7 @@ export function milestonesOf(rounds: MeasuredRound[], metric: Metric): Milestone
     const value = record[metric];
     if (value === null) continue;
     scores.push(value);
-    const last = scores.slice(-WINDOW);
+    const last = scores.slice(-window);
     const score = last.reduce((sum, each) => sum + each) / last.length;
     milestones.push({
       round: record.round,
@@ -44,6 +54,7 @@ export function milestonesOf(rounds: MeasuredRound[], metric: Metric): Milestone
 }
 
 /** The first milestone with a full window at the target. The margin forgives the rounding of the mean. */
-export function firstAt(milestones: Milestone[], target: number): Milestone | undefined {
-  return milestones.find(({ score }, index) => index >= WINDOW - 1 && score >= target - 1e-9);
+export function firstAt(milestones: Milestone[], { target, window }: Goal): Milestone | undefined {
+  if (target === null) return undefined;
+  return milestones.find(({ score }, index) => index >= window - 1 && score >= target - 1e-9);
 }

@@ -1,7 +1,7 @@
 import { InputError, parseJson, parseOrExplain } from '@tabflock/core';
 import { z } from 'zod';
 import { COMPARISON_FORMAT, type Results } from './comparison.ts';
-import { METRICS } from './progress.ts';
+import { DEFAULT_WINDOW, METRICS, NO_TARGET } from './progress.ts';
 
 const amount = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
 const share = z.number().min(0).max(1).nullable();
@@ -24,6 +24,7 @@ const comparisonSchema = z.object({
   name: z.string(),
   metric: z.enum(METRICS),
   target: share,
+  window: z.int().min(1).default(DEFAULT_WINDOW),
   runs: z.array(runSchema.extend({ variant: z.string() })),
   failures: z.array(z.object({ variant: z.string(), seed: z.number(), problem: z.string() })),
 });
@@ -43,5 +44,5 @@ export function readResults(bytes: Uint8Array): Results {
   }
   if ('runs' in value) return parseOrExplain(comparisonSchema, value, 'the results');
   const { name, method, ...run } = parseOrExplain(singleSchema, value, 'the result');
-  return { name, metric: 'accuracy', target: null, runs: [{ ...run, variant: method }], failures: [] };
+  return { name, ...NO_TARGET, runs: [{ ...run, variant: method }], failures: [] };
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { InputError, messageOf } from '@tabflock/core';
-import { describeGoal, type Metric, summaryRows } from '@tabflock/report';
+import { DEFAULT_WINDOW, describeGoal, type Metric, summaryRows } from '@tabflock/report';
 import { withVariant } from '../compare-section.ts';
 import { type Experiment, runExperiment, type SimulationOptions, type Variant } from '../experiment.ts';
 import { formatTable, printJson } from '../output.ts';
@@ -10,6 +10,7 @@ export interface ExperimentOptions extends SimulationOptions {
   seeds?: number[];
   target?: number;
   metric?: Metric;
+  window?: number;
   stopAtTarget?: boolean;
 }
 
@@ -29,6 +30,7 @@ export function settingsOf(
     seeds: [...new Set(options.seeds ?? compare.seeds ?? [config.seed])],
     target: options.target ?? compare.target ?? null,
     metric: options.metric ?? compare.metric ?? 'accuracy',
+    window: options.window ?? compare.window ?? DEFAULT_WINDOW,
     stopAtTarget: options.stopAtTarget ?? compare.stopAtTarget ?? false,
     scoreOnClients,
   };

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { countOf, type FileSet, formatBytes, formatShare, type RunResult } from '@tabflock/core';
 import { writeFiles } from '@tabflock/host/export-run';
-import { compareRuns, formatSaving, formatSeconds } from '@tabflock/report';
+import { compareRuns, formatSaving, formatSeconds, NO_TARGET } from '@tabflock/report';
 import type { SimulationOptions } from '../experiment.ts';
 import { simulateWithProgress } from '../job.ts';
 import { formatTable, printJson } from '../output.ts';
@@ -40,12 +40,8 @@ export async function simulateFile(
   });
   if (out !== undefined) {
     await writeFiles(join(out, 'model'), model);
-    const runs = [{ ...run, variant: run.method }];
-    await writeResults(
-      out,
-      run,
-      compareRuns({ name: run.name, metric: 'accuracy', target: null, runs, failures: [] }),
-    );
+    const runs = [{ ...run, variant: run.method, stopAt: null, scoreOnClients }];
+    await writeResults(out, run, compareRuns({ name: run.name, ...NO_TARGET, runs, failures: [] }));
   }
   if (json) printJson(run);
   else console.log(resultTable(run));

@@ -55,7 +55,7 @@ export async function tune(file: string, options: TuneOptions): Promise<void> {
   console.error(`Trying ${shortlist.length} of ${settings} settings for ${rounds} rounds each.`);
 
   // The file's own target and seeds belong to its full-length comparison.
-  const compare = { variants: {}, metric: runFile.compare.metric };
+  const compare = { variants: {}, metric: runFile.compare.metric, window: runFile.compare.window };
   const tried = await runExperiment(
     { ...settingsOf(file, { ...runFile, compare }, options), variants },
     options,
