@@ -16,6 +16,7 @@ import {
 } from '@tabflock/core';
 import { attackersOf } from './attack.ts';
 import { ClientMemories } from './client-memories.ts';
+import { DownloadLog } from './download-log.ts';
 import { Simulation, type SimulationSetup } from './simulation.ts';
 import { VirtualClients } from './virtual-clients.ts';
 import type { Restorer } from './virtual-guard.ts';
@@ -25,6 +26,7 @@ const MAX_MISSES = { failing: 5, slowOrAway: 20 };
 
 /** Carries out the real round engine's effects. */
 export class RoundSimulation extends Simulation {
+  readonly downloads = new DownloadLog();
   private readonly memories = new ClientMemories();
   private engine: RoundEngine;
   private model: GlobalModel;
@@ -54,6 +56,7 @@ export class RoundSimulation extends Simulation {
       pool,
       model: () => this.model,
       memories: this.memories,
+      downloads: this.downloads,
       shards,
       heldAtFirst: pipeline.download.firstModel ? 0 : null,
       local: config.local,
@@ -101,6 +104,7 @@ export class RoundSimulation extends Simulation {
       this.model = new GlobalModel(pipeline, setup.layout, checkpoint, this.guard.screenSetup);
       [this.closed, this.misses, this.samplerState] = [undefined, 0, samplerState];
       this.memories.forgetModelsAfter(saved.version);
+      this.downloads.forgetModelsAfter(saved.version);
     };
   }
 

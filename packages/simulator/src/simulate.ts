@@ -111,6 +111,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       recipe,
       dataBytes: 0,
       rounds,
+      ...(simulation instanceof RoundSimulation && { staleness: simulation.downloads.totals(rounds.length) }),
     };
   } finally {
     await pool.stop();

@@ -13,6 +13,7 @@ import {
 } from '@tabflock/core';
 import type { Remote } from '@tabflock/host/threads';
 import type { ClientMemories } from './client-memories.ts';
+import type { DownloadLog } from './download-log.ts';
 import type { Answer, TrainingWorker } from './training-worker.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { type Traffic, type Transfer, VirtualLink } from './virtual-link.ts';
@@ -25,6 +26,7 @@ export interface Surroundings {
   pool: WorkerPool;
   model(): GlobalModel;
   memories: ClientMemories;
+  downloads: DownloadLog;
   /** The version that a client holds before its first download. */
   heldAtFirst: number | null;
   shards: Uint32Array[];
@@ -92,6 +94,7 @@ export class VirtualClients {
     const { clock, pool, memories, shards, local, heldAtFirst, attackers } = this.around;
     const model = this.around.model();
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
+    this.around.downloads.begin(client, invite.round, download.length);
     const link = new VirtualLink(speeds, this.around.bytes);
     const transfer = link.download(download.length, clock.now);
     const { until } = transfer;
@@ -106,7 +109,9 @@ export class VirtualClients {
     this.jobs.set(client, job);
     clock.at(until, () => {
       this.endTransfer(job);
-      if (this.jobs.get(client) === job) this.around.onDownload(client, invite.round - 1);
+      if (this.jobs.get(client) !== job) return;
+      this.around.downloads.complete(client, invite.round);
+      this.around.onDownload(client, invite.round - 1);
     });
     const working = pool.run(async (worker) => {
       const task = {

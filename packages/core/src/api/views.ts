@@ -40,6 +40,14 @@ export interface PrivacyView extends Omit<Privacy, 'epsilonAfter'> {
   epsilon: number;
 }
 
+export interface DownloadsAtStaleness {
+  /** Since the client last held the model. Null for its first download. */
+  rounds: number | null;
+  downloads: number;
+  /** Of all those downloads together. */
+  bytes: number;
+}
+
 export interface RunResult {
   id: string;
   name: string;
@@ -53,6 +61,8 @@ export interface RunResult {
   /** Training data served to participants. It is in no round's bytes. */
   dataBytes: number;
   rounds: RoundRecord[];
+  /** Only from a simulation in synchronous rounds. */
+  staleness?: DownloadsAtStaleness[];
 }
 
 export interface FailureCount {
@@ -61,7 +71,7 @@ export interface FailureCount {
 }
 
 /** An element of `GET /api/runs`. */
-export interface RunSummary extends Omit<RunResult, 'rounds'> {
+export interface RunSummary extends Omit<RunResult, 'rounds' | 'staleness'> {
   joinUrl: string;
   /** ISO 8601. */
   createdAt: string;
