@@ -36,6 +36,14 @@ export class ClientMemories {
     this.held.set(client, version);
   }
 
+  /** For a client that will not come back. */
+  forget(client: ClientId): void {
+    const version = this.held.get(client);
+    if (version !== undefined && this.countHolder(version, -1) === 0) this.models.delete(version);
+    this.held.delete(client);
+    this.rest.delete(client);
+  }
+
   /** For a rollback. A real client finds out from its next download's checksum. */
   forgetModelsAfter(last: number): void {
     for (const [client, version] of this.held) {

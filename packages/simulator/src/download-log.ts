@@ -33,4 +33,8 @@ export class DownloadLog {
     }
     return [...totals.values()].sort((a, b) => (a.rounds ?? -1) - (b.rounds ?? -1));
   }
+
+  forget(client: ClientId): void {
+    this.lastHeld.delete(client);
+  }
 }

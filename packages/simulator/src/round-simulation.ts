@@ -4,6 +4,7 @@ import {
   DIVERGED,
   type EngineEffect,
   type EngineEvent,
+  type EngineState,
   firstCheckpoint,
   GlobalModel,
   leftOutOf,
@@ -29,6 +30,7 @@ export class RoundSimulation extends Simulation {
   readonly downloads = new DownloadLog();
   private readonly memories = new ClientMemories();
   private engine: RoundEngine;
+  private engineState: EngineState;
   private model: GlobalModel;
   private readonly clients: VirtualClients;
   private samplerState: unknown;
@@ -41,14 +43,16 @@ export class RoundSimulation extends Simulation {
   ) {
     super(setup, { downloadsEachModel: true });
     const { config, layout, shards, pool, firstWeights } = setup;
-    this.engine = new RoundEngine(config, pipeline);
+    const attackers = attackersOf(config);
+    this.samplerState = pipeline.sampler.initialState();
+    this.engineState = { round: 0, samplerState: this.samplerState, counted: new Map() };
+    this.engine = new RoundEngine(config, pipeline, this.engineState);
     this.model = new GlobalModel(
       pipeline,
       layout,
       firstCheckpoint(pipeline, layout, config.seed, firstWeights),
       this.guard.screenSetup,
     );
-    this.samplerState = pipeline.sampler.initialState();
     this.clients = new VirtualClients({
       clock: this.clock,
       online: this.online,
@@ -57,10 +61,10 @@ export class RoundSimulation extends Simulation {
       model: () => this.model,
       memories: this.memories,
       downloads: this.downloads,
-      shards,
+      shardOf: (client) => shards[this.population.deviceOf(client)],
       heldAtFirst: pipeline.download.firstModel ? 0 : null,
       local: config.local,
-      attackers: attackersOf(config),
+      distortionOf: (client) => attackers.get(this.population.deviceOf(client)),
       dispatch: (event) => this.dispatch(event),
       onDownload: (client, version) => this.scoring?.onDownload(client, version),
       upload: (client, ticket, bytes) => this.receive(client, ticket, bytes),
@@ -87,7 +91,15 @@ export class RoundSimulation extends Simulation {
     [this.misses, this.clients.problem] = [0, undefined];
     if (!(await this.mayCommit())) return true;
     this.samplerState = round.samplerState;
-    const goOn = (): void => this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
+    const goOn = (): void => {
+      const gone = this.replaceVisitors();
+      this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
+      for (const client of gone) {
+        this.memories.forget(client);
+        this.downloads.forget(client);
+        this.engineState.counted.delete(client);
+      }
+    };
     this.record(round, result, model.checkpoint.weights, goOn);
     return true;
   }
@@ -98,9 +110,9 @@ export class RoundSimulation extends Simulation {
     const { weights, ...stages } = this.model.checkpoint;
     const saved = structuredClone(stages);
     return () => {
-      const state = this.engine.stateAfterRollback(saved.version, samplerState);
+      this.engineState = this.engine.stateAfterRollback(saved.version, samplerState);
       const checkpoint = { ...structuredClone(saved), weights };
-      this.engine = new RoundEngine(setup.config, pipeline, state);
+      this.engine = new RoundEngine(setup.config, pipeline, this.engineState);
       this.model = new GlobalModel(pipeline, setup.layout, checkpoint, this.guard.screenSetup);
       [this.closed, this.misses, this.samplerState] = [undefined, 0, samplerState];
       this.memories.forgetModelsAfter(saved.version);
@@ -120,6 +132,7 @@ export class RoundSimulation extends Simulation {
   private perform(effect: EngineEffect): void {
     switch (effect.type) {
       case 'send':
+        if (effect.message.type === 'invite') this.population.noteInvite(effect.client);
         this.clients.deliver(effect.client, effect.message);
         break;
       case 'timer': {

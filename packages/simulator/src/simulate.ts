@@ -93,6 +93,11 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       seed: config.seed,
       clientsPerRound: config.clientsPerRound,
     });
+    if (pipeline.protocol && devices.some(({ stayRounds }) => stayRounds)) {
+      throw new InputError(
+        `devices.stayRounds counts invitations to rounds, and ${recipe.name} sends none; remove it, or choose a method with rounds`,
+      );
+    }
     const simulation = pipeline.protocol
       ? new AsyncSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
       : new RoundSimulation(setup, pipeline);

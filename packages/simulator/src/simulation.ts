@@ -22,6 +22,7 @@ import {
   type Welcome,
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
+import { Population } from './population.ts';
 import { VirtualClock } from './virtual-clock.ts';
 import { type Restorer, VirtualGuard } from './virtual-guard.ts';
 import { VirtualScoring } from './virtual-scoring.ts';
@@ -52,6 +53,7 @@ export abstract class Simulation {
   /** The speeds of the clients that are online. */
   protected readonly online = new Map<ClientId, Speeds>();
   protected readonly bytes = { bytesUp: 0, bytesDown: 0 };
+  protected readonly population: Population;
   protected readonly scoring?: VirtualScoring;
   protected readonly guard: VirtualGuard;
   protected committedAt = 0;
@@ -63,7 +65,8 @@ export abstract class Simulation {
   private evaluating: Promise<void> = Promise.resolve();
   /** What the guard has asked for, on seeing the last evaluation. */
   private undo?: Undo;
-  private readonly named = new Set<ClientId>();
+  /** The devices that a note has named. */
+  private readonly named = new Set<number>();
   private committed = 0;
   private idleChanges = 0;
   /** The model after the last of `rounds`. */
@@ -78,6 +81,7 @@ export abstract class Simulation {
     const { clock, online, bytes: traffic } = this;
     const schedule = new ScoringSchedule(config, briefing.model.classes.length, downloadsEachModel);
     this.weights = setup.firstWeights;
+    this.population = new Population(setup.devices);
     this.guard = new VirtualGuard(config, setup.privacy, briefing.model);
     this.scoring =
       heldBack &&
@@ -88,7 +92,7 @@ export abstract class Simulation {
         traffic,
         pool,
         schedule,
-        heldBack,
+        heldBackBy: (client) => heldBack[this.population.deviceOf(client)],
         leftOut: this.guard.leftOut,
       });
   }
@@ -106,7 +110,7 @@ export abstract class Simulation {
 
   async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
     this.keep(0, this.weights);
-    for (const client of this.setup.devices.keys()) this.beginSpell(client);
+    for (const device of this.setup.devices.keys()) this.beginSpell(device);
     this.dispatch({ type: 'start' });
     try {
       do {
@@ -197,9 +201,22 @@ export abstract class Simulation {
     });
   }
 
+  /** For the moment between a round's close and the next draw. Returns the clients that have left for good. */
+  protected replaceVisitors(): ClientId[] {
+    return this.population.endRound().map(({ leaving, arriving }) => {
+      const speeds = this.online.get(leaving);
+      this.disconnect(leaving);
+      this.guard.forget(leaving);
+      this.fetchedBase.delete(leaving);
+      if (speeds) this.connect(arriving, speeds);
+      return leaving;
+    });
+  }
+
   private nameOnce(round: number, client: ClientId, reason: string): void {
-    if (!this.named.has(client)) this.setup.onNote?.(`round ${round}, client ${client}: ${reason}`);
-    this.named.add(client);
+    const device = this.population.deviceOf(client);
+    if (!this.named.has(device)) this.setup.onNote?.(`round ${round}, client ${client}: ${reason}`);
+    this.named.add(device);
   }
 
   private keep(round: number, weights: Float32Array): void {
@@ -216,29 +233,36 @@ export abstract class Simulation {
     const { config, shards, heldBack } = this.setup;
     // A live run knows the size of a shard that it serves.
     const claimed = heldBack !== undefined || needsOwnData(config.data);
-    this.dispatch({ type: 'joined', client, examples: shards[client].length, claimed });
+    const examples = shards[this.population.deviceOf(client)].length;
+    this.dispatch({ type: 'joined', client, examples, claimed });
   }
 
-  private beginSpell(client: ClientId): void {
-    const { briefing, config, devices } = this.setup;
-    const { value: spell } = devices[client].next();
+  private beginSpell(device: number): void {
+    const { config, devices } = this.setup;
+    const { value: spell } = devices[device].next();
     if (!spell) return;
     if (this.online.size < config.minClients && ++this.idleChanges > MAX_IDLE_CHANGES * devices.length) {
       throw new InputError(
         `the devices are never ${config.minClients} online at once; lower minClients, or raise their availability`,
       );
     }
-    if (Number.isFinite(spell.until)) this.clock.at(spell.until, () => this.beginSpell(client));
-    const wasOnline = this.online.has(client);
-    if (!spell.speeds) {
-      if (!this.online.delete(client)) return;
-      this.depart(client);
-      this.scoring?.onLeft(client);
-      this.dispatch({ type: 'left', client });
-      return;
-    }
-    this.online.set(client, spell.speeds);
-    if (wasOnline) return;
+    if (Number.isFinite(spell.until)) this.clock.at(spell.until, () => this.beginSpell(device));
+    const client = this.population.clientAt(device);
+    if (!spell.speeds) this.disconnect(client);
+    else if (this.online.has(client)) this.online.set(client, spell.speeds);
+    else this.connect(client, spell.speeds);
+  }
+
+  private disconnect(client: ClientId): void {
+    if (!this.online.delete(client)) return;
+    this.depart(client);
+    this.scoring?.onLeft(client);
+    this.dispatch({ type: 'left', client });
+  }
+
+  private connect(client: ClientId, speeds: Speeds): void {
+    const { briefing } = this.setup;
+    this.online.set(client, speeds);
     const readiness: Readiness = { backend: 'wasm' };
     const { base, ...model } = briefing.model;
     const progress = { status: 'running' as const, round: this.committed, accuracy: null };
@@ -248,6 +272,6 @@ export abstract class Simulation {
     if (base && this.fetchedBase.size < this.fetchedBase.add(client).size)
       this.bytes.bytesDown += base.length;
     this.join(client);
-    this.arrive(client, spell.speeds);
+    this.arrive(client, speeds);
   }
 }

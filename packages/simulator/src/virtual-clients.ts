@@ -29,9 +29,10 @@ export interface Surroundings {
   downloads: DownloadLog;
   /** The version that a client holds before its first download. */
   heldAtFirst: number | null;
-  shards: Uint32Array[];
+  shardOf(client: ClientId): Uint32Array;
   local: LocalConfig;
-  attackers: Map<ClientId, number>;
+  /** What a bad client multiplies its update by. */
+  distortionOf(client: ClientId): number | undefined;
   dispatch(event: EngineEvent): void;
   onDownload(client: ClientId, version: number): void;
   upload(client: ClientId, ticket: Ticket, bytes: Uint8Array): void;
@@ -91,7 +92,7 @@ export class VirtualClients {
   }
 
   private invite(client: ClientId, invite: RoundInvite, speeds: Speeds): void {
-    const { clock, pool, memories, shards, local, heldAtFirst, attackers } = this.around;
+    const { clock, pool, memories, shardOf, local, heldAtFirst, distortionOf } = this.around;
     const model = this.around.model();
     const download = model.download(memories.heldBy(client) ?? heldAtFirst);
     this.around.downloads.begin(client, invite.round, download.length);
@@ -103,7 +104,7 @@ export class VirtualClients {
       ticket: { round: invite.round, attempt: invite.attempt },
       weights: model.checkpoint.weights,
       link,
-      trainedAt: until + examplesPerRound(shards[client].length, local) / speeds.examplesPerSecond,
+      trainedAt: until + examplesPerRound(shardOf(client).length, local) / speeds.examplesPerSecond,
       transfer,
     };
     this.jobs.set(client, job);
@@ -118,9 +119,9 @@ export class VirtualClients {
         client,
         invite,
         download,
-        shard: shards[client],
+        shard: shardOf(client),
         memory: memories.load(client),
-        distortion: attackers.get(client),
+        distortion: distortionOf(client),
       };
       return { worker, answer: await worker.invite(job.id, task) };
     });

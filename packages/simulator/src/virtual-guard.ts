@@ -56,6 +56,11 @@ export class VirtualGuard {
     }
   }
 
+  forget(client: ClientId): void {
+    this.leftOut.delete(client);
+    this.sizeLimits.delete(client);
+  }
+
   check(round: number, loss: WatchedLoss): Undo | undefined {
     return this.watch?.see(round, loss);
   }

@@ -22,8 +22,8 @@ export interface ScoringSetup {
   traffic: Traffic;
   pool: WorkerPool;
   schedule: ScoringSchedule;
-  /** For each client, its held-back examples, as indices into the test set. */
-  heldBack: Uint32Array[];
+  /** A client's held-back examples, as indices into the test set. */
+  heldBackBy(client: ClientId): Uint32Array;
   leftOut: ReadonlySet<ClientId>;
 }
 
@@ -55,7 +55,7 @@ export class VirtualScoring {
       const modelBytes = encodeModel({ version, weights }).length;
       for (const [client, speeds] of online) {
         traffic.bytesDown += controlBytes('assess', scoring.phase.requestFor(client));
-        const hasExamples = this.setup.heldBack[client].length > 0;
+        const hasExamples = this.setup.heldBackBy(client).length > 0;
         const fetch = new VirtualLink(speeds, traffic).download(hasExamples ? modelBytes : 0, clock.now);
         clock.at(fetch.until, () => {
           fetch.end();
@@ -69,7 +69,7 @@ export class VirtualScoring {
 
   /** A client has downloaded a round's model. */
   onDownload(client: ClientId, version: number): void {
-    if (this.open?.version === version && this.setup.heldBack[client].length > 0) this.score(client);
+    if (this.open?.version === version && this.setup.heldBackBy(client).length > 0) this.score(client);
   }
 
   onLeft(client: ClientId): void {
@@ -93,11 +93,11 @@ export class VirtualScoring {
   }
 
   private score(client: ClientId): void {
-    const { clock, online, traffic, pool, heldBack } = this.setup;
+    const { clock, online, traffic, pool, heldBackBy } = this.setup;
     const { open } = this;
     const speeds = online.get(client);
     if (!open || !speeds) return;
-    const examples = heldBack[client];
+    const examples = heldBackBy(client);
     const arrival =
       clock.now + (FORWARD_SHARE * examples.length) / speeds.examplesPerSecond + speeds.latencyMs / 1000;
     const report = (totals: Totals | null): void => {

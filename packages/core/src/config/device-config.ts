@@ -46,6 +46,8 @@ type ProfileName = keyof typeof DEVICE_PROFILES;
 const groupSchema = profileSchema.partial().extend({
   profile: z.enum(Object.keys(DEVICE_PROFILES) as ProfileName[]).default('laptop'),
   share: rate.default(1),
+  /** A client leaves for good once it has been invited to so many rounds, and a new one takes its device. */
+  stayRounds: z.int().min(1).optional(),
 });
 
 export type DeviceGroup = z.output<typeof groupSchema>;

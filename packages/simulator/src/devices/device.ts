@@ -8,7 +8,10 @@ export interface Spell {
   until: number;
 }
 
-export type Device = Iterator<Spell, void>;
+export interface Device extends Iterator<Spell, void> {
+  /** The rounds after which its client is replaced by a new one, if it ever is. */
+  stayRounds?: number;
+}
 
 export function transferSeconds(bytes: number, megabitsPerSecond: number): number {
   return (bytes * 8) / (megabitsPerSecond * 1e6);

@@ -35,7 +35,7 @@ function* fromProfile(profile: DeviceProfile, random: Random): Device {
 /** Each group gets its share of the clients, to the nearest one. Which they are follows from the seed. */
 export function devicesFromGroups(groups: DeviceGroup[], clients: number, seed: number): Device[] {
   const whole = groups.reduce((sum, { share }) => sum + share, 0);
-  const profiles: DeviceProfile[] = [];
+  const profiles: (DeviceProfile & Pick<DeviceGroup, 'stayRounds'>)[] = [];
   let reached = 0;
   for (const { profile, share, ...own } of groups) {
     reached += share;
@@ -45,5 +45,7 @@ export function devicesFromGroups(groups: DeviceGroup[], clients: number, seed: 
   }
   return new Random(streamKey(seed, 'device groups'))
     .shuffle(profiles)
-    .map((profile, client) => fromProfile(profile, new Random(streamKey(seed, 'device', client))));
+    .map(({ stayRounds, ...profile }, client) =>
+      Object.assign(fromProfile(profile, new Random(streamKey(seed, 'device', client))), { stayRounds }),
+    );
 }
