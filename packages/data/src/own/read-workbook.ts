@@ -78,13 +78,19 @@ function cellText(value: unknown): string {
   return String(value ?? '').trim();
 }
 
+/** The library's own words for these would help nobody. */
+function causeOf(error: unknown): string {
+  if (error instanceof TypeError) return 'a part of it is missing or damaged';
+  // It recurses for every few milliseconds of parsing, so a slow device runs out of stack on a large sheet.
+  const isTooLong = /call stack|too much recursion/i.test(messageOf(error));
+  return isTooLong ? 'a sheet is too large for this device; save it as CSV' : messageOf(error);
+}
+
 export async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions): Promise<Rows> {
   checkLimit('workbookBytes', bytes.length, `${path} (as CSV it may be larger)`);
   const refusals = new Map<unknown, string>();
   const all = await readWorkbook(repack(path, bytes, refusals)).catch((error: unknown) => {
-    // A missing part trips the library up, and its words for that would help nobody.
-    const cause = error instanceof TypeError ? 'a part of it is missing or damaged' : messageOf(error);
-    throw new InputError(`${path} cannot be read as an xlsx workbook: ${cause}`);
+    throw new InputError(`${path} cannot be read as an xlsx workbook: ${causeOf(error)}`);
   });
   const sheets = all.filter(({ data }) => data.length > 0);
   const chosen = sheets.filter(
