@@ -11,9 +11,12 @@ const BENCHMARKS = {
   'long-run': () => import('./long-run.ts'),
   layers: () => import('./layers.ts'),
   sparse: () => import('./sparse.ts'),
+  lean: () => import('./lean.ts'),
   teaching: () => import('./teaching.ts'),
+  columns: () => import('./columns.ts'),
   limits: () => import('./limits/index.ts'),
   page: () => import('./page.ts'),
+  'live-traffic': () => import('./live-traffic.ts'),
   dashboard: () => import('./dashboard.ts'),
   simulator: () => import('./simulator.ts'),
 };

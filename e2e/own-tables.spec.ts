@@ -167,7 +167,7 @@ test('hospitals train on their own files, no example leaves, and each takes the 
 
   const sent = traffic.sent();
   // The record holds both the uploads and the socket's messages.
-  expect(['/upload?round=20', '"score"'].filter((part) => sent.includes(part))).toHaveLength(2);
+  expect(['["upload",[20,', '"score"'].filter((part) => sent.includes(part))).toHaveLength(2);
   const asFloat = (value) => Buffer.from(Float32Array.of(value).buffer);
   const traces = ours
     .slice(1)

@@ -65,6 +65,8 @@ for (const [method, patchesItsModel] of Object.entries({
     });
     const proxy = await httpProxy({
       target: coordinator.origin,
+      // Only a request can be held up, and lean's uploads would go on a WebSocket.
+      webSocket: method === 'lean' ? 'refuse' : 'pass',
       intercept: ({ url }) => (url.includes(`/upload?round=${ROUNDS}&`) ? released : undefined),
     });
     for (const person of Object.values(people)) {
@@ -93,6 +95,18 @@ for (const [method, patchesItsModel] of Object.entries({
     proxy.close();
   });
 }
+
+test('the three engines send small uploads and downloads on their sockets', async ({
+  coordinator,
+  people,
+}) => {
+  const run = await coordinator.startRun({ data: 'mnist', method: 'lean', rounds: 2, clientsPerRound: 3 });
+  const proxy = await httpProxy({ target: coordinator.origin });
+  for (const person of Object.values(people)) await person.open(`${proxy.origin}/join/${run.id}?auto=1`);
+  for (const person of Object.values(people)) await person.sees('This tab sent 2 updates');
+  expect(proxy.seen.filter((line) => /\/(download|upload)\?/.test(line))).toEqual([]);
+  proxy.close();
+});
 
 // FedMRN sends only bits, so an engine that made other noise than the coordinator would upload nonsense unseen.
 test('a round of fedmrn in the three engines gives the weights that it gives in Node', async ({

@@ -1,3 +1,4 @@
+import { USUAL_HEARTBEAT_SECONDS } from '@tabflock/core';
 import { type Command, Option } from 'commander';
 import { origin, origins, publicUrl, repeatable, wholeNumber } from './option-parsers.ts';
 import { databaseOption, examples, redisOption, withPlugins } from './shared-options.ts';
@@ -38,7 +39,7 @@ export function addServe(program: Command): void {
       '--heartbeat-seconds <n>',
       'interval between pings, and the timeout for a reply',
       wholeNumber(1, 3600),
-      25,
+      USUAL_HEARTBEAT_SECONDS,
     )
     .option(
       '--grace-seconds <n>',

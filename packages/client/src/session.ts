@@ -19,6 +19,7 @@ import { explainConnectError, openControlSocket } from './http/control-socket.ts
 import { HttpLink, type Identity } from './http/http-link.ts';
 import { networkClient } from './http/network-client.ts';
 import { reportFailure } from './http/report-failure.ts';
+import { SocketTransfers } from './http/socket-transfers.ts';
 import type { ClientStore } from './memory.ts';
 import { DataMismatch } from './own-data.ts';
 import { type PrepareOptions, prepare, type Resources } from './prepare.ts';
@@ -29,7 +30,7 @@ import { TrainerError } from './training.ts';
 
 export interface SessionOptions extends Identity, PrepareOptions, Pick<Hello, 'invite' | 'build'> {
   store?: ClientStore;
-  /** Whether a person sees this session. It then receives every round's progress, and keeps the model. */
+  /** Whether a person sees this session. It then is told of progress, and keeps the model. */
   watch?: boolean;
   onChange?(view: SessionView): void;
 }
@@ -49,6 +50,7 @@ export class Session {
   private finish: (view: SessionView) => void = () => {};
   private readonly socket: Socket<CoordinatorMessages, ParticipantMessages>;
   private readonly http: HttpLink;
+  private readonly transfers: SocketTransfers;
   private readonly lifetime = new AbortController();
   private state = FIRST_VIEW;
   private activity: SessionPhase = 'waiting';
@@ -71,6 +73,7 @@ export class Session {
     const versions = { protocol: PROTOCOL_VERSION, revision: CLIENT_REVISION, build };
     const auth: Hello = { ...versions, run, secret, watch, invite };
     this.socket = openControlSocket(endpoint, '/', auth);
+    this.transfers = new SocketTransfers(this.socket, this.http);
     this.listen();
   }
 
@@ -182,7 +185,7 @@ export class Session {
   }
 
   private async prepare({ client, briefing }: Welcome): Promise<void> {
-    const { options, http, socket } = this;
+    const { options, http, socket, transfers } = this;
     const resources = await prepare(briefing, options, http, this.lifetime.signal);
     const { trainer, train: data } = resources;
     const observer: Observer = {
@@ -212,7 +215,7 @@ export class Session {
       },
     };
     const setup = { client, briefing, data, trainer, store: options.store };
-    this.prepared = { ...resources, runClient: networkClient(setup, { http, socket }, observer) };
+    this.prepared = { ...resources, runClient: networkClient(setup, { http, socket, transfers }, observer) };
     this.update({ backend: trainer.backend, examples: data.labels.length });
   }
 

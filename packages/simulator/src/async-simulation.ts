@@ -205,6 +205,7 @@ export class AsyncSimulation extends Simulation {
       signal.throwIfAborted();
     };
     this.failure ??= sizeFault(this.protocol, id.number, bytes.length);
+    this.tabs.exchange(bytes.length);
     await cross('bytesUp', bytes.length);
     const answer = await this.engine.post(client, id, bytes);
     await cross('bytesDown', answer.length);

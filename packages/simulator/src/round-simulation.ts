@@ -57,6 +57,7 @@ export class RoundSimulation extends Simulation {
       clock: this.clock,
       online: this.online,
       bytes: this.bytes,
+      tabs: this.tabs,
       pool,
       model: () => this.model,
       memories: this.memories,

@@ -1,14 +1,13 @@
 import {
   type Briefing,
   type ClientId,
-  controlBytes,
   type EngineEvent,
   InputError,
   isEvaluated,
   type Layout,
+  MAX_SOCKET_BYTES,
   needsOwnData,
   type Privacy,
-  type Readiness,
   type RoundRecord,
   type RoundResult,
   type RunConfig,
@@ -19,10 +18,10 @@ import {
   scoresOnTestSet,
   type Turnout,
   type Undo,
-  type Welcome,
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
 import { Population } from './population.ts';
+import { TabTraffic } from './tab-traffic.ts';
 import { VirtualClock } from './virtual-clock.ts';
 import { type Restorer, VirtualGuard } from './virtual-guard.ts';
 import { VirtualScoring } from './virtual-scoring.ts';
@@ -53,6 +52,7 @@ export abstract class Simulation {
   /** The speeds of the clients that are online. */
   protected readonly online = new Map<ClientId, Speeds>();
   protected readonly bytes = { bytesUp: 0, bytesDown: 0 };
+  protected readonly tabs: TabTraffic;
   protected readonly population: Population;
   protected readonly scoring?: VirtualScoring;
   protected readonly guard: VirtualGuard;
@@ -82,6 +82,10 @@ export abstract class Simulation {
     const schedule = new ScoringSchedule(config, briefing.model.classes.length, downloadsEachModel);
     this.weights = setup.firstWeights;
     this.population = new Population(setup.devices);
+    this.tabs = new TabTraffic(traffic, clock, {
+      parameters: setup.layout.size,
+      minClients: config.minClients,
+    });
     this.guard = new VirtualGuard(config, setup.privacy, briefing.model);
     this.scoring =
       heldBack &&
@@ -90,6 +94,7 @@ export abstract class Simulation {
         clock,
         online,
         traffic,
+        tabs: this.tabs,
         pool,
         schedule,
         heldBackBy: (client) => heldBack[this.population.deviceOf(client)],
@@ -170,6 +175,7 @@ export abstract class Simulation {
   protected record(turnout: Turnout, result: RoundResult, weights: Float32Array, goOn: () => void): void {
     const { config, layout, pool, privacy, onRound, stopWhen } = this.setup;
     const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
+    this.tabs.commit(turnout.round);
     const record = recordRound(
       turnout,
       result,
@@ -256,21 +262,30 @@ export abstract class Simulation {
   private disconnect(client: ClientId): void {
     if (!this.online.delete(client)) return;
     this.depart(client);
+    this.tabs.disconnect(client);
     this.scoring?.onLeft(client);
     this.dispatch({ type: 'left', client });
   }
 
   private connect(client: ClientId, speeds: Speeds): void {
-    const { briefing } = this.setup;
+    const {
+      tabs,
+      setup: { briefing, config },
+    } = this;
     this.online.set(client, speeds);
-    const readiness: Readiness = { backend: 'wasm' };
     const { base, ...model } = briefing.model;
-    const progress = { status: 'running' as const, round: this.committed, accuracy: null };
-    const welcome: Welcome = { client, briefing: { ...briefing, model }, progress };
-    this.bytes.bytesUp += controlBytes('ready', readiness);
-    this.bytes.bytesDown += controlBytes('welcome', welcome);
-    if (base && this.fetchedBase.size < this.fetchedBase.add(client).size)
+    tabs.connect(client);
+    tabs.down('welcome', {
+      client,
+      briefing: { ...briefing, model },
+      progress: { ...tabs.progress, rounds: config.rounds },
+      socketBytes: MAX_SOCKET_BYTES,
+    });
+    tabs.up('ready', { backend: 'wasm' });
+    if (base && this.fetchedBase.size < this.fetchedBase.add(client).size) {
+      tabs.get();
       this.bytes.bytesDown += base.length;
+    }
     this.join(client);
     this.arrive(client, speeds);
   }

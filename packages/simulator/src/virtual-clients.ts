@@ -1,9 +1,9 @@
 import {
   type ClientId,
-  controlBytes,
   type EngineEvent,
   examplesPerRound,
   type GlobalModel,
+  type HeldModel,
   type LocalConfig,
   REPORTS,
   type RoundInvite,
@@ -14,6 +14,7 @@ import {
 import type { Remote } from '@tabflock/host/threads';
 import type { ClientMemories } from './client-memories.ts';
 import type { DownloadLog } from './download-log.ts';
+import type { TabTraffic } from './tab-traffic.ts';
 import type { Answer, TrainingWorker } from './training-worker.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { type Traffic, type Transfer, VirtualLink } from './virtual-link.ts';
@@ -23,6 +24,7 @@ export interface Surroundings {
   clock: VirtualClock;
   online: Map<ClientId, Speeds>;
   bytes: Traffic;
+  tabs: TabTraffic;
   pool: WorkerPool;
   model(): GlobalModel;
   memories: ClientMemories;
@@ -41,7 +43,7 @@ export interface Surroundings {
 interface Job {
   id: number;
   ticket: Ticket;
-  weights: Float32Array;
+  model: HeldModel;
   /** At the speeds of the moment of its invite, which hold to the job's end. */
   link: VirtualLink;
   trainedAt: number;
@@ -61,7 +63,7 @@ export class VirtualClients {
   constructor(private readonly around: Surroundings) {}
 
   deliver(client: ClientId, message: RoundMessage): void {
-    this.count(0, controlBytes(message.type, message.body));
+    this.around.tabs.down(message.type, message.body);
     const speeds = this.around.online.get(client);
     if (message.type !== 'invite') this.conclude(client, message);
     else if (speeds) this.invite(client, message.body, speeds);
@@ -86,15 +88,12 @@ export class VirtualClients {
     this.underWay.push(work);
   }
 
-  private count(up: number, down: number): void {
-    this.around.bytes.bytesUp += up;
-    this.around.bytes.bytesDown += down;
-  }
-
   private invite(client: ClientId, invite: RoundInvite, speeds: Speeds): void {
     const { clock, pool, memories, shardOf, local, heldAtFirst, distortionOf } = this.around;
     const model = this.around.model();
-    const download = model.download(memories.heldBy(client) ?? heldAtFirst);
+    const held = memories.heldBy(client) ?? heldAtFirst;
+    const download = model.download(held);
+    this.around.tabs.download(client, invite.round, held, download);
     this.around.downloads.begin(client, invite.round, download.length);
     const link = new VirtualLink(speeds, this.around.bytes);
     const transfer = link.download(download.length, clock.now);
@@ -102,7 +101,7 @@ export class VirtualClients {
     const job: Job = {
       id: this.jobsBegun++,
       ticket: { round: invite.round, attempt: invite.attempt },
-      weights: model.checkpoint.weights,
+      model: model.asHeld,
       link,
       trainedAt: until + examplesPerRound(shardOf(client).length, local) / speeds.examplesPerSecond,
       transfer,
@@ -157,24 +156,24 @@ export class VirtualClients {
   }
 
   private book(client: ClientId, job: Job, answer: Answer, storedAt: number, sentAt: number): void {
-    const { clock, memories, dispatch } = this.around;
+    const { clock, memories, tabs, dispatch } = this.around;
     const { ticket, link } = job;
     const { stored, report, declined, upload } = answer;
     const unlessCalledOff = (time: number, action: () => void): void => {
       clock.at(time, () => this.jobs.get(client) === job && action());
     };
     const { latency } = link;
-    if (stored) unlessCalledOff(storedAt, () => memories.save(client, stored, job.weights));
+    if (stored) unlessCalledOff(storedAt, () => memories.save(client, stored, job.model));
     if (report) {
       unlessCalledOff(sentAt + latency, () => {
-        this.count(controlBytes('report', { ...ticket, report }), 0);
+        tabs.up('report', { ...ticket, report });
         dispatch({ type: 'answer', phase: REPORTS, client, ticket, body: report });
       });
     }
     if (declined) {
       unlessCalledOff(sentAt + latency, () => {
         this.problem = declined;
-        this.count(controlBytes('decline', { ...ticket, reason: declined }), 0);
+        tabs.up('decline', { ...ticket, reason: declined });
         this.jobs.delete(client);
         dispatch({ type: 'declined', client, ticket, reason: declined });
       });
@@ -183,6 +182,7 @@ export class VirtualClients {
       const transfer = link.send('bytesUp', upload.length, sentAt);
       unlessCalledOff(sentAt, () => {
         job.transfer = transfer;
+        tabs.upload(ticket, upload);
       });
       unlessCalledOff(transfer.arrival, () => {
         this.endTransfer(job);

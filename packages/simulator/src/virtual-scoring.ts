@@ -1,6 +1,5 @@
 import {
   type ClientId,
-  controlBytes,
   encodeModel,
   type RunConfig,
   type Scores,
@@ -11,6 +10,7 @@ import {
   type Totals,
 } from '@tabflock/core';
 import { FORWARD_SHARE } from './devices/device.ts';
+import type { TabTraffic } from './tab-traffic.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { type Traffic, VirtualLink } from './virtual-link.ts';
 import type { WorkerPool } from './worker-pool.ts';
@@ -20,6 +20,7 @@ export interface ScoringSetup {
   clock: VirtualClock;
   online: Map<ClientId, Speeds>;
   traffic: Traffic;
+  tabs: TabTraffic;
   pool: WorkerPool;
   schedule: ScoringSchedule;
   /** A client's held-back examples, as indices into the test set. */
@@ -45,7 +46,7 @@ export class VirtualScoring {
 
   /** Opens the phase for a model that has just been committed. */
   evaluate(version: number, weights: Float32Array): Promise<Scores | undefined> {
-    const { config, clock, online, traffic, schedule } = this.setup;
+    const { config, clock, online, traffic, tabs, schedule } = this.setup;
     const scoring = schedule.open(version, clock.now, () => [...online.keys()]);
     if (!scoring) return Promise.resolve(undefined);
     return new Promise((done) => {
@@ -54,8 +55,9 @@ export class VirtualScoring {
       if (!scoring.asks) return;
       const modelBytes = encodeModel({ version, weights }).length;
       for (const [client, speeds] of online) {
-        traffic.bytesDown += controlBytes('assess', scoring.phase.requestFor(client));
+        tabs.down('assess', version);
         const hasExamples = this.setup.heldBackBy(client).length > 0;
+        if (hasExamples) tabs.get();
         const fetch = new VirtualLink(speeds, traffic).download(hasExamples ? modelBytes : 0, clock.now);
         clock.at(fetch.until, () => {
           fetch.end();
@@ -93,7 +95,7 @@ export class VirtualScoring {
   }
 
   private score(client: ClientId): void {
-    const { clock, online, traffic, pool, heldBackBy } = this.setup;
+    const { clock, online, tabs, pool, heldBackBy } = this.setup;
     const { open } = this;
     const speeds = online.get(client);
     if (!open || !speeds) return;
@@ -102,7 +104,7 @@ export class VirtualScoring {
       clock.now + (FORWARD_SHARE * examples.length) / speeds.examplesPerSecond + speeds.latencyMs / 1000;
     const report = (totals: Totals | null): void => {
       if (!online.has(client)) return;
-      traffic.bytesUp += controlBytes('score', { version: open.version, totals });
+      tabs.up('score', { version: open.version, totals });
       open.phase.take(client, totals);
       this.closeIfSettled();
     };

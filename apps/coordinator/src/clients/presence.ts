@@ -8,7 +8,7 @@ const RETURN_SECONDS = 8;
 interface Surroundings {
   clients: ClientTable;
   driver?: Pick<Driver, 'dispatch' | 'taskOf'>;
-  reporter: { announce(): void };
+  reporter: { presenceChanged(): void };
 }
 
 /** Tracks which clients can be drawn, and how long to wait for those that are missing. */
@@ -50,7 +50,7 @@ export class Presence {
       this.returning.take(client, null);
       this.checkReturn();
     }
-    reporter.announce();
+    reporter.presenceChanged();
   }
 
   /** Calls `act` once all clients from before a restart are back, or none has come for a while. The draw then repeats. */

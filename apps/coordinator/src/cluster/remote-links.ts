@@ -43,6 +43,7 @@ export class RemoteLinks {
       if (!this.links.has(id)) return;
       this.tell(id, { kind: 'admitted' });
       connect({
+        carriesBytes: false,
         listen(listener) {
           remote.listener = listener;
         },

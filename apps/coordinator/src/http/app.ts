@@ -1,7 +1,7 @@
 import { createServer as createPlainServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import cors from '@fastify/cors';
-import { checkNesting, InputError, RoundClosedError, WireError } from '@tabflock/core';
+import { checkNesting } from '@tabflock/core';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Meter } from '../clients/traffic.ts';
 import type { Cluster, SharedServers } from '../cluster/cluster.ts';
@@ -12,9 +12,8 @@ import { serveDashboards } from '../sockets/dashboards.ts';
 import { refuseDeepMessages } from '../sockets/deep-messages.ts';
 import { serveParticipants } from '../sockets/participants.ts';
 import { notePolling, pollingRoutes, socketServer } from '../sockets/socket-server.ts';
-import { LEASE_LOST } from '../store/store.ts';
 import type { Certificate } from './certificate.ts';
-import { HttpError } from './http-error.ts';
+import { answerTo, HttpError } from './http-error.ts';
 import { Limits } from './limits.ts';
 import { checkOrigin } from './origin-check.ts';
 import { apiRoutes } from './routes/index.ts';
@@ -27,21 +26,12 @@ const TIMEOUTS = { headersTimeout: 30_000, requestTimeout: 600_000, keepAliveTim
 const CONNECTIONS_PER_CLIENT = 8;
 const PROBES = ['/healthz', '/readyz'];
 
-function statusOf(error: FastifyError): number {
-  if (error.name === LEASE_LOST) return 503;
-  if (error instanceof RoundClosedError) return 409;
-  return error instanceof InputError || error instanceof WireError ? 400 : (error.statusCode ?? 500);
-}
-
 // Only a route's pattern is logged or echoed, since a query may hold a token.
 function answerErrors(app: FastifyInstance, log: Log): void {
   app.setErrorHandler((error: FastifyError, { method, routeOptions: { url } }, reply) => {
-    const status = statusOf(error);
-    if (error instanceof HttpError)
-      return reply.code(status).send({ error: error.message, ...error.details });
-    if (status < 500) return reply.code(status).send({ error: error.message });
-    log.error({ method, route: url }, `${method} ${url} failed: ${error.message}`);
-    return reply.code(status).send({ error: 'the coordinator failed; its log says why' });
+    const { status, body, isFailure } = answerTo(error);
+    if (isFailure) log.error({ method, route: url }, `${method} ${url} failed: ${error.message}`);
+    return reply.code(status).send(body);
   });
   app.setNotFoundHandler(({ method, url }, reply) =>
     reply.code(404).send({ error: `there is no ${method} ${url.split('?')[0]}` }),

@@ -20,6 +20,8 @@ export interface RunChange {
 /** Revises the run, and then tells its clients how it stands. */
 async function reviseAndTell(run: EditedRun, change: Parameters<EditedRun['revise']>[0]): Promise<void> {
   const planned = run.config.rounds;
+  // A watcher notices a rollback by its round going down.
+  run.reporter.subscribers.flush();
   await run.revise(change);
   const { rounds } = run.config;
   const progress: Progress = { ...run.reporter.progress, ...(rounds !== planned && { rounds }) };

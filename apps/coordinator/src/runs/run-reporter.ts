@@ -57,6 +57,12 @@ export class RunReporter {
     }, ANNOUNCE_DELAY_MS).unref();
   }
 
+  presenceChanged(): void {
+    const { clients, config } = this.run;
+    this.subscribers.setOnline(clients.ready.size, config.minClients);
+    this.announce();
+  }
+
   /** For a run that this process no longer owns. */
   silence(): void {
     this.isSilent = true;

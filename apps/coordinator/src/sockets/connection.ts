@@ -5,6 +5,7 @@ import {
   type Hello,
   InputError,
   MAX_HELD_BACK,
+  MAX_SOCKET_BYTES,
   messageOf,
   type ParticipantMessages,
   parseOrExplain,
@@ -17,7 +18,9 @@ import type { ClientEntry } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
 import { withoutPaths } from '../without-paths.ts';
 import type { Link } from './link.ts';
+import { SocketTransfers } from './socket-transfers.ts';
 
+const whole = z.int().min(0);
 const ticketSchema = z.object({ round: z.int(), attempt: z.int() });
 const readySchema = z.object({
   backend: z.enum(BACKENDS),
@@ -40,6 +43,8 @@ const MESSAGES = {
   ready: readySchema,
   pause: z.unknown(),
   leave: z.unknown(),
+  fetch: z.tuple([whole, whole.nullable()]),
+  upload: z.tuple([whole, whole, z.instanceof(Uint8Array)]),
   report: reportSchema,
   decline: declineSchema,
   score: scoreSchema,
@@ -53,6 +58,8 @@ export class Connection {
   private turn = 0;
   /** Repeats a `ready` that came while the run's data could not be read. */
   private readyAgain?: () => void;
+  /** Absent unless the welcome has offered them. */
+  private transfers?: SocketTransfers;
 
   constructor(
     private readonly link: Link,
@@ -60,7 +67,7 @@ export class Connection {
     private readonly entry: ClientEntry,
   ) {}
 
-  open({ watch, revision }: Hello): void {
+  open({ watch, revision = 0 }: Hello): void {
     const { link, run, entry } = this;
     // Its number may have been given up while it was being admitted.
     if (run.abandoned || entry.stored.vacant) {
@@ -86,10 +93,16 @@ export class Connection {
         this.setPresence('offline', !onPurpose);
       },
     });
+    if (link.carriesBytes && revision > 0) this.transfers = new SocketTransfers(link, { run, entry });
     link.send('welcome', {
       client: entry.stored.client,
       briefing: briefingAt(run.briefing, revision),
-      progress: { ...run.reporter.progress, rounds: run.config.rounds },
+      progress: {
+        ...run.reporter.progress,
+        rounds: run.config.rounds,
+        ...(watch && { online: run.clients.ready.size }),
+      },
+      socketBytes: this.transfers && MAX_SOCKET_BYTES,
     });
   }
 
@@ -116,6 +129,14 @@ export class Connection {
   leave(): void {
     this.run.clients.update(this.entry, { left: true });
     this.setPresence('offline');
+  }
+
+  fetch([round, held]: Bodies['fetch']): Promise<void> {
+    return this.offeredTransfers().download(round, held);
+  }
+
+  upload([round, attempt, bytes]: Bodies['upload']): Promise<void> {
+    return this.offeredTransfers().upload({ round, attempt }, bytes);
   }
 
   report({ report, ...ticket }: Bodies['report']): void {
@@ -158,6 +179,12 @@ export class Connection {
       run.reporter.refused(entry, messageOf(error));
       link.send('refused', withoutPaths(entry.problem ?? ''));
     }
+  }
+
+  private offeredTransfers(): SocketTransfers {
+    if (!this.transfers)
+      throw new InputError('this connection carries no downloads or uploads; use the routes');
+    return this.transfers;
   }
 
   /** A client says `ready` only once on a connection. */

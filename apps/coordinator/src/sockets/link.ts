@@ -16,6 +16,8 @@ export interface LinkListener {
 
 /** A participant's control connection. */
 export interface Link {
+  /** Whether downloads and uploads may use it. Long polling would add a third to them, and a relay passes them to every node. */
+  readonly carriesBytes: boolean;
   listen(listener: LinkListener): void;
   send<Type extends keyof CoordinatorMessages>(
     type: Type,
@@ -25,11 +27,20 @@ export interface Link {
   close(how: 'for good' | 'for now'): void;
 }
 
+function isSuccessfulTransfer(type: string, body: unknown): boolean {
+  if (!Array.isArray(body)) return false;
+  return type === 'frame' ? body[1] instanceof Uint8Array : type === 'taken' && body.length === 1;
+}
+
 export class SocketLink implements Link {
   private windowEnd = 0;
   private messages = 0;
 
   constructor(private readonly socket: Socket) {}
+
+  get carriesBytes(): boolean {
+    return this.socket.conn.transport.name === 'websocket';
+  }
 
   listen({ onMessage, onTraffic, onClose }: LinkListener): void {
     const { socket } = this;
@@ -40,6 +51,8 @@ export class SocketLink implements Link {
   }
 
   send(type: string, ...body: unknown[]): void {
+    // The rounds bound the transfers that succeed, so those do not count, however fast the rounds are.
+    if (isSuccessfulTransfer(type, body[0])) this.messages = Math.max(0, this.messages - 1);
     this.socket.emit(type, ...body);
   }
 

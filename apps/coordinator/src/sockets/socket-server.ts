@@ -1,7 +1,7 @@
 // socket.io over WebSocket, and over long polling for networks that allow no WebSocket.
 
 import { createServer, type IncomingMessage } from 'node:http';
-import { messageOf } from '@tabflock/core';
+import { MAX_SOCKET_BYTES, messageOf } from '@tabflock/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Server, type Socket } from 'socket.io';
 import { type Account, Meter } from '../clients/traffic.ts';
@@ -14,7 +14,6 @@ import type { Settings } from '../settings.ts';
 import { pulseOnRequest } from './pulse.ts';
 
 export const SOCKET_PATH = '/socket.io/';
-const MAX_CONTROL_MESSAGE_BYTES = 16_000;
 
 /** By session id. A polling session's bytes pass over many TCP connections. */
 const pollingAccounts = new Map<string, Account>();
@@ -51,7 +50,7 @@ export function socketServer(app: FastifyInstance, settings: Settings, limits: L
       answer(null, true);
     },
     serveClient: false,
-    maxHttpBufferSize: MAX_CONTROL_MESSAGE_BYTES,
+    maxHttpBufferSize: MAX_SOCKET_BYTES,
     pingInterval: settings.heartbeatSeconds * 1000,
     pingTimeout: settings.heartbeatSeconds * 1000,
   });

@@ -2,6 +2,7 @@ import {
   type DataSchema,
   type Dataset,
   decodeShard,
+  MAX_PIECE_BYTES,
   type MessageId,
   RoundClosedError,
   type Ticket,
@@ -10,7 +11,7 @@ import { type Endpoint, fetchFrom } from './endpoint.ts';
 import { Backoff, Incoming, watchForStall } from './resuming.ts';
 
 /** An upload goes in pieces, so that a broken connection costs one of them. They shrink on a bad link. */
-const PIECE_BYTES = { most: 1 << 20, least: 1 << 15 };
+const PIECE_BYTES = { most: MAX_PIECE_BYTES, least: 1 << 15 };
 
 const BINARY = { 'content-type': 'application/octet-stream' };
 
@@ -30,22 +31,25 @@ class TooLargeForProxy extends Error {}
 /** The coordinator is there, and cannot answer yet. */
 class NotYet extends Error {}
 
-/** Throws unless the answer is a success, or says that an earlier try was one. */
-async function mustSucceed(response: Response): Promise<void> {
-  if (response.ok) return;
-  const { status } = response;
-  const body = await response.json().catch(() => undefined);
-  if (body?.received) return;
+/** The error that a refusal stands for. Nothing if it says that an earlier try has arrived. */
+export function errorFor(status: number, body?: { error?: unknown; received?: unknown }): Error | undefined {
+  if (body?.received) return undefined;
   const reason = String(
     body?.error ?? `a proxy on the way to the coordinator answered with status ${status}`,
   );
-  if (status === 413 && !body?.error) throw new TooLargeForProxy(reason);
-  if (status === 409) throw new RoundClosedError(reason);
-  if (status === 503 && body?.error) throw new NotYet(reason);
-  throw status < 429 ? new Refusal(reason) : new Error(reason);
+  if (status === 413 && !body?.error) return new TooLargeForProxy(reason);
+  if (status === 409) return new RoundClosedError(reason);
+  if (status === 503 && body?.error) return new NotYet(reason);
+  return status < 429 ? new Refusal(reason) : new Error(reason);
 }
 
-const isFinal = (error: unknown): boolean => error instanceof Refusal || error instanceof RoundClosedError;
+async function mustSucceed(response: Response): Promise<void> {
+  const error = !response.ok && errorFor(response.status, await response.json().catch(() => undefined));
+  if (error) throw error;
+}
+
+export const isFinal = (error: unknown): boolean =>
+  error instanceof Refusal || error instanceof RoundClosedError;
 
 /** A participant's model-sized transfers. A broken one resumes where it broke. */
 export class HttpLink {

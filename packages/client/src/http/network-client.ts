@@ -6,6 +6,13 @@ import { Participant } from '../sync/participant.ts';
 import type { Transport } from '../sync/transport.ts';
 import { pipelineFor } from '../training.ts';
 import type { HttpLink } from './http-link.ts';
+import type { SocketTransfers } from './socket-transfers.ts';
+
+interface Network {
+  http: HttpLink;
+  socket: Socket<CoordinatorMessages, ParticipantMessages>;
+  transfers: SocketTransfers;
+}
 
 /** A protocol without rounds has no tickets. */
 const NO_TICKET = { round: 0, attempt: 0 };
@@ -13,7 +20,7 @@ const NO_TICKET = { round: 0, attempt: 0 };
 /** The client for a run's engine, on a real network. */
 export function networkClient(
   setup: Omit<ClientSetup<never>, 'transport'>,
-  { http, socket }: { http: HttpLink; socket: Socket<CoordinatorMessages, ParticipantMessages> },
+  { http, socket, transfers }: Network,
   observer: Observer,
 ): RunClient {
   const { protocol } = pipelineFor(setup.briefing, setup.trainer);
@@ -25,9 +32,10 @@ export function networkClient(
     };
     return new AsyncClient(protocol, { ...setup, transport }, Math.floor(1e9 * Math.random()), observer);
   }
+  const parameters = setup.trainer.layout.size;
   const transport: Transport = {
-    download: (round, held, signal) => http.download(round, held, signal),
-    upload: (ticket, bytes, signal) => http.upload(ticket, bytes, signal),
+    download: (round, held, signal) => transfers.download({ round, held, parameters }, signal),
+    upload: (ticket, bytes, signal) => transfers.upload(ticket, bytes, signal),
     report: (ticket, report) => socket.emit('report', { ...ticket, report }),
     decline: (ticket, reason) => socket.emit('decline', { ...ticket, reason }),
   };

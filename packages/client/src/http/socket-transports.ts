@@ -57,5 +57,12 @@ export function webSocketTransport({ proxy }: Endpoint): typeof NodeWebSocket | 
     override createSocket(url: string): object {
       return proxy.openWebSocket(url);
     }
+
+    override doOpen(): this {
+      super.doOpen();
+      // socket.io asks for a type that only its own WebSocket has, and could not read the Blobs that it would get.
+      if (this.ws) this.ws.binaryType = 'arraybuffer';
+      return this;
+    }
   };
 }

@@ -1,4 +1,4 @@
-// Control messages between coordinator and participants. Anything model-sized goes over HTTP instead.
+// Control messages between coordinator and participants. Anything large goes over HTTP instead.
 
 import type { LocalConfig } from '../config/local-config.ts';
 import type { RunConfig } from '../config/run-file.ts';
@@ -86,12 +86,16 @@ export interface Progress {
   epsilon?: number;
   /** The rounds planned. It is sent only in a welcome, and when the organiser changes them. */
   rounds?: number;
+  /** The clients that are ready. It is sent only to watchers. */
+  online?: number;
 }
 
 export interface Welcome {
   client: ClientId;
   briefing: Briefing;
   progress: Progress;
+  /** The largest download or upload that this connection carries. Absent if it carries none. */
+  socketBytes?: number;
 }
 
 /** The socket.io handshake's `auth`. */
@@ -102,7 +106,7 @@ export interface Hello {
   run: string;
   /** Made up by the client. Whoever shows it is that client. */
   secret: string;
-  /** Asks for `progress` after every round, not only when the status changes. */
+  /** Asks for `progress` as the rounds go by, not only when the status changes. */
   watch: boolean;
   /** The code of an invitation link. */
   invite?: string;
@@ -134,11 +138,25 @@ export interface FailureReport {
   invite?: string;
 }
 
+/** The status and the body with which a transfer's route would have refused. */
+export interface TransferRefusal {
+  status: number;
+  error: string;
+  /** An earlier try has arrived. */
+  received?: boolean;
+}
+
+// The bodies of transfers are lists, since names would add a tenth to a small upload.
+
 export interface CoordinatorMessages {
   welcome(welcome: Welcome): void;
   invite(invite: RoundInvite): void;
   verdict(verdict: Verdict): void;
   cancel(ticket: Ticket): void;
+  /** Answers `fetch`. With the round alone, it sends the client to the route. */
+  frame(answer: [round: number, download?: Uint8Array | TransferRefusal]): void;
+  /** Answers `upload`. */
+  taken(answer: [attempt: number, refusal?: TransferRefusal]): void;
   progress(progress: Progress): void;
   /** Asks for a score of the last model, which no round will hand out. */
   assess(version: number): void;
@@ -154,13 +172,10 @@ export interface ParticipantMessages {
   ready(readiness: Readiness): void;
   pause(): void;
   leave(): void;
+  fetch(body: [round: number, held: number | null]): void;
+  upload(body: [round: number, attempt: number, bytes: Uint8Array]): void;
   report(body: Ticket & { report: Report }): void;
   decline(body: Ticket & { reason: string }): void;
   /** Null where it has held nothing back. */
   score(body: { version: number; totals: Totals | null }): void;
-}
-
-/** The length of a control message as socket.io writes it, before WebSocket framing. */
-export function controlBytes(type: string, ...body: unknown[]): number {
-  return '42'.length + JSON.stringify([type, ...body]).length;
 }

@@ -2,18 +2,12 @@
 
 import { hasEnded } from '@tabflock/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { ClientEntry } from '../../clients/client-table.ts';
 import { Meter } from '../../clients/traffic.ts';
 import { eventLoopBudget, REQUEST_COST } from '../../event-loop-budget.ts';
 import type { Registry } from '../../runs/registry.ts';
-import type { Run } from '../../runs/run.ts';
+import type { Caller } from '../../runs/round-transfers.ts';
 import { bearerOf } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
-
-export interface Caller {
-  run: Run;
-  entry: ClientEntry;
-}
 
 const callers = new WeakMap<FastifyRequest, Caller>();
 

@@ -4,10 +4,11 @@ import { encodeModel } from '@tabflock/core';
 import { missingStages } from '@tabflock/methods';
 import type { FastifyRequest } from 'fastify';
 import { Meter } from '../../clients/traffic.ts';
+import type { Caller } from '../../runs/round-transfers.ts';
 import { exportForClient } from '../../runs/run-export.ts';
 import { HttpError } from '../http-error.ts';
 import { Rate } from '../limits.ts';
-import { type Caller, callerOf, countAsRoundTraffic } from './caller.ts';
+import { callerOf, countAsRoundTraffic } from './caller.ts';
 import { sendBytes } from './paced-bytes.ts';
 import { FRAME, fileOf, runParams as params, type Routes } from './scope.ts';
 

@@ -1,11 +1,18 @@
 // The model-sized transfers of training: a round's download and upload, and the messages of other protocols.
 
-import { InputError, RoundClosedError, type Ticket, uploadLimit, WireError } from '@tabflock/core';
+import { RoundClosedError, type Ticket } from '@tabflock/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { ClientEntry } from '../../clients/client-table.ts';
-import type { Piece, RoundTransfers } from '../../drivers/driver.ts';
+import type { Piece } from '../../drivers/driver.ts';
 import type { Registry } from '../../runs/registry.ts';
+import {
+  checkUploadSize,
+  countRefusal,
+  downloadFor,
+  noteTransfer,
+  roundsOf,
+  takeUpload,
+} from '../../runs/round-transfers.ts';
 import type { Run } from '../../runs/run.ts';
 import { isToken, sign } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
@@ -16,18 +23,9 @@ import { FRAME, fileOf, noContent, runParams as params, type Routes, rawBody } f
 const whole = z.coerce.number().int().min(0);
 const pieceQuery = z.object({ offset: whole.default(0), total: whole.optional() });
 
-function roundsOf({ driver }: Run): RoundTransfers {
-  if (!driver?.rounds) throw new HttpError(409, 'no round is open');
-  return driver.rounds;
-}
-
 /** With the model's hash in it, an address cannot come to mean other bytes, not even after a restore. */
 const frameKey = ({ services, definition, state }: Run, ...place: (string | number)[]): string =>
   sign(services.settings.token, 'frame', definition.id, state.modelHash, ...place);
-
-const noteTransfer = (entry: ClientEntry) => (): void => {
-  entry.transferredAt = performance.now();
-};
 
 function pieceOf(request: FastifyRequest, place: z.output<typeof pieceQuery>): Piece {
   const length = Number(request.headers['content-length']);
@@ -40,15 +38,9 @@ function pieceOf(request: FastifyRequest, place: z.output<typeof pieceQuery>): P
 /** A hook that counts a bad body against its sender. */
 const countRefusals =
   (what: string) => async (request: FastifyRequest, _reply: FastifyReply, error: Error) => {
-    const { run, entry } = findCaller(request) ?? {};
-    const isRefusal = [HttpError, WireError, InputError].some((kind) => error instanceof kind);
-    if (!run || !entry || !isRefusal || request.raw.readableAborted) return;
-    // An upload that was in flight when its sender withdrew, or when its round was cancelled, is no fault of the sender's.
-    const hasWithdrawn = entry.presence === 'offline' || entry.presence === 'paused';
-    const wasCancelled = (request.query as Partial<Ticket>).attempt === (run.tickets.cancelled ?? -1);
-    const isLate = error instanceof HttpError && error.statusCode === 409;
-    if (!(isLate && (hasWithdrawn || wasCancelled)))
-      run.reporter.refused(entry, `${what} refused: ${error.message}`);
+    const caller = findCaller(request);
+    if (caller && !request.raw.readableAborted)
+      countRefusal(caller, what, error, (request.query as Partial<Ticket>).attempt);
   };
 
 export function transferRoutes(routes: Routes): void {
@@ -70,8 +62,7 @@ export function transferRoutes(routes: Routes): void {
     async (request, reply) => {
       const { run, entry } = callerOf(request);
       const { round, held = null } = request.query;
-      const { bytes, base } = await roundsOf(run).download(entry.stored.client, round, held);
-      run.clients.update(entry, { held: round - 1 });
+      const { bytes, base } = await downloadFor({ run, entry }, round, held);
       if (!run.services.peers) return sendBytes(reply, bytes, { onPiece: noteTransfer(entry) });
       // Counted here, since a cache may answer in place of the route that it redirects to.
       run.clients.accountOf(entry)(0, Math.max(0, bytes.length - rangeStart(request)));
@@ -93,13 +84,12 @@ export function transferRoutes(routes: Routes): void {
       },
     },
     async (request, reply) => {
-      const { run, entry } = callerOf(request);
+      const caller = callerOf(request);
       const { round, attempt } = request.query;
-      const [piece, limit] = [pieceOf(request, request.query), uploadLimit(run.definition.layout)];
-      if (piece.total > limit)
-        throw new HttpError(413, `the upload has ${piece.total} bytes; this run's limit is ${limit}`);
+      const piece = pieceOf(request, request.query);
+      checkUploadSize(caller.run, piece.total);
       if (!request.body) throw new HttpError(415, `an upload is sent as ${FRAME}`);
-      const isWhole = await roundsOf(run).upload(entry.stored.client, { round, attempt }, piece);
+      const isWhole = await takeUpload(caller, { round, attempt }, piece);
       return reply.code(isWhole ? 204 : 202).send(undefined);
     },
   );

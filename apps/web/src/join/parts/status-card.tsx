@@ -4,7 +4,6 @@ import type { ReactElement } from 'react';
 import { SLOW_MS, useLasting } from '../../shared/use-lasting.ts';
 import type { ParticipationState } from '../state/participation.ts';
 import { currentRound, refusalOf, statusOf, type Tone } from '../state/status.ts';
-import { usePolled } from '../state/use-polled.ts';
 import { Meter } from './meter.tsx';
 
 /** Longer than the usual gap between a client's upload and its next round. */
@@ -22,10 +21,8 @@ const ICONS: Record<Tone, LucideIcon> = {
 export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationState }): ReactElement {
   const { phase, view } = state;
   const idle = useLasting(phase === 'waiting', IDLE_MS);
-  // Only an idle tab asks who else is there, so a training one causes no traffic that goes uncounted.
-  const { value: presence } = usePolled<OpenRun>(
-    idle && view?.run?.status === 'running' ? `/api/join/${run.id}` : null,
-  );
+  const online = view?.run?.status === 'running' ? view.run.online : undefined;
+  const presence = online === undefined ? undefined : { online, minClients: run.minClients };
   const { tone, headline, detail } = statusOf(state, idle ? { presence } : null);
   const isStuck = useLasting(
     tone === 'starting' || phase === 'downloading' || phase === 'uploading',
