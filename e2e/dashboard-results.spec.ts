@@ -1,4 +1,5 @@
 import { formatBytes, formatShare } from '@tabflock/core';
+import { formatSaving } from '@tabflock/report';
 import { button, ENDLESS, expect, expectUsable, openDashboard, region, test } from './support/pages.ts';
 import { SLOW } from './support/slow.ts';
 
@@ -36,6 +37,33 @@ test('two runs are overlaid on every chart, with their own values', async ({ coo
       ...runs.map(({ rounds }) => valueIn(rounds[1])),
     ]);
   }
+
+  const [{ rounds, parameters }] = runs;
+  const sum = (key) => rounds.reduce((total, round) => total + round[key], 0);
+  // In each of 3 rounds, dense FedAvg moves a model to and from each of 4 clients.
+  const [up, down] = ['bytesUp', 'bytesDown'].map((key) => formatSaving((3 * 4 * 4 * parameters) / sum(key)));
+  await expect(page.getByText(`${up} up · ${down} down`)).toBeVisible();
+  const scores = runs.map((run) => run.rounds.map(({ accuracy }) => accuracy));
+  const common = Math.min(...scores.map((own) => Math.max(...own)));
+  const reached = scores[0].findIndex((score) => score >= common) + 1;
+  await expect(region(page, 'Runs compared').locator('tbody tr').first().getByRole('cell')).toHaveText([
+    'FedMRN',
+    formatShare(Math.max(...scores[0])),
+    formatShare(scores[0][2]),
+    '3',
+    formatBytes(sum('bytesUp')) + up,
+    formatBytes(sum('bytesDown')) + down,
+    String(reached),
+    /B[\d.]+×$/,
+    /B[\d.]+×$/,
+  ]);
+  await button(page, 'Upload').click();
+  await region(page, 'Accuracy against upload').getByRole('application').focus();
+  await expect(region(page, 'Accuracy against upload').getByRole('status')).toContainText(
+    formatBytes(rounds[0].bytesUp),
+  );
+  await expectUsable(page);
+
   await button(page, 'fedavg').click();
   await expect(curves).toHaveCount(5);
 });

@@ -23,7 +23,7 @@ test('a long run is drawn from a thinned history, with exact totals', SLOW, asyn
     const total = formatBytes(ROUNDS * (bytesUp + bytesDown));
     await expect(figure(page, 'Round')).toHaveText('100,000 of 100,010');
     await expect(figure(page, 'Traffic')).toHaveText(total);
-    await expect.poll(() => lastPointOf(page, 'Accuracy against bytes')).toContain(total);
+    await expect.poll(() => lastPointOf(page, 'Accuracy against total traffic')).toContain(total);
     await expect.poll(() => lastPointOf(page, 'Upload per round')).toContain(formatBytes(bytesUp));
   } finally {
     await coordinator.stop();

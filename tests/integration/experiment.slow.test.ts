@@ -45,6 +45,32 @@ test('compare runs each variant with each seed up to the target, and writes what
   expect(readResults(readFileSync(at('out/result.json'))).runs).toHaveLength(4);
   expect(read('out/summary.csv')).toContain(`0.9,2,${Object.values(lean.toTarget).join()}`);
   expect(read('out/report.html')).toContain('very lean');
+  const up = runs.map(({ rounds }) => rounds.reduce((sum, round) => sum + round.bytesUp, 0));
+  expect(lean.saving.bytesUp.ratios).toEqual([up[0] / up[1], up[2] / up[3]]);
+  expect(read('out/summary.csv')).toContain(`5,dense,${lean.saving.bytesUp.median},`);
+  const { downloads, bytes } = runs[0].staleness[1];
+  expect(read('out/staleness.csv')).toContain(`dense,1,1,${downloads},${bytes},`);
+});
+
+test('--resume runs only what the folder lacks, and loses no run', async () => {
+  const resume = (flags) => tabflock(`compare variants.yaml --window 1 --resume --out built ${flags}`);
+  const stored = () => JSON.parse(read('built/result.json'));
+  expect((await resume('--methods dense --seeds 1')).stderr).toContain('Kept 0 of 1 run');
+  const [first] = stored().runs;
+  // Another stopping rule makes another run.
+  expect((await resume('--methods dense --seeds 1 --window 2')).stderr).toMatch(
+    /Kept 0 of 1.*\nMoved 1 run of dense/,
+  );
+
+  const { stderr, stdout } = await resume('--methods fedmrn,dense --seeds 1 --baseline dense');
+  expect(stderr).toContain('[2/2] dense is kept');
+  expect(stderr).not.toContain('dense: round');
+  expect(stdout).toMatch(/Saving against dense:\n.*\nfedmrn +[\d.]+×/);
+  expect(stored().runs).toEqual([expect.objectContaining({ variant: 'fedmrn', method: 'fedmrn' }), first]);
+
+  writeFileSync(at('built/result.json'), '{"runs":');
+  expect(await resume('')).toMatchObject({ code: 1, stderr: expect.stringContaining('--resume cannot use') });
+  expect(read('built/result.json')).toBe('{"runs":');
 });
 
 test('a sweep of rates goes on past one that diverges', async () => {
@@ -78,6 +104,8 @@ test.each([
   ['compare typo.yaml', 'variant "odd"'],
   ['compare plain.yaml --methods fedavg --stop-at-target', 'needs a target'],
   ['compare plain.yaml --methods fedavg --target 184', '--target'],
+  ['compare variants.yaml --resume', '--resume needs --out'],
+  ['compare variants.yaml --baseline sparse', 'not among those compared: dense, very lean'],
   ['tune plain.yaml --segments 9', 'above the number accepted'],
 ])('"%s" fails with its cause', async (line, cause) => {
   expect(await tabflock(line)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining(cause) });

@@ -15,6 +15,7 @@ const sectionSchema = z.strictObject({
   target: z.number().positive().max(1, 'it is a share, such as 0.84').optional(),
   metric: z.enum(METRICS).optional(),
   window: z.int().min(1).max(1_000_000).optional(),
+  baseline: z.string().trim().min(1).optional(),
   stopAtTarget: z.boolean().optional(),
   variants: z.record(z.string().trim().min(1), variantSchema).default({}),
 });

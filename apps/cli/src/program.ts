@@ -101,6 +101,11 @@ export function buildProgram(): Command {
       ).conflicts(['threads']),
     )
     .option('--rates <a,b,c>', 'try each method at these learning rates', listOf(positive))
+    .option('--baseline <name>', 'the variant that savings are measured against (default: the first)')
+    .option(
+      '--resume',
+      'keep the runs that --out already holds with the same settings, and run only the rest',
+    )
     .addHelpText(
       'after',
       examples(

@@ -1,8 +1,12 @@
 import { expect, test } from 'vitest';
 import { compareRuns } from './comparison.ts';
-import { describeGoal, summaryRows } from './figures.ts';
+import { barPlots, describeGoal } from './figures.ts';
 import { htmlReport } from './html-report.ts';
 import { readResults } from './read-results.ts';
+import { savingTable } from './saving-table.ts';
+import { settingRows } from './settings.ts';
+import { stalenessPlot } from './staleness.ts';
+import { svgFiles } from './svg-files.ts';
 
 /** Scores 0.9 from round `from` on, and once by luck in round 1. */
 function run(variant, seed, from, bytes = 100) {
@@ -56,13 +60,87 @@ test('the metric decides what is scored', () => {
   expect(dense).toMatchObject({ reached: 3, end: { score: 0.5 }, toTarget: { round: 5 } });
 });
 
-test('the saving is against the first variant', () => {
-  expect(summaryRows(compareRuns(results)).map((row) => row.at(-1))).toEqual([
-    'saving',
-    '1.00×',
-    '10.0×',
-    '–',
+/** `starts` holds, for each variant and seed, the round in which it reaches the target. */
+function raced(starts, baseline) {
+  const runs = Object.entries(starts).flatMap(([variant, rounds]) =>
+    rounds.map((from, index) => run(variant, index + 1, from)),
+  );
+  for (const { rounds } of runs) rounds[0].accuracy = 0.1;
+  return compareRuns({ ...results, window: 1, baseline, runs, failures: [] });
+}
+
+test('a saving is the median of the ratios of single seeds, and not the ratio of the medians', () => {
+  const comparison = raced({ base: [4, 8, 18], other: [2, 16, 6] });
+  expect(comparison.variants[1].saving.bytesUp).toEqual({ median: 2, min: 0.5, max: 3, ratios: [2, 0.5, 3] });
+  expect(savingTable(comparison).rows[2]).toEqual(['other', ...Array(3).fill('2.00× (0.50–3.00)')]);
+  const [base, other] = raced({ base: [4, 8, 18], other: [2, 16, 6] }, 'other').variants;
+  expect([base.saving.bytesUp.median, other.saving]).toEqual([0.5, null]);
+});
+
+test('each direction has its own saving, over the whole run if there is no target', () => {
+  const thin = run('thin', 1, 6);
+  for (const round of thin.rounds) round.bytesUp = 10;
+  const { variants } = compareRuns({
+    ...results,
+    target: null,
+    runs: [run('dense', 1, 3), thin],
+    failures: [],
+  });
+  expect(Object.values(variants[1].saving).map(({ median }) => median)).toEqual([10, 1, 400 / 310]);
+});
+
+test.each([
+  [[8, 8, 8], [2, 4, 99], '2.00× (0–4.00)', 'other did not reach the target with seed 3'],
+  [[8, 8, 8], [99, 99, 99], '0×', 'seeds 1, 2, 3'],
+  [[8, 8, 99], [2, 4, 2], '≥ 2.00× (2.00–4.00)', 'base has no cost for seed 3'],
+  [[8, 99, 99], [2, 2, 99], 'unknown', 'base has no cost for seeds 2, 3'],
+])('a missed target is never dropped: %j against %j saves %s', (base, other, text, note) => {
+  const { rows, notes } = savingTable(raced({ base, other }));
+  expect(rows[2][1]).toBe(text);
+  expect(notes.join()).toContain(note);
+});
+
+test('a failed seed saves nothing, and a variant that falls short has no bar', () => {
+  const comparison = compareRuns(results);
+  expect(comparison.variants[2].saving.bytesTotal.ratios).toEqual([10 / 7, 0]);
+  expect(barPlots(comparison)[0].bars.map(({ share }) => share)).toEqual([1, 0.1, null]);
+  expect(htmlReport(comparison)).toContain('<i class="missing"></i><b>not reached</b>');
+  expect(svgFiles(comparison)['accuracy-by-upload.svg']).toContain('lucky (not reached)');
+});
+
+test('shared settings are given once, and each variant lists its changes', () => {
+  const runs = [
+    ['a', { name: 'fedavg' }, 1],
+    ['b', { name: 'stc', density: 0.1 }, 1],
+    ['c', { name: 'fedavg' }, 5],
+  ].map(([variant, method, epochs]) => ({
+    ...run(variant, 4, 6),
+    config: { seed: 4, data: { source: '/home/me/digits' }, method, local: { epochs } },
+  }));
+  const comparison = compareRuns(
+    readResults(Buffer.from(JSON.stringify({ ...results, runs, failures: [] }))),
+  );
+  expect(settingRows(comparison)).toEqual([
+    {
+      label: 'Shared',
+      entries: ['data.source: …/digits', 'method.name: fedavg', 'local.epochs: 1', 'seeds: 4'],
+    },
+    { label: 'a', entries: ['no changes'] },
+    { label: 'b', entries: ['method.name: stc', 'method.density: 0.1'] },
+    { label: 'c', entries: ['local.epochs: 5'] },
   ]);
+  for (const file of [htmlReport(comparison), svgFiles(comparison)['accuracy-by-bytes.svg']])
+    expect(file).toContain('method.density: 0.1');
+});
+
+test('the plot of staleness has the mean over all downloads of all seeds, and first downloads apart', () => {
+  const at = (rounds, downloads, bytes) => ({ rounds, downloads, bytes });
+  const runs = [
+    { ...run('a', 1, 6), staleness: [at(null, 2, 1800), at(3, 1, 500)] },
+    { ...run('a', 2, 6), staleness: [at(1, 2, 100), at(3, 3, 300)] },
+  ];
+  const [{ note, points }] = stalenessPlot(compareRuns({ ...results, runs, failures: [] })).series;
+  expect([note, ...points]).toEqual(['first: 900 B', { x: 1, y: 50 }, { x: 3, y: 200 }]);
 });
 
 test('the report has every plot, escapes names and needs nothing else', () => {

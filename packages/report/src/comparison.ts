@@ -1,6 +1,6 @@
 // Several variants of a run file, each over several seeds, reduced to medians.
 
-import { median } from '@tabflock/core';
+import { type DownloadsAtStaleness, median } from '@tabflock/core';
 import {
   COSTS,
   type Cost,
@@ -10,6 +10,7 @@ import {
   type Milestone,
   milestonesOf,
 } from './progress.ts';
+import { type CostBySeed, type Savings, savingsOf } from './savings.ts';
 
 export const COMPARISON_FORMAT = 1;
 
@@ -17,6 +18,7 @@ export interface ComparedRun {
   variant: string;
   config: { seed: number };
   rounds: MeasuredRound[];
+  staleness?: DownloadsAtStaleness[];
 }
 
 export interface Failure {
@@ -27,6 +29,8 @@ export interface Failure {
 
 export interface Results<Run extends ComparedRun = ComparedRun> extends Goal {
   name: string;
+  /** The variant that savings are measured against. The first by default. */
+  baseline?: string;
   runs: Run[];
   failures: Failure[];
 }
@@ -43,11 +47,14 @@ export interface VariantSummary {
    * reach it.
    */
   toTarget: Cost | null;
+  /** In the costs to the target, or of the whole run if there is none. Null for the baseline itself. */
+  saving: Savings | null;
 }
 
 /** What `compare --json` prints. */
 export interface Comparison<Run extends ComparedRun = ComparedRun> extends Results<Run> {
   format: typeof COMPARISON_FORMAT;
+  baseline: string;
   variants: VariantSummary[];
 }
 
@@ -56,7 +63,21 @@ function medianCost(costs: (Cost | undefined)[]): Cost | null {
   return costs.filter(Boolean).length * 2 > costs.length ? Object.fromEntries(medians) : null;
 }
 
-function summarise(variant: string, { runs, failures, ...goal }: Results): VariantSummary {
+/** In the order of a summary's seeds. */
+function costBySeed(variant: string, { runs, failures, ...goal }: Results): CostBySeed {
+  const costs: CostBySeed = new Map();
+  for (const run of runs.filter((each) => each.variant === variant)) {
+    const milestones = milestonesOf(run.rounds, goal);
+    costs.set(
+      run.config.seed,
+      (goal.target === null ? milestones.at(-1) : firstAt(milestones, goal)) ?? null,
+    );
+  }
+  for (const failure of failures) if (failure.variant === variant) costs.set(failure.seed, null);
+  return costs;
+}
+
+function summarise(variant: string, { runs, failures, ...goal }: Results): Omit<VariantSummary, 'saving'> {
   const own = runs.filter((run) => run.variant === variant);
   const failed = failures.filter((failure) => failure.variant === variant);
   const progress = own.map(({ rounds }) => milestonesOf(rounds, goal));
@@ -74,7 +95,12 @@ function summarise(variant: string, { runs, failures, ...goal }: Results): Varia
 
 export function compareRuns<Run extends ComparedRun>(results: Results<Run>): Comparison<Run> {
   const { name, metric, target, window, runs, failures } = results;
-  const names = new Set([...runs, ...failures].map(({ variant }) => variant));
-  const variants = [...names].map((variant) => summarise(variant, results));
-  return { format: COMPARISON_FORMAT, name, metric, target, window, variants, failures, runs };
+  const names = [...new Set([...runs, ...failures].map(({ variant }) => variant))];
+  const { baseline = names[0] ?? '' } = results;
+  const baseCosts = costBySeed(baseline, results);
+  const variants = names.map((variant) => ({
+    ...summarise(variant, results),
+    saving: variant === baseline ? null : savingsOf(costBySeed(variant, results), baseCosts),
+  }));
+  return { format: COMPARISON_FORMAT, name, metric, target, window, baseline, variants, failures, runs };
 }

@@ -3,19 +3,22 @@
 import { formatBytes, formatCount, formatShare } from '@tabflock/core';
 import { type Axis, accuracyAxis, bytesAxis, roundAxis, secondsAxis } from './axes.ts';
 import type { Comparison, VariantSummary } from './comparison.ts';
-import { formatAccuracy, formatSaving, formatSeconds, NO_VALUE } from './format.ts';
+import { formatAccuracy, formatSeconds, NO_VALUE } from './format.ts';
 import { type Cost, firstAt, type Goal, type Milestone, milestonesOf } from './progress.ts';
 import { type Point, thinBySampling } from './thinning.ts';
 
 const METRIC_NAMES = { accuracy: 'Accuracy', classAccuracy: 'Mean per-class accuracy' };
 
-const COST_NAMES: Record<keyof Cost, string> = {
+export const COST_NAMES: Record<keyof Cost, string> = {
   bytesTotal: 'total traffic',
   round: 'rounds',
   bytesUp: 'upload',
   bytesDown: 'download',
   seconds: 'time',
 };
+
+export const costTitle = (key: keyof Cost): string =>
+  COST_NAMES[key].replace(/^./, (first) => first.toUpperCase());
 
 function formatCost(key: keyof Cost, value: number): string {
   if (key === 'round') return formatCount(value);
@@ -33,11 +36,10 @@ export function describeGoal({ metric, target, window }: Goal): string {
   return `${score}. Costs are ${costs}. Each figure is a median over the seeds.`;
 }
 
-/** A header and a row for each variant. The saving is in total bytes, against the first variant. */
+/** A header and a row for each variant. */
 export function summaryRows(comparison: Comparison): string[][] {
   const { variants, target } = comparison;
   const columns = ['round', 'bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const;
-  const baseline = variants.length > 0 ? costOf(comparison, variants[0]) : null;
   const rows = variants.map((summary) => {
     const cost = costOf(comparison, summary);
     return [
@@ -45,17 +47,16 @@ export function summaryRows(comparison: Comparison): string[][] {
       formatAccuracy(summary.end?.score ?? null),
       target === null ? `${summary.seeds.length}` : `${summary.reached} of ${summary.seeds.length}`,
       ...columns.map((key) => (cost ? formatCost(key, cost[key]) : NO_VALUE)),
-      formatSaving(baseline && cost?.bytesTotal ? baseline.bytesTotal / cost.bytesTotal : null),
     ];
   });
   const seeds = target === null ? 'seeds' : 'reached';
-  return [['variant', 'final', seeds, 'rounds', 'up', 'down', 'total', 'time', 'saving'], ...rows];
+  return [['variant', 'final', seeds, 'rounds', 'up', 'down', 'total', 'time'], ...rows];
 }
 
 export interface BarPlot {
   title: string;
-  /** One for each variant. `share` is of the longest. */
-  bars: { label: string; share: number; text: string }[];
+  /** One for each variant. `share` is of the longest, and null where there is no cost to draw. */
+  bars: { label: string; share: number | null; text: string }[];
 }
 
 export function barPlots(comparison: Comparison): BarPlot[] {
@@ -63,12 +64,12 @@ export function barPlots(comparison: Comparison): BarPlot[] {
   const costs = variants.map((summary) => costOf(comparison, summary));
   return (['bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const).map((key) => {
     const longest = Math.max(1e-9, ...costs.map((cost) => cost?.[key] ?? 0));
-    const name = COST_NAMES[key].replace(/^./, (first) => first.toUpperCase());
+    const name = costTitle(key);
     return {
       title: target === null ? name : `${name} needed to reach ${formatShare(target)}`,
       bars: costs.map((cost, index) => ({
         label: variants[index].variant,
-        share: (cost?.[key] ?? 0) / longest,
+        share: cost && cost[key] / longest,
         text: cost ? formatCost(key, cost[key]) : target === null ? 'failed' : 'not reached',
       })),
     };
@@ -81,7 +82,7 @@ export interface CurvePlot {
   y: Axis;
   target: number | null;
   /** One for each variant. */
-  series: { label: string; points: Point[] }[];
+  series: { label: string; note?: string; points: Point[] }[];
 }
 
 /** The run of the median seed, ranked by its bytes to the target, and then by its final score. */
@@ -96,25 +97,27 @@ function medianRun({ runs, ...goal }: Comparison, variant: string): Milestone[] 
   return ranked[ranked.length >>> 1] ?? [];
 }
 
-/** The first is against total bytes. */
-export function curvePlots(comparison: Comparison): CurvePlot[] {
+export function curvePlot(comparison: Comparison, key: keyof Cost): CurvePlot {
   const { variants, metric, target } = comparison;
-  const shown = variants.map(({ variant }) => medianRun(comparison, variant));
-  return (Object.keys(COST_NAMES) as (keyof Cost)[]).map((key) => {
-    const series = shown.map((milestones, index) => {
-      // A log axis has no place for zero.
-      const points = milestones.map((at) => ({ x: at[key] || (key === 'seconds' ? 0.001 : 1), y: at.score }));
-      return {
-        label: variants[index].variant,
-        points: thinBySampling(points, key === 'round' ? undefined : Math.log10),
-      };
-    });
-    const [xs, ys] = (['x', 'y'] as const).map((side) =>
-      series.flatMap(({ points }) => points.map((point) => point[side])),
-    );
-    const x =
-      key === 'round' ? roundAxis(Math.max(0, ...xs)) : key === 'seconds' ? secondsAxis(xs) : bytesAxis(xs);
-    const y = accuracyAxis(target === null ? ys : [...ys, target]);
-    return { title: `${METRIC_NAMES[metric]} against ${COST_NAMES[key]}`, x, y, target, series };
+  const series = variants.map(({ variant, toTarget }) => {
+    // A log axis has no place for zero.
+    const least = key === 'seconds' ? 0.001 : 1;
+    const points = medianRun(comparison, variant).map((at) => ({ x: at[key] || least, y: at.score }));
+    return {
+      label: variant,
+      note: target !== null && !toTarget ? 'not reached' : undefined,
+      points: thinBySampling(points, key === 'round' ? undefined : Math.log10),
+    };
   });
+  const [xs, ys] = (['x', 'y'] as const).map((side) =>
+    series.flatMap(({ points }) => points.map((point) => point[side])),
+  );
+  const x =
+    key === 'round'
+      ? roundAxis(Math.max(0, ...xs))
+      : key === 'seconds'
+        ? secondsAxis(xs)
+        : bytesAxis(costTitle(key), xs);
+  const y = accuracyAxis(METRIC_NAMES[metric], target === null ? ys : [...ys, target]);
+  return { title: `${METRIC_NAMES[metric]} against ${COST_NAMES[key]}`, x, y, target, series };
 }

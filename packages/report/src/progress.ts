@@ -18,6 +18,9 @@ export interface Goal {
 /** The goal of a single run. */
 export const NO_TARGET: Goal = { metric: 'accuracy', target: null, window: DEFAULT_WINDOW };
 
+export const DIRECTIONS = ['bytesUp', 'bytesDown', 'bytesTotal'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
 export const COSTS = ['round', 'bytesUp', 'bytesDown', 'bytesTotal', 'seconds'] as const;
 export type Cost = Record<(typeof COSTS)[number], number>;
 

@@ -7,7 +7,7 @@ const amount = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
 const share = z.number().min(0).max(1).nullable();
 
 const runSchema = z.object({
-  config: z.object({ seed: z.number() }),
+  config: z.looseObject({ seed: z.number() }),
   rounds: z.array(
     z.object({
       round: amount,
@@ -18,6 +18,9 @@ const runSchema = z.object({
       classAccuracy: share,
     }),
   ),
+  staleness: z
+    .array(z.object({ rounds: amount.nullable(), downloads: amount.min(1), bytes: amount }))
+    .optional(),
 });
 
 const comparisonSchema = z.object({
@@ -25,6 +28,7 @@ const comparisonSchema = z.object({
   metric: z.enum(METRICS),
   target: share,
   window: z.int().min(1).default(DEFAULT_WINDOW),
+  baseline: z.string().optional(),
   runs: z.array(runSchema.extend({ variant: z.string() })),
   failures: z.array(z.object({ variant: z.string(), seed: z.number(), problem: z.string() })),
 });

@@ -2,16 +2,16 @@
 
 import type { Axis } from './axes.ts';
 import type { CurvePlot } from './figures.ts';
+import { colourAt, dashesAt } from './palette.ts';
 
-const COLOURS = ['#66716e', '#0b8a7f', '#d2700c', '#6a55d8', '#d03f7c', '#2382d4'];
-/** Tells lines apart once the colours have run out. */
-const DASHES = ['none', '7 4', '2 3'];
+const FRAME = { left: 76, right: 28, top: 44, margin: 16 };
+/** `character` is a generous mean width, since text cannot be measured here. */
+const TEXT = { line: 19, character: 6.9, swatch: 26, gap: 16 };
 
-const WIDTH = 640;
-const FRAME = { left: 48, right: WIDTH - 28, top: 44, bottom: 290 };
-const LEGEND = { top: FRAME.bottom + 46, line: 20, character: 7, swatch: 26, gap: 18 };
-
-export const colourAt = (place: number): string => COLOURS[place % COLOURS.length];
+interface Block {
+  markup: string[];
+  bottom: number;
+}
 
 export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -24,47 +24,80 @@ function scaleOf({ scale, ticks }: Axis, from: number, to: number): (value: numb
 }
 
 function strokeAt(place: number): string {
-  const dashes = DASHES[Math.floor(place / COLOURS.length) % DASHES.length];
-  return `fill="none" stroke="${colourAt(place)}" stroke-width="2" stroke-linejoin="round" stroke-dasharray="${dashes}"`;
+  return `fill="none" stroke="${colourAt(place)}" stroke-width="2" stroke-linejoin="round" stroke-dasharray="${dashesAt(place) ?? 'none'}"`;
 }
 
 const text = (x: number, y: number, anchor: string, content: string): string =>
   `<text x="${x}" y="${y}" text-anchor="${anchor}">${escapeMarkup(content)}</text>`;
 
-function legend(labels: string[]): { markup: string[]; bottom: number } {
-  let [x, y] = [FRAME.left, LEGEND.top];
-  const markup = labels.map((label, place) => {
-    const width = LEGEND.swatch + label.length * LEGEND.character;
-    if (x > FRAME.left && x + width > WIDTH) [x, y] = [FRAME.left, y + LEGEND.line];
-    const entry = `<path d="M${x} ${y - 4}h20" ${strokeAt(place)}/>${text(x + LEGEND.swatch, y, 'start', label)}`;
-    x += width + LEGEND.gap;
+function legend(series: CurvePlot['series'], top: number, width: number): Block {
+  let [x, y] = [FRAME.margin, top];
+  const markup = series.map(({ label, note }, place) => {
+    const name = note ? `${label} (${note})` : label;
+    const length = Math.round(TEXT.swatch + name.length * TEXT.character);
+    if (x > FRAME.margin && x + length > width) [x, y] = [FRAME.margin, y + TEXT.line];
+    const entry = `<path d="M${x} ${y - 4}h20" ${strokeAt(place)}/>${text(x + TEXT.swatch, y, 'start', name)}`;
+    x += length + TEXT.gap;
     return entry;
   });
-  return { markup, bottom: y + 16 };
+  return { markup, bottom: y };
 }
 
-export function svgPlot({ title, x, y, target, series }: CurvePlot): string {
-  const { left, right, top, bottom } = FRAME;
-  const [across, up] = [scaleOf(x, left, right), scaleOf(y, bottom, top)];
-  const key = legend(series.map(({ label }) => label));
-  const lines = series.flatMap(({ points }, place) => {
-    const path = points.map((point) => `${across(point.x)} ${up(point.y)}`).join('L');
-    // The step of no length gives a single point a dot.
-    return path ? [`<path d="M${path}h0" stroke-linecap="round" ${strokeAt(place)}/>`] : [];
+/** Each paragraph is a list of phrases, and lines break only between those. */
+function footer(paragraphs: string[][], top: number, width: number): Block {
+  const most = (width - 2 * FRAME.margin) / TEXT.character;
+  const lines = paragraphs.flatMap(([first, ...phrases]) => {
+    const own = [first];
+    for (const phrase of phrases) {
+      const longer = `${own.at(-1)} ${phrase}`;
+      if (longer.length > most) own.push(phrase);
+      else own[own.length - 1] = longer;
+    }
+    return own.map((line, index) => ({ line, x: FRAME.margin * (index > 0 ? 2 : 1) }));
   });
+  const yOf = (row: number): number => top + 8 + row * TEXT.line;
+  return {
+    markup: lines.map(({ line, x }, index) => text(x, yOf(index + 1), 'start', line)),
+    bottom: lines.length > 0 ? yOf(lines.length) : top,
+  };
+}
+
+export function svgPlot(
+  { title, x, y, target, series }: CurvePlot,
+  width: number,
+  paragraphs: string[][] = [],
+): string {
+  const { left, top } = FRAME;
+  const [right, bottom] = [width - FRAME.right, top + Math.round(0.48 * width)];
+  const [across, up] = [scaleOf(x, left, right), scaleOf(y, bottom, top)];
+  const key = legend(series, bottom + 64, width);
+  const notes = footer(paragraphs, key.bottom, width);
+  const height = notes.bottom + FRAME.margin;
+  const lines = series.flatMap(({ points }, place) => {
+    const spots = points.map((point) => [across(point.x), up(point.y)]);
+    if (spots.length === 0) return [];
+    if (spots.length === 1)
+      return `<circle cx="${spots[0][0]}" cy="${spots[0][1]}" r="3" fill="${colourAt(place)}"/>`;
+    return `<path d="M${spots.map((spot) => spot.join(' ')).join('L')}" ${strokeAt(place)}/>`;
+  });
+  // Where labels would touch, every second one is left out.
+  const longest = Math.max(...x.ticks.map((tick) => x.formatTick(tick).length)) * TEXT.character;
+  const step = Math.ceil((longest * (x.ticks.length - 1)) / (right - left));
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${key.bottom}" role="img" font-family="system-ui, sans-serif" font-size="12" fill="#4d5957">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" role="img" font-family="system-ui, sans-serif" font-size="12" fill="#4d5957">`,
     `<title>${escapeMarkup(title)}</title>`,
-    `<rect width="${WIDTH}" height="${key.bottom}" rx="10" fill="#fff"/>`,
-    `<g font-size="14" font-weight="600" fill="#14201f">${text(16, 26, 'start', title)}</g>`,
+    `<rect width="${width}" height="${height}" rx="10" fill="#fff"/>`,
+    `<g font-size="14" font-weight="600" fill="#14201f">${text(FRAME.margin, 26, 'start', title)}</g>`,
     ...x.ticks.map(
-      (tick) =>
-        `<path d="M${across(tick)} ${top}V${bottom}" stroke="#eaeeed"/>${text(across(tick), bottom + 18, 'middle', x.formatTick(tick))}`,
+      (tick, index) =>
+        `<path d="M${across(tick)} ${top}V${bottom}" stroke="#eaeeed"/>${index % step ? '' : text(across(tick), bottom + 18, 'middle', x.formatTick(tick))}`,
     ),
     ...y.ticks.map(
       (tick) =>
         `<path d="M${left} ${up(tick)}H${right}" stroke="#eaeeed"/>${text(left - 6, up(tick) + 4, 'end', y.formatTick(tick))}`,
     ),
+    text((left + right) / 2, bottom + 38, 'middle', x.title),
+    `<g transform="rotate(-90)">${text(-(top + bottom) / 2, 18, 'middle', y.title)}</g>`,
     ...(target === null
       ? []
       : [
@@ -72,6 +105,7 @@ export function svgPlot({ title, x, y, target, series }: CurvePlot): string {
         ]),
     ...lines,
     ...key.markup,
+    ...notes.markup,
     '</svg>\n',
   ].join('\n');
 }

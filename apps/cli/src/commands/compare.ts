@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import { InputError, messageOf } from '@tabflock/core';
-import { DEFAULT_WINDOW, describeGoal, type Metric, summaryRows } from '@tabflock/report';
+import { DEFAULT_WINDOW, type Metric } from '@tabflock/report';
 import { withVariant } from '../compare-section.ts';
+import { comparisonText } from '../comparison-text.ts';
 import { type Experiment, runExperiment, type SimulationOptions, type Variant } from '../experiment.ts';
-import { formatTable, printJson } from '../output.ts';
+import { printJson } from '../output.ts';
 import { configOf, type RunFile, readRunFile } from '../read-run-file.ts';
 
 export interface ExperimentOptions extends SimulationOptions {
@@ -17,6 +18,7 @@ export interface ExperimentOptions extends SimulationOptions {
 interface CompareOptions extends ExperimentOptions {
   methods?: string;
   rates?: number[];
+  baseline?: string;
 }
 
 /** Flags override the file's `compare` key. */
@@ -70,15 +72,33 @@ function atRates({ label, config }: Variant, rates: number[]): Variant[] {
   }));
 }
 
+/** In a sweep of rates, a variant's own name stands for its first rate. */
+function baselineOf(variants: Variant[], { compare }: RunFile, options: CompareOptions): string {
+  const labels = variants.map(({ label }) => label);
+  const name = options.baseline ?? compare.baseline;
+  if (name === undefined) return labels[0];
+  const found = labels.find((label) => label === name || label === `${name} at ${options.rates?.[0]}`);
+  if (found) return found;
+  if (options.baseline === undefined && Object.hasOwn(compare.variants, name)) {
+    console.error(`--methods leaves out the baseline, ${name}, so savings are against ${labels[0]}.`);
+    return labels[0];
+  }
+  throw new InputError(`the baseline "${name}" is not among those compared: ${labels.join(', ')}`);
+}
+
 export async function compare(file: string, options: CompareOptions): Promise<void> {
   const { methods, rates, data, json } = options;
   const runFile = await readRunFile(file, data);
   const variants = (await variantsOf(file, runFile, methods)).flatMap((variant) =>
     rates ? atRates(variant, rates) : variant,
   );
-  const comparison = await runExperiment({ ...settingsOf(file, runFile, options), variants }, options);
+  const baseline = baselineOf(variants, runFile, options);
+  const comparison = await runExperiment(
+    { ...settingsOf(file, runFile, options), variants, baseline },
+    options,
+  );
   if (json) printJson(comparison);
-  else console.log(`${formatTable(summaryRows(comparison))}\n\n${describeGoal(comparison)}`);
+  else console.log(comparisonText(comparison));
   // A sweep of rates is expected to find some that diverge.
   if (comparison.failures.length > 0 && !rates) process.exitCode = 1;
 }

@@ -1,14 +1,9 @@
 import { formatShare, InputError } from '@tabflock/core';
 import { type QsflSetting, type QsflSpace, shortlistSettings } from '@tabflock/methods';
-import {
-  type Comparison,
-  compareRuns,
-  describeGoal,
-  summaryRows,
-  type VariantSummary,
-} from '@tabflock/report';
+import { type Comparison, compareRuns, type VariantSummary } from '@tabflock/report';
+import { comparisonText } from '../comparison-text.ts';
 import { runExperiment, type Variant } from '../experiment.ts';
-import { formatTable, printJson } from '../output.ts';
+import { printJson } from '../output.ts';
 import { configOf, readRunFile } from '../read-run-file.ts';
 import { writeResults } from '../results.ts';
 import { type ExperimentOptions, settingsOf } from './compare.ts';
@@ -71,6 +66,6 @@ export async function tune(file: string, options: TuneOptions): Promise<void> {
   if (options.json) return printJson(result);
   const target = formatShare(comparison.target ?? 0);
   const reason = best.toTarget ? `Least upload to ${target}` : `None reached ${target}. The best score`;
-  console.log(`${formatTable(summaryRows(comparison))}\n\n${describeGoal(comparison)}\n`);
+  console.log(`${comparisonText(comparison)}\n`);
   console.log(`${reason}:\n\n  method: { name: qsfl, ${best.variant} }`);
 }

@@ -1,14 +1,27 @@
 import type { RoundRecord } from '@tabflock/core';
-import { accuracyAxis, bytesAxis, roundAxis, savingAxis } from '@tabflock/report';
-import { memo, type ReactElement } from 'react';
+import {
+  accuracyAxis,
+  bytesAxis,
+  COST_NAMES,
+  costTitle,
+  type Direction,
+  roundAxis,
+  savingAxis,
+} from '@tabflock/report';
+import { memo, type ReactElement, useState } from 'react';
 import type { Series } from './chart-tooltip.tsx';
 import { CurveChart } from './curve-chart.tsx';
 import { type CurveName, curvesOf, isThinned } from './curves.ts';
-import { seriesColour } from './overlay.ts';
+import { DirectionControl } from './direction-control.tsx';
+import { seriesColour } from './palette.ts';
+import { RunTable } from './run-table.tsx';
+import { trafficOf } from './traffic.ts';
 
 export interface ChartedRun {
   id: string;
   label: string;
+  method: string;
+  parameters: number;
   rounds: RoundRecord[];
 }
 
@@ -21,7 +34,8 @@ function Charts({
   score: string;
   heldBack: boolean;
 }): ReactElement {
-  const curves = runs.map((run) => curvesOf(run.rounds));
+  const [direction, setDirection] = useState<Direction>('bytesTotal');
+  const curves = runs.map((run) => curvesOf(trafficOf(run.rounds, run.parameters), direction));
   const seriesOf = (name: CurveName): Series[] =>
     runs.map(({ id, label }, place) => ({
       id,
@@ -35,43 +49,47 @@ function Charts({
   const rounds = roundAxis(Math.max(0, ...valuesOf('x', 'bytesUp')));
   const accuracy = {
     size: 'large',
-    y: accuracyAxis(valuesOf('y', 'accuracy', 'accuracyByBytes')),
+    y: accuracyAxis(score, valuesOf('y', 'accuracy', 'accuracyByBytes')),
     placeholder: 'Appears after the first evaluation',
   } as const;
   const byRound = { size: 'small', x: rounds, placeholder: 'Appears after the first round' } as const;
   // Up and down share a scale, so that they can be compared by eye.
   const traffic = {
     ...byRound,
-    y: bytesAxis(valuesOf('y', 'bytesUp', 'bytesDown')),
-    caption: `All clients together, ${runs.some((run) => isThinned(run.rounds)) ? 'smoothed, ' : ''}log scale`,
+    y: bytesAxis('Bytes', valuesOf('y', 'bytesUp', 'bytesDown')),
+    caption: `All clients together${runs.some((run) => isThinned(run.rounds)) ? ', smoothed' : ''}`,
   };
 
   return (
-    <div className="chart-grid">
-      <CurveChart
-        {...accuracy}
-        title={`${score} by round`}
-        caption={heldBack ? 'On the validation data that participants held back' : 'On the test set'}
-        series={seriesOf('accuracy')}
-        x={rounds}
-      />
-      <CurveChart
-        {...accuracy}
-        title={`${score} against bytes`}
-        caption="All traffic so far, log scale. Further left is cheaper"
-        series={seriesOf('accuracyByBytes')}
-        x={bytesAxis(valuesOf('x', 'accuracyByBytes'))}
-      />
-      <CurveChart {...traffic} title="Upload per round" series={seriesOf('bytesUp')} />
-      <CurveChart {...traffic} title="Download per round" series={seriesOf('bytesDown')} />
-      <CurveChart
-        {...byRound}
-        title="Saving against dense FedAvg"
-        caption="FedAvg’s traffic divided by this run’s, so far"
-        series={seriesOf('saving')}
-        y={savingAxis(valuesOf('y', 'saving'))}
-      />
-    </div>
+    <>
+      <div className="chart-grid">
+        <CurveChart
+          {...accuracy}
+          title={`${score} by round`}
+          caption={heldBack ? 'On the validation data that participants held back' : 'On the test set'}
+          series={seriesOf('accuracy')}
+          x={rounds}
+        />
+        <CurveChart
+          {...accuracy}
+          title={`${score} against ${COST_NAMES[direction]}`}
+          caption="Further left is cheaper"
+          aside={<DirectionControl value={direction} onChange={setDirection} />}
+          series={seriesOf('accuracyByBytes')}
+          x={bytesAxis(costTitle(direction), valuesOf('x', 'accuracyByBytes'))}
+        />
+        <CurveChart {...traffic} title="Upload per round" series={seriesOf('bytesUp')} />
+        <CurveChart {...traffic} title="Download per round" series={seriesOf('bytesDown')} />
+        <CurveChart
+          {...byRound}
+          title={`Saving in ${COST_NAMES[direction]}`}
+          caption="Against dense FedAvg, so far"
+          series={seriesOf('saving')}
+          y={savingAxis(valuesOf('y', 'saving'))}
+        />
+      </div>
+      {runs.length > 1 && <RunTable runs={runs} score={score} />}
+    </>
   );
 }
 

@@ -4,6 +4,8 @@ import type { ReactElement } from 'react';
 export interface Series {
   id: string;
   label: string;
+  /** Follows the label in a legend. */
+  note?: string;
   colour: string;
   points: Point[];
 }

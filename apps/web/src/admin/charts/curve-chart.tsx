@@ -1,5 +1,5 @@
-import type { Axis } from '@tabflock/report';
-import type { ReactElement } from 'react';
+import { type Axis, dashesAt } from '@tabflock/report';
+import type { ReactElement, ReactNode } from 'react';
 import { CartesianGrid, Line, LineChart, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
 import { Panel } from '../ui/panel.tsx';
 import { ChartTooltip, type Series } from './chart-tooltip.tsx';
@@ -7,6 +7,9 @@ import { ChartTooltip, type Series } from './chart-tooltip.tsx';
 interface CurveChartProps {
   title: string;
   caption: string;
+  aside?: ReactNode;
+  /** For a page that has no other key to the colours nearby. */
+  legend?: boolean;
   size: 'large' | 'small';
   /** The first is the run on show, and is drawn on top. */
   series: Series[];
@@ -36,6 +39,8 @@ function tabulate(series: Series[]): Row[] {
   return [...rows.values()].sort((a, b) => a.x - b.x);
 }
 
+const TEXT = { fill: 'var(--muted)', fontSize: 11.5 };
+
 function axisProps({ scale, ticks, formatTick }: Axis) {
   return {
     type: 'number' as const,
@@ -44,13 +49,15 @@ function axisProps({ scale, ticks, formatTick }: Axis) {
     domain: [ticks[0], ticks[ticks.length - 1]],
     tickFormatter: formatTick,
     tickLine: false,
-    tick: { fill: 'var(--muted)', fontSize: 11.5 },
+    tick: TEXT,
   };
 }
 
 export function CurveChart({
   title,
   caption,
+  aside,
+  legend,
   size,
   series,
   x,
@@ -60,7 +67,7 @@ export function CurveChart({
 }: CurveChartProps): ReactElement {
   const rows = tabulate(series);
   return (
-    <Panel title={title} caption={caption} className={`chart ${size}`}>
+    <Panel title={title} caption={caption} aside={aside} className={`chart ${size}`}>
       {rows.length === 0 ? (
         <p className="plot blank caption">{placeholder}</p>
       ) : (
@@ -68,19 +75,33 @@ export function CurveChart({
           className="plot"
           responsive
           data={rows}
-          margin={{ top: 8, right: 18, bottom: 0, left: 0 }}
+          margin={{ top: 8, right: 22, bottom: 0, left: 0 }}
           aria-label={`${title}. The left and right arrow keys step through its values.`}
         >
           <CartesianGrid stroke="var(--grid)" vertical={x.scale === 'log'} />
           <XAxis
             {...axisProps(x)}
             dataKey="x"
-            height={22}
+            height={40}
+            label={{ ...TEXT, value: x.title, position: 'insideBottom', offset: 4 }}
             stroke="var(--control-line)"
             interval="equidistantPreserveStart"
-            minTickGap={10}
+            minTickGap={5}
           />
-          <YAxis {...axisProps(y)} width={y.scale === 'log' ? 56 : 44} axisLine={false} interval={0} />
+          <YAxis
+            {...axisProps(y)}
+            width={y.scale === 'log' ? 72 : 60}
+            label={{
+              ...TEXT,
+              value: y.title,
+              angle: -90,
+              position: 'insideLeft',
+              offset: 6,
+              style: { textAnchor: 'middle' },
+            }}
+            axisLine={false}
+            interval={0}
+          />
           {target !== null && <ReferenceLine y={target} stroke="var(--muted)" strokeDasharray="3 4" />}
           <Tooltip
             isAnimationActive={false}
@@ -97,6 +118,7 @@ export function CurveChart({
               dataKey={(row: Row) => row.ys[place]}
               stroke={colour}
               strokeWidth={place === 0 ? 2.25 : 1.5}
+              strokeDasharray={dashesAt(place)}
               strokeLinejoin="round"
               zIndex={place === 0 ? 401 : 400}
               dot={points.length === 1 && { r: 3, fill: colour }}
@@ -106,6 +128,18 @@ export function CurveChart({
             />
           ))}
         </LineChart>
+      )}
+      {legend && (
+        <ul className="plain-list chart-legend caption">
+          {series.map(({ id, label, note, colour }, place) => (
+            <li key={id}>
+              <svg width="20" height="4" aria-hidden="true">
+                <path d="M0 2h20" stroke={colour} strokeWidth="2.5" strokeDasharray={dashesAt(place)} />
+              </svg>
+              {note ? `${label} (${note})` : label}
+            </li>
+          ))}
+        </ul>
       )}
     </Panel>
   );

@@ -1,6 +1,6 @@
 import type { RoundRecord } from '@tabflock/core';
-import { MAX_POINTS, type Point, thinBySampling } from '@tabflock/report';
-import { savingOf } from '../format.ts';
+import { type Direction, MAX_POINTS, type Point, thinBySampling } from '@tabflock/report';
+import { savingIn, type TrafficSoFar } from './traffic.ts';
 
 export type CurveName = 'accuracy' | 'accuracyByBytes' | 'bytesUp' | 'bytesDown' | 'saving';
 
@@ -16,32 +16,24 @@ function perRound(totals: Point[]): Point[] {
   });
 }
 
-/** Each record's bytes are those since the record before it, which may lie many rounds back. */
-export function curvesOf(rounds: RoundRecord[]): Record<CurveName, Point[]> {
+/** `direction` is the traffic that `accuracyByBytes` and `saving` count. */
+export function curvesOf(traffic: TrafficSoFar[], direction: Direction): Record<CurveName, Point[]> {
   const accuracy: Point[] = [];
   const accuracyByBytes: Point[] = [];
   const saving: Point[] = [];
-  const up: Point[] = [];
-  const down: Point[] = [];
-  const total = { bytesUp: 0, bytesDown: 0, denseBytes: 0 };
-  for (const record of rounds) {
-    total.bytesUp += record.bytesUp;
-    total.bytesDown += record.bytesDown;
-    total.denseBytes += record.denseBytes;
-    up.push({ x: record.round, y: total.bytesUp });
-    down.push({ x: record.round, y: total.bytesDown });
-    const savingSoFar = savingOf(total);
-    if (savingSoFar !== null) saving.push({ x: record.round, y: savingSoFar });
-    if (record.accuracy === null) continue;
-    accuracy.push({ x: record.round, y: record.accuracy });
+  for (const at of traffic) {
+    const savingSoFar = savingIn(direction, at);
+    if (savingSoFar !== null) saving.push({ x: at.round, y: savingSoFar });
+    if (at.accuracy === null) continue;
+    accuracy.push({ x: at.round, y: at.accuracy });
     // A log axis has no place for zero.
-    accuracyByBytes.push({ x: Math.max(1, total.bytesUp + total.bytesDown), y: record.accuracy });
+    accuracyByBytes.push({ x: Math.max(1, at.moved[direction]), y: at.accuracy });
   }
   return {
     accuracy: thinBySampling(accuracy),
     accuracyByBytes: thinBySampling(accuracyByBytes, Math.log10),
-    bytesUp: perRound(up),
-    bytesDown: perRound(down),
+    bytesUp: perRound(traffic.map(({ round, moved }) => ({ x: round, y: moved.bytesUp }))),
+    bytesDown: perRound(traffic.map(({ round, moved }) => ({ x: round, y: moved.bytesDown }))),
     saving: thinBySampling(saving),
   };
 }

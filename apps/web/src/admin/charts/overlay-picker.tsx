@@ -2,7 +2,8 @@ import type { RunSummary } from '@tabflock/core';
 import { Plus } from 'lucide-react';
 import { type ReactElement, useState } from 'react';
 import { Link } from 'wouter';
-import { labelAmong, MAX_OVERLAID, type Overlay, seriesColour } from './overlay.ts';
+import { labelAmong, MAX_OVERLAID, type Overlay } from './overlay.ts';
+import { seriesColour } from './palette.ts';
 
 const OFFERED_AT_FIRST = 6;
 

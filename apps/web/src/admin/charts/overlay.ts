@@ -1,9 +1,10 @@
 import type { RunSummary } from '@tabflock/core';
+import { PALETTE } from '@tabflock/report';
 import { useSearchParams } from 'wouter';
 
 export const OVERLAY_PARAMETER = 'overlay';
-/** One for each colour in ui.css after the run's own. */
-export const MAX_OVERLAID = 5;
+/** One for each colour after the run's own. */
+export const MAX_OVERLAID = PALETTE.length - 1;
 
 export interface Overlay {
   runs: RunSummary[];
@@ -24,13 +25,6 @@ export function useOverlay(others: RunSummary[]): Overlay {
   }
 
   return { runs, toggle };
-}
-
-export function seriesColour(place: number): string {
-  return place <= MAX_OVERLAID
-    ? `var(--series-${place})`
-    : // The golden angle keeps any number of further hues apart.
-      `oklch(0.68 0.15 ${(place * 137.5) % 360})`;
 }
 
 /** Runs that share a name are told apart by the end of their id. */

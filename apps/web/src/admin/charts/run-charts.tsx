@@ -20,6 +20,8 @@ export function RunCharts({ run, runs }: { run: RunSummary; runs: RunSummary[] }
     shown.map((each, place) => ({
       id: each.id,
       label: labelAmong(each, runs),
+      method: each.method,
+      parameters: each.parameters,
       rounds: queries[place].data ?? NO_ROUNDS,
     })),
   );

@@ -2,6 +2,7 @@ import { countOf, formatBytes, formatCount, formatShare, hasEnded, type RunSumma
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { roundsQuery } from '../api/queries.ts';
+import { savingIn, trafficOf } from '../charts/traffic.ts';
 import { formatAccuracy, formatNumber, formatSaving, savingOf } from '../format.ts';
 import { Meter } from '../ui/meter.tsx';
 
@@ -38,6 +39,7 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
   const rounds = useQuery(roundsQuery(run.id)).data;
   const loss = rounds?.findLast((record) => record.loss !== null)?.loss;
   const { density, drift, operations = 0 } = rounds?.at(-1) ?? {};
+  const traffic = trafficOf(rounds ?? [], run.parameters).at(-1);
   return (
     <dl className="card headline">
       <Figure label={run.task === 'regression' ? 'R²' : 'Accuracy'} value={formatAccuracy(run.accuracy)}>
@@ -85,10 +87,8 @@ export function HeadlineFigures({ run }: { run: RunSummary }): ReactElement {
           δ = {run.privacy.delta} · enough for {countOf(run.privacy.rounds, 'round')}
         </Figure>
       )}
-      <Figure label="Saving" value={formatSaving(savingOf(run))}>
-        {run.denseBytes > 0
-          ? `Dense FedAvg would move ${formatBytes(run.denseBytes)}`
-          : 'Against dense FedAvg'}
+      <Figure label="Saving against dense FedAvg" value={formatSaving(savingOf(run))}>
+        {formatSaving(savingIn('bytesUp', traffic))} up · {formatSaving(savingIn('bytesDown', traffic))} down
       </Figure>
     </dl>
   );

@@ -11,7 +11,8 @@ export function RunCard({ run }: { run: RunSummary }): ReactElement {
   const method = useMethodTitle(run.method);
   const figures = {
     [run.task === 'regression' ? 'R²' : 'Accuracy']: formatAccuracy(run.accuracy),
-    Traffic: formatBytes(run.bytesUp + run.bytesDown),
+    Upload: formatBytes(run.bytesUp),
+    Download: formatBytes(run.bytesDown),
     Saving: formatSaving(savingOf(run)),
     Online: formatCount(run.online),
   };
