@@ -17,7 +17,7 @@ import { fuzz } from '../../../../../tests/support/fuzz.ts';
 import { expectAlike } from '../../../../../tests/support/near.ts';
 import { buildPipeline, resolveMethod, variantOf } from '../../index.ts';
 import { range } from '../../testing/helpers.ts';
-import { readLesson, writeLesson } from './lesson.ts';
+import { readLesson, writeGreeting, writeLesson } from './lesson.ts';
 
 const random = new Random(2);
 const noise = (length) => Float32Array.from({ length }, () => random.unit());
@@ -95,13 +95,18 @@ async function setUp(options, clients, rounds = 3) {
 }
 
 test.each([
-  [0, 3, true],
-  [1, 1, true],
-  [1, 3, false],
+  [0, 3, true, false],
+  [0, 3, true, true],
+  [1, 1, true, false],
+  [1, 3, false, false],
 ])(
   'at a strength of %i, whether a client after %i rounds is as if trained alone: %s',
-  async (clientStrength, rounds, isAlike) => {
-    const { config, trainer, protocol, post, trainAlone } = await setUp({ clientStrength }, 1, rounds);
+  async (clientStrength, rounds, isAlike, shareExtractor) => {
+    const { config, trainer, protocol, post, trainAlone } = await setUp(
+      { clientStrength, shareExtractor },
+      1,
+      rounds,
+    );
     const data = examples(12, 6);
     const weights = await new Promise((resolve, reject) => {
       const finishRound = async (round) =>
@@ -148,6 +153,33 @@ test('each client gets the logits of its own examples, in its own order, once al
         logits.subarray(3 * i, 3 * i + 3),
         await server.outputs(ofServer(closed[0].weights), sets[client].features.subarray(4 * i, 4 * i + 4)),
       );
+});
+
+test('sharing clients get the mean of their extractors, and the model keeps the one that made the features', async () => {
+  const { first, closed, post, teach } = await setUp({}, 3);
+  const size = 6 * 4 + 4;
+  const extractorIn = (answer, logits) => {
+    expect([answer.varint() > 0, answer.byte()]).toEqual([true, 1]);
+    return [...answer.floats(logits + size).subarray(logits)];
+  };
+  const lend = async (client, count, value) => {
+    const lesson = { ...lessonOf(examples(count, 4)), extractor: new Float32Array(size).fill(value) };
+    return extractorIn(await post(client, (out) => writeLesson(out, lesson)), 3 * count);
+  };
+  // The third is a client of the first release, which shares nothing.
+  const greetings = await Promise.all(
+    range(3).map((client) => post(client, (out) => writeGreeting(out, client < 2))),
+  );
+  for (const answer of greetings.slice(0, 2))
+    expect(extractorIn(answer, 0)).toEqual([...first.subarray(0, size)]);
+  const play = () => Promise.all([lend(0, 3, 1), lend(1, 9, 0.5), teach(2, examples(4, 4))]);
+  const mean = Array(size).fill(0.625);
+  expect((await play()).slice(0, 2)).toEqual([mean, mean]);
+  await play();
+  expect(closed.map(({ weights }) => [...weights.subarray(0, size)])).toEqual([
+    [...first.subarray(0, size)],
+    mean,
+  ]);
 });
 
 test('asynchronously, a client is answered while another is silent', async () => {

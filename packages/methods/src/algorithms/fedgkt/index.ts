@@ -3,6 +3,9 @@
 //
 //   CE + α · T² · KL(the other side's prediction ‖ its own)
 //
+// In the paper each client keeps an extractor of its own. Dense ones drift apart on skewed data, and the large model
+// then learns each client's label skew from its features. So by default the clients share one, which is averaged.
+//
 // The distillation protocol and the split network need each other.
 
 import {
@@ -18,8 +21,9 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { hasConvolution } from '../../stages/notes.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
-import { writeLesson } from './lesson.ts';
+import { writeGreeting, writeLesson } from './lesson.ts';
 import { TeachingHub } from './teaching-hub.ts';
 
 const splitNetwork = defineStage({
@@ -38,6 +42,7 @@ const splitNetwork = defineStage({
   variant: (options) => ({ name: 'split', ...options }),
   conflict: (_, { stages }) =>
     stages.protocol.name === 'distillation' ? undefined : 'only the distillation protocol trains its parts',
+  idle: (_, run) => ({ features: hasConvolution(run) && "the extractor is the model's first convolution" }),
   create: () => ({}),
 });
 
@@ -67,6 +72,12 @@ const options = z.strictObject({
     .boolean()
     .default(false)
     .describe('Whether the coordinator trains after each upload, or waits for all clients.'),
+  shareExtractor: z
+    .boolean()
+    .default(true)
+    .describe(
+      'Whether the clients share one feature extractor, averaged every round, or each keeps its own, as in the paper.',
+    ),
   mostExamples: z
     .int()
     .min(1)
@@ -83,7 +94,7 @@ interface Memory {
 
 async function learn(
   tools: ReplicaTools<Memory>,
-  { temperature, clientStrength: strength, mostExamples }: z.output<typeof options>,
+  { temperature, clientStrength: strength, mostExamples, shareExtractor }: z.output<typeof options>,
 ): Promise<void> {
   const { client, briefing, post } = tools;
   const { local, seed } = briefing;
@@ -96,11 +107,13 @@ async function learn(
   const rows = data.labels.length * data.classes.length;
   if (tools.memory?.weights.length !== own.layout.size) tools.memory = { weights: own.firstWeights(seed) };
   const { memory } = tools;
-  let answer = await post(() => {});
+  let answer = await post((out) => writeGreeting(out, shareExtractor));
   for (let isFirst = true; ; isFirst = false) {
     const [round, isAsked] = [answer.varint(), answer.byte()];
     if (!isFirst) memory.logits = answer.floats(rows).slice();
+    const shared = shareExtractor ? answer.floats(extractor.layout.size).slice() : undefined;
     answer.end();
+    if (shared) memory.weights.set(shared);
     const { weights, loss } = await own.train({
       weights: memory.weights,
       data,
@@ -114,7 +127,7 @@ async function learn(
     memory.weights = weights;
     const front = weights.subarray(0, extractor.layout.size);
     const [features, logits] = [
-      await extractor.outputs(front, data.features),
+      await extractor.outputs(shared ?? front, data.features),
       await own.outputs(weights, data.features),
     ];
     const lesson = {
@@ -134,6 +147,9 @@ const distillation = defineStage({
   kind: 'protocol',
   name: 'distillation',
   options,
+  added: { shareExtractor: false },
+  // Such a client keeps an extractor of its own, among those that share one.
+  forFirstRelease: ({ shareExtractor, ...options }) => ({ name: 'distillation', options }),
   uses: ['network'],
   revealing: true,
   conflict: (_, { stages }) =>
@@ -141,9 +157,16 @@ const distillation = defineStage({
   unused: ({ clientStrength, serverStrength }) => ({
     temperature: clientStrength + serverStrength === 0 && 'both strengths are 0',
   }),
-  sends: () => [
+  idle(_, { config: { rounds, clientsPerRound } }) {
+    const alone = clientsPerRound === 1 && 'there is one seat, so nobody is waited for';
+    return {
+      asynchronous: alone,
+      clientStrength: rounds === 1 && 'clients learn from the large model only from round 2',
+    };
+  },
+  sends: ({ shareExtractor }) => [
     "For every single example: its label, the small model's prediction, and features from which the example itself can largely be rebuilt",
-    'Now and then, the weights that make those features. They become part of the shared model',
+    `${shareExtractor ? 'In each round' : 'Now and then'}, the weights that make those features. They become part of the shared model`,
   ],
   create(given, { layout }): Protocol<null, Memory> {
     const kernels = kernelsOf(layout);

@@ -1,8 +1,10 @@
 // What a FedGKT client uploads for distillation.
 //
-// Message: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if that
-// is 1 the extractor's weights. An example is identified by its index.
+// First message: a byte of 1 from a client that shares the extractor, and otherwise nothing.
+// Later messages: the loss, the number of examples, their features, their logits and their labels. Then a byte, and if
+// that is 1 the extractor's weights. An example is identified by its index.
 // Answer: the round, a byte that asks for the extractor, and the coordinator's logits, except in the first answer.
+// For a client that shares the extractor, that follows.
 
 import { type ByteReader, type ByteWriter, norm, WireError } from '@tabflock/core';
 
@@ -26,6 +28,17 @@ export function sizeOfLesson({ features, logits, extractor }: Lesson): number {
   return Math.max(
     ...[features, logits, extractor ?? logits].map((part) => norm(part) / Math.sqrt(part.length)),
   );
+}
+
+export function writeGreeting(out: ByteWriter, sharesExtractor: boolean): void {
+  if (sharesExtractor) out.byte(1);
+}
+
+/** Whether the client shares the extractor. */
+export function readGreeting(from: ByteReader, mayShare: boolean): boolean {
+  const shares = mayShare && !from.isAtEnd && from.byte() === 1;
+  from.end();
+  return shares;
 }
 
 export function writeLesson(out: ByteWriter, { loss, features, logits, labels, extractor }: Lesson): void {

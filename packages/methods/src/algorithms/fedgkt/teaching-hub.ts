@@ -1,4 +1,5 @@
 import {
+  addScaled,
   allFinite,
   type Chart,
   type ClientId,
@@ -16,19 +17,22 @@ import {
 import { rounded } from '../../stages/rounded.ts';
 import { type HubWait, watchForStragglers } from '../../stages/watchdog.ts';
 import { total } from '../../stages/weighting.ts';
-import { type Lesson, readLesson, type Sizes, sizeOfLesson } from './lesson.ts';
+import { type Lesson, readGreeting, readLesson, type Sizes, sizeOfLesson } from './lesson.ts';
 
 export interface Teaching {
   temperature: number;
   serverStrength: number;
   serverEpochs: number;
   asynchronous: boolean;
+  shareExtractor: boolean;
 }
 
 /** What the guard takes for the model's norm. Honest features and logits stay well below it. */
 const ORDINARY_SIZE = 20;
 
 interface Seat {
+  /** Where it shares the extractor: the version that it was last given, which makes its next features. */
+  extractor?: Float32Array;
   /** Its newest, which is held in memory only. */
   lesson?: Lesson;
   /** Until that has been learnt from and answered. */
@@ -54,11 +58,13 @@ function agreementChart(bars: Map<ClientId, number>): Chart {
   };
 }
 
-/** Trains the large model on the clients' features. The run's model is that, behind one client's extractor. */
+/** Trains the large model on the clients' features. The run's model is that, behind the latest features' extractor. */
 export class TeachingHub implements Hub {
   private readonly model: Float32Array;
   private readonly seats = new Map<ClientId, Seat>();
-  private readonly queue = new Map<ClientId, HubMessage>();
+  private readonly queue = new Map<ClientId, { message: HubMessage; shares: boolean }>();
+  /** The mean of the sharing clients' newest extractors. It is replaced, and never written to. */
+  private shared: Float32Array;
   private round: number;
   private isOpen = false;
   private lessons = 0;
@@ -70,6 +76,7 @@ export class TeachingHub implements Hub {
     private readonly tools: HubTools<null>,
   ) {
     this.model = tools.start.weights.slice();
+    this.shared = this.model.slice(0, sizes.extractor);
     this.round = tools.start.round;
     watchForStragglers(
       tools,
@@ -86,8 +93,8 @@ export class TeachingHub implements Hub {
   async take(message: HubMessage): Promise<void> {
     const seat = this.seats.get(message.client);
     if (message.isGreeting) {
-      message.body.end();
-      this.queue.set(message.client, message);
+      const shares = readGreeting(message.body, this.options.shareExtractor);
+      this.queue.set(message.client, { message, shares });
     } else {
       if (!seat || seat.message) throw new WireError('no examples are wanted from this client now');
       const features = elementCount((await this.tools.trainer()).part('server').inputShape);
@@ -107,21 +114,33 @@ export class TeachingHub implements Hub {
     return { step: this.lessons, asked, answered: asked.filter((client) => this.seats.get(client)?.message) };
   }
 
-  /** Clients take turns to lend their extractor, so successive evaluations cover them all. */
+  /** Clients with their own extractors take turns to lend them, so successive evaluations cover them all. */
   private answer(message: HubMessage, round: number, logits: Float32Array = new Float32Array(0)): void {
     const clients = [...this.seats.keys()].sort((a, b) => a - b);
-    const isAsked = clients[round % clients.length] === message.client;
-    message.answer(startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits).finish());
+    const shared = this.seats.get(message.client)?.extractor;
+    const isAsked = shared !== undefined || clients[round % clients.length] === message.client;
+    const out = startFrame('letter').varint(round).byte(Number(isAsked)).floats(logits);
+    message.answer((shared ? out.floats(shared) : out).finish());
+  }
+
+  private averageExtractors(seats: Seat[]): void {
+    const trained = seats.flatMap(({ extractor, lesson }) =>
+      extractor && lesson?.extractor ? { weights: lesson.extractor, examples: lesson.labels.length } : [],
+    );
+    if (trained.length === 0) return;
+    const all = total(trained.map(({ examples }) => examples));
+    this.shared = new Float32Array(this.sizes.extractor);
+    for (const { weights, examples } of trained) addScaled(this.shared, weights, examples / all);
   }
 
   private async advance(): Promise<void> {
     if (!this.isOpen) return;
     const newcomers = [...this.queue.values()].slice(0, this.tools.config.clientsPerRound - this.seats.size);
-    for (const { client } of newcomers) {
-      this.queue.delete(client);
-      this.seats.set(client, {});
+    for (const { message, shares } of newcomers) {
+      this.queue.delete(message.client);
+      this.seats.set(message.client, shares ? { extractor: this.shared } : {});
     }
-    for (const message of newcomers) this.answer(message, this.round);
+    for (const { message } of newcomers) this.answer(message, this.round);
     const { asked, answered } = this.wait;
     if (answered.length > 0 && (this.options.asynchronous || answered.length === asked.length))
       await this.teach();
@@ -170,6 +189,8 @@ export class TeachingHub implements Hub {
       throw new Error(`the large model overflowed in round ${this.round}; try a lower learning rate`);
     this.model.set(weights, this.sizes.extractor);
     this.lessons++;
+    this.averageExtractors(seats);
+    const isShared = seats.some(({ extractor }) => extractor);
 
     const closes =
       !asynchronous || this.taught.length + seats.filter(({ message }) => message).length >= seats.length;
@@ -181,7 +202,8 @@ export class TeachingHub implements Hub {
       const hits = lesson.labels.filter(
         (label, i) => likeliest(logits.subarray(i * classes, (i + 1) * classes)) === label,
       );
-      this.model.set(lesson.extractor ?? []);
+      this.model.set((isShared ? seat.extractor : lesson.extractor) ?? []);
+      seat.extractor &&= this.shared;
       this.taught.push({
         client: message.client,
         loss: lesson.loss,
