@@ -36,6 +36,18 @@ const SPECS = {
   channels: () => variant('feddrop', 'cnn'),
   heads: () => variant('neurotrails', 'table-mlp'),
   gated: () => variant('d-gating', 'table-mlp'),
+  'gated columns': () => ({
+    ...specOf('table-mlp', [5], 3),
+    variant: variant({ name: 'd-gating', select: 'inputs' }, '').variant,
+    schema: {
+      kind: 'table',
+      columns: [
+        { name: 'age', type: 'number' },
+        { name: 'ward', type: 'category', categories: ['a', 'b', 'c'] },
+      ],
+    },
+  }),
+  'routed text': () => ({ ...SPECS['char-lstm'](), variant: variant('ds-rnn', '').variant }),
   routed: () => variant('ds-rnn', 'table-mlp'),
 };
 

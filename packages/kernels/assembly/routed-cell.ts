@@ -133,12 +133,20 @@ function backToLogits(dLogits: usize, items: usize, kept: usize): void {
   }
 }
 
+/** Writes the gradients of the channels that were read, and leaves the others. */
+function backToValues(dValues: usize, items: usize, kept: usize): void {
+  for (let item = items; item < items + kept * ITEM; item += ITEM) {
+    store<f32>(dValues + channelOf(item), load<f32>(item + SLOPE) * load<f32>(item + MASK));
+  }
+}
+
 /** Turns `flow`, the gradients of this step's h and c, into those of the step before. */
 export function routedStepBack(
   flow: usize,
   record: usize,
   earlier: usize,
   dLogits: usize,
+  dx: usize,
   inputKernel: usize,
   stateKernel: usize,
   dInputKernel: usize,
@@ -188,8 +196,7 @@ export function routedStepBack(
   addRun(dBias, dSums, gates * units);
   backToLogits(dLogits, inputItems, inputsKept);
   backToLogits(dLogits + inputs * FLOAT, stateItems, unitsKept);
+  backToValues(dx, inputItems, inputsKept);
   memory.fill(flow, 0, size);
-  for (let item = stateItems; item < stateItems + stateBytes; item += ITEM) {
-    store<f32>(flow + channelOf(item), load<f32>(item + SLOPE) * load<f32>(item + MASK));
-  }
+  backToValues(flow, stateItems, unitsKept);
 }

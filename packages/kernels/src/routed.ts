@@ -58,10 +58,14 @@ export const routedGradient: Kernel = (space, given, attrs) => {
     attrs,
   );
   const [blank, flow, dSums] = [space.filled(2 * units, 0), space.borrow(2 * units), space.borrow(width)];
-  const gradients = [given.logits.shape, given.inputKernel.shape, given.stateKernel.shape, [width]].map(
-    (shape) => heap.zeros(shape),
-  );
-  const [dLogits, dInputKernel, dStateKernel, dBias, inputKernel, stateKernel, start, dy] = [
+  const gradients = [
+    given.logits.shape,
+    given.inputKernel.shape,
+    given.stateKernel.shape,
+    [width],
+    [examples, steps, inputs],
+  ].map((shape) => heap.zeros(shape));
+  const [dLogits, dInputKernel, dStateKernel, dBias, dx, inputKernel, stateKernel, start, dy] = [
     ...gradients,
     given.inputKernel,
     given.stateKernel,
@@ -83,6 +87,7 @@ export const routedGradient: Kernel = (space, given, attrs) => {
         record,
         earlier,
         own,
+        dx + row * inputs * FLOAT,
         inputKernel,
         stateKernel,
         dInputKernel,

@@ -13,7 +13,7 @@ function planOf(spec: ModelSpec): ModelPlan {
 /** Refuses a built-in model that wide examples would make too large. It builds nothing. */
 export function checkBuiltInSize(spec: ModelSpec): void {
   // The limits on a text's schema keep this one small.
-  if (spec.name === 'char-lstm') return;
+  if (spec.name === 'char-lstm' && !spec.variant) return;
   const { layout, activations } = planOf(spec);
   checkSize(
     { weights: layout.size, activations },

@@ -17,6 +17,7 @@ import { jsonIn } from './imported/model-files.ts';
 import { builtInBase } from './models/keras-layers.ts';
 import { bake } from './variants/bake.ts';
 import { ROUTED_LAYER_SOURCE } from './variants/routed-layer-source.ts';
+import { withSelectedInputs } from './variants/selected-inputs.ts';
 import { stockModel } from './variants/stock-models.ts';
 
 const EXPORT_FORMAT = 1;
@@ -62,7 +63,7 @@ export function exportModel(
   { version, weights: given }: VersionedModel,
 ): FileSet {
   const { model, layout } = run;
-  const { shape, classes, schema, variant } = model;
+  const { variant } = model;
   const weights = variant ? bake(variant, layout, given) : given;
   const plain = model.base ? decodeBase(model.base) : builtInBase(model);
   const all = new Map(plain.weights.map((entry) => [entry.name, entry]));
@@ -76,7 +77,9 @@ export function exportModel(
       values: slot.role === 'variance' ? values.map((value) => Math.max(0, value)) : values,
     });
   }
-  const base = variant ? stockModel(model, variant, all) : plain;
+  const { model: exported, selection } = withSelectedInputs(model, all);
+  const { shape, classes, schema } = exported;
+  const base = variant ? stockModel(exported, variant, all) : plain;
   const isRouted = variant?.name === 'routed';
   const entries = [...all.values()];
   const data = new Float32Array(entries.reduce((sum, { values }) => sum + values.length, 0));
@@ -99,6 +102,7 @@ export function exportModel(
     output: classes.length === 0 ? 'scaled value' : squashes ? 'probabilities' : 'logits',
     classes,
     schema,
+    ...selection,
     ...(isRouted && { routed: { model: model.name, variant } }),
   };
   const json = (value: unknown): Uint8Array =>

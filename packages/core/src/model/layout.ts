@@ -9,7 +9,17 @@ export interface TensorSpec {
   role: TensorRole;
   /** How often each weight of a kernel is used for one example, such as once for each pixel. 1 if absent. */
   uses?: number;
+  /** For gates on a table's inputs: the column behind each gate, and how many features it has. */
+  columns?: GatedColumn[];
 }
+
+export interface GatedColumn {
+  name: string;
+  features: number;
+}
+
+/** The name of the gates on a model's inputs, which scale the rows of its first kernel. */
+export const INPUT_GATES = 'inputs/gate';
 
 export interface TensorSlot extends TensorSpec {
   offset: number;
@@ -57,6 +67,12 @@ export function matrixOf({ shape, size }: TensorSlot): { inputs: number; outputs
 export function siblingOf({ tensors }: Layout, kernel: TensorSlot, role: TensorRole): TensorSlot | undefined {
   const layer = kernel.name.slice(0, kernel.name.lastIndexOf('/'));
   return tensors.find(({ name }) => name === `${layer}/${role}`);
+}
+
+/** For each input feature, the index of its gate. A column's features share one. */
+export function gateOfEachInput({ columns, shape }: Pick<TensorSpec, 'columns' | 'shape'>): number[] {
+  if (!columns) return [...Array(shape[1]).keys()];
+  return columns.flatMap(({ features }, gate) => Array<number>(features).fill(gate));
 }
 
 /** Glorot-uniform kernels, as in Keras, but from our generator: the same bits on every device. */

@@ -16,7 +16,8 @@ export type ModelVariant =
   | { name: 'small-cache'; activationSparsity: number; standardise: boolean }
   /** A feature extractor, which clients train, followed by the model, which the coordinator trains. */
   | { name: 'split'; features: number }
-  | { name: 'gated'; depth: number }
+  /** Gates on the hidden units, unless it selects the inputs. */
+  | { name: 'gated'; depth: number; select?: 'units' | 'inputs' }
   | { name: 'heads'; heads: number; trunk: number; vote: 'probabilities' | 'logits' }
   | {
       name: 'routed';

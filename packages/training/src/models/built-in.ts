@@ -2,6 +2,8 @@ import {
   BUILT_IN_MODELS,
   buildLayout,
   elementCount,
+  type GatedColumn,
+  INPUT_GATES,
   InputError,
   type Layout,
   type ModelSpec,
@@ -17,6 +19,8 @@ export type Layer =
   | { kind: 'norm'; name: string }
   /** ReLU and a 2×2 max pool. */
   | { kind: 'pool' }
+  /** Gates on flat inputs: for each of a table's columns, or else for each value. */
+  | { kind: 'select'; gates: number; columns?: GatedColumn[] }
   | { kind: 'flatten' };
 
 export type KernelLayer = Extract<Layer, { kind: 'dense' | 'conv' }>;
@@ -140,6 +144,16 @@ export function traceLayers(
       case 'pool':
         shape = pooled(shape);
         break;
+      case 'select': {
+        const { gates, columns } = layer;
+        tensors.push({
+          name: INPUT_GATES,
+          role: 'gate',
+          shape: [gates, columns?.length ?? shape[0]],
+          ...(columns && { columns }),
+        });
+        break;
+      }
       case 'flatten':
         shape = [elementCount(shape)];
     }

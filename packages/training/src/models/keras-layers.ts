@@ -24,6 +24,9 @@ function stockLayers(own: Layer, index: number | string): LayerJson[] {
   switch (own.kind) {
     case 'flatten':
       return [layer('Flatten', `flatten${index}`)];
+    // Its gates are folded into the next kernel.
+    case 'select':
+      return [];
     case 'pool':
       return pool;
     case 'norm':
@@ -51,11 +54,20 @@ export function asStockLayers(layers: Layer[], { shape }: ModelSpec, prefix = ''
   );
 }
 
+export const EMBEDDING_WIDTH = 16;
+
+export const embeddingLayer = ({ classes }: ModelSpec): LayerJson =>
+  layer('Embedding', 'embedding', { input_dim: classes.length, output_dim: EMBEDDING_WIDTH });
+
+export function refuseAllButText({ schema }: ModelSpec): void {
+  if (schema?.kind !== 'text') throw new InputError('The model char-lstm needs text. Try mlp.');
+}
+
 export function builtInBase(spec: ModelSpec): Base {
   if (spec.name !== 'char-lstm') return sequential(spec, asStockLayers(planModel(spec).layers, spec));
-  if (spec.schema?.kind !== 'text') throw new InputError('The model char-lstm needs text. Try mlp.');
+  refuseAllButText(spec);
   return sequential(spec, [
-    layer('Embedding', 'embedding', { input_dim: spec.classes.length, output_dim: 16 }),
+    embeddingLayer(spec),
     layer('LSTM', 'lstm', {
       units: 64,
       activation: 'tanh',

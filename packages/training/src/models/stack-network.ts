@@ -1,6 +1,7 @@
+import { INPUT_GATES } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { normaliseBatch, normaliseWith } from '../ops/batch-norm.ts';
-import { gated } from '../ops/gates.ts';
+import { gated, spreadGates } from '../ops/gates.ts';
 import { flatten, poolRelu } from '../ops/layers.ts';
 import { affine, PLAIN, type Product } from '../ops/product.ts';
 import {
@@ -58,10 +59,12 @@ export function applyLayers(
   fromStart: boolean,
   style?: Style,
 ): tf.Tensor {
-  const first = fromStart && layers.find(isKernelLayer);
+  const first = fromStart && layers.find((layer) => isKernelLayer(layer) || layer.kind === 'select');
   return layers.reduce((input, layer) => {
     if (isKernelLayer(layer)) return applyKernel(input, layer, pass, layer === first, style);
     if (layer.kind === 'norm') return applyNorm(input, layer.name, pass);
+    if (layer.kind === 'select')
+      return gated(input, spreadGates(pass.tensors[INPUT_GATES], layer.columns), false);
     return layer.kind === 'pool' ? poolRelu(input) : flatten(input);
   }, x);
 }

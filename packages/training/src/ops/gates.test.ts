@@ -7,6 +7,7 @@ import { pipelineOf } from '../../../methods/src/testing/helpers.ts';
 import { sgdStep } from '../../../methods/src/testing/one-step.ts';
 import { applyLayers } from '../models/stack-network.ts';
 import { bake } from '../variants/bake.ts';
+import { spreadGates } from './gates.ts';
 
 describe('gates', () => {
   function descend({ depth, penalty, learningRate }, start, slopeAt, steps) {
@@ -65,4 +66,15 @@ describe('gates', () => {
     );
     expect(await ours.predict(weights, data.features)).toEqual(await plain.predict(same, data.features));
   });
+});
+
+test("a column's gates serve all its features, and get the sum of their gradients", () => {
+  const columns = [2, 1, 3].map((features) => ({ name: '', features }));
+  const dy = tf.range(1, 13, 1, 'float32');
+  const { value, grad } = tf.valueAndGrad((gates) => spreadGates(gates, columns))(
+    tf.tensor([1, 2, 3, 4, 5, 6], [2, 3]),
+    tf.reshape(dy, [2, 6]),
+  );
+  expect([...value.dataSync()]).toEqual([1, 1, 2, 3, 3, 3, 4, 4, 5, 6, 6, 6]);
+  expect([...grad.dataSync()]).toEqual([3, 3, 15, 15, 9, 33]);
 });

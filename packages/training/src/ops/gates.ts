@@ -1,3 +1,4 @@
+import { type GatedColumn, gateOfEachInput } from '@tabflock/core';
 import * as tf from '@tensorflow/tfjs-core';
 import { channelSum, reluGradient } from './channels.ts';
 import { differentiable } from './kernel.ts';
@@ -23,4 +24,22 @@ export function gated(x: tf.Tensor, gates: tf.Tensor, relu: boolean): tf.Tensor 
       },
     };
   });
+}
+
+/** Repeats each column's gates for all its features. */
+export function spreadGates(gates: tf.Tensor, columns?: GatedColumn[]): tf.Tensor {
+  if (!columns) return gates;
+  const owners = gateOfEachInput({ columns, shape: gates.shape });
+  const pick = (from: tf.Tensor, indices: number[]): tf.Tensor =>
+    tf.gather(from, tf.tensor1d(indices, 'int32'), 1);
+  return differentiable([gates], () => ({
+    value: pick(gates, owners),
+    keep: [],
+    // A column's features are adjacent, so their sum is a difference of running sums.
+    backward(dy) {
+      const lasts = owners.flatMap((owner, i) => (owners[i + 1] === owner ? [] : i));
+      const firsts = lasts.map((last, gate) => last + 1 - columns[gate].features);
+      return [tf.sub(pick(tf.cumsum(dy, 1), lasts), pick(tf.cumsum(dy, 1, true), firsts))];
+    },
+  }));
 }

@@ -5,6 +5,8 @@ import { type Layer, planModel } from '../models/built-in.ts';
 function stockLayers(layer: Layer, next?: Layer): layers.Layer[] {
   const pool = (): layers.Layer => layers.maxPooling2d({ poolSize: 2 });
   switch (layer.kind) {
+    case 'select':
+      throw new Error('no stock layer selects inputs');
     case 'flatten':
       return [layers.flatten()];
     case 'pool':

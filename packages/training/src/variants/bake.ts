@@ -2,6 +2,8 @@
 
 import {
   bitsOf,
+  gateOfEachInput,
+  INPUT_GATES,
   kernelsOf,
   type Layout,
   type ModelVariant,
@@ -58,6 +60,18 @@ function foldGates(weights: Float32Array, kernel: TensorSlot, layout: Layout): v
   }
 }
 
+function foldInputGates(weights: Float32Array, layout: Layout): void {
+  const gates = layout.tensors.find(({ name }) => name === INPUT_GATES);
+  if (!gates) return;
+  const [kernel] = kernelsOf(layout);
+  const [{ outputs }, owners] = [matrixOf(kernel), gateOfEachInput(gates)];
+  for (let first = gates.offset; first < gates.offset + gates.size; first += gates.shape[1]) {
+    for (let i = 0; i < kernel.size; i++)
+      weights[kernel.offset + i] *= weights[first + owners[Math.floor(i / outputs)]];
+  }
+  weights.fill(1, gates.offset, gates.offset + gates.size);
+}
+
 export function bake(variant: ModelVariant, layout: Layout, weights: Float32Array): Float32Array {
   const baked = weights.slice();
   for (const kernel of kernelsOf(layout)) {
@@ -66,5 +80,6 @@ export function bake(variant: ModelVariant, layout: Layout, weights: Float32Arra
       standardise(baked, kernel);
     if (variant.name === 'gated') foldGates(baked, kernel, layout);
   }
+  foldInputGates(baked, layout);
   return baked;
 }

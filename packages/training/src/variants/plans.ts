@@ -4,6 +4,7 @@ import {
   buildLayout,
   type Cell,
   elementCount,
+  featureCount,
   InputError,
   type ModelPart,
   type ModelSpec,
@@ -19,6 +20,7 @@ import {
   planStack,
   traceLayers,
 } from '../models/built-in.ts';
+import { EMBEDDING_WIDTH, refuseAllButText } from '../models/keras-layers.ts';
 
 const GATES: Record<Cell, number> = { rnn: 1, gru: 3, lstm: 4 };
 
@@ -32,6 +34,24 @@ function refuseNorm(spec: ModelSpec, { layers }: ModelPlan, { name }: ModelVaria
     throw new InputError(
       `The ${name} network cannot be used with batch norm, which ${spec.name} has. Try cnn.`,
     );
+}
+
+function withInputGates({ name, schema }: ModelSpec, plan: ModelPlan, gates: number): ModelPlan {
+  if (plan.layers[0].kind !== 'flatten')
+    throw new InputError(
+      `Selecting inputs needs a dense first layer, and ${name} has a convolution. Try mlp.`,
+    );
+  const columns =
+    schema?.kind === 'table'
+      ? schema.columns
+          .filter(featureCount)
+          .map((column) => ({ name: column.name, features: featureCount(column) }))
+      : undefined;
+  return planStack(
+    plan.layers.toSpliced(1, 0, { kind: 'select', gates, columns }),
+    plan.inputShape,
+    plan.classCount,
+  );
 }
 
 /** For the variants that are still one stack of layers. */
@@ -52,6 +72,7 @@ export function stackPlan(spec: ModelSpec, variant: ModelVariant): ModelPlan {
     return planStack(layers, plan.inputShape, plan.classCount);
   }
   if (variant.name !== 'gated') return plan;
+  if (variant.select === 'inputs') return withInputGates(spec, plan, variant.depth - 1);
   return replan((layer) =>
     isKernelLayer(layer) && layer !== plan.layers.at(-1) ? { ...layer, gates: variant.depth - 1 } : layer,
   );
@@ -78,25 +99,48 @@ export function headsPlan(spec: ModelSpec, variant: VariantOf<'heads'>): ModelPl
   return { ...plan, layers, heads, layout: buildLayout(tensors) };
 }
 
-/** The cell takes the place of the first layer, and reads an image row by row. `layers` are those after it. */
-export function routedPlan(
-  spec: ModelSpec,
-  variant: VariantOf<'routed'>,
-): ModelPlan & { steps: number; inputs: number } {
-  const plan = basePlan(spec, variant);
+export const EMBEDDINGS = 'embedding/embeddings';
+
+type Sequence = Omit<ModelPlan, 'layout'> & { steps: number; inputs: number; embedding?: TensorSpec };
+
+/** An image is read row by row, in place of the model's first layer. */
+function rowsOf(spec: ModelSpec): Sequence {
+  const plan = planModel(spec);
   if (spec.shape.length !== 3 || plan.layers[0].kind !== 'flatten')
     throw new InputError(
-      "The routed network reads images row by row, in place of a dense model's first layer. Try mlp on images.",
+      "The routed network reads text, or images row by row in place of a dense model's first layer. Try char-lstm on text, or mlp on images.",
     );
+  const [height, width, channels] = spec.shape;
+  return { ...plan, layers: plan.layers.slice(2), steps: height, inputs: width * channels };
+}
+
+/** A text is embedded as in char-lstm, and read in place of its LSTM. */
+function charactersOf(spec: ModelSpec, { units, cell }: VariantOf<'routed'>): Sequence {
+  refuseAllButText(spec);
+  const [[steps], classCount] = [spec.shape, spec.classes.length];
+  return {
+    inputShape: spec.shape,
+    classCount,
+    layers: [{ kind: 'dense', name: 'dense', units: classCount, relu: false }],
+    activations: steps * (EMBEDDING_WIDTH + (GATES[cell] + 2) * units) + classCount,
+    steps,
+    inputs: EMBEDDING_WIDTH,
+    // Looking a row up takes no product.
+    embedding: { name: EMBEDDINGS, role: 'kernel', shape: [classCount, EMBEDDING_WIDTH], uses: 0 },
+  };
+}
+
+/** `layers` are those after the cell. */
+export function routedPlan(spec: ModelSpec, variant: VariantOf<'routed'>): ModelPlan & Sequence {
+  const sequence = spec.name === 'char-lstm' ? charactersOf(spec, variant) : rowsOf(spec);
+  const { steps, inputs, layers, embedding } = sequence;
   const { units, routerWidth, cell } = variant;
-  const [steps, inputs] = [spec.shape[0], spec.shape[1] * spec.shape[2]];
   const kernel = (name: string, ...shape: number[]): TensorSpec => ({
     name,
     role: 'kernel',
     shape,
     uses: steps,
   });
-  const layers = plan.layers.slice(2);
   const tensors: TensorSpec[] = [
     kernel('routed/inputKernel', inputs, GATES[cell] * units),
     kernel('routed/stateKernel', units, GATES[cell] * units),
@@ -107,9 +151,10 @@ export function routedPlan(
     // τ and μ, each for the inputs and for the state.
     { name: 'routed/sharpness', role: 'gate', shape: [2] },
     { name: 'routed/centre', role: 'bias', shape: [2] },
+    ...(embedding ? [embedding] : []),
     ...traceLayers(layers, [units]).tensors,
   ];
-  return { ...plan, layers, steps, inputs, layout: buildLayout(tensors) };
+  return { ...sequence, layout: buildLayout(tensors) };
 }
 
 /** The extractor is the first two layers: a convolution and its pool, or the flattening and a dense layer. */

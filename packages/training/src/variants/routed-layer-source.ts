@@ -9,7 +9,7 @@ export default function register(tf) {
     }
     build(shape) {
       const { cellKind, units, routerWidth } = this.config;
-      const [inputs, width] = [shape[2] * shape[3], { rnn: 1, gru: 3, lstm: 4 }[cellKind] * units];
+      const [inputs, width] = [shape[2] * (shape[3] ?? 1), { rnn: 1, gru: 3, lstm: 4 }[cellKind] * units];
       const shapes = {
         inputKernel: [inputs, width], stateKernel: [units, width], bias: [width], projection: [inputs, routerWidth],
         router: [routerWidth, inputs + units], routerBias: [inputs + units], sharpness: [2], centre: [2],
@@ -27,10 +27,10 @@ export default function register(tf) {
         return tf.mul(tf.sigmoid(logits), tf.sum(tf.oneHot(tf.topk(logits, kept).indices, logits.shape[1]), 1));
       };
       return tf.tidy(() => {
-        const [pictures] = [given].flat();
-        let h = tf.zeros([pictures.shape[0], units]);
+        const [sequences] = [given].flat();
+        let h = tf.zeros([sequences.shape[0], units]);
         let c = h;
-        for (const x of tf.unstack(tf.reshape(pictures, [...pictures.shape.slice(0, 2), -1]), 1)) {
+        for (const x of tf.unstack(tf.reshape(sequences, [...sequences.shape.slice(0, 2), -1]), 1)) {
           const outputs = tf.split(tf.add(tf.matMul(tf.matMul(x, projection), router), routerBias), [x.shape[1], units], 1);
           const state = tf.mul(h, mask(outputs[1], 1, unitsKept));
           const driven = tf.add(tf.matMul(tf.mul(x, mask(outputs[0], 0, inputsKept)), inputKernel), bias);

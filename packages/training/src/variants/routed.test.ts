@@ -25,16 +25,17 @@ describe('a routed cell', () => {
       { inputsKept: 2, unitsKept: 5 },
       { inputsKept: 7, unitsKept: 32 },
     ]) {
-      const [x, dy] = [draw(3, 5, 7), draw(3, 32)];
+      const dy = draw(3, 32);
       // Rounded, so that there are ties.
       const given = [
         tf.round(tf.mul(draw(3, 5, 39), 3)),
         draw(7, gates * 32),
         tf.mul(draw(32, gates * 32), 0.4),
         draw(gates * 32),
+        draw(3, 5, 7),
       ];
       const [sparse, dense] = [routedSparsely, routedDensely.bind(null, cell)].map((run) => {
-        const { value, grads } = tf.valueAndGrads((logits, inputKernel, stateKernel, bias) =>
+        const { value, grads } = tf.valueAndGrads((logits, inputKernel, stateKernel, bias, x) =>
           run({ x, logits, inputKernel, stateKernel, bias }, kept),
         )(given, dy);
         return [value, ...grads].map(read);

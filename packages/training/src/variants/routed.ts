@@ -9,7 +9,7 @@ import type { Network } from '../models/network.ts';
 import { applyLayers, stackNetwork } from '../models/stack-network.ts';
 import { differentiable, hasKernel, runKernel } from '../ops/kernel.ts';
 import { affine, PLAIN } from '../ops/product.ts';
-import { routedPlan } from './plans.ts';
+import { EMBEDDINGS, routedPlan } from './plans.ts';
 
 export type Kept = Record<'inputsKept' | 'unitsKept', number>;
 /** `x` is `[examples, steps, inputs]`. `logits` has those of the inputs, then those of the state. */
@@ -68,7 +68,7 @@ export function routedDensely(
 
 export function routedSparsely(given: RoutedInputs, kept: Kept): tf.Tensor {
   const weights = [given.logits, given.inputKernel, given.stateKernel];
-  return differentiable([...weights, given.bias], () => {
+  return differentiable([...weights, given.bias, given.x], () => {
     const [value, steps] = runKernel<tf.Tensor[]>(ROUTED, given, kept);
     return {
       value,
@@ -101,9 +101,11 @@ export function routedNetwork(spec: ModelSpec, variant: VariantOf<'routed'>): Ne
         tf.mul(own('router'), sharpness),
         tf.mul(tf.sub(own('routerBias'), centre), sharpness),
       ];
-      const projected = tf.matMul(tf.reshape(batch, [-1, inputs]), own('projection'));
+      const embeddings = pass.tensors[EMBEDDINGS];
+      const x = embeddings ? tf.gather(embeddings, tf.cast(tf.reshape(batch, [-1]), 'int32')) : batch;
+      const projected = tf.matMul(tf.reshape(x, [-1, inputs]), own('projection'));
       const given = {
-        x: tf.reshape(batch, [-1, steps, inputs]),
+        x: tf.reshape(x, [-1, steps, inputs]),
         logits: tf.reshape(affine(PLAIN, [projected, router, shift], { relu: false, isFirst: false }), [
           -1,
           steps,

@@ -3,7 +3,7 @@
 import { channelsKept, type ModelSpec, type ModelVariant, type VariantOf } from '@tabflock/core';
 import type { Base, JsonObject, LayerJson, NamedWeights } from '../imported/base.ts';
 import { isKernelLayer, type Layer, widthOf } from '../models/built-in.ts';
-import { asStockLayers, layer, sequential } from '../models/keras-layers.ts';
+import { asStockLayers, embeddingLayer, layer, sequential } from '../models/keras-layers.ts';
 import { headsPlan, routedPlan, stackPlan } from './plans.ts';
 
 type Tensors = Map<string, NamedWeights>;
@@ -80,12 +80,16 @@ export function stockModel(spec: ModelSpec, variant: ModelVariant, tensors: Tens
   if (variant.name === 'heads') return ensemble(spec, variant);
   if (variant.name !== 'routed')
     return sequential(spec, asStockLayers(withoutDeadUnits(stackPlan(spec, variant).layers, tensors), spec));
-  const { layers, inputs } = routedPlan(spec, variant);
+  const { layers, inputs, embedding } = routedPlan(spec, variant);
   const { cell, units, routerWidth, sparsity, inputSparsity } = variant;
   const kept = {
     inputs_kept: channelsKept(inputSparsity, inputs),
     units_kept: channelsKept(sparsity, units),
   };
   const routed = layer('Routed', 'routed', { cell_kind: cell, units, router_width: routerWidth, ...kept });
-  return sequential(spec, [routed, ...asStockLayers(layers, spec)]);
+  return sequential(spec, [
+    ...(embedding ? [embeddingLayer(spec)] : []),
+    routed,
+    ...asStockLayers(layers, spec),
+  ]);
 }

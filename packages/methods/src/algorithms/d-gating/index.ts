@@ -1,5 +1,6 @@
 // Kolb, Frost, Bischl and Rügamer, "Differentiable Sparsity via D-Gating", NeurIPS 2025. A unit's weights and bias
 // are ω · γ₁ · … · γ_(D−1), and the penalty (λ / D) · (‖ω‖² + Σ γ²) drives whole units to 0.
+// With `select: inputs`, the groups are the input features.
 //
 // The penalty and the shrinking upload need the gated network. The penalty cannot combine with `local.weightDecay`.
 
@@ -17,6 +18,7 @@ import { choose, defineStage, type Family, type Setting } from '../../registry/d
 import { type MaskedLayer, partOf } from '../../stages/sparse/mask.ts';
 import { MASKED, maskedUpload } from '../../stages/sparse/masked-upload.ts';
 import { SENDS_ACTIVE, SPARSE_STAGES } from '../../stages/sparse/stages.ts';
+import { columnCharts, inputGatesOf, removeDeadInputs } from './input-groups.ts';
 
 const { add, mul, vector } = formula;
 
@@ -29,8 +31,13 @@ const gatedNetwork = defineStage({
       .min(2)
       .max(6)
       .default(3)
-      .describe('D, the factors of each hidden unit: its weights and D − 1 gates. 2 is the group lasso.'),
+      .describe('D, the factors of each unit or input: its weights and D − 1 gates. 2 is the group lasso.'),
+    select: z
+      .enum(['units', 'inputs'])
+      .default('units')
+      .describe("What may be removed: hidden units and filters, or inputs, such as a table's columns."),
   }),
+  added: { select: 'units' },
   variant: (options) => ({ name: 'gated', ...options }),
   create: () => ({}),
 });
@@ -52,7 +59,7 @@ const gatePenalty = defineStage({
       .number()
       .positive()
       .default(0.003)
-      .describe('λ, the strength of the sparsity penalty. A larger one leaves fewer units.'),
+      .describe('λ, the strength of the sparsity penalty. A larger one leaves fewer units or inputs.'),
   }),
   conflict: (_, setting) =>
     setting.local.weightDecay > 0
@@ -61,7 +68,11 @@ const gatePenalty = defineStage({
   create: ({ penalty }, { layout }): LocalRule => ({
     plan() {
       const pull = new Float32Array(layout.trainable);
-      for (const factors of kernelsOf(layout).map((kernel) => factorsOf(layout, kernel))) {
+      const [kernels, inputGates] = [kernelsOf(layout), inputGatesOf(layout)];
+      const groups = inputGates
+        ? [[kernels[0], inputGates]]
+        : kernels.map((kernel) => factorsOf(layout, kernel));
+      for (const factors of groups) {
         for (const slot of factors)
           partOf(pull, slot).fill((2 * penalty) / (factors[factors.length - 1].shape[0] + 1));
       }
@@ -110,14 +121,16 @@ const shrinkingUpload = defineStage({
       .number()
       .positive()
       .default(0.01)
-      .describe('A unit is removed once the L2 norm of its weights falls below this.'),
+      .describe('A unit or an input is removed once the L2 norm of its weights falls below this.'),
   }),
   traits: () => MASKED,
   conflict: (_, setting) => whyNoGates(setting),
   sends: () => [SENDS_ACTIVE],
   create: ({ deadBelow }, { layout }) =>
     maskedUpload(layout, {
+      charts: (weights) => columnCharts(weights, layout),
       adapt({ layers, weights }) {
+        removeDeadInputs(weights, layout, layers[0], deadBelow);
         for (const [i, layer] of layers.entries()) {
           const factors = factorsOf(layout, layer.slot);
           const norms = factors.length > 0 ? [...unitNorms(weights, factors)] : [];
@@ -138,7 +151,7 @@ export const dGating: Family = {
       name: 'd-gating',
       title: 'D-Gating',
       summary:
-        'Structured pruning: learns which units the model can do without, and exports a smaller dense model.',
+        'Structured pruning: learns which units or input columns the model can do without, and exports a smaller dense model.',
       stages: {
         ...SPARSE_STAGES,
         network: choose(gatedNetwork),

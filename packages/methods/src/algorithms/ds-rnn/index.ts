@@ -16,7 +16,9 @@ const routedNetwork = defineStage({
     cell: z
       .enum(CELLS)
       .default('lstm')
-      .describe("The recurrent cell that takes the place of the model's first layer."),
+      .describe(
+        "The recurrent cell that takes the place of a dense model's first layer, or of char-lstm's LSTM.",
+      ),
     units: z
       .int()
       .min(16)
@@ -59,7 +61,7 @@ export const dsRnn: Family = {
       name: 'ds-rnn',
       title: 'DS-RNN',
       summary:
-        'Conditional computation: a recurrent model reads images row by row, and computes only the channels that a router picks.',
+        'Conditional computation: a recurrent model reads text or the rows of an image, and computes only the channels that a router picks.',
       stages: { ...FEDAVG_STAGES, network: choose(routedNetwork) },
     },
   ],
