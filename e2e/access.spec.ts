@@ -23,6 +23,7 @@ test('a private run by invitation: its link, its ε, a revocation, and names tha
   const { id } = await coordinator.startRun({ ...ENDLESS, name: HOSTILE, method, access: 'invite' });
   await openDashboard(page, coordinator, `/runs/${id}`);
   await expect(heading(page, HOSTILE)).toBeVisible();
+  await expect(page.getByText('adds noise of 30 times that')).toBeVisible();
   await page.getByLabel('For whom').fill(HOSTILE);
   await button(page, 'New link').click();
   const row = region(page, 'Invitations').getByRole('listitem').filter({ hasText: HOSTILE });

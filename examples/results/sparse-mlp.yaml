@@ -9,5 +9,6 @@ compare:
     RigL: { method: rigl }
     SET: { method: set }
     SparseProp: { method: sparseprop }
+    SparseProp by layer: { method: { name: sparseprop, threshold: layer } }
     Shuffled blocks: { method: shuffled-blocks }
     NeuroTrails: { method: neurotrails }

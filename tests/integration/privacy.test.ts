@@ -1,3 +1,4 @@
+import { unzipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { joinSessions } from '../support/participants.ts';
 import { expectRefusal, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
@@ -11,6 +12,9 @@ test.each([
   const run = await coordinator.startRun(
     stripesRun(3, { method, rounds: 100, clientsPerRound: 2, minClients: 3 }),
   );
+  expect(run.notes.map(({ text }) => text)).toContainEqual(
+    expect.stringContaining(`ends the run after ${run.privacy.rounds} round`),
+  );
   const [session] = joinSessions(coordinator.origin, run, 3);
   const ended = await coordinator.untilRun(run.id, ({ status }) => status === 'stopped');
   const spent = ended.rounds.map(({ epsilon }) => epsilon);
@@ -21,6 +25,24 @@ test.each([
   expect(spent.at(-1)).toBeLessThanOrEqual(method.epsilon);
   expect([ended.privacy.epsilon, (await session.done).run.epsilon]).toEqual([spent.at(-1), spent.at(-1)]);
   expect(ended.rounds.filter(({ trainLoss }) => trainLoss !== 0)).toEqual([]);
+
+  const fetched = async (file) =>
+    Buffer.from(await (await coordinator.request('GET', `/api/runs/${run.id}/${file}`)).arrayBuffer());
+  const csv = String(await fetched('metrics.csv'));
+  expect(String(Buffer.from(unzipSync(await fetched('export'))['metrics.csv']))).toBe(csv);
+  const [columns, ...rows] = csv
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  expect(columns.filter((_, i) => rows.some((cells) => cells[i] !== ''))).toEqual([
+    'round',
+    'accuracy',
+    'loss',
+    'trainLoss',
+    'classAccuracy',
+    'epsilon',
+  ]);
+  expect(columns).toContain('uploads');
 });
 
 test('a sampler that the accounting does not cover is refused at creation', async () => {

@@ -1,11 +1,19 @@
 // What `serve` prints once it listens.
 
 import type { Coordinator } from '@tabflock/coordinator';
-import { countOf, hasEnded } from '@tabflock/core';
+import { countOf, formatNote, hasEnded } from '@tabflock/core';
 
 type Started = Omit<Coordinator, 'close'>;
 
-function aboutRun({ isNew, name, id, round, status, problem }: NonNullable<Started['run']>): string[] {
+function aboutRun({
+  isNew,
+  name,
+  id,
+  round,
+  status,
+  problem,
+  notes = [],
+}: NonNullable<Started['run']>): string[] {
   const run = `"${name}" (${id})`;
   if (hasEnded(status)) return [];
   return [
@@ -13,6 +21,7 @@ function aboutRun({ isNew, name, id, round, status, problem }: NonNullable<Start
     ...(status === 'paused'
       ? [problem ? `It is paused: ${problem}` : 'It is paused. Resume it in the dashboard.']
       : []),
+    ...notes.map(formatNote),
   ];
 }
 

@@ -32,10 +32,17 @@ export const METRICS_FILE = 'metrics.csv';
 
 const cellsOf = (round: RoundRecord): unknown[] => ROUND_COLUMNS.map((key) => round[key]);
 
+/** They tell how many clients took part in a round, which the privacy accounting takes to be secret. */
+const SECRET_COLUMNS = new Set(['bytesUp', 'bytesDown', 'denseBytes', 'invited', 'uploads', 'seconds']);
+
+/** A row of `metrics.csv`, which goes wherever the model goes. Only a private run's rounds have an ε. */
+const publicCellsOf = (round: RoundRecord): unknown[] =>
+  ROUND_COLUMNS.map((key) => (round.epsilon !== undefined && SECRET_COLUMNS.has(key) ? null : round[key]));
+
 /** One run's metrics, for a history that is too long to hold. */
 export async function* csvOfPages(pages: AsyncIterable<RoundRecord[]>): AsyncGenerator<Uint8Array> {
   yield Buffer.from(toCsv([[...ROUND_COLUMNS]]));
-  for await (const page of pages) yield Buffer.from(toCsv(page.map(cellsOf)));
+  for await (const page of pages) yield Buffer.from(toCsv(page.map(publicCellsOf)));
 }
 
 /** A run's `labels` come first in each of its rows. */
@@ -54,7 +61,9 @@ export function exportRun(
 ): FileSet {
   return {
     ...exportModel(run, model),
-    [METRICS_FILE]: Buffer.from(roundsCsv([{ rounds: rounds.slice(0, model.version) }])),
+    [METRICS_FILE]: Buffer.from(
+      toCsv([[...ROUND_COLUMNS], ...rounds.slice(0, model.version).map(publicCellsOf)]),
+    ),
   };
 }
 

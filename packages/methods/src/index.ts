@@ -2,6 +2,7 @@ export { type QsflSetting, type QsflSpace, shortlistSettings } from './algorithm
 export { buildPipeline, variantOf } from './registry/build-pipeline.ts';
 export { describeRecipe, isRevealing, listMethods } from './registry/describe.ts';
 export { methodSchema } from './registry/method-schema.ts';
+export { notesOf } from './registry/notes-of.ts';
 export { briefingAt } from './registry/older-clients.ts';
 export { type MethodPlugin, type Plugin, registerPlugin } from './registry/plugins.ts';
 export { privacyOf, withinBudget } from './registry/privacy-of.ts';

@@ -5,6 +5,7 @@ import {
   checkExamples,
   countOf,
   type FileSet,
+  formatNote,
   InputError,
   type RoundRecord,
   type RunConfig,
@@ -14,7 +15,7 @@ import { partitionSource } from '@tabflock/data';
 import { exportRun } from '@tabflock/host/export-run';
 import { modelHash } from '@tabflock/host/model-hash';
 import { type Inputs, inputsOnDisk, setUpRun } from '@tabflock/host/set-up-run';
-import { buildPipeline, privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
+import { buildPipeline, notesOf, privacyOf, resolveMethod, withinBudget } from '@tabflock/methods';
 import { createTrainer } from '@tabflock/training';
 import { AsyncSimulation } from './async-simulation.ts';
 import { devicesOf } from './devices/index.ts';
@@ -32,7 +33,7 @@ export interface SimulateOptions {
   onModel?(files: FileSet): void;
   /** After the guard has undone rounds, their numbers come again. */
   onRound?(record: RoundRecord): void;
-  /** Is told what the guard has done. */
+  /** Is told the run's notes before it starts, and then what the guard has done. */
   onNote?(note: string): void;
   /** Asked after each round. The run ends with the first for which it is true. */
   stopWhen?(rounds: RoundRecord[]): boolean;
@@ -98,6 +99,8 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
         `devices.stayRounds counts invitations to rounds, and ${recipe.name} sends none; remove it, or choose a method with rounds`,
       );
     }
+    const notes = notesOf({ config, recipe, model, layout });
+    for (const note of notes) options.onNote?.(formatNote(note));
     const simulation = pipeline.protocol
       ? new AsyncSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
       : new RoundSimulation(setup, pipeline);
@@ -115,6 +118,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       config,
       recipe,
       dataBytes: 0,
+      notes,
       rounds,
       ...(simulation instanceof RoundSimulation && { staleness: simulation.downloads.totals(rounds.length) }),
     };

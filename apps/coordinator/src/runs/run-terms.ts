@@ -5,8 +5,9 @@ import {
   messageOf,
   type Privacy,
   type RunConfig,
+  type RunNote,
 } from '@tabflock/core';
-import { privacyOf, withinBudget } from '@tabflock/methods';
+import { notesOf, privacyOf, withinBudget } from '@tabflock/methods';
 import type { RunDefinition, RunState } from '../store/store.ts';
 
 /** What follows from a run's definition, and from the privacy that it has spent on undone rounds. */
@@ -15,6 +16,7 @@ export interface Terms {
   config: RunConfig;
   privacy?: Privacy;
   briefing: Briefing;
+  notes: RunNote[];
   /** Set where a stage could not say how private the run is. It can then be viewed, but not continued. */
   termsFault?: Error;
 }
@@ -38,6 +40,14 @@ function guarded(privacy: Privacy, onFault: (fault: Error) => void): Privacy {
   };
 }
 
+function guardedNotes(definition: RunDefinition): RunNote[] {
+  try {
+    return notesOf(definition);
+  } catch (error) {
+    return [{ level: 'warning', text: `A stage failed to write its notes: ${messageOf(error)}` }];
+  }
+}
+
 export function termsOf(definition: RunDefinition, state: RunState, onFault: (fault: Error) => void): Terms {
   let privacy: Privacy | undefined;
   let termsFault: Error | undefined;
@@ -50,6 +60,7 @@ export function termsOf(definition: RunDefinition, state: RunState, onFault: (fa
     privacy: privacy && guarded(privacy, onFault),
     config: withinBudget(definition.config, privacy),
     briefing: briefingFor(definition, privacy),
+    notes: termsFault ? [] : guardedNotes(definition),
     termsFault,
   };
 }

@@ -4,6 +4,7 @@ import {
   needsOwnData,
   type OpenRun,
   type PrivacyView,
+  type RunNote,
   type RunSummary,
 } from '@tabflock/core';
 import { offeredPlugins } from '@tabflock/host/plugins';
@@ -20,6 +21,7 @@ interface ViewedRun
     'definition' | 'config' | 'privacy' | 'state' | 'history' | 'clients' | 'reporter'
   > {
   briefing: Briefing;
+  notes: RunNote[];
   invitations: Invitations;
   hosted: { count: number };
   services: Pick<Services, 'origins'>;
@@ -79,6 +81,7 @@ export function summaryOf(run: ViewedRun): RunSummary {
     refusals: clients.refusals,
     failures: clients.failures.counts,
     privacy: privacyViewOf(run),
+    notes: run.notes,
     archived,
     rollbacks,
     undoneRounds,

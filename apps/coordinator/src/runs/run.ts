@@ -5,6 +5,7 @@ import {
   messageOf,
   type Privacy,
   type RunConfig,
+  type RunNote,
   type RunStatus,
 } from '@tabflock/core';
 import { withEveryKind } from '@tabflock/methods';
@@ -44,6 +45,7 @@ export class Run implements RunContext {
   config!: RunConfig;
   privacy?: Privacy;
   briefing!: Briefing;
+  notes!: RunNote[];
   termsFault?: Error;
   readonly state: RunState;
   readonly tickets: RunContext['tickets'];

@@ -48,6 +48,13 @@ export interface DownloadsAtStaleness {
   bytes: number;
 }
 
+/** What an organiser should know before a run starts. A warning says that it will not do what was asked. */
+export interface RunNote {
+  level: 'note' | 'warning';
+  /** Whole sentences. */
+  text: string;
+}
+
 export interface RunResult {
   id: string;
   name: string;
@@ -61,6 +68,8 @@ export interface RunResult {
   /** Training data served to participants. It is in no round's bytes. */
   dataBytes: number;
   rounds: RoundRecord[];
+  /** Absent in results of the first release. */
+  notes?: RunNote[];
   /** Only from a simulation in synchronous rounds. */
   staleness?: DownloadsAtStaleness[];
 }

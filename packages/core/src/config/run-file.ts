@@ -12,6 +12,7 @@ const count = z.int().min(1);
 // The longest wait that a JavaScript timer can hold is about 24 days.
 const seconds = z.number().max(86_400);
 
+export const DEFAULT_QUORUM = 0.5;
 const DEFAULT_CLIENTS = 100;
 const MIN_SHARD = 50;
 /** An LSTM is slow, and hardly learns at the default learning rate. */
@@ -43,7 +44,7 @@ export const runFileSchema = z.strictObject({
   clientsPerRound: count.optional(),
   minClients: count.optional(),
   overCommit: z.number().min(1).max(10).default(1),
-  quorum: z.number().positive().max(1).default(0.5),
+  quorum: z.number().positive().max(1).default(DEFAULT_QUORUM),
   deadlineSeconds: seconds.positive().default(60),
   intervalSeconds: seconds.min(0).default(0),
   local: localSchema.prefault({}),

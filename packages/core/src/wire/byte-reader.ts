@@ -55,6 +55,10 @@ export class ByteReader {
     return this.checked(new Float32Array(aligned.buffer, aligned.byteOffset, count));
   }
 
+  get isAtEnd(): boolean {
+    return this.offset === this.source.length;
+  }
+
   end(): void {
     const extra = this.source.length - this.offset;
     if (extra > 0) throw new WireError(`the message has ${extra} bytes too many`);

@@ -1,12 +1,15 @@
 // The types with which an algorithm declares its stages and presets.
 
 import type {
+  Layout,
   LocalConfig,
+  ModelSpec,
   ModelVariant,
   Pipeline,
   Privacy,
   Recipe,
   RunConfig,
+  RunNote,
   StageContext,
   StageKind,
   StageSetting,
@@ -55,6 +58,21 @@ export interface RunShape extends Pick<RunConfig, 'clientsPerRound' | 'minClient
   stages: Recipe['stages'];
 }
 
+/** A run whose model is known. */
+export interface PlannedRun {
+  /** With no more rounds than a privacy budget pays for. */
+  config: RunConfig;
+  stages: Recipe['stages'];
+  model: ModelSpec;
+  layout: Layout;
+}
+
+/** How a run picks its clients. */
+export interface Sampling {
+  sampler: string;
+  minClients: number;
+}
+
 export interface PipelineContext extends StageContext {
   /** The other stages. They exist only once all have been created. */
   pipeline(): Pipeline;
@@ -70,19 +88,23 @@ export interface StageDefinition<
   /** Strict, with a description on every key. */
   options: Schema;
   /** Fills in the defaults that follow from other options or from the run. */
-  complete?(options: z.output<Schema>, clientsPerRound: number, rounds: number): Complete;
+  complete?(options: z.output<Schema>, clientsPerRound: number, rounds: number, sampling: Sampling): Complete;
   /** The options that the first release lacked, each with the value that does what that release did. */
   added?: Options;
   /**
    * What a client of the first release runs in this stage's place, or null if it cannot take part. By default it
    * runs this stage, provided that every `added` option has the value given there.
    */
-  forFirstRelease?(options: Complete): StageSetting | null;
+  forFirstRelease?(options: Complete, stages: Recipe['stages']): StageSetting | null;
   traits?(options: Complete): Trait[];
   /** Why the stage cannot work in this setting, if it cannot. */
   conflict?(options: Complete, setting: Setting): string | undefined;
   /** For each option that changes nothing in this setting, the reason. */
   unused?(options: Complete, setting: Setting): { [Key in keyof Complete]?: string | false };
+  /** For each option that this model or this run's length leaves without effect, the reason. Setting it gets a note. */
+  idle?(options: Complete, run: PlannedRun): { [Key in keyof Complete]?: string | false };
+  /** What the organiser is told whether or not an option was set, such as that a schedule never fires. */
+  notes?(options: Complete, run: PlannedRun): (RunNote | false)[];
   /** For a gate, an upload or a protocol: what it makes a device send, in plain phrases. */
   sends?(options: Complete): string[];
   /** For a stage that adds noise: the privacy that this gives. */

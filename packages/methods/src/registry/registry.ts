@@ -19,6 +19,7 @@ import { gluefl } from '../algorithms/gluefl/index.ts';
 import { ham } from '../algorithms/ham/index.ts';
 import { lean } from '../algorithms/lean/index.ts';
 import { lookahead } from '../algorithms/lookahead/index.ts';
+import { lowPrecision } from '../algorithms/low-precision/index.ts';
 import { neurotrails } from '../algorithms/neurotrails/index.ts';
 import { privacy } from '../algorithms/privacy/index.ts';
 import { qsfl } from '../algorithms/qsfl/index.ts';
@@ -31,7 +32,7 @@ import { sparta } from '../algorithms/sparta/index.ts';
 import { stc } from '../algorithms/stc/index.ts';
 import { terngrad } from '../algorithms/terngrad/index.ts';
 import { topk } from '../algorithms/topk/index.ts';
-import type { Family, Options, Preset, StageDefinition } from './definition.ts';
+import type { Family, Options, Preset, Sampling, StageDefinition } from './definition.ts';
 
 /** The methods, grouped by the problem that they solve. The main ones come first. */
 const GROUPS: Record<string, Family[]> = {
@@ -53,7 +54,7 @@ const GROUPS: Record<string, Family[]> = {
     fedgkt,
   ],
   'A smaller model, or a better one for its size': [dGating, neurotrails, ham],
-  'Baselines for saving traffic': [topk, stc, apf, signsgd, terngrad, drive],
+  'Baselines for saving traffic': [lowPrecision, topk, stc, apf, signsgd, terngrad, drive],
 };
 
 const FAMILIES = Object.values(GROUPS).flat();
@@ -102,9 +103,10 @@ export function completeOptions(
   given: Options,
   clientsPerRound: number,
   rounds = 1,
+  sampling: Sampling = { sampler: 'uniform', minClients: clientsPerRound },
 ): Options {
   const options = parseOrExplain(stage.options, given, labelOf(stage));
-  return stage.complete?.(options, clientsPerRound, rounds) ?? options;
+  return stage.complete?.(options, clientsPerRound, rounds, sampling) ?? options;
 }
 
 export function forEachKind<Value>(make: (kind: StageKind) => Value): Record<StageKind, Value> {

@@ -87,10 +87,11 @@ function refuseUnused(slots: CompleteSlot[], common: Options, setting: Setting):
 export function resolveMethod({
   method,
   clientsPerRound,
+  minClients,
   overCommit,
   local,
   rounds,
-}: Pick<RunConfig, 'rounds' | 'method' | 'clientsPerRound' | 'overCommit' | 'local'>): Recipe {
+}: Pick<RunConfig, 'rounds' | 'method' | 'clientsPerRound' | 'minClients' | 'overCommit' | 'local'>): Recipe {
   const preset = findPreset(method.name);
   const given = STAGE_KINDS.flatMap((kind) => fillSlots(kind, preset.stages[kind], method[kind]));
   const loose = Object.entries(method).filter(([key]) => key !== 'name' && !isStageKind(key));
@@ -101,12 +102,14 @@ export function resolveMethod({
     `method ${preset.name}`,
   );
 
+  const [sampler] = given.filter(({ stage }) => stage.kind === 'sampler');
+  const sampling = { sampler: sampler.stage.name, minClients };
   const slots = given.map((slot): CompleteSlot => {
     const { stage, options, own } = slot;
     const taken = Object.fromEntries(loose.filter(([key]) => keysOf(stage).includes(key)));
     return {
       ...slot,
-      complete: completeOptions(stage, { ...options, ...taken, ...own }, clientsPerRound, rounds),
+      complete: completeOptions(stage, { ...options, ...taken, ...own }, clientsPerRound, rounds, sampling),
     };
   });
   const settingsOf = (kind: StageKind): StageSetting[] =>

@@ -81,6 +81,7 @@ export const RunSummary = named(
     refusals: count,
     failures: z.array(z.object({ reason: text, devices: count })),
     privacy,
+    notes: z.array(z.object({ level: z.enum(['note', 'warning']), text })).optional(),
     problem: text.nullable(),
     archived: z.boolean(),
     rollbacks: count,

@@ -18,7 +18,7 @@ function problemTitle({ status, round }: RunSummary): string {
   return status === 'paused' ? 'The run is paused' : `The run has ${status}`;
 }
 
-/** Says why no rounds are coming in, if none are, and what was undone or refused. */
+/** Says why no rounds are coming in, if none are, what was undone or refused, and the run's notes. */
 export function RunNotices({ run }: { run: RunSummary }): ReactElement {
   const { status, online, problem } = run;
   const need = `A round needs ${countOf(run.config.minClients, 'client')} online`;
@@ -46,6 +46,11 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
           {describeProblem(problem)}
         </Notice>
       )}
+      {run.notes?.map(({ level, text }) => (
+        <Notice key={text} tone={level === 'warning' ? 'warning' : 'info'}>
+          {text}
+        </Notice>
+      ))}
       {run.rollbacks > 0 && (
         <Notice
           tone="info"

@@ -21,6 +21,7 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { lengthOf, note } from '../../stages/notes.ts';
 import { countWithin, tensorParts } from '../../stages/quotas.ts';
 import { rounded } from '../../stages/rounded.ts';
 
@@ -67,6 +68,10 @@ export const activeUpload = defineStage({
   kind: 'upload',
   name: 'active',
   options,
+  notes: ({ checkEvery }, run) => [
+    checkEvery >= run.config.rounds &&
+      note(`No weight is ever frozen: checkEvery is ${checkEvery}, and ${lengthOf(run)}.`),
+  ],
   sends: () => ['How much training changed each weight that is not frozen'],
   create(settings, { layout }): Upload<Freezing, never> {
     const size = layout.trainable;

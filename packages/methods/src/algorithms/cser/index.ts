@@ -7,6 +7,7 @@
 import { difference, Random, streamKey } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { note, whyFewerSteps } from '../../stages/notes.ts';
 import { replicaProtocol, SENDS_SLICES } from '../../stages/replicas/replica-protocol.ts';
 import { blend, NONE, type Positions, type Scheme, valuesAt } from '../../stages/replicas/scheme.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
@@ -77,6 +78,13 @@ const cserProtocol = defineStage({
       ? 'a reset cannot send more than the whole model; lower resetEvery'
       : undefined,
   unused: ({ stepShare }) => ({ resetEvery: stepShare === 1 && 'stepShare leaves nothing for resets' }),
+  idle: ({ resetEvery, stepShare }, run) => ({ resetEvery: stepShare > 0 && whyFewerSteps(run, resetEvery) }),
+  notes({ compression }, run) {
+    const short = whyFewerSteps(run, compression);
+    return short
+      ? [note(`Some weights are averaged only at the end: compression is ${compression}, and ${short}.`)]
+      : [];
+  },
   sends: () => [SENDS_SLICES],
   create(given, { layout, seed }) {
     const scheme = cserScheme(layout.size, seed, given);

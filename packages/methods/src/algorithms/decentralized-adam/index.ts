@@ -8,6 +8,7 @@
 import { addScaled } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { note, whyFewerSteps } from '../../stages/notes.ts';
 import type { Replica } from '../../stages/replicas/replica.ts';
 import { type Player, replicaProtocol } from '../../stages/replicas/replica-protocol.ts';
 import { NONE, type Scheme } from '../../stages/replicas/scheme.ts';
@@ -71,6 +72,10 @@ const gossipProtocol = defineStage({
     groups: topology !== 'alternating' && 'the topology is not alternating',
     window: local.optimizer !== 'adam' && 'local.optimizer is not adam',
   }),
+  notes({ window }, run) {
+    const short = run.config.local.optimizer === 'adam' && whyFewerSteps(run, window);
+    return short ? [note(`Adam's moments are never updated: window is ${window}, and ${short}.`)] : [];
+  },
   sends: ({ topology }) => [
     `At every step, ${topology === 'all-reduce' ? 'the gradient of its batch' : 'all the weights of its own model'}`,
   ],

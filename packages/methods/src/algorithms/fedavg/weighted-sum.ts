@@ -15,6 +15,9 @@ export const weightedSum = defineStage({
   unused: (_, setting) => ({
     statistics: setting.has('equal weights') && 'the sampler already weights all clients equally',
   }),
+  idle: (_, { layout }) => ({
+    statistics: layout.size === layout.trainable && 'the model has no batch norm',
+  }),
   create: ({ statistics }, { layout }) => ({
     combine(contributions) {
       const sum = new Float32Array(layout.trainable);

@@ -7,6 +7,7 @@
 import { difference, drawBatches, type Protocol, stepProgram, streamKey } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { quorumNote } from '../../stages/notes.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
 import { serverRateOption } from '../fedavg/plain-stages.ts';
 import { BufferHub } from './buffer-hub.ts';
@@ -29,6 +30,7 @@ const bufferedProtocol = defineStage({
     buffer: given.buffer ?? Math.ceil(clientsPerRound / 2),
   }),
   uses: ['network', 'localRule'],
+  notes: (_, run) => [quorumNote(run, 'the buffered protocol waits for nobody')],
   sends: () => ['How much training changed each weight of the model'],
   create: (given, { layout, pipeline }): Protocol<null, never> => ({
     mostBytes: 4 * layout.size + 32,

@@ -20,8 +20,9 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { hasConvolution } from '../../stages/notes.ts';
 import { rounded } from '../../stages/rounded.ts';
-import { whyNoChannels } from '../../stages/sparse/channels.ts';
+import { thinnedKernels, whyNoChannels } from '../../stages/sparse/channels.ts';
 import { normalised } from '../../stages/weighting.ts';
 import { ChannelPlan } from './channel-plan.ts';
 import { solveRates } from './keep-rates.ts';
@@ -65,6 +66,13 @@ export const dropoutUpload = defineStage({
   traits: () => ['drops channels', 'reshapes'],
   conflict: (_, setting) => whyNoChannels(setting),
   unused: ({ operations }) => ({ tuneRates: operations === 1 && 'nothing is dropped' }),
+  idle: (_, run) => ({
+    dropDense:
+      thinnedKernels(run.layout, true).length === thinnedKernels(run.layout, false).length &&
+      (hasConvolution(run)
+        ? 'the model has no hidden dense layer'
+        : 'the model has no convolution, so its dense units are dropped in any case'),
+  }),
   sends: () => ['How much training changed each weight of the model'],
   create(
     { operations, tuneRates, dropDense },

@@ -4,6 +4,7 @@
 import type { ClientId, Sampler } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { lengthOf, note } from '../../stages/notes.ts';
 import { channelsNetwork } from '../../stages/sparse/channels.ts';
 import { invitationCount, weightingOption, whyUnweighted } from '../../stages/weighting.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
@@ -20,6 +21,10 @@ const cohortSampler = defineStage({
   }),
   traits: ({ weighting }) => (weighting === 'equal' ? ['equal weights'] : []),
   unused: (_, setting) => ({ weighting: whyUnweighted(setting) }),
+  notes: ({ cohortRounds }, run) => [
+    cohortRounds > run.config.rounds &&
+      note(`The same clients train throughout: cohortRounds is ${cohortRounds}, and ${lengthOf(run)}.`),
+  ],
   create: (
     { cohortRounds, weighting },
     { clientsPerRound },

@@ -2,6 +2,7 @@
 
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { whyNoConvolution } from '../../stages/notes.ts';
 import { SPARSE_STAGES } from '../../stages/sparse/stages.ts';
 import { rewiredUpload } from '../sparseopt/rewired-upload.ts';
 import { extrusionRule } from './extrusion-rule.ts';
@@ -24,6 +25,7 @@ const smallCacheNetwork = defineStage({
       .describe('Whether weight standardisation of the filters replaces any batch norm.'),
   }),
   variant: (options) => ({ name: 'small-cache', ...options }),
+  idle: (_, run) => ({ standardise: whyNoConvolution(run) }),
   create: () => ({}),
 });
 

@@ -5,6 +5,7 @@
 import { formula, type LocalRule } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { note } from '../../stages/notes.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
 
 const { add, mul, sub, vector } = formula;
@@ -19,6 +20,12 @@ const proximalRule = defineStage({
       .default(0.01)
       .describe('μ, the weight of the proximal term, which pulls local training towards the global model.'),
   }),
+  notes: (_, { config }) => [
+    config.local.steps === 1 &&
+      note(
+        'The proximal term and its mu have no effect: a round has one step, which starts at the global model.',
+      ),
+  ],
   create: ({ mu }): LocalRule => ({
     plan: ({ start }) => ({
       vectors: { start },

@@ -18,6 +18,7 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { note } from '../../stages/notes.ts';
 import { decode, encode, type Matrix, randomRows } from './sketch.ts';
 
 interface State {
@@ -56,6 +57,10 @@ export const sketchUpload = defineStage({
       ? undefined
       : `the ${serverStep.name} server step works on weights, and would get a sketch`,
   unused: ({ lasso }) => ({ decodeSteps: lasso === 0 && 'without a lasso, one step is exact' }),
+  notes: ({ length }, { layout }) => [
+    length >= layout.trainable &&
+      note(`The sketch saves nothing: length is ${length}, and the model has ${layout.trainable} weights.`),
+  ],
   sends: () => ['A short sketch (a random projection) of how training changed the model'],
   create(given, { layout, seed, firstWeights }): Upload<State, never> {
     const length = Math.min(given.length, layout.trainable);

@@ -4,6 +4,7 @@
 import { kernelsOf } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { whyNoConvolution } from '../../stages/notes.ts';
 import { total } from '../../stages/weighting.ts';
 import { FEDAVG_STAGES } from '../fedavg/index.ts';
 
@@ -29,6 +30,7 @@ const twoFourNetwork = defineStage({
   conflict: ({ masks, weightGradient }) =>
     masks === 'none' && weightGradient === 'exact' ? 'that is the plain network' : undefined,
   unused: ({ masks }) => ({ maskDecay: masks === 'none' && 'nothing is pruned' }),
+  idle: (_, run) => ({ weightGradient: whyNoConvolution(run) }),
   create({ masks, weightGradient }, { layout }) {
     const density = masks === 'none' ? 1 : 0.5;
     const products = kernelsOf(layout).map(

@@ -30,6 +30,7 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { lengthOf } from '../../stages/notes.ts';
 import { checkQuotas, keptCount, portion, quotasOf, remaining } from '../../stages/quotas.ts';
 import { percent } from '../../stages/rounded.ts';
 import { maskChart } from './mask-chart.ts';
@@ -104,6 +105,7 @@ function shiftedMask(settings: Settings, layout: Layout): Upload<Uint32Array, Re
   const quotas = quotasOf(layout, scope, (length) => keptCount(density, length));
   const maskQuotas = quotasOf(layout, scope, (length) => portion(sharedDensity, length));
   return {
+    offsetsWeight: residual === 'rescaled',
     encode({ start, trained, brief, stratum, weight, previous }, out) {
       const delta = difference(trained, start);
       if (previous && (stratum === 0 || outsiderResidual === 'keep')) {
@@ -159,6 +161,9 @@ export const shiftedMaskUpload = defineStage({
       whenDense(density) ||
       (residual === 'none' && 'residual is none') ||
       (!setting.has('strata') && 'the sampler has no group to be outside of'),
+  }),
+  idle: ({ rebuildEvery }, run) => ({
+    rebuildEvery: rebuildEvery > run.config.rounds && `${lengthOf(run)}, so the mask is never rebuilt`,
   }),
   sends: ({ density }) => [
     `How much training changed ${percent(density)} of the weights, and which they are`,

@@ -85,6 +85,17 @@ export const lookaheadRule = defineStage({
     leastRate: !adaptiveRate && 'adaptiveRate is off',
     innerMomentum: local.momentum === 0 && 'local.momentum is 0',
   }),
+  idle(
+    { cycle },
+    {
+      config: {
+        local: { steps = Number.POSITIVE_INFINITY },
+      },
+    },
+  ) {
+    const reason = `local.steps is ${steps}, so a round's only cycle ends with its last step`;
+    return { cycle: cycle > steps && reason, innerMomentum: cycle >= steps && reason };
+  },
   create(settings): LocalRule {
     const { cycle, adaptiveRate, innerMomentum } = settings;
     const when = (step: number, steps: number): boolean => step % cycle === 0 || step === steps;

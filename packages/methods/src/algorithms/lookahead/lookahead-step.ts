@@ -4,6 +4,7 @@
 import { addScaled, type ServerStep } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { lengthOf, note } from '../../stages/notes.ts';
 import { slowRateOption } from './lookahead-rule.ts';
 
 interface Cycle {
@@ -19,6 +20,10 @@ export const lookaheadStep = defineStage({
     cycleRounds: z.int().min(1).default(5).describe('k, the rounds between updates of the slow weights.'),
     slowRate: slowRateOption.default(0.5),
   }),
+  notes: ({ cycleRounds }, run) => [
+    cycleRounds > run.config.rounds &&
+      note(`The slow weights are never updated: cycleRounds is ${cycleRounds}, and ${lengthOf(run)}.`),
+  ],
   create: ({ cycleRounds, slowRate }, { layout }): ServerStep<Cycle> => ({
     initialState: () => ({ rounds: 0, way: new Float32Array(layout.trainable) }),
     apply({ rounds, way }, { update }) {

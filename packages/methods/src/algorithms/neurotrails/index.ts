@@ -21,6 +21,9 @@ const headsNetwork = defineStage({
     vote: heads === 1 && 'there is one head',
     trunk: heads === 1 && 'there is one head',
   }),
+  idle: (_, { model }) => ({
+    vote: model.classes.length === 0 && 'a regression averages the values of its heads',
+  }),
   create: () => ({}),
 });
 

@@ -13,6 +13,7 @@ const WHOLE_ORDERS = [...Array.from({ length: 127 }, (_, i) => i + 2), 192, 256,
 /** Without sampling, r(α) = α / 2σ² holds between the integer orders too. */
 const ALL_ORDERS = [...Array.from({ length: 180 }, (_, i) => 1.05 + i / 20), ...WHOLE_ORDERS];
 const MAX_ROUNDS = 2 ** 30;
+const MIN_NOISE = 0.001;
 
 function sampledCost(order: number, chance: number, noise: number): number {
   const terms: number[] = [];
@@ -33,6 +34,22 @@ export function accountant(noise: number, chance: number, delta: number): (round
   }));
   return (rounds) =>
     rounds === 0 ? 0 : Math.max(0, Math.min(...lines.map(({ slope, offset }) => rounds * slope + offset)));
+}
+
+/** The least noise, to three figures, at which the budget pays for `rounds`. Never more than `most`. */
+export function noiseFor(
+  rounds: number,
+  { chance, epsilon, delta }: { chance: number; epsilon: number; delta: number },
+  most: number,
+): number {
+  let [low, high] = [MIN_NOISE, most];
+  while (high / low > 1.0001) {
+    const middle = Math.sqrt(low * high);
+    if (accountant(middle, chance, delta)(rounds) <= epsilon) high = middle;
+    else low = middle;
+  }
+  const unit = 10 ** (Math.floor(Math.log10(high)) - 2);
+  return Math.min(most, Number((Math.ceil(high / unit) * unit).toPrecision(3)));
 }
 
 /** Finds how many rounds the privacy budget allows. Throws if it allows none. */

@@ -15,41 +15,12 @@ import {
   type Privacy,
   scale,
 } from '@tabflock/core';
-import { z } from 'zod';
-import { defineStage, type Setting } from '../../registry/definition.ts';
+import { defineStage, type RunShape, type Sampling, type Setting } from '../../registry/definition.ts';
 import { denseUpload } from '../fedavg/plain-stages.ts';
 import { unpack } from '../robust/blocks.ts';
 import { spend } from './accountant.ts';
+import { completeNoise, type Mechanism, type Noise, noiseNotes, noiseOptions } from './noise-plan.ts';
 import { addNoise } from './secure-random.ts';
-
-const optionsWith = (noise: number) =>
-  z.strictObject({
-    clipNorm: z
-      .number()
-      .positive()
-      .max(1000)
-      .default(1)
-      .describe('The L2 norm to which each update is clipped.'),
-    noiseMultiplier: z
-      .number()
-      .positive()
-      .max(1000)
-      .default(noise)
-      .describe("The noise's standard deviation, as a multiple of the clipping norm."),
-    epsilon: z
-      .number()
-      .positive()
-      .default(8)
-      .describe('The privacy budget ε: the run stops before it spends more.'),
-    delta: z
-      .number()
-      .positive()
-      .max(0.01)
-      .default(1e-5)
-      .describe('The δ at which ε is given. Keep it below 1 / clients.'),
-  });
-
-type Options = z.output<ReturnType<typeof optionsWith>>;
 
 /** The margin covers rounding to float32, so that the norm never exceeds the bound. */
 function clip(update: Float32Array, bound: number): Float32Array {
@@ -73,19 +44,43 @@ function refuseStatistics({ size, trainable }: Layout): void {
   );
 }
 
+/** A round never opens with fewer than minClients. A seeded draw is no secret, and so hides nobody. */
+function central(clientsPerRound: number, { sampler, minClients }: Sampling): Mechanism {
+  const chance = sampler === 'poisson' ? Math.min(1, clientsPerRound / minClients) : 1;
+  return { sensitivity: 1, chance, divisor: clientsPerRound, usualClipNorm: 1 };
+}
+
+const centralIn = ({ clientsPerRound, minClients, stages }: RunShape): Mechanism =>
+  central(clientsPerRound, { sampler: stages.sampler.name, minClients });
+
+/** Two clipped updates are at most 2C apart. The coordinator knows whom it sampled, so sampling amplifies nothing. */
+function local(clientsPerRound: number): Mechanism {
+  return { sensitivity: 2, chance: 1, divisor: Math.sqrt(clientsPerRound), usualClipNorm: 0.01 };
+}
+
+function privacyUnder(
+  by: Privacy['noiseAddedBy'],
+  options: Noise,
+  { sensitivity, chance }: Mechanism,
+): Privacy {
+  return spend(by, { ...options, noise: options.noiseMultiplier / sensitivity, chance });
+}
+
 export const privateMean = defineStage({
   kind: 'aggregator',
   name: 'private-mean',
-  options: optionsWith(1),
+  options: noiseOptions,
+  complete: (given, clientsPerRound, rounds, sampling) =>
+    completeNoise(given, rounds, central(clientsPerRound, sampling)),
   traits: () => ['own weights', 'central noise'],
   conflict: (_, setting) =>
     setting.stages.upload.name === denseUpload.name
       ? uncovered(setting, ['poisson', 'uniform'])
       : 'its accounting covers only the dense upload, which keeps nothing from round to round',
-  privacy({ noiseMultiplier, ...budget }, { stages, clientsPerRound, minClients }) {
-    // A round never opens with fewer than minClients. A seeded draw is no secret, and so hides nobody.
-    const chance = stages.sampler.name === 'poisson' ? Math.min(1, clientsPerRound / minClients) : 1;
-    return spend('coordinator', { ...budget, noise: noiseMultiplier, chance });
+  privacy: (options, run) => privacyUnder('coordinator', options, centralIn(run)),
+  notes(options, run) {
+    const mechanism = centralIn({ ...run.config, stages: run.stages });
+    return noiseNotes(options, run, mechanism, privacyUnder('coordinator', options, mechanism));
   },
   create({ clipNorm, noiseMultiplier }, { layout, clientsPerRound }) {
     refuseStatistics(layout);
@@ -101,24 +96,24 @@ export const privateMean = defineStage({
   },
 });
 
-/** The sensitivity is 2C. The coordinator knows whom it sampled, so there is no amplification by sampling. */
-function devicePrivacy({ noiseMultiplier, ...budget }: Options): Privacy {
-  return spend('device', { ...budget, noise: noiseMultiplier / 2, chance: 1 });
-}
-
 export const privateUpload = defineStage({
   kind: 'upload',
   name: 'private',
-  options: optionsWith(10),
+  options: noiseOptions,
+  complete: (given, clientsPerRound, rounds) => completeNoise(given, rounds, local(clientsPerRound)),
   conflict: (_, setting) => uncovered(setting, ['uniform']),
-  privacy: devicePrivacy,
+  privacy: (options, { clientsPerRound }) => privacyUnder('device', options, local(clientsPerRound)),
+  notes(options, run) {
+    const mechanism = local(run.config.clientsPerRound);
+    return noiseNotes(options, run, mechanism, privacyUnder('device', options, mechanism));
+  },
   sends: () => ['How much training changed each weight, clipped and with noise added on this device'],
   create(options, context) {
     const { clipNorm, noiseMultiplier } = options;
     refuseStatistics(context.layout);
     return {
       ...denseUpload.create({}, context),
-      mostUploads: devicePrivacy(options).rounds,
+      mostUploads: privacyUnder('device', options, local(context.clientsPerRound)).rounds,
       encode: ({ trained, start }, out: ByteWriter) =>
         void out.floats(addNoise(clip(difference(trained, start), clipNorm), noiseMultiplier * clipNorm)),
     };

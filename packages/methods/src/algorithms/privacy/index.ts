@@ -24,7 +24,7 @@ export const privacy: Family = {
       stages: {
         ...FEDAVG_STAGES,
         sampler: choose(uniformSampler, { weighting: 'equal' }),
-        upload: choose(privateUpload, { clipNorm: 0.01 }),
+        upload: choose(privateUpload),
       },
     },
   ],

@@ -1,6 +1,7 @@
 import type { Invitee, Sampler } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { quorumNote } from '../../stages/notes.ts';
 import { secureUnits } from './secure-random.ts';
 
 /**
@@ -15,6 +16,7 @@ export const poissonSampler = defineStage({
     has('central noise')
       ? undefined
       : 'its rounds may be empty, which only the private-mean aggregator can use',
+  notes: (_, run) => [quorumNote(run, 'under the poisson sampler a round closes with whoever has answered')],
   create: (_, { clientsPerRound }): Sampler<null> => ({
     initialState: () => null,
     draw(state, { roster }) {

@@ -40,20 +40,53 @@ test.each([
 });
 
 test('only a secret draw is credited, and only at the chance that minClients guarantees', () => {
-  const after = (method, run) => privacyFor(method, run).epsilonAfter(5);
+  const after = (name, run, options) =>
+    privacyFor({ name, noiseMultiplier: 1, ...options }, run).epsilonAfter(5);
   const crowd = { clientsPerRound: 10, minClients: 1000 };
   expect(after('dp-fedavg', crowd)).toBe(accountant(1, 0.01, 1e-5)(5));
   expect(after('dp-fedavg', { clientsPerRound: 10 })).toBe(accountant(1, 1, 1e-5)(5));
-  expect(after({ name: 'dp-fedavg', sampler: 'uniform' }, crowd)).toBe(accountant(1, 1, 1e-5)(5));
-  expect(after('local-dp', crowd)).toBe(accountant(5, 1, 1e-5)(5));
+  expect(after('dp-fedavg', crowd, { sampler: 'uniform' })).toBe(accountant(1, 1, 1e-5)(5));
+  expect(after('local-dp', crowd, { noiseMultiplier: 10 })).toBe(accountant(5, 1, 1e-5)(5));
   expect(privacyFor('fedavg')).toBeUndefined();
 });
 
 test('the budget pays for as many rounds as fit in it, and must pay for one', () => {
-  const { rounds, epsilonAfter } = privacyFor({ name: 'dp-fedavg', epsilon: 3 }, { minClients: 500 });
+  const { rounds, epsilonAfter } = privacyFor(
+    { name: 'dp-fedavg', noiseMultiplier: 1, epsilon: 3 },
+    { minClients: 500 },
+  );
   expect(epsilonAfter(rounds)).toBeLessThanOrEqual(3);
   expect(epsilonAfter(rounds + 1)).toBeGreaterThan(3);
-  expect(() => privacyFor({ name: 'dp-fedavg', epsilon: 1 })).toThrow('one round would spend ε = 4.73');
+  expect(() => privacyFor({ name: 'dp-fedavg', noiseMultiplier: 1, epsilon: 1 })).toThrow(
+    'one round would spend ε = 4.73',
+  );
+});
+
+test.each([
+  [{ name: 'dp-fedavg' }, { rounds: 100 }],
+  [
+    { name: 'dp-fedavg', epsilon: 2 },
+    { rounds: 3000, minClients: 1000 },
+  ],
+  [
+    { name: 'dp-fedavg', sampler: 'uniform' },
+    { rounds: 7, minClients: 1000 },
+  ],
+  [{ name: 'local-dp', epsilon: 0.5 }, { rounds: 1 }],
+])('%j with %j gets the least noise that pays for every round', (method, run) => {
+  const { aggregator, upload } = recipeOf(method, run).stages;
+  const { noiseMultiplier } = { ...aggregator.options, ...upload.options };
+  expect(privacyFor(method, run).rounds).toBeGreaterThanOrEqual(run.rounds);
+  const less = privacyFor({ ...method, noiseMultiplier: 0.985 * noiseMultiplier, epsilon: 100 }, run);
+  expect(less.epsilonAfter(run.rounds)).toBeGreaterThan(method.epsilon ?? 8);
+});
+
+test('a run that sets its noise keeps it, and the clipping norm of the first release', () => {
+  expect(recipeOf({ name: 'dp-fedavg', noiseMultiplier: 3 }).stages.aggregator.options).toMatchObject({
+    noiseMultiplier: 3,
+    clipNorm: 1,
+  });
+  expect(recipeOf({ name: 'local-dp', noiseMultiplier: 3 }).stages.upload.options.clipNorm).toBe(0.01);
 });
 
 test.each([

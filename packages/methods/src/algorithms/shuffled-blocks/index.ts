@@ -14,6 +14,8 @@ import {
   budgetOptions,
   drawMasks,
   dropShareIn,
+  idleInBudget,
+  scheduleNotes,
   scheduleOptions,
   withScheduleEnd,
 } from '../../stages/sparse/budget.ts';
@@ -53,6 +55,8 @@ const blocksUpload = defineStage({
   complete: withScheduleEnd<z.output<typeof options>>,
   traits: () => MASKED,
   conflict: (_, setting) => whyNoMask(setting),
+  idle: (given, run) => idleInBudget(given, run),
+  notes: (given, run) => scheduleNotes(given, run),
   sends: () => [
     SENDS_ACTIVE,
     "Now and then, one batch's summed activations and gradients in each layer. In the first, that is the sum of its examples",

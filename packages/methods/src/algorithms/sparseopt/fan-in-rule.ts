@@ -7,6 +7,7 @@
 
 import {
   formula,
+  kernelsOf,
   type Layout,
   type LocalRule,
   matrixOf,
@@ -15,6 +16,7 @@ import {
 } from '@tabflock/core';
 import { z } from 'zod';
 import { defineStage } from '../../registry/definition.ts';
+import { note } from '../../stages/notes.ts';
 import { layersOf } from '../../stages/sparse/masked-upload.ts';
 import { total } from '../../stages/weighting.ts';
 
@@ -69,6 +71,10 @@ export const fanInRule = defineStage({
   options,
   conflict: (_, { has, stages }) =>
     has('masked') ? undefined : `it corrects for a mask, and the ${stages.upload.name} upload has none`,
+  notes: (_, { layout }) => [
+    !kernelsOf(layout).some((kernel) => isNormalised(layout, kernel)) &&
+      note("SparseOpt's correction and its divisor have no effect: the model has no batch norm."),
+  ],
   create({ divisor, clipGradient }, { layout }): LocalRule {
     const gradient = vector('gradient');
     const clip: Statement[] = [

@@ -25,6 +25,8 @@ import {
   budgetOptions,
   drawMasks,
   dropShareIn,
+  idleInBudget,
+  scheduleNotes,
   scheduleOptions,
   withScheduleEnd,
 } from '../../stages/sparse/budget.ts';
@@ -108,6 +110,8 @@ export const rewiredUpload = defineStage({
     const reason = (dropShare === 0 || rewireUntil === 0) && 'the mask never changes';
     return { growth: reason, regrow: reason, softness: reason, rewireEvery: reason };
   },
+  idle: (given, run) => idleInBudget(given, run),
+  notes: (given, run) => scheduleNotes(given, run),
   sends: ({ growth }) => [
     SENDS_ACTIVE,
     ...(growth === 'gradient' ? ["Now and then, one batch's largest gradients of inactive weights"] : []),

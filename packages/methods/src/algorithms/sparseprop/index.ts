@@ -8,6 +8,7 @@
 
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { lengthOf, note } from '../../stages/notes.ts';
 import { sparsityOption } from '../../stages/sparse/budget.ts';
 import { countOn, type MaskedLayer, setFlags, weakest } from '../../stages/sparse/mask.ts';
 import { MASKED, maskedUpload, whyNoMask } from '../../stages/sparse/masked-upload.ts';
@@ -96,6 +97,21 @@ const prunedUpload = defineStage({
   unused: ({ pruneFrom, pruneUntil }) => ({
     pruneEvery: pruneFrom === pruneUntil && 'there is only one pruning step',
   }),
+  idle: ({ pruneFrom, pruneUntil, pruneEvery }) => ({
+    pruneEvery:
+      pruneEvery > pruneUntil - pruneFrom &&
+      `pruning begins in round ${pruneFrom} and ends in round ${pruneUntil}, with no step between`,
+  }),
+  notes({ sparsity, pruneFrom, pruneUntil }, run) {
+    if (pruneFrom > run.config.rounds)
+      return [note(`Nothing is pruned: pruneFrom is ${pruneFrom}, and ${lengthOf(run)}.`)];
+    return [
+      pruneUntil > run.config.rounds &&
+        note(
+          `The model never reaches a sparsity of ${sparsity}: pruneUntil is ${pruneUntil}, and ${lengthOf(run)}.`,
+        ),
+    ];
+  },
   sends: () => [SENDS_ACTIVE],
   create: (pruning, { layout }) =>
     maskedUpload(layout, {

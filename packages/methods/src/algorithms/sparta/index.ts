@@ -5,6 +5,7 @@
 import { difference, MAX_OPEN_MESSAGES, streamKey, unitAt } from '@tabflock/core';
 import { z } from 'zod';
 import { choose, defineStage, type Family } from '../../registry/definition.ts';
+import { note, whyFewerSteps } from '../../stages/notes.ts';
 import type { Replica } from '../../stages/replicas/replica.ts';
 import { type Player, replicaProtocol, SENDS_SLICES } from '../../stages/replicas/replica-protocol.ts';
 import { blend, NONE, type Positions, type Scheme, valuesAt } from '../../stages/replicas/scheme.ts';
@@ -108,6 +109,15 @@ const spartaProtocol = defineStage({
     keepProgress: delay === 0 && 'delay is 0',
     order: share === 0 && 'share is 0',
   }),
+  idle: ({ outerEvery }, run) => {
+    const reason = whyFewerSteps(run, outerEvery);
+    return { outerEvery: reason, outerRate: reason, outerMomentum: reason };
+  },
+  notes({ share, outerEvery }, run) {
+    const short =
+      share > 0 && whyFewerSteps(run, Math.min(1 / share, outerEvery || Number.POSITIVE_INFINITY));
+    return short ? [note(`Some weights are averaged only at the end: share is ${share}, and ${short}.`)] : [];
+  },
   sends: () => [SENDS_SLICES],
   create(given, { layout, seed }) {
     const { outerRate, outerMomentum } = given;

@@ -1,7 +1,9 @@
 // How many weights of each kernel are active, and when a mask may change.
 
-import { kernelsOf, type Layout, Random, streamKey, type TensorSlot } from '@tabflock/core';
+import { kernelsOf, type Layout, Random, type RunNote, streamKey, type TensorSlot } from '@tabflock/core';
 import { z } from 'zod';
+import type { PlannedRun } from '../../registry/definition.ts';
+import { lengthOf, note, whyNoConvolution } from '../notes.ts';
 import { total } from '../weighting.ts';
 import { type MaskedLayer, setFlags } from './mask.ts';
 
@@ -61,6 +63,20 @@ export function withScheduleEnd<Options extends { rewireUntil?: number }>(
 export function dropShareIn(round: number, { rewireEvery, rewireUntil, dropShare }: Schedule): number {
   if (round % rewireEvery !== 0 || round >= rewireUntil) return 0;
   return (dropShare / 2) * (1 + Math.cos((Math.PI * round) / rewireUntil));
+}
+
+export function scheduleNotes({ rewireEvery, rewireUntil, dropShare }: Schedule, run: PlannedRun): RunNote[] {
+  // These ask for a fixed mask.
+  if (dropShare === 0 || rewireUntil === 0) return [];
+  const cause =
+    rewireEvery > run.config.rounds
+      ? lengthOf(run)
+      : rewireEvery >= rewireUntil && `rewireUntil fixes the mask from round ${rewireUntil}`;
+  return cause ? [note(`The mask never changes: rewireEvery is ${rewireEvery}, and ${cause}.`)] : [];
+}
+
+export function idleInBudget({ keepDense }: Budget, run: PlannedRun): { keepDense: string | false } {
+  return { keepDense: keepDense === 'first-filters' && whyNoConvolution(run) };
 }
 
 /** Densities in proportion to the scores, with the layers that would pass 1 made dense. */

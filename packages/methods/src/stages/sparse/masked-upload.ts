@@ -43,6 +43,8 @@ export interface MaskPolicy<Advice = never> {
     swaps: number[];
     adviceOn(layer: number): { weight: number; advice: Advice }[];
   }): void;
+  /** Its own charts, of the weights after `adapt`. */
+  charts?(weights: Float32Array): Chart[];
 }
 
 interface State {
@@ -165,7 +167,10 @@ export function maskedUpload<Advice>(
           return {
             state: { ...state, version },
             effort: { density: total(counts) / size, products },
-            pictures: [densityChart(layers, version, explore(state, layers) / size)],
+            pictures: [
+              ...(policy.charts?.(weights) ?? []),
+              densityChart(layers, version, explore(state, layers) / size),
+            ],
           };
         },
       };
