@@ -11,4 +11,3 @@ compare:
     masking after training: { method: { name: fedmrn, localRule: plain } }
     Gaussian noise: { method: { name: fedmrn, noise: gaussian } }
     two-point noise: { method: { name: fedmrn, noise: two-point } }
-    adaptive scale: { method: { name: fedmrn, adaptive: true } }

@@ -44,9 +44,9 @@ const options = z.strictObject({
     .describe('The scale of the noise. By default 0.01, or 0.005 with a signed mask.'),
   adaptive: z
     .boolean()
-    .default(false)
+    .optional()
     .describe(
-      "Whether each tensor's noise starts at that scale and then adapts to the magnitude of its updates.",
+      "Whether each tensor's noise starts at that scale and then adapts to the magnitude of its updates. By default it does, unless a scale is given.",
     ),
   stochastic: z
     .boolean()
@@ -142,7 +142,11 @@ export const noiseMaskUpload = defineStage({
   kind: 'upload',
   name: 'noise-mask',
   options,
-  complete: (given): Settings => ({ ...given, scale: given.scale ?? (given.signed ? 0.005 : 0.01) }),
+  complete: (given): Settings => ({
+    ...given,
+    scale: given.scale ?? (given.signed ? 0.005 : 0.01),
+    adaptive: given.adaptive ?? given.scale === undefined,
+  }),
   traits: ({ signed }) => (signed ? [] : ['mostly zeros']),
   sends: ({ adaptive }) => [
     'One bit for each weight, chosen by training, and the seed of the random noise that the bits apply to',

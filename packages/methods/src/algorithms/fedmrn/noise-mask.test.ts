@@ -10,7 +10,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { total } from '../../stages/weighting.ts';
 import { Federation, kernelLayout, MIXED_LAYOUT } from '../../testing/federation.ts';
-import { pipelineOf, range } from '../../testing/helpers.ts';
+import { pipelineOf, range, recipeOf } from '../../testing/helpers.ts';
 import { readBrief } from './brief.ts';
 
 const WIDE = kernelLayout(20_000);
@@ -150,6 +150,15 @@ test.each(['fedmrn', { name: 'fedmrns', adaptive: true }])(
     expect(bytes.length).toBeLessThanOrEqual(198_800 / 8 + 410 * 4 + 28);
   },
 );
+
+test.each([
+  [{}, true],
+  [{ scale: 0.04 }, false],
+  [{ scale: 0.04, adaptive: true }, true],
+  [{ adaptive: false }, false],
+])('with %j, whether the scale adapts is %s', (options, adaptive) => {
+  expect(recipeOf({ name: 'fedmrn', ...options }).stages.upload.options.adaptive).toBe(adaptive);
+});
 
 test("another client's seed, a bit past the end and a negative size are refused", () => {
   const { bytes, rebuild } = clientOf({ name: 'fedmrn', adaptive: true }, kernelLayout(5), () => 0.001);
