@@ -1,4 +1,4 @@
-import { norm } from '../math/vectors.ts';
+import { median, norm } from '../math/vectors.ts';
 
 /** With four sums, as each addition has to wait for the one before it. Every upload goes through this. */
 function quickNorm(values: Float32Array): number {
@@ -21,4 +21,14 @@ export function sizeOfChange(
 ): number {
   const moved = statistics.map((change, i) => Math.asinh(before[i] + change) - Math.asinh(before[i]));
   return Math.hypot(quickNorm(trainable), norm(moved));
+}
+
+/**
+ * For updates that grow as their weight shrinks. A size above the median is discounted by its weight's share of the
+ * largest, since the model moves by their product.
+ */
+export function sizesByWeight(sizes: number[], counted: { weight: number }[]): number[] {
+  const typical = median(sizes);
+  const heaviest = counted.reduce((most, { weight }) => Math.max(most, weight), 0);
+  return sizes.map((size, i) => Math.max(Math.min(size, typical), (size * counted[i].weight) / heaviest));
 }

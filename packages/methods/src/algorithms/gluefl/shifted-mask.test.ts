@@ -1,4 +1,4 @@
-import { ByteReader, ByteWriter, buildLayout, WireError, writePositions } from '@tabflock/core';
+import { ByteReader, ByteWriter, buildLayout, GlobalModel, WireError, writePositions } from '@tabflock/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Federation, kernelLayout } from '../../testing/federation.ts';
@@ -156,4 +156,29 @@ test.each([
   const shares = delta().map((pull, i) => (rounds[39].after[i] - rounds[0].before[i]) / (40 * pull));
   // A weight that has just been sent has caught up exactly, and none is ahead.
   expect(Math.max(...shares)).toBeCloseTo(1, 3);
+});
+
+test('the guard lets a residual grow as its weight shrinks, but not beyond', () => {
+  const examples = range(2000).fill(5);
+  const screened = (factorOf) => {
+    const delta = (client, round) =>
+      range(1020).map((i) => (i < 1000 ? factorOf(round, client) * Math.sin(i * i + client) : 0) / 50);
+    const federation = new Federation({ method: 'gluefl', examples, delta });
+    const guard = { enforced: true, isRegression: false, sizeLimits: new Map() };
+    return range(8).flatMap(() => {
+      const { pipeline, layout } = federation;
+      const model = new GlobalModel(pipeline, layout, structuredClone(federation.model.checkpoint), guard);
+      const round = federation.play();
+      for (const [client, { bytes, assignment }] of round.uploads)
+        model.receive({ client, attempt: round.attempt, assignment }, bytes);
+      return model.screen(round).filter(({ leftOut }) => leftOut);
+    });
+  };
+  expect(screened(() => 1)).toEqual([]);
+  let wild = null;
+  const caught = screened((round, client) => {
+    if (round === 8) wild ??= client;
+    return client === wild ? 1e5 : 1;
+  });
+  expect(caught.map(({ client }) => client)).toEqual([wild]);
 });
