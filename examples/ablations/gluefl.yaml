@@ -1,12 +1,12 @@
 name: GlueFL, part by part
 data: { source: mnist, partition: dirichlet, alpha: 0.3, clients: 1000 }
-rounds: 300
+rounds: 200
 clientsPerRound: 30
 local: { steps: 10, batchSize: 20 }
 devices: phone
 evaluateEvery: 2
 compare:
-  target: 0.93
+  target: 0.9
   stopAtTarget: true
   variants:
     FedAvg: {}

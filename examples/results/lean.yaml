@@ -6,7 +6,7 @@ clientsPerRound: 10
 local: { epochs: 1, batchSize: 32, learningRate: 0.1 }
 evaluateEvery: 2
 compare:
-  seeds: [1, 2, 3]
+  seeds: [1, 2, 3, 4, 5]
   target: 0.84
   variants:
     FedAvg: {}
