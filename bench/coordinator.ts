@@ -3,7 +3,7 @@
 import { firstCheckpoint, GlobalModel } from '@tabflock/core';
 import { measureEventLoop } from './event-loop.ts';
 import { figure, interleaved, millisecondsOf, printTable } from './measure.ts';
-import { denseLayout, madeUpUpload, pipelineFor } from './uploads.ts';
+import { denseLayout, heldAtFirst, madeUpUpload, pipelineFor } from './uploads.ts';
 
 /** A coordinator measures each update as it decodes it. */
 const GUARD = { enforced: true, isRegression: false, sizeLimits: new Map() };
@@ -16,7 +16,10 @@ function roundSampler(method, weights, count) {
     const assignments = pipeline.upload.assign?.(model.checkpoint.version + 1, clients);
     return clients.map((client) => {
       const sender = { client, attempt: 0, assignment: assignments?.[client] ?? [] };
-      return { sender, bytes: madeUpUpload({ pipeline, layout, download: model.download(null), ...sender }) };
+      return {
+        sender,
+        bytes: madeUpUpload({ pipeline, layout, download: model.download(heldAtFirst(pipeline)), ...sender }),
+      };
     });
   };
   const close = (model, uploads) => {

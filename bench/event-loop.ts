@@ -11,7 +11,7 @@ import { serve, until } from '../tests/support/coordinator.ts';
 import { idxBytes } from '../tests/support/idx.ts';
 import { scratchFolder } from '../tests/support/scratch.ts';
 import { figure, printTable } from './measure.ts';
-import { madeUpUpload, pipelineFor } from './uploads.ts';
+import { heldAtFirst, madeUpUpload, pipelineFor } from './uploads.ts';
 
 const CLIENTS = 100;
 const ROUNDS = 2;
@@ -47,7 +47,9 @@ async function takePart({ origin, run, pipeline, layout, index }) {
   };
   socket.on('invite', async (invitation) => {
     const { round, attempt } = invitation;
-    download = new Uint8Array(await (await send(url('download', { round }), { headers })).arrayBuffer());
+    const held = heldAtFirst(pipeline);
+    const query = held === null ? { round } : { round, held };
+    download = new Uint8Array(await (await send(url('download', query), { headers })).arrayBuffer());
     if (!pipeline.gate) return upload(invitation);
     const report = pipeline.gate.report({
       start: Float32Array.of(1),

@@ -1,4 +1,11 @@
-import { buildLayout, decodeDownload, encodeUpload, parseRunConfig, unitAt } from '@tabflock/core';
+import {
+  buildLayout,
+  decodeDownload,
+  encodeUpload,
+  parseRunConfig,
+  seededModel,
+  unitAt,
+} from '@tabflock/core';
 import { buildPipeline, resolveMethod } from '@tabflock/methods';
 
 export function denseLayout(weights) {
@@ -13,9 +20,13 @@ export function pipelineFor(method, layout, clientsPerRound) {
   return buildPipeline(recipe, { layout, seed: 1, clientsPerRound });
 }
 
+/** The version that a new client says it holds. Only a replay gives it the codebook. */
+export const heldAtFirst = (pipeline) => (pipeline.download.restart ? 0 : null);
+
 /** What a client would upload if training had moved every weight at random. */
 export function madeUpUpload({ pipeline, layout, download, client, assignment = [] }) {
-  const { version, weights, brief } = decodeDownload(download, {
+  const { version, weights, brief, codebook } = decodeDownload(download, {
+    held: seededModel(pipeline.download),
     size: layout.size,
     stage: pipeline.download,
   });
@@ -27,7 +38,7 @@ export function madeUpUpload({ pipeline, layout, download, client, assignment = 
   const statistics = new Float32Array(layout.size - layout.trainable);
   return encodeUpload({ round, loss: 1, statistics }, (out) =>
     pipeline.upload.encode(
-      { round, client, start, brief, trained, assignment, stratum: 0, weight: 0.01 },
+      { round, client, start, brief, codebook, trained, assignment, stratum: 0, weight: 0.01 },
       out,
     ),
   );

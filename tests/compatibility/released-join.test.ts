@@ -37,6 +37,12 @@ describe.each(releases())('the "tabflock join" of release $commit', (release) =>
     },
   );
 
+  test.each(['lean', 'qsfl', 'fedmrn'])('finishes a run of %s at its newer defaults', async (method) => {
+    const data = { ...base.data, source: 'stripes', clients: 2 };
+    const run = { ...base, method, data, rounds: 12, clientsPerRound: 2, minClients: 2 };
+    expect((await finish(run, '--count', '2')).accuracy).toBeGreaterThan(0.8);
+  });
+
   test('finishes a run of fedbuff, which is asynchronous', async () => {
     expect((await finishCase('fedbuff')).accuracy).toBeGreaterThan(0.5);
   });

@@ -37,7 +37,7 @@ function instantiate(): NonNullable<typeof loaded> {
 
 /** A copy of a flat vector. A thread has one buffer for it, so the next `Slab` overwrites this one. */
 export class Slab {
-  private readonly length: number;
+  private length: number;
   private readonly memory: Memory;
   private readonly routines: Routines;
   private top = 0;
@@ -49,8 +49,17 @@ export class Slab {
     this.push(values);
   }
 
+  /** Copies a matrix in, after what is there. */
+  append(values: Float32Array, columns: number): MatrixPlace {
+    const offset = this.length;
+    this.top = offset;
+    this.push(values);
+    this.length = this.top;
+    return { offset, rows: values.length / columns, columns };
+  }
+
   copyTo(values: Float32Array): void {
-    values.set(this.view(0, this.length));
+    values.set(this.view(0, values.length));
   }
 
   row({ offset, columns }: MatrixPlace, index: number): Float32Array {

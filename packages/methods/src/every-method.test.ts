@@ -89,15 +89,17 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
 
   test('takes a damaged download for the right model or refuses it, and so with its brief', async () => {
     const federation = new Federation({ method, examples: examplesOf(3), run: planning(3) });
-    const { before, uploads } = range(2).map(() => federation.play())[1];
+    federation.play();
+    const held = federation.model.asHeld;
+    const { uploads } = federation.play();
     const { download, localRule, upload } = federation.pipeline;
     const { weights } = federation.model.checkpoint;
     const read = (bytes) => {
-      const got = decodeDownload(bytes, { size: weights.length, stage: download, held: before });
+      const got = decodeDownload(bytes, { size: weights.length, stage: download, held });
       expect(got.weights.every((weight, i) => weight === weights[i])).toBe(true);
       const start = weights.subarray(0, MIXED_LAYOUT.trainable);
       const [[client, { assignment }]] = uploads;
-      const round = { round: 3, client, start, brief: got.brief };
+      const round = { round: 3, client, start, brief: got.brief, codebook: got.codebook };
       localRule.plan(round);
       upload.encode({ ...round, trained: start, assignment, stratum: 0, weight: 1 }, new ByteWriter());
     };

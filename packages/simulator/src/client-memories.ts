@@ -1,16 +1,16 @@
 import type { ClientMemory } from '@tabflock/client';
-import type { ClientId } from '@tabflock/core';
+import type { ClientId, HeldModel } from '@tabflock/core';
 import { SpillingMap } from './spilling-map.ts';
 import type { Answer } from './training-worker.ts';
 
 // Thousands of clients with a residual each would not fit in memory.
 const BUDGET_BYTES = 256e6;
 
-/** What every virtual client has stored. Clients at one version share its weights. */
+/** What every virtual client has stored. Clients at one version share its model. */
 export class ClientMemories {
   private readonly held = new Map<ClientId, number>();
   private readonly holders = new Map<number, number>();
-  private readonly models = new SpillingMap<Float32Array>(BUDGET_BYTES);
+  private readonly models = new SpillingMap<HeldModel>(BUDGET_BYTES);
   private readonly rest = new SpillingMap<Omit<ClientMemory, 'model'>>(BUDGET_BYTES);
 
   heldBy(client: ClientId): number | null {
@@ -19,19 +19,19 @@ export class ClientMemories {
 
   load(client: ClientId): ClientMemory {
     const version = this.held.get(client);
-    const weights = version === undefined ? undefined : this.models.get(version);
+    const model = version === undefined ? undefined : this.models.get(version);
     return {
       ...this.rest.get(client),
-      model: version !== undefined && weights ? { version, weights } : undefined,
+      model: version !== undefined && model ? { ...model, version } : undefined,
     };
   }
 
-  /** `weights` are those of the round in which the client stored this. */
-  save(client: ClientId, { version, ...rest }: NonNullable<Answer['stored']>, weights: Float32Array): void {
+  /** `model` is that of the round in which the client stored this. */
+  save(client: ClientId, { version, ...rest }: NonNullable<Answer['stored']>, model: HeldModel): void {
     this.rest.set(client, rest);
     const earlier = this.held.get(client);
     if (version === undefined || version === earlier) return;
-    if (this.countHolder(version, 1) === 1) this.models.set(version, weights);
+    if (this.countHolder(version, 1) === 1) this.models.set(version, model);
     if (earlier !== undefined && this.countHolder(earlier, -1) === 0) this.models.delete(earlier);
     this.held.set(client, version);
   }

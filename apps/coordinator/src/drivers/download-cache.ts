@@ -5,18 +5,21 @@ import type { ModelService } from '../threads/model-service.ts';
 /** One attempt's downloads. Clients that hold the same model version share one encoding. */
 export class DownloadCache {
   private readonly downloads = new Map<number | null, Promise<Uint8Array | null>>();
-  private readonly claims = new Map<ClientId, number | null>();
+  private readonly claims = new Map<ClientId, number>();
 
   constructor(
     readonly round: number,
     private readonly model: Remote<ModelService>,
   ) {}
 
-  /** The version to patch from. Each costs an encoding, so a client is believed about one, and otherwise gets the whole model. */
+  /**
+   * The version to patch from. Each costs an encoding, so a client is believed about one. Otherwise it gets what a
+   * client with a model of no use gets, for which the version after the latest stands.
+   */
   baseFor(client: ClientId, claimed: number | null): number | null {
-    if (claimed !== null && claimed < this.round && !this.claims.has(client))
-      this.claims.set(client, claimed);
-    return this.claims.get(client) === claimed ? claimed : null;
+    if (claimed === null) return null;
+    if (claimed < this.round && !this.claims.has(client)) this.claims.set(client, claimed);
+    return this.claims.get(client) === claimed ? claimed : this.round;
   }
 
   cached(base: number | null): Promise<Uint8Array | null> | undefined {

@@ -188,8 +188,16 @@ export class RoundDriver implements Driver, RoundTransfers {
       this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
   }
 
-  private async aggregate({ attempt, counted, online, pictures }: ClosedRound): Promise<Aggregated> {
-    const aggregated = await this.model.blaming(this.model.call.aggregate({ attempt, counted, online }));
+  private async aggregate({
+    attempt,
+    counted,
+    online,
+    newcomers,
+    pictures,
+  }: ClosedRound): Promise<Aggregated> {
+    const aggregated = await this.model.blaming(
+      this.model.call.aggregate({ attempt, counted, online, newcomers }),
+    );
     return { ...aggregated, pictures: [...pictures, ...aggregated.pictures] };
   }
 }

@@ -52,29 +52,28 @@ export class RoundWork {
 
     const fetchFrom = async (held?: VersionedModel): Promise<Downloaded> => {
       const bytes = await transport.download(invite.round, held?.version ?? null, signal);
-      return decodeDownload(bytes, { size: trainer.layout.size, stage, held: held?.weights });
+      return decodeDownload(bytes, { size: trainer.layout.size, stage, held });
     };
     const model = this.memory.model ?? seededModel(stage);
     const downloaded = await fetchFrom(model).catch((error: unknown) => {
-      // The model that it held was not what it seemed, so a patch cannot help.
-      if (model && error instanceof WireError) return fetchFrom();
-      throw error;
+      if (!model || !(error instanceof WireError)) throw error;
+      // The model that it held was not what it seemed. No model has the round's own number yet, so that asks for a restart.
+      return fetchFrom(stage.restart && { ...model, version: invite.round });
     });
     signal.throwIfAborted();
     this.memory = reconcile(rewind(this.memory, invite), invite);
-    if (stage.incremental) {
-      await this.remember({ model: { version: downloaded.version, weights: downloaded.weights } });
-    }
+    const { brief, ...held } = downloaded;
+    if (stage.incremental) await this.remember({ model: held });
     return downloaded;
   }
 
   async train(
-    { version, weights, brief }: Downloaded,
+    { version, weights, brief, codebook }: Downloaded,
     watch: { signal: AbortSignal; onProgress(share: number): void },
   ): Promise<Trained> {
     const { client, briefing, data, trainer } = this.setup;
     const { trainable } = trainer.layout;
-    const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief };
+    const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief, codebook };
     const shuffleKey = streamKey(briefing.seed, 'batches', round.round, client);
     const batches = drawBatches(data.labels.length, briefing.local, shuffleKey);
     const { upload } = this.pipeline;

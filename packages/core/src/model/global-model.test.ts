@@ -90,7 +90,7 @@ test('a download brings a client of any version up to date', () => {
     const got = decodeDownload(model.download(held), {
       size: 4,
       stage: pipeline.download,
-      held: versions[held],
+      held: { weights: versions[held] },
     });
     expect(got).toEqual({ version: 2, weights: Float32Array.of(3, 0, 2, -3), brief: Uint8Array.of(3) });
   }

@@ -5,7 +5,7 @@ import {
   type ScreenState,
   UpdateScreen,
 } from '../guard/update-screen.ts';
-import { sizeOfChange } from '../guard/update-size.ts';
+import { sizeOfChange, sizesByWeight } from '../guard/update-size.ts';
 import { addScaled, allFinite, checksum, norm } from '../math/vectors.ts';
 import type { Chart } from '../stages/charts.ts';
 import type {
@@ -13,6 +13,7 @@ import type {
   ClientId,
   ComputeCost,
   Contribution,
+  HeldModel,
   RoundStages,
   UploadRound,
 } from '../stages/stages.ts';
@@ -21,7 +22,7 @@ import { decodeUpload } from '../wire/upload-frame.ts';
 import { initialWeights, type Layout } from './layout.ts';
 
 /** The model and the state of every stage that works on weights. */
-export interface Checkpoint extends VersionedModel {
+export interface Checkpoint extends Omit<VersionedModel, 'codebook'> {
   protocol: unknown;
   download: unknown;
   upload: unknown;
@@ -60,6 +61,8 @@ export interface Aggregation {
   counted: { client: ClientId; weight: number }[];
   /** Clients online as the round closed. By default, only those counted. */
   online?: number;
+  /** The share of the counted clients that had never been counted before. */
+  newcomers?: number;
 }
 
 export const leftOutOf = (updates: ScreenedUpdate[]): ClientId[] =>
@@ -120,16 +123,23 @@ export class GlobalModel {
     return this.state;
   }
 
-  /** The download for a client that holds version `held`. Clients at one version share one encoding. */
+  /** What a client holds after its download. */
+  get asHeld(): HeldModel {
+    const { download, serverStep } = this.pipeline;
+    const codebook = download.follow && serverStep.codebookSteps?.codebookOf(this.state.serverStep);
+    return { weights: this.state.weights, codebook };
+  }
+
+  /**
+   * The download for a client that holds version `held`. Clients at one version share one encoding. A version that
+   * does not exist yet stands for any model that is of no use.
+   */
   download(held: number | null): Uint8Array<ArrayBuffer> {
     const { version, weights } = this.state;
-    const base = held !== null && held <= version ? held : null;
+    const base = held === null ? null : Math.min(held, version + 1);
     let bytes = this.downloads.get(base);
     if (!bytes) {
-      const patch =
-        base === null
-          ? null
-          : this.pipeline.download.patch(this.state.download, { weights, version, held: base });
+      const patch = base === null ? null : this.patchFrom(base);
       bytes =
         base !== null && patch === null
           ? this.download(null)
@@ -155,29 +165,40 @@ export class GlobalModel {
 
   /** Says which of a closed round's updates may be aggregated. `examples` are those of each counted client. */
   screen({ attempt, counted, examples }: Aggregation & { examples: number[] }): ScreenedUpdate[] {
-    const updates = counted.map(({ client }, i) => {
-      const { size, loss } = this.uploadOf(client, attempt);
-      return { client, size, loss, examples: examples[i] };
-    });
+    const uploads = counted.map(({ client }) => this.uploadOf(client, attempt));
+    const measured = uploads.map(({ size }) => size);
+    const sizes = this.pipeline.upload.offsetsWeight ? sizesByWeight(measured, counted) : measured;
+    const updates = counted.map(({ client }, i) => ({
+      client,
+      size: sizes[i],
+      loss: uploads[i].loss,
+      examples: examples[i],
+    }));
     return this.guard?.screen(updates, norm(this.state.weights.subarray(0, this.layout.trainable))) ?? [];
   }
 
   /** Moves to the next version. Earlier weights are never written to, so they may be held on to. */
-  aggregate({ attempt, counted, online = 0 }: Aggregation): RoundResult {
+  aggregate({ attempt, counted, online = 0, newcomers }: Aggregation): RoundResult {
     const contributions = counted.map(({ client, weight }) => ({
       ...this.uploadOf(client, attempt),
       client,
       weight,
     }));
     const { aggregator, serverStep, download } = this.pipeline;
-    const { update, statistics, pictures = [], count = counted.length } = aggregator.combine(contributions);
-    const participation = count / Math.max(online, count);
-    const { shared } = this.uploadRound;
-    const stepped = serverStep.apply(this.state.serverStep, { update, shared, participation });
-
+    const { update, statistics, pictures = [], count: publicCount } = aggregator.combine(contributions);
+    const count = publicCount ?? counted.length;
     const before = this.state.weights;
+    const stepped = serverStep.apply(this.state.serverStep, {
+      update,
+      shared: this.uploadRound.shared,
+      participation: count / Math.max(online, count),
+      newcomers: publicCount === undefined ? newcomers : undefined,
+      start: before.subarray(0, this.layout.trainable),
+    });
+
     const after = before.slice();
-    addScaled(after, stepped.step, 1);
+    if (stepped.trainable) after.set(stepped.trainable);
+    else addScaled(after, stepped.step, 1);
     addScaled(after.subarray(this.layout.trainable), statistics, 1);
     const version = this.state.version + 1;
     if (!allFinite(after))
@@ -206,6 +227,16 @@ export class GlobalModel {
       effort: closed.effort ?? this.pipeline.network.effort,
       pictures: [...(closed.pictures ?? []), ...pictures, ...(stepped.pictures ?? [])],
     };
+  }
+
+  private patchFrom(held: number): Uint8Array | null {
+    const { download } = this.pipeline;
+    const { version, download: state } = this.state;
+    const target = { ...this.asHeld, version };
+    return (
+      (held <= version && download.patch(state, { ...target, held })) ||
+      (download.restart?.(state, target) ?? null)
+    );
   }
 
   private uploadOf(client: ClientId, attempt: number): Received {
@@ -237,6 +268,7 @@ export class GlobalModel {
     return this.pipeline.upload.open(upload, {
       round: version + 1,
       start: weights.subarray(0, this.layout.trainable),
+      codebook: this.asHeld.codebook,
     });
   }
 }

@@ -86,6 +86,13 @@ export interface Draw<State = unknown> {
   close(counted: Invitee[][]): Settled<State> & { weights: number[][] };
 }
 
+/** A model, with what its holder has learnt from the steps that led to it. */
+export interface HeldModel {
+  weights: Float32Array;
+  /** See `CodebookSteps`. */
+  codebook?: unknown;
+}
+
 export interface ModelChange {
   before: Float32Array;
   after: Float32Array;
@@ -106,9 +113,13 @@ export interface Download<State = unknown> {
    * The patch that takes a client from version `held` to `weights` exactly, or null where a snapshot is no
    * larger.
    */
-  patch(state: State, target: { weights: Float32Array; version: number; held: number }): Uint8Array | null;
+  patch(state: State, target: HeldModel & { version: number; held: number }): Uint8Array | null;
+  /** A patch that needs nothing of what the client holds, or null where a snapshot will do. */
+  restart?(state: State, target: HeldModel & { version: number }): Uint8Array | null;
   /** On the client: applies a patch, and returns a new array. */
   apply(held: Float32Array, patch: ByteReader, brief: Uint8Array): Float32Array;
+  /** On the client, in place of `apply`: applies a patch to the codebook as well. */
+  follow?(held: HeldModel, patch: ByteReader): HeldModel;
 }
 
 /** What a client knows once it has downloaded a round. */
@@ -119,6 +130,8 @@ export interface ClientRound {
   start: Float32Array;
   /** What the upload stage's coordinator half wrote for this round. */
   brief: Uint8Array;
+  /** The server step's, where the download passes it on. */
+  codebook?: unknown;
 }
 
 /**
@@ -201,10 +214,15 @@ export interface Upload<State = unknown, Memory = unknown, Decoded extends Updat
   rebuild?(brief: Uint8Array): Float32Array;
   /** Under local differential privacy: how many different uploads a client may ever send. */
   readonly mostUploads?: number;
+  /** Whether a client with a low weight may send an update that is larger in proportion. */
+  readonly offsetsWeight?: boolean;
   /** One assignment for each of `clients`, which are in ascending order. */
   assign?(round: number, clients: ClientId[]): Assignment[];
   /** A round may be opened more than once, so opening leaves `state` unchanged. */
-  open(state: State, round: { round: number; start: Float32Array }): UploadRound<State, Decoded>;
+  open(
+    state: State,
+    round: { round: number; start: Float32Array; codebook?: unknown },
+  ): UploadRound<State, Decoded>;
 }
 
 export interface UploadRound<State = unknown, Decoded extends Update = Update> {
@@ -236,16 +254,44 @@ export interface Aggregator {
   };
 }
 
+/** Steps that are coded with a codebook, which the coordinator and each client learn from the steps before. */
+export interface CodebookSteps<State = unknown, Codebook = unknown> {
+  codebookOf(state: State): Codebook;
+  /** On the client: as `ServerStep.retake`. Returns the next codebook. There is none at version 0. */
+  retake(code: Uint8Array, trainable: Float32Array, codebook?: Codebook): Codebook | undefined;
+  /** Whether this code sets the weights and the codebook, whatever they were. */
+  isKeyframe(code: Uint8Array): boolean;
+  /** The keyframe of version 0, or an exact and large one of the model given. */
+  keyframe(model?: { trainable: Float32Array; codebook: Codebook }): Uint8Array;
+}
+
+export interface StepInput {
+  /** The aggregated update, which the step may overwrite. */
+  update: Float32Array;
+  shared?: Uint32Array;
+  /** The share of the online clients whose uploads counted. */
+  participation: number;
+  /** The share of those uploads that were their client's first, where that is known and no secret. */
+  newcomers?: number;
+  /** The trainable weights before the step. */
+  start: Float32Array;
+}
+
+export interface TakenStep<State> extends Settled<State> {
+  step: Float32Array;
+  code?: Uint8Array;
+  /** The trainable weights after the step, where adding it would round them otherwise. */
+  trainable?: Float32Array;
+}
+
 export interface ServerStep<State = unknown> {
   initialState(): State;
-  /** The server optimiser: turns the aggregated update, which it may overwrite, into what is added to the model. */
-  apply(
-    state: State,
-    /** `participation` is the share of the online clients whose uploads counted. */
-    round: { update: Float32Array; shared?: Uint32Array; participation: number },
-  ): Settled<State> & { step: Float32Array; code?: Uint8Array };
+  /** The server optimiser: turns the aggregated update into what is added to the model. */
+  apply(state: State, round: StepInput): TakenStep<State>;
   /** On the client: replays the step that `code` encodes, with a result bit-identical to the coordinator's. */
   retake?(code: Uint8Array, trainable: Float32Array): void;
+  /** For a download that can `follow`, in place of `retake`. */
+  readonly codebookSteps?: CodebookSteps<State>;
 }
 
 /** The stages of synchronous rounds. */

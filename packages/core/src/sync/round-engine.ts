@@ -233,7 +233,13 @@ export class RoundEngine {
       const cause = atDeadline ? 'by its deadline' : 'before the other clients left or gave up';
       this.miss(`${answers.size} of the ${threshold} ${name} needed ${cause}`, atDeadline);
     } else if (attempt.isInLastPhase) {
-      this.closing = { ...attempt.close(), online: this.online };
+      const closed = attempt.close();
+      const first = closed.counted.filter(({ client }) => !this.state.counted.has(client));
+      this.closing = {
+        ...closed,
+        online: this.online,
+        newcomers: first.length / (closed.counted.length || 1),
+      };
       this.dropAttempt();
       this.effects.push({ type: 'close', round: this.closing });
     } else {

@@ -1,12 +1,11 @@
 import { WireError } from '../errors.ts';
 import { checksum } from '../math/vectors.ts';
-import type { Download } from '../stages/stages.ts';
+import type { Download, HeldModel } from '../stages/stages.ts';
 import { ByteReader } from './byte-reader.ts';
 import { openFrame, startFrame } from './frames.ts';
 
-export interface VersionedModel {
+export interface VersionedModel extends HeldModel {
   version: number;
-  weights: Float32Array;
 }
 
 /** The model that a client holds before its first download, if the stage can build it locally. */
@@ -29,27 +28,28 @@ export function encodeDownload(
 /** Throws a `WireError` unless the result is the coordinator's model. */
 export function decodeDownload(
   bytes: Uint8Array,
-  client: { size: number; stage: Download; held?: Float32Array },
+  client: { size: number; stage: Download; held?: HeldModel },
 ): VersionedModel & { brief: Uint8Array } {
   const reader = openFrame('download', bytes);
   const version = reader.varint();
   const expected = reader.uint32();
   const brief = reader.block();
-  let weights: Float32Array;
+  let model: HeldModel;
   const form = reader.byte();
   if (form === SNAPSHOT) {
-    weights = reader.floats(client.size);
+    model = { weights: reader.floats(client.size) };
   } else {
     if (form !== PATCH) throw new WireError(`download form ${form} is unknown`);
     if (!client.held) throw new WireError('a patch came, but there is no model to apply it to');
     const patch = new ByteReader(reader.block());
-    weights = client.stage.apply(client.held, patch, brief);
+    const { stage, held } = client;
+    model = stage.follow?.(held, patch) ?? { weights: stage.apply(held.weights, patch, brief) };
     patch.end();
   }
   reader.end();
-  if (checksum(weights) !== expected)
+  if (checksum(model.weights) !== expected)
     throw new WireError("the downloaded model differs from the coordinator's");
-  return { version, weights, brief };
+  return { ...model, version, brief };
 }
 
 /** The model alone, for somebody who wants to try it and not to train it. */

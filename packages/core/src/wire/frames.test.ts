@@ -13,7 +13,7 @@ const weights = Float32Array.of(1, -2, 0.5, 4);
 const model = { version: 300, weights };
 const summed = { ...model, checksum: checksum(weights) };
 const brief = Uint8Array.of(9, 8);
-const client = { size: 4, stage: averaging(1).download, held: new Float32Array(4) };
+const client = { size: 4, stage: averaging(1).download, held: { weights: new Float32Array(4) } };
 const schema = { shape: [2], classes: ['a', 'b'] };
 const byteShard = { ...schema, labels: Int32Array.of(1, 0), features: Uint8Array.of(0, 1, 2, 255) };
 const floatShard = { ...byteShard, features: weights };
@@ -56,7 +56,7 @@ test('a frame keeps its bytes', () => {
 });
 
 test('a download must give the very model that was sent', () => {
-  expect(() => decodeDownload(patch, { ...client, held: weights })).toThrow('differs');
+  expect(() => decodeDownload(patch, { ...client, held: { weights } })).toThrow('differs');
   expect(() => decodeDownload(patch, { ...client, held: undefined })).toThrow('no model to apply it to');
   expect(() => decodeDownload(patch.with(13, 2), client)).toThrow('download form 2 is unknown');
 });

@@ -17,7 +17,7 @@ export function briefingAt(briefing: Briefing, revision = 0): Briefing {
   const recipe = mapStages(briefing.recipe, (setting, stage) => {
     if (!stage) return setting;
     const older = stage.forFirstRelease
-      ? stage.forFirstRelease({ ...stage.added, ...setting.options })
+      ? stage.forFirstRelease({ ...stage.added, ...setting.options }, briefing.recipe.stages)
       : withoutAdded(setting, stage);
     if (older) return older;
     throw new InputError(

@@ -102,6 +102,7 @@ test('options are listed with what a form needs', () => {
     ['weighting', 'choice', ['examples', 'equal']],
     ['acceptShare', 'number', undefined],
     ['lossWeight', 'number', undefined],
+    ['rankBy', 'choice', ['mean-loss', 'mean-loss-over-examples']],
     ['segments', 'integer', undefined],
     ['density', 'number', undefined],
     ['send', 'choice', ['deltas', 'weights']],

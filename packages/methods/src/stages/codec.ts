@@ -31,13 +31,13 @@ export const feedbackOption = z
   .boolean()
   .describe('Error feedback: whether the compression error is kept, and added to the next update.');
 
-function encode(codec: Codec, values: Float32Array, key: number): Uint8Array {
+export function encode(codec: Codec, values: Float32Array, key: number): Uint8Array {
   const out = new ByteWriter();
   codec.write(out, values, key);
   return out.finish();
 }
 
-function decode(codec: Codec, code: Uint8Array, key: number): Decoded {
+export function decode(codec: Codec, code: Uint8Array, key: number): Decoded {
   const reader = new ByteReader(code, VALUE_LIMIT);
   const decoded = codec.read(reader, key);
   reader.end();

@@ -94,9 +94,14 @@ export class Federation {
     const data = { source: 'none', clients: examples.length };
     const config = parseRunConfig({ data, method, rounds: 1e6, minClients: 1, quorum: 0.001, ...run });
     this.layout = layout;
-    this.pipeline = buildPipeline(resolveMethod(config), { ...config, layout });
+    this.pipeline = buildPipeline(resolveMethod(config), {
+      ...config,
+      layout,
+      firstWeights: () => first.slice(),
+    });
     const checkpoint = firstCheckpoint(this.pipeline, layout, config.seed);
     checkpoint.weights.set(scenario.first ?? []);
+    const first = checkpoint.weights;
     this.model = new GlobalModel(this.pipeline, layout, checkpoint);
     this.engine = new RoundEngine(config, this.pipeline);
     this.setOnline(() => true);
@@ -149,7 +154,7 @@ export class Federation {
     const { size, trainable } = this.layout;
     const held = this.held.get(client) ?? seededModel(this.pipeline.download);
     const bytes = this.model.download(held?.version ?? null);
-    const got = decodeDownload(bytes, { size, stage: this.pipeline.download, held: held?.weights });
+    const got = decodeDownload(bytes, { size, stage: this.pipeline.download, held });
     this.held.set(client, got);
     log.downloads.set(client, { bytes: bytes.length, weights: got.weights });
     const delta = this.deltaOf(client, invite.round);
@@ -159,6 +164,7 @@ export class Federation {
       client,
       round: invite.round,
       brief: got.brief,
+      codebook: got.codebook,
       start: got.weights.subarray(0, trainable),
       trained: trained.subarray(0, trainable),
       statistics: difference(trained.subarray(trainable), got.weights.subarray(trainable)),

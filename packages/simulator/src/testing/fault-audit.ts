@@ -13,6 +13,7 @@ import {
   type Layout,
   type Pipeline,
   type RoundInvite,
+  seededModel,
   unitAt,
 } from '@tabflock/core';
 
@@ -122,8 +123,9 @@ export class FaultAudit {
     previous: unknown,
   ): { bytes: Uint8Array; memory: unknown } {
     const { size, trainable } = this.layout;
-    const { brief, weights } = decodeDownload(this.ideal.download(null), {
+    const { brief, weights, codebook } = decodeDownload(this.ideal.download(invite.round), {
       size,
+      held: seededModel(this.pipeline.download),
       stage: this.pipeline.download,
     });
     const { weights: after, loss } = trainedBy(client, weights, this.wild);
@@ -131,7 +133,7 @@ export class FaultAudit {
     const [start, trained] = [weights, after].map((values) => values.subarray(0, trainable));
     let memory: unknown;
     const bytes = encodeUpload({ round: invite.round, loss, statistics }, (out) => {
-      const input = { ...invite, client, brief, start, trained, assignment, previous };
+      const input = { ...invite, client, brief, codebook, start, trained, assignment, previous };
       memory = this.pipeline.upload.encode(input, out);
     });
     return { bytes, memory };

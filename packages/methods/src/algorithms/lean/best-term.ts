@@ -1,8 +1,8 @@
 // A quantised rank-one approximation of a matrix: its leading singular vectors, by power iteration.
 
-import type { Slab } from '@tabflock/kernels/slab';
+import type { MatrixPlace, Slab } from '@tabflock/kernels/slab';
 import { largestMagnitude } from '../../stages/signs.ts';
-import type { Matrix, Term } from './matrices.ts';
+import { energyOf, type Matrix, type Term } from './matrices.ts';
 import { LARGEST_ENTRY, nearestSize } from './term-code.ts';
 
 const POWER_STEPS = 2;
@@ -20,12 +20,6 @@ export interface Candidate {
   gain: number;
 }
 
-function energyOf(vector: Float32Array | Int8Array): number {
-  let sum = 0;
-  for (let i = 0; i < vector.length; i++) sum += vector[i] * vector[i];
-  return sum;
-}
-
 function quantise(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
   const largest = largestMagnitude(vector);
   const wanted = COARSENESS * Math.sqrt(energyOf(vector) / (rows + columns));
@@ -37,11 +31,15 @@ function quantise(vector: Float32Array, { rows, columns }: Matrix): Int8Array {
   return entries;
 }
 
+/** A first guess at the right factor. */
+export function longestRow(slab: Slab, matrix: MatrixPlace): Float32Array {
+  const energies = slab.times(matrix);
+  return slab.row(matrix, Math.max(0, energies.indexOf(largestMagnitude(energies))));
+}
+
 /** The best rank-one term for the residual in `slab`. Its gain is 0 if the residual is 0. */
 export function bestTerm(slab: Slab, matrix: Matrix): Candidate {
-  // The row with the largest norm is a first guess at the right factor.
-  const energies = slab.times(matrix);
-  let product = slab.row(matrix, Math.max(0, energies.indexOf(largestMagnitude(energies))));
+  let product = longestRow(slab, matrix);
   let left: Int8Array = new Int8Array(0);
   for (let step = 0; step < POWER_STEPS; step++) {
     left = quantise(slab.times(matrix, product), matrix);

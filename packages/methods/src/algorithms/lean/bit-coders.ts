@@ -18,8 +18,9 @@ abstract class RangeCoder implements BitCoder {
   /** The zeros of context c at 2c, and its ones at 2c + 1. */
   readonly counts: Uint16Array;
 
-  constructor(contexts: number) {
-    this.counts = new Uint16Array(2 * contexts);
+  /** Takes the number of contexts, or the counts to start from. */
+  constructor(contexts: number | Uint16Array) {
+    this.counts = typeof contexts === 'number' ? new Uint16Array(2 * contexts) : contexts.slice();
   }
 
   bit(context: number, value: boolean): boolean {
@@ -73,7 +74,7 @@ export class BitDecoder extends RangeCoder {
   private read = 0;
 
   constructor(
-    contexts: number,
+    contexts: number | Uint16Array,
     private readonly code: Uint8Array,
   ) {
     super(contexts);
@@ -98,17 +99,24 @@ export class BitDecoder extends RangeCoder {
 
 /** What an encoder would spend, without writing anything. */
 export class BitMeter implements BitCoder {
-  bits = 0;
   private readonly counts: Uint16Array;
+  private spent = 0;
+  /** Of the bits not yet in `spent`. A product is far cheaper than a logarithm. */
+  private odds = 1;
 
   constructor(encoder: BitEncoder) {
     this.counts = encoder.counts.slice();
   }
 
+  get bits(): number {
+    return this.spent + Math.log2(this.odds);
+  }
+
   bit(context: number, value: boolean): boolean {
     const { counts } = this;
     const all = counts[2 * context] + counts[2 * context + 1];
-    this.bits += Math.log2((all + 1) / (counts[2 * context + Number(value)]++ + 0.5));
+    this.odds *= (all + 1) / (counts[2 * context + Number(value)]++ + 0.5);
+    if (this.odds > 1e200) [this.spent, this.odds] = [this.bits, 1];
     return value;
   }
 }

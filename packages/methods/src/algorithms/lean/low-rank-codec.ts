@@ -4,42 +4,20 @@
 //
 // Code: one arithmetic code as a block, with the index of a matrix and a term for each iteration.
 
-import { type Chart, type Layout, WireError } from '@tabflock/core';
+import { type Layout, WireError } from '@tabflock/core';
 import { Slab } from '@tabflock/kernels/slab';
 import type { Codec } from '../../stages/codec.ts';
-import { rounded } from '../../stages/rounded.ts';
-import { total } from '../../stages/weighting.ts';
 import { bestTerm, type Candidate } from './best-term.ts';
 import { BitDecoder, BitEncoder, BitMeter } from './bit-coders.ts';
-import { addTerms, matricesOf } from './matrices.ts';
+import { addTerms, linesOf, matricesOf } from './matrices.ts';
 import { CONTEXTS, codeMatrixIndex, TermCode } from './term-code.ts';
-
-function termsChart(codes: TermCode[], bytes: number): Chart {
-  const terms = total(codes.map(({ terms }) => terms.length));
-  return {
-    kind: 'bars',
-    title: 'Terms of the step',
-    caption:
-      'The server step is a sum of quantised rank-one terms. Each bar is the share of them in one layer.',
-    figures: [
-      { label: 'Terms', value: terms, unit: 'count' },
-      { label: 'Bytes', value: bytes, unit: 'count' },
-    ],
-    bars: codes.map((code) => ({
-      label: code.matrix.name,
-      value: rounded(code.terms.length / (terms || 1)),
-    })),
-  };
-}
+import { termsChart } from './terms-chart.ts';
 
 /** `bitsPerLine` is the budget for each row and each column of the model's matrices. */
 export function lowRankCodec(layout: Layout, bitsPerLine: number): Codec {
   const matrices = matricesOf(layout);
   // Never more than the values themselves would take.
-  const budget = Math.min(
-    bitsPerLine * total(matrices.map(({ rows, columns }) => rows + columns)),
-    32 * layout.trainable,
-  );
+  const budget = Math.min(bitsPerLine * linesOf(matrices), 32 * layout.trainable);
   // Terms of zeros cost almost no bits, so their number needs a limit of its own.
   const maxTerms = 8 + Math.ceil(2 * bitsPerLine);
   return {

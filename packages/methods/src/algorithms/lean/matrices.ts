@@ -7,12 +7,14 @@ export interface Matrix extends MatrixPlace {
   name: string;
 }
 
-/** size · left · rightᵀ, with whole numbers in both factors. */
-export interface Term {
+/** size · left · rightᵀ */
+export interface Term<Factor = Int8Array> {
   size: number;
-  left: Int8Array;
-  right: Int8Array;
+  left: Factor;
+  right: Factor;
 }
+
+export type Side = 'left' | 'right';
 
 /** A tensor's last axis gives the columns. A bias is the weight of one more input, so it is one more row. */
 export function matricesOf(layout: Layout): Matrix[] {
@@ -30,8 +32,28 @@ export function matricesOf(layout: Layout): Matrix[] {
   return matrices;
 }
 
+export const linesOf = (matrices: Matrix[]): number =>
+  matrices.reduce((sum, { rows, columns }) => sum + rows + columns, 0);
+
+export function energyOf(vector: Float32Array | Int8Array): number {
+  let sum = 0;
+  for (let i = 0; i < vector.length; i++) sum += vector[i] * vector[i];
+  return sum;
+}
+
+export function sumOfMagnitudes(vector: Float32Array | Int8Array): number {
+  let sum = 0;
+  for (let i = 0; i < vector.length; i++) sum += Math.abs(vector[i]);
+  return sum;
+}
+
 /** M += weight · Σ terms */
-export function addTerms(slab: Slab, matrix: Matrix, terms: Term[], weight: number): void {
+export function addTerms(
+  slab: Slab,
+  matrix: MatrixPlace,
+  terms: Term<ArrayLike<number>>[],
+  weight: number,
+): void {
   const lefts = new Float32Array(matrix.rows * terms.length);
   const rights = new Float32Array(terms.length * matrix.columns);
   terms.forEach(({ size, left, right }, t) => {

@@ -16,7 +16,9 @@ const SIZES = Float64Array.from(
 );
 
 export function nearestSize(wanted: number): number {
-  return SIZES.find((size, code) => 2 * wanted <= size + SIZES[code + 1]) ?? SIZES[SIZES.length - 1];
+  let code = 0;
+  while (code < SIZES.length - 1 && !(2 * wanted <= SIZES[code] + SIZES[code + 1])) code++;
+  return SIZES[code];
 }
 
 const LAG_BITS = 7;
@@ -27,6 +29,7 @@ const FACTOR_KINDS = 8;
 const [ZERO, SIGN, MAGNITUDE, PER_KIND] = [0, 12, 16, 48];
 const [MORE, HAS_LAGS, NUMBER] = [0, 1, 2].map((index) => FACTOR_KINDS * PER_KIND + index);
 const [MATRIX_DIGITS, SIZE_DIGITS, LAG_DIGITS] = [0, 1, 2].map((index) => NUMBER + 32 * index);
+/** A code with contexts of its own numbers them from here. */
 export const CONTEXTS = NUMBER + 3 * 32;
 
 function codeNumber(coder: BitCoder, firstContext: number, bits: number, value: number): number {
@@ -35,6 +38,10 @@ function codeNumber(coder: BitCoder, firstContext: number, bits: number, value: 
     result |= Number(coder.bit(firstContext + digit, ((value >>> digit) & 1) === 1)) << digit;
   }
   return result;
+}
+
+export function codeSize(coder: BitCoder, size = 0): number {
+  return SIZES[codeNumber(coder, SIZE_DIGITS, SIZE_BITS, SIZES.indexOf(size))];
 }
 
 /** Before each term: the index of its matrix, or −1 after the last. */
@@ -123,14 +130,14 @@ export class TermCode {
 
   private code(coder: BitCoder, given?: Term): { term: Term; lags: number[] } {
     const { rows, columns } = this.matrix;
-    const { size = 0, left = new Int8Array(rows), right = new Int8Array(columns) } = given ?? {};
+    const { left = new Int8Array(rows), right = new Int8Array(columns) } = given ?? {};
     const lags = this.lags ?? codeLags(coder, given ? bestLags(left) : []);
-    const sizeCode = codeNumber(coder, SIZE_DIGITS, SIZE_BITS, SIZES.indexOf(size));
+    const size = codeSize(coder, given?.size);
     // The shorter factor has the larger entries.
     const fineness = ({ length }: Int8Array): number =>
       Math.min(3, 31 - Math.clz32((rows + columns) / length));
     codeFactor(coder, left, this.used.left, lags, fineness(left));
     codeFactor(coder, right, this.used.right, [], fineness(right));
-    return { term: { size: SIZES[sizeCode], left, right }, lags };
+    return { term: { size, left, right }, lags };
   }
 }
