@@ -1,5 +1,3 @@
-import type { RunNote } from './api/views.ts';
-
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 
 /** In powers of 1,000, to three figures. */
@@ -26,8 +24,4 @@ export function formatRoughly(value: number): string {
 /** "1 client", "2,000 clients". */
 export function countOf(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-export function formatNote({ level, text }: RunNote): string {
-  return `${level === 'warning' ? 'Warning' : 'Note'}: ${text}`;
 }

@@ -1,5 +1,6 @@
 export * from './api/messages.ts';
 export * from './api/round-record.ts';
+export * from './api/run-note.ts';
 export * from './api/traffic.ts';
 export * from './api/views.ts';
 export * from './async/async-engine.ts';

@@ -7,6 +7,7 @@ import type { Backend } from '../model/trainer.ts';
 import type { Chart } from '../stages/charts.ts';
 import type { ClientId, Privacy, Recipe, StageKind } from '../stages/stages.ts';
 import type { RunStatus } from './messages.ts';
+import type { RunNote } from './run-note.ts';
 
 export interface RoundRecord {
   round: number;
@@ -46,13 +47,6 @@ export interface DownloadsAtStaleness {
   downloads: number;
   /** Of all those downloads together. */
   bytes: number;
-}
-
-/** What an organiser should know before a run starts. A warning says that it will not do what was asked. */
-export interface RunNote {
-  level: 'note' | 'warning';
-  /** Whole sentences. */
-  text: string;
 }
 
 export interface RunResult {

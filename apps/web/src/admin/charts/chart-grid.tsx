@@ -1,4 +1,3 @@
-import type { RoundRecord } from '@tabflock/core';
 import {
   accuracyAxis,
   bytesAxis,
@@ -10,20 +9,13 @@ import {
 } from '@tabflock/report';
 import { memo, type ReactElement, useState } from 'react';
 import type { Series } from './chart-tooltip.tsx';
+import type { ChartedRun } from './charted-run.ts';
 import { CurveChart } from './curve-chart.tsx';
 import { type CurveName, curvesOf, isThinned } from './curves.ts';
 import { DirectionControl } from './direction-control.tsx';
 import { seriesColour } from './palette.ts';
 import { RunTable } from './run-table.tsx';
 import { trafficOf } from './traffic.ts';
-
-export interface ChartedRun {
-  id: string;
-  label: string;
-  method: string;
-  parameters: number;
-  rounds: RoundRecord[];
-}
 
 function Charts({
   runs,

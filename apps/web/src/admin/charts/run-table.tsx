@@ -4,7 +4,7 @@ import { ScrollArea } from '../../shared/scroll-area.tsx';
 import { useMethodTitle } from '../api/queries.ts';
 import { formatAccuracy, formatSaving, NO_VALUE } from '../format.ts';
 import { Panel } from '../ui/panel.tsx';
-import type { ChartedRun } from './chart-grid.tsx';
+import type { ChartedRun } from './charted-run.ts';
 import { seriesColour } from './palette.ts';
 import { savingIn, type TrafficSoFar, trafficOf } from './traffic.ts';
 
