@@ -26,7 +26,9 @@ test.each(['sparta', 'decentralized-adam'])('%s ends with the model of its simul
   ];
   expect(live.modelHash).toBe(simulated.modelHash);
   expect(live.rounds[1].drift).toBe(simulated.rounds[1].drift);
-  expect(live.bytesUp).toBeGreaterThan(simulated.rounds.reduce((sum, { bytesUp }) => sum + bytesUp, 0));
+  // A browser's headers, which the simulator counts, are longer than Node's.
+  const simulatedUp = simulated.rounds.reduce((sum, { bytesUp }) => sum + bytesUp, 0);
+  expect(Math.abs(live.bytesUp / simulatedUp - 1)).toBeLessThan(0.08);
 });
 
 test('a client that has not agreed to share features sends none', async () => {

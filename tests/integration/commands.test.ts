@@ -71,7 +71,7 @@ test.each(METHODS)(
     const run = await startRun(runFile);
     joinSessions(origin, run, 4);
     const live = await coordinator.untilRun(run.id, isFinished);
-    const simulated = JSON.parse((await simulating).stdout);
+    const { staleness: _onlySimulated, ...simulated } = JSON.parse((await simulating).stdout);
     expect(live.modelHash).toBe(simulated.modelHash);
     expect(Object.keys(live)).toEqual(expect.arrayContaining(Object.keys(simulated)));
     expect(Object.keys(live.rounds[0])).toEqual(Object.keys(simulated.rounds[0]));

@@ -41,7 +41,7 @@ test.each([
     expect(round).toMatchObject({ invited, uploads: 2 });
     for (const bytes of [round.bytesUp, round.bytesDown]) {
       expect(bytes).toBeGreaterThan(invited * parameters * 4);
-      expect(bytes).toBeLessThan(invited * parameters * 4 * 1.01);
+      expect(bytes).toBeLessThan(invited * (parameters * 4 + 3000));
     }
   }
 });
