@@ -80,8 +80,14 @@ async function recordTraffic(page, origin) {
   const own = `http://127.0.0.1:${proxy.address().port}`;
   const elsewhere = [];
   page.context().on('request', (request) => request.url().includes(own) || elsewhere.push(request.url()));
-  page.on('websocket', (socket) => socket.on('framesent', ({ payload }) => sent.push(Buffer.from(payload))));
-  return { origin: own, elsewhere, sent: () => Buffer.concat(sent) };
+  const messages = [];
+  page.on('websocket', (socket) => socket.on('framesent', ({ payload }) => messages.push(payload)));
+  return {
+    origin: own,
+    elsewhere,
+    sent: () => Buffer.concat([...sent, ...messages.map((message) => Buffer.from(message))]),
+    binary: () => messages.filter((message) => typeof message !== 'string'),
+  };
 }
 
 test('hospitals train on their own files, no example leaves, and each takes the model home', async ({
@@ -180,10 +186,8 @@ test('hospitals train on their own files, no example leaves, and each takes the 
   expect([...traces, 'secret-ward'].filter((trace) => sent.includes(trace))).toEqual([]);
   expect(traffic.elsewhere).toEqual([]);
   // Nor is there room for them: it uploaded the dense updates and nothing else.
-  const bodies = [...sent.toString('latin1').matchAll(/content-length: (\d+)/gi)].map(([, length]) =>
-    Number(length),
-  );
-  expect(new Set(bodies)).toEqual(new Set([4 * run.parameters + 12]));
+  expect(new Set(traffic.binary().map(({ length }) => length))).toEqual(new Set([4 * run.parameters + 12]));
+  expect(sent.toString('latin1')).not.toMatch(/content-length/i);
   await Promise.all(
     browser
       .contexts()

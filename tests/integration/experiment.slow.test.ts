@@ -69,7 +69,10 @@ test('--resume runs only what the folder lacks, and loses no run', async () => {
   expect(stored().runs).toEqual([expect.objectContaining({ variant: 'fedmrn', method: 'fedmrn' }), first]);
 
   writeFileSync(at('built/result.json'), '{"runs":');
-  expect(await resume('')).toMatchObject({ code: 1, stderr: expect.stringContaining('--resume cannot use') });
+  expect(await resume('--seeds 1')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('--resume cannot use'),
+  });
   expect(read('built/result.json')).toBe('{"runs":');
 });
 

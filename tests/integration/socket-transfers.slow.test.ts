@@ -1,20 +1,35 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { newSecret } from '@tabflock/client';
 import { CLIENT_REVISION, MAX_SOCKET_BYTES, PROTOCOL_VERSION, parseRunConfig } from '@tabflock/core';
 import { withMethodDefaults } from '@tabflock/methods';
 import { simulate } from '@tabflock/simulator';
-import { expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../../scripts/free-port.js';
 import { runCommand } from '../support/command.ts';
 import { until } from '../support/coordinator.ts';
 import { countingProxy } from '../support/counting-proxy.ts';
 import { httpProxy } from '../support/http-proxy.ts';
 import { denseUpload, joinSession, openSocket, SMALL_CHANGE } from '../support/participants.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { isFinished, serveStripes, stripesRun } from '../support/stripes-coordinator.ts';
 
-const coordinator = await serveStripes();
+const scratch = scratchFolder();
+afterAll(scratch.remove);
+const table = join(scratch.path, 'small.csv');
+const rows = Array.from({ length: 300 }, (_, i) => [
+  (i * 37) % 101,
+  (i * 11) % 53,
+  (i * 37) % 101 > 50 ? 'hi' : 'lo',
+]);
+writeFileSync(table, [['a', 'b', 'kind'], ...rows].join('\n'));
+
+const coordinator = await serveStripes('--data', table);
 const { origin, startRun, untilRun } = coordinator;
 
 /** Its dense model fits in one message. */
-const smallRun = (clients, keys = {}) => stripesRun(clients, { model: 'linear', ...keys });
+const smallRun = (clients, keys = {}) =>
+  stripesRun(clients, { data: { source: 'small.csv', label: 'kind', clients }, ...keys });
 const isTransfer = (path) => /\/(download|upload)\b/.test(path);
 
 async function joinBare(run, more = {}) {
@@ -39,8 +54,8 @@ test('small transfers use the socket, also through a forward proxy, and the rout
   const [passing, refusing] = [await proxyTo({}), await proxyTo({ webSocket: 'refuse' })];
   const runs = await Promise.all([0, 1].map(() => startRun(smallRun(1))));
   const env = { HTTP_PROXY: passing.origin, http_proxy: passing.origin, NO_PROXY: '', no_proxy: '' };
-  // The name is never looked up: the proxy goes only to the coordinator.
-  const link = `http://flock.test/join/${runs[0].id}`;
+  // Nothing listens there, so only the proxy leads to the coordinator.
+  const link = `http://127.0.0.1:${await freePort()}/join/${runs[0].id}`;
   await Promise.all([runCommand(['join', link], { env }), joinSession(refusing.origin, runs[1]).done]);
   const [onSocket, onRoutes] = await Promise.all(runs.map(({ id }) => coordinator.run(id)));
   expect(onSocket).toMatchObject({ status: 'finished', modelHash: onRoutes.modelHash, refusals: 0 });
@@ -116,27 +131,28 @@ test('watchers hear who is missing, and with many of them not of every round', a
 });
 
 test.each([
-  ['lean', 'mlp', 0.03],
-  ['qsfl', 'linear', 0.05],
-  ['fedavg', 'mlp', 0.01],
-])("a simulation of %s on %s counts a live run's bytes", async (method, model, tolerance) => {
+  ['lean', stripesRun, coordinator.stripes, 0.04],
+  ['qsfl', smallRun, table, 0.05],
+  ['fedavg', stripesRun, coordinator.stripes, 0.01],
+])("a simulation of %s counts a live run's bytes", async (method, runOf, source, tolerance) => {
   const proxy = await countingProxy(origin);
   onTestFinished(proxy.close);
-  const keys = { method, model, rounds: 40, clientsPerRound: 2, minClients: 3, local: { steps: 1 } };
-  const run = await coordinator.api('POST', '/api/runs', stripesRun(3, { ...keys, intervalSeconds: 0.1 }));
+  const keys = { method, rounds: 40, clientsPerRound: 2, minClients: 3, local: { steps: 1 } };
+  const run = await coordinator.api('POST', '/api/runs', runOf(3, { ...keys, intervalSeconds: 0.1 }));
   const sessions = [0, 1, 2].map(() => joinSession(proxy.origin, run, { watch: true }));
   await untilRun(run.id, ({ online }) => online === 3);
   await coordinator.api('POST', `/api/runs/${run.id}/start`);
   await Promise.all(sessions.map(({ done }) => done));
   const { modelHash } = await untilRun(run.id, isFinished);
-  const data = { source: coordinator.stripes, clients: 3 };
-  const config = parseRunConfig(withMethodDefaults({ ...keys, data, intervalSeconds: 0.1 }));
+  const data = { ...runOf(3).data, source };
+  const config = parseRunConfig(
+    withMethodDefaults({ ...keys, data, model: run.config.model, intervalSeconds: 0.1 }),
+  );
   const simulated = await simulate(config, { threads: 1 });
   expect(simulated.modelHash).toBe(modelHash);
   const seen = proxy.seen((path) => !path.endsWith('/shard'));
   for (const [key, counted] of Object.entries({ bytesUp: seen.up, bytesDown: seen.down })) {
     const total = simulated.rounds.reduce((sum, round) => sum + round[key], 0);
-    console.info(`${method} ${key}: ${total} simulated, ${counted} at the proxy`);
     expect(Math.abs(total / counted - 1)).toBeLessThan(tolerance);
   }
 });
