@@ -101,7 +101,7 @@ export function svgPlot(
     ...(target === null
       ? []
       : [
-          `<path d="M${left} ${up(target)}H${right}" stroke="#4d5957" stroke-dasharray="3 4"/>${text(left + 6, up(target) - 5, 'start', `Target ${y.formatValue(target)}`)}`,
+          `<path d="M${left} ${up(target)}H${right}" stroke="#4d5957" stroke-dasharray="3 4"/>${text(right - 4, up(target) + 15, 'end', `Target ${y.formatValue(target)}`)}`,
         ]),
     ...lines,
     ...key.markup,

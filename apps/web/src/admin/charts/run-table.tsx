@@ -49,7 +49,7 @@ export function RunTable({ runs, score }: { runs: ChartedRun[]; score: string })
   return (
     <Panel
       title="Runs compared"
-      caption={`Under the bytes is their saving: so far, against dense FedAvg with the same clients; and to the highest score that all have reached, against ${baseline.label}`}
+      caption={`Small figures are savings: on the left against dense FedAvg, on the right against ${baseline.label}`}
     >
       <ScrollArea label="Figures of each run">
         <table className="summary-table run-table">
