@@ -68,10 +68,14 @@ test('--resume runs only what the folder lacks, and loses no run', async () => {
   expect(stdout).toMatch(/Saving against dense:\n.*\nfedmrn +[\d.]+×/);
   expect(stored().runs).toEqual([expect.objectContaining({ variant: 'fedmrn', method: 'fedmrn' }), first]);
 
+  const afresh = await tabflock('compare variants.yaml --window 1 --out built --methods dense --seeds 1');
+  expect(afresh.stderr).toContain('Moved 2 runs');
+  expect((await resume('--methods fedmrn,dense --seeds 1')).stderr).toContain('Kept 2 of 2');
+
   writeFileSync(at('built/result.json'), '{"runs":');
   expect(await resume('--seeds 1')).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining('--resume cannot use'),
+    stderr: expect.stringContaining('cannot be read'),
   });
   expect(read('built/result.json')).toBe('{"runs":');
 });

@@ -38,7 +38,6 @@ test.each([
     'round',
     'accuracy',
     'loss',
-    'trainLoss',
     'classAccuracy',
     'epsilon',
   ]);

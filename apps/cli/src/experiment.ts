@@ -4,7 +4,7 @@ import { formatNote, InputError, type RunConfig, type RunResult } from '@tabfloc
 import { type Comparison, compareRuns, type Goal, type Results } from '@tabflock/report';
 import { onThisMachine } from './job.ts';
 import { prepareFolder, type VariantRun, writeResults } from './results.ts';
-import { keptRuns } from './resume.ts';
+import { keptRuns, setEarlierRunsAside } from './resume.ts';
 
 export interface SimulationOptions {
   json?: boolean;
@@ -61,6 +61,7 @@ export async function runExperiment(
     stopAt: stopAtTarget && target !== null ? { metric, target, window } : undefined,
     scoreOnClients,
   }));
+  if (!resume && out !== undefined) await setEarlierRunsAside(out);
   const outcomes: (RunResult | string | undefined)[] =
     resume && out !== undefined ? await keptRuns(out, jobs) : [];
   const open = [...jobs.keys()].filter((index) => !outcomes[index]);

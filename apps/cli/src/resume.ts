@@ -1,4 +1,4 @@
-// Finds the runs of an experiment that its --out folder already holds.
+// The runs that an experiment's --out folder already holds. They are used again or set aside, and never lost.
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -9,7 +9,7 @@ import { compareRuns, type Results, readResults } from '@tabflock/report';
 import type { Job } from './job.ts';
 import { RESULT_FILE, type VariantRun, writeJson } from './results.ts';
 
-/** Holds the runs that a resumed experiment had no place for, so that a later one can still use them. */
+/** Holds the runs that an experiment had no place for, so that a later one can still use them. */
 const SET_ASIDE_FILE = 'set-aside.json';
 
 type Identity = Pick<VariantRun, 'variant' | 'config' | 'recipe' | 'stopAt' | 'scoreOnClients'>;
@@ -33,36 +33,47 @@ async function readStored(path: string): Promise<Results<VariantRun> | undefined
     return { ...checked, runs };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw new InputError(`--resume cannot use ${path}: ${messageOf(error)}`);
+    throw new InputError(`the earlier runs in ${path} cannot be read: ${messageOf(error)}`);
   }
 }
 
+type VariantJob = Job & { variant: string };
+
+const sameAsJob = ({ variant, config, stopAt, scoreOnClients = false }: VariantJob) =>
+  sameAs({ variant, config, recipe: resolveMethod(config), stopAt: stopAt ?? null, scoreOnClients });
+
+async function setAside(folder: string, latest: Results<VariantRun>, spare: VariantRun[]): Promise<void> {
+  if (spare.length === 0) return;
+  const path = join(folder, SET_ASIDE_FILE);
+  const aside = (await readStored(path))?.runs ?? [];
+  const runs = [...aside, ...spare.filter((run) => !aside.some(sameAs(run)))];
+  await writeJson(path, compareRuns({ ...latest, runs, failures: [] }));
+  const names = [...new Set(spare.map(({ variant }) => variant))].join(', ');
+  console.error(`Moved ${countOf(spare.length, 'run')} of ${names} to ${path}, where --resume finds them.`);
+}
+
+/** Before an experiment starts afresh in a folder. A file that holds no comparison is simply replaced. */
+export async function setEarlierRunsAside(folder: string): Promise<void> {
+  const latest = await readStored(join(folder, RESULT_FILE)).catch(() => undefined);
+  if (latest) await setAside(folder, latest, latest.runs);
+}
+
 /** For each job, the stored run that it would repeat, if there is one. Says what is kept. */
-export async function keptRuns(
-  folder: string,
-  jobs: (Job & { variant: string })[],
-): Promise<(VariantRun | undefined)[]> {
-  const asidePath = join(folder, SET_ASIDE_FILE);
+export async function keptRuns(folder: string, jobs: VariantJob[]): Promise<(VariantRun | undefined)[]> {
   const latest = await readStored(join(folder, RESULT_FILE));
-  const aside = (await readStored(asidePath))?.runs ?? [];
-  const stored = [...(latest?.runs ?? []), ...aside];
-  const kept = jobs.map(({ variant, config, stopAt = null, scoreOnClients = false }) =>
-    stored.find(sameAs({ variant, config, recipe: resolveMethod(config), stopAt, scoreOnClients })),
-  );
+  const aside = await readStored(join(folder, SET_ASIDE_FILE));
+  const stored = [...(latest?.runs ?? []), ...(aside?.runs ?? [])];
+  const kept = jobs.map((job) => stored.find(sameAsJob(job)));
   for (const [index, run] of kept.entries()) if (run) console.error(`${jobs[index].title} is kept.`);
   const count = kept.filter(Boolean).length;
   console.error(
     `Kept ${count} of ${countOf(jobs.length, 'run')} from ${folder}; ${jobs.length - count} to go.`,
   );
-
-  const spare = latest?.runs.filter((run) => !kept.includes(run)) ?? [];
-  if (latest && spare.length > 0) {
-    const runs = [...aside, ...spare.filter((run) => !aside.some(sameAs(run)))];
-    await writeJson(asidePath, compareRuns({ ...latest, runs, failures: [] }));
-    const names = [...new Set(spare.map(({ variant }) => variant))].join(', ');
-    console.error(
-      `Moved ${countOf(spare.length, 'run')} of ${names} to ${asidePath}, as the variant, seed, settings or stopping rule differ.`,
+  if (latest)
+    await setAside(
+      folder,
+      latest,
+      latest.runs.filter((run) => !kept.includes(run)),
     );
-  }
   return kept;
 }

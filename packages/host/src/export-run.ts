@@ -30,14 +30,21 @@ export const toCsv = (rows: unknown[][]): string =>
 
 export const METRICS_FILE = 'metrics.csv';
 
-const cellsOf = (round: RoundRecord): unknown[] => ROUND_COLUMNS.map((key) => round[key]);
+/** Only a private run's rounds have an ε. */
+const withBlanks =
+  (ifPrivate: string[]) =>
+  (round: RoundRecord): unknown[] =>
+    ROUND_COLUMNS.map((key) => (round.epsilon !== undefined && ifPrivate.includes(key) ? null : round[key]));
+
+/** Clients of a private run report no loss. */
+const UNKNOWN_COLUMNS = ['trainLoss'];
+const cellsOf = withBlanks(UNKNOWN_COLUMNS);
 
 /** They tell how many clients took part in a round, which the privacy accounting takes to be secret. */
-const SECRET_COLUMNS = new Set(['bytesUp', 'bytesDown', 'denseBytes', 'invited', 'uploads', 'seconds']);
+const SECRET_COLUMNS = ['bytesUp', 'bytesDown', 'denseBytes', 'invited', 'uploads', 'seconds'];
 
-/** A row of `metrics.csv`, which goes wherever the model goes. Only a private run's rounds have an ε. */
-const publicCellsOf = (round: RoundRecord): unknown[] =>
-  ROUND_COLUMNS.map((key) => (round.epsilon !== undefined && SECRET_COLUMNS.has(key) ? null : round[key]));
+/** A row of `metrics.csv`, which goes wherever the model goes. */
+const publicCellsOf = withBlanks([...UNKNOWN_COLUMNS, ...SECRET_COLUMNS]);
 
 /** One run's metrics, for a history that is too long to hold. */
 export async function* csvOfPages(pages: AsyncIterable<RoundRecord[]>): AsyncGenerator<Uint8Array> {

@@ -92,7 +92,7 @@ test('each direction has its own saving, over the whole run if there is no targe
 test.each([
   [[8, 8, 8], [2, 4, 99], '2.00× (0–4.00)', 'other did not reach the target with seed 3'],
   [[8, 8, 8], [99, 99, 99], '0×', 'seeds 1, 2, 3'],
-  [[8, 8, 99], [2, 4, 2], '≥ 2.00× (2.00–4.00)', 'base has no cost for seed 3'],
+  [[8, 8, 99], [2, 4, 2], '≥ 2.00×', 'base has no cost for seed 3'],
   [[8, 99, 99], [2, 2, 99], 'unknown', 'base has no cost for seeds 2, 3'],
 ])('a missed target is never dropped: %j against %j saves %s', (base, other, text, note) => {
   const { rows, notes } = savingTable(raced({ base, other }));
@@ -131,6 +131,15 @@ test('shared settings are given once, and each variant lists its changes', () =>
   ]);
   for (const file of [htmlReport(comparison), svgFiles(comparison)['accuracy-by-bytes.svg']])
     expect(file).toContain('method.density: 0.1');
+});
+
+test("a report repeats each variant's notes once", () => {
+  const notes = [{ level: 'warning', text: 'The noise will drown the signal.' }];
+  const runs = [1, 2].map((seed) => ({ ...run('private', seed, 3), notes }));
+  const report = htmlReport(
+    compareRuns({ name: 'n', metric: 'accuracy', target: null, window: 1, runs, failures: [] }),
+  );
+  expect(report.split('private – Warning: The noise will drown the signal.')).toHaveLength(2);
 });
 
 test('the plot of staleness has the mean over all downloads of all seeds, and first downloads apart', () => {

@@ -1,6 +1,6 @@
 // Several variants of a run file, each over several seeds, reduced to medians.
 
-import { type DownloadsAtStaleness, median } from '@tabflock/core';
+import { type DownloadsAtStaleness, median, type RunNote } from '@tabflock/core';
 import {
   COSTS,
   type Cost,
@@ -19,6 +19,7 @@ export interface ComparedRun {
   config: { seed: number };
   rounds: MeasuredRound[];
   staleness?: DownloadsAtStaleness[];
+  notes?: RunNote[];
 }
 
 export interface Failure {

@@ -3,7 +3,7 @@ import { type BarPlot, barPlots, curvePlot, describeGoal, summaryRows } from './
 import { colourAt } from './palette.ts';
 import { DIRECTIONS } from './progress.ts';
 import { savingTable } from './saving-table.ts';
-import { settingRows } from './settings.ts';
+import { runNotes, settingRows } from './settings.ts';
 import { stalenessPlot } from './staleness.ts';
 import { escapeMarkup as escaped, svgPlot } from './svg-plot.ts';
 
@@ -61,7 +61,8 @@ function settingsCard(comparison: Comparison): string {
     ({ label, entries }, row) =>
       `<dt>${row > 0 ? dot(row - 1) : ''}${escaped(label)}</dt><dd>${entries.map((entry) => `<span>${escaped(entry)}</span>`).join('')}</dd>`,
   );
-  return `<section class="card"><h2>Settings</h2><dl>${rows.join('')}</dl></section>`;
+  const notes = runNotes(comparison).map((note) => `<p>${escaped(note)}</p>`);
+  return `<section class="card"><h2>Settings</h2><dl>${rows.join('')}</dl>${notes.join('')}</section>`;
 }
 
 /** One file, which fetches nothing and runs no script. */

@@ -18,6 +18,7 @@ const runSchema = z.object({
       classAccuracy: share,
     }),
   ),
+  notes: z.array(z.object({ level: z.enum(['note', 'warning']), text: z.string() })).optional(),
   staleness: z
     .array(z.object({ rounds: amount.nullable(), downloads: amount.min(1), bytes: amount }))
     .optional(),

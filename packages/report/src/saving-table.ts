@@ -14,9 +14,9 @@ export interface SavingTable {
 function describeSaving({ median, min, max, ratios }: Saving): string {
   if (median === null) return 'unknown';
   if (max === 0) return '0×';
-  const bound = ratios.includes(null) ? '≥ ' : '';
+  if (ratios.includes(null)) return `≥ ${formatSaving(median)}`;
   const [low, high] = [min, max].map((end) => (end === 0 ? '0' : formatSaving(end).replace('×', '')));
-  return `${bound}${formatSaving(median)}${ratios.length > 1 ? ` (${low}–${high})` : ''}`;
+  return `${formatSaving(median)}${ratios.length > 1 ? ` (${low}–${high})` : ''}`;
 }
 
 function seedNotes({ variants, baseline, target }: Comparison): string[] {
@@ -50,6 +50,11 @@ export function savingTable(comparison: Comparison): SavingTable | null {
   return {
     title: `Saving against ${baseline}`,
     rows: [['variant', 'upload', 'download', 'total'], ...rows],
-    notes: ["A saving is the median of each seed's own ratio, with their range.", ...seedNotes(comparison)],
+    notes: [
+      variants.some(({ seeds }) => seeds.length > 1)
+        ? "A saving is the median of each seed's own ratio, with their range."
+        : "A saving is the baseline's bytes divided by the variant's.",
+      ...seedNotes(comparison),
+    ],
   };
 }

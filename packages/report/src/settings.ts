@@ -1,5 +1,6 @@
 // The settings of a comparison: what its variants share, and what each changes.
 
+import { formatNote } from '@tabflock/core';
 import type { Comparison } from './comparison.ts';
 
 export interface SettingsRow {
@@ -55,4 +56,12 @@ export function settingRows({ variants, runs }: Comparison): SettingsRow[] {
   });
   const entries = [...[...shared].map(describe), `seeds: ${seeds.join(', ')}`];
   return [{ label: 'Shared', entries }, ...(variants.length > 1 ? changed : [])];
+}
+
+/** What each variant's runs were told at creation, such as their privacy budget. */
+export function runNotes({ runs }: Comparison): string[] {
+  const lines = runs.flatMap(({ variant, notes = [] }) =>
+    notes.map((note) => `${variant} – ${formatNote(note)}`),
+  );
+  return [...new Set(lines)];
 }

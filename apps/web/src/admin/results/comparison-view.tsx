@@ -6,6 +6,7 @@ import {
   type CurvePlot,
   curvePlot,
   type Direction,
+  runNotes,
   savingTable,
   settingRows,
   stalenessPlot,
@@ -139,6 +140,9 @@ export function ComparisonView({ comparison }: { comparison: Comparison }): Reac
             </div>
           ))}
         </dl>
+        {runNotes(comparison).map((note) => (
+          <p key={note}>{note}</p>
+        ))}
       </Panel>
     </>
   );
