@@ -16,6 +16,9 @@ import { advance, cutTo, EMPTY_TALLY, type Tally } from './tally.ts';
 const SAMPLE_SIZE = 18;
 const GPU_LOST = 'The GPU stopped working, so training has moved to the processor.';
 
+/** Short rounds change the state hundreds of times a second. A render for each would freeze a slow page. */
+const RENDER_GAP_MS = 50;
+
 export interface ParticipationState {
   phase: SessionPhase;
   paused: boolean;
@@ -43,6 +46,7 @@ export class Participation {
   private readonly rollbacks = new RollbackWatch();
   private state: ParticipationState;
   private secret: string;
+  private gap?: { hasNews: boolean };
   private thread?: Worker;
   private worker?: Remote<TrainingWorker>;
 
@@ -207,6 +211,20 @@ export class Participation {
       this.run,
       phase === 'left' ? null : { secret: this.secret, paused, tally, own: this.given !== undefined },
     );
+    this.notify();
+  }
+
+  private notify(): void {
+    if (this.gap) {
+      this.gap.hasNews = true;
+      return;
+    }
+    const gap = { hasNews: false };
+    this.gap = gap;
+    setTimeout(() => {
+      this.gap = undefined;
+      if (gap.hasNews) this.notify();
+    }, RENDER_GAP_MS);
     for (const listener of this.listeners) listener();
   }
 }
