@@ -13,9 +13,7 @@ const MAX_FACTOR = 2;
 const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
 /** `reports` has, for each client, its mean |u| in each tensor. */
-export function adaptScales(scales: Float32Array, reports: Float32Array[], signed: boolean): Float32Array {
-  // A binary mask can follow u only where the noise has its sign, so it needs twice the scale.
-  const reach = signed ? 2 : 4;
+export function adaptScales(scales: Float32Array, reports: Float32Array[], reach: number): Float32Array {
   return scales.map((scale, tensor) => {
     const wanted = reach * median(reports.map((report) => report[tensor]));
     return clamp(clamp(wanted, scale / MAX_FACTOR, scale * MAX_FACTOR), MIN_SCALE, MAX_SCALE);

@@ -48,6 +48,14 @@ const options = z.strictObject({
     .describe(
       "Whether each tensor's noise starts at that scale and then adapts to the magnitude of its updates. By default it does, unless a scale is given.",
     ),
+  reach: z
+    .number()
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe(
+      'The multiple of the mean update that an adaptive scale moves towards. By default 32, or 16 with a signed mask, which takes half of it.',
+    ),
   stochastic: z
     .boolean()
     .default(true)
@@ -81,6 +89,8 @@ function densityChart(tensors: MaskedTensor[], contributions: Contribution<MaskU
 function noiseMask(settings: Settings, context: StageContext): Upload<Float32Array, never, MaskUpdate> {
   const { layout, seed: runSeed } = context;
   const { signed, adaptive } = settings;
+  // A binary mask can follow u only where the noise has its sign, so it needs twice the scale.
+  const reach = signed ? settings.reach / 2 : settings.reach;
   const masked = maskedTensors(layout);
   const dense = layout.tensors.filter((tensor) => tensor.role !== 'kernel' && !isStatistic(tensor));
   const bits = total(masked.map(({ size }) => size));
@@ -129,7 +139,7 @@ function noiseMask(settings: Settings, context: StageContext): Upload<Float32Arr
         close({ contributions }) {
           const reports = contributions.map(({ update }) => update.magnitudes);
           return {
-            state: adaptive ? adaptScales(scales, reports, signed) : scales,
+            state: adaptive ? adaptScales(scales, reports, reach) : scales,
             pictures: [densityChart(masked, contributions)],
           };
         },
@@ -146,7 +156,12 @@ export const noiseMaskUpload = defineStage({
     ...given,
     scale: given.scale ?? (given.signed ? 0.005 : 0.01),
     adaptive: given.adaptive ?? given.scale === undefined,
+    reach: given.reach ?? (given.signed ? 16 : 32),
   }),
+  added: { reach: 4 },
+  // Only the coordinator uses it.
+  forFirstRelease: ({ reach: _reach, ...rest }) => ({ name: 'noise-mask', options: rest }),
+  unused: ({ adaptive }) => ({ reach: !adaptive && 'the scale is not adaptive' }),
   traits: ({ signed }) => (signed ? [] : ['mostly zeros']),
   sends: ({ adaptive }) => [
     'One bit for each weight, chosen by training, and the seed of the random noise that the bits apply to',

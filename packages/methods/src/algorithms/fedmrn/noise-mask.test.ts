@@ -160,6 +160,17 @@ test.each([
   expect(recipeOf({ name: 'fedmrn', ...options }).stages.upload.options.adaptive).toBe(adaptive);
 });
 
+test.each([
+  ['fedmrn', 32],
+  ['fedmrns', 8],
+  [{ name: 'fedmrn', reach: 4 }, 4],
+])('under %j the scale settles at %d times the mean update', (method, multiple) => {
+  const delta = () => new Float32Array(50).fill(0.002);
+  const federation = new Federation({ method, layout: kernelLayout(50), examples: [5], delta });
+  for (const _ of range(5)) federation.play();
+  expect(federation.model.checkpoint.upload[0]).toBeCloseTo(0.002 * multiple, 5);
+});
+
 test("another client's seed, a bit past the end and a negative size are refused", () => {
   const { bytes, rebuild } = clientOf({ name: 'fedmrn', adaptive: true }, kernelLayout(5), () => 0.001);
   expect(() => rebuild(bytes, 3)).toThrow(/seed is not that of client 3/);
