@@ -18,4 +18,4 @@ compare:
       { method: { name: gluefl, unbiased: false, density: 0.1 }, local: { learningRate: 0.05 } }
     QSFL: { method: { name: qsfl, acceptShare: 1, segments: 1, density: 0.1 } }
     FedMRNS: { method: { name: fedmrns, reach: 4 }, local: { learningRate: 0.05 } }
-    Lean: { method: { name: lean, serverRate: 0.2, uploadBits: 3 } }
+    Lean: { method: { name: lean, serverRate: 0.2, uploadBits: 3, stepBits: 6 } }

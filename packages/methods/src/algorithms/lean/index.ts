@@ -31,7 +31,7 @@ const sends = (): string[] => [
 const inBasisUpload = defineStage({
   kind: 'upload',
   name: 'low-rank-basis',
-  options: z.strictObject({ uploadBits: uploadBits.default(3.5), feedback: feedbackOption.default(true) }),
+  options: z.strictObject({ uploadBits: uploadBits.default(5), feedback: feedbackOption.default(true) }),
   sends,
   forFirstRelease: (options) => ({
     name: 'low-rank',
@@ -44,7 +44,7 @@ const inBasisStep = defineStage({
   kind: 'serverStep',
   name: 'low-rank-basis',
   options: z.strictObject({
-    stepBits: stepBits.default(6),
+    stepBits: stepBits.default(9),
     serverRate: serverRateOption.default(0.7),
     boost: z
       .number()
