@@ -20,8 +20,8 @@ import { figure, median, printTable } from './measure.ts';
 import { pipelineFor } from './uploads.ts';
 
 /** A tenth of them train in each round. */
-const CLIENTS = 30;
-const PER_ROUND = 3;
+const CLIENTS = 20;
+const PER_ROUND = 2;
 const REPORTS = 4;
 
 /** Takes a data source and a number of rounds. */
@@ -86,6 +86,7 @@ export async function run([source = 'mnist', length = '2000']) {
     const { accuracy } = await trainer.evaluate(model.checkpoint.weights, test);
     const share = (bytes) => `${formatBytes(bytes)} (${formatShare(bytes / 4 / layout.size)})`;
     rows.push([round, formatShare(accuracy), share(fetched), share(most)]);
+    console.error(rows.at(-1).join(', '));
   }
   printTable(
     "A newcomer's download, and its share of the dense model",
