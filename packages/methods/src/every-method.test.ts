@@ -30,12 +30,14 @@ describe.each(METHODS.map((method) => [method]))('%j', (method) => {
   const planning = (clients) => ({ clientsPerRound: Math.max(clients, FEWEST_PLANNED[method] ?? 1) });
 
   test.each([1, 2, 3, 300])('moves a model of any size towards where %i clients pull it', (clients) => {
+    // A binary mask moves a given weight only now and then.
+    const fewWeightsRounds = method === 'fedmrn' ? 200 : 40;
     for (const layout of [kernelLayout(1), kernelLayout(2, 1), MIXED_LAYOUT]) {
       for (const clientsPerRound of new Set([1, Math.min(clients, 10), 10])) {
         const delta = () => range(layout.size).fill(0.003);
         const run = planning(clientsPerRound);
         const federation = new Federation({ method, layout, run, delta, examples: examplesOf(clients) });
-        const rounds = range(layout === MIXED_LAYOUT ? 3 : 40).map(() => federation.play());
+        const rounds = range(layout === MIXED_LAYOUT ? 3 : fewWeightsRounds).map(() => federation.play());
         const moved = range(layout.trainable).map((i) => rounds.at(-1).after[i] - rounds[0].before[i]);
         expect(moved.reduce((sum, value) => sum + value)).toBeGreaterThan(0);
       }
