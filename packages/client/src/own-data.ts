@@ -18,5 +18,5 @@ export function fitToRun(data: Dataset, { shape, classes }: DataSchema): Dataset
       `the run has no class "${data.classes[label]}"; its classes are ${classes.join(', ')}`,
     );
   });
-  return { shape, classes, features: data.features, labels };
+  return { ...data, shape, classes, labels };
 }

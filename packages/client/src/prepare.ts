@@ -53,6 +53,6 @@ export async function prepare(
     makeTrainer(),
   ]);
   if (!options.data || holdBack === undefined) return { briefing, trainer, train: data };
-  const { train, test } = holdBackShare(data, holdBack);
+  const { train, test } = holdBackShare(data, holdBack, briefing.byClass);
   return { briefing, trainer, train, test: test.labels.length > 0 ? test : undefined };
 }

@@ -59,7 +59,10 @@ function checkExtent(text: string, maxValues: number): void {
 
 export function parseJson(bytes: Uint8Array, maxValues = MAX_VALUES): unknown {
   checkJsonSize(bytes.length);
-  const text = decodeText(bytes);
+  return parseJsonText(decodeText(bytes), maxValues);
+}
+
+export function parseJsonText(text: string, maxValues = MAX_VALUES): unknown {
   checkExtent(text, maxValues);
   try {
     return JSON.parse(text);

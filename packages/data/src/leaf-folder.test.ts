@@ -102,8 +102,18 @@ test('a README that is longer than the LEAF data beside it is still a note', asy
   expect((await readSource(at('documented'))).owners.names).toEqual(['a', 'b']);
 });
 
+test('JSON rows are a table, and their README is not trained on', async () => {
+  writeJson(
+    at('rows/all.json'),
+    Array.from({ length: 2000 }, (_, i) => ({ x: i % 7, y: i % 2 })),
+  );
+  writeFileSync(at('rows/README.md'), PROSE);
+  const { schema, train } = await readSource(at('rows'));
+  expect([schema.kind, train.labels.length]).toEqual(['table', 2000]);
+});
+
 test('JSON data of another form is refused, and its README is not trained on', async () => {
-  writeJson(at('other-form/all.json'), Array(2000).fill({ x: [1, 2], y: 0 }));
+  writeJson(at('other-form/all.json'), Array(20_000).fill(0));
   writeFileSync(at('other-form/README.md'), PROSE);
   await expect(readSource(at('other-form'))).rejects.toThrow(/all\.json.*LEAF/s);
 });

@@ -23,18 +23,25 @@ async function jsonFilesIn(listing: Listing, folder: string): Promise<string[]> 
   return unique.sort(naturally).map((name) => join(folder, name));
 }
 
+/** A list of rows, or an object whose first key is not one of LEAF's. */
+function startsAsRows(bytes: Uint8Array): boolean {
+  const start = new TextDecoder().decode(bytes.subarray(0, 4096));
+  return /^\s*(\[\s*[[{]|\{\s*")/.test(start) && !/"(users|user_data|num_samples|hierarchies)"/.test(start);
+}
+
 /**
- * Whether the JSON among `files` is the data, and not metadata about the rest. JSON of half the bytes or more always
- * counts, so that a damaged file is refused and its README is not trained on. `contents` keeps the first that it reads.
+ * Whether the JSON among `files` is LEAF data, and not rows or metadata about the rest. Other JSON of half the bytes or
+ * more counts, so that a damaged file is refused and its README is not trained on. `contents` keeps the first that it reads.
  */
 export async function mayBeLeaf(files: DiskFile[], contents: Map<string, Uint8Array>): Promise<boolean> {
-  const json = files.filter((file) => JSON_NAME.test(file.path));
-  if (json.length > 0 && 2 * sizeOf(json) >= sizeOf(files)) return true;
+  const json = files.filter((file) => JSON_NAME.test(file.path)).sort((a, b) => b.size - a.size);
+  const isMost = json.length > 0 && 2 * sizeOf(json) >= sizeOf(files);
   let held = 0;
   for (const file of json) {
     const read = await readJsonBytes(file.location);
     held += read.length;
     if (held <= MAX_JSON_BYTES) contents.set(file.location, read);
+    if (isMost && file === json[0] && !startsAsRows(read)) return true;
     const bytes = Buffer.from(read.buffer, read.byteOffset, read.length);
     if (bytes.includes('"user_data"') || bytes.includes('"user_data"', 0, 'utf16le')) return true;
   }

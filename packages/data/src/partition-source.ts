@@ -1,10 +1,10 @@
 import {
+  classQuotas,
   countOf,
   type DataConfig,
   type Dataset,
+  heldBackOrder,
   InputError,
-  Random,
-  streamKey,
   takeExamples,
 } from '@tabflock/core';
 import { partition } from './partition.ts';
@@ -25,20 +25,24 @@ export interface RunData {
 /** The same examples whatever the run's seed, so that runs on one source are scored alike. */
 function holdBack(
   { train: all, owners, schema }: Splits,
-  share = HELD_BACK_SHARE,
+  { holdBack: share = HELD_BACK_SHARE, literal }: DataConfig,
 ): Splits & { test: Dataset } {
-  const order = new Random(streamKey(0, 'held back')).shuffle([...all.labels.keys()]);
+  const order = heldBackOrder(all.labels.length);
   const left = new Uint32Array(owners?.names.length ?? 0);
   for (const owner of owners?.train ?? []) left[owner]++;
   const wanted = Math.min(
     all.labels.length * share,
     MAX_HELD_BACK[schema?.kind === 'text' ? 'text' : 'other'],
   );
+  const isByClass = schema && schema.kind !== 'text' && all.classes.length > 0 && !literal;
+  const quotas = isByClass ? classQuotas(all, Math.ceil(wanted)) : undefined;
   const train: number[] = [];
   const test: number[] = [];
   for (const example of order) {
+    const isWanted = quotas ? quotas[all.labels[example]] > 0 : test.length < wanted;
     // Every owner keeps an example to train on.
-    const goes = test.length < wanted && (!owners || left[owners.train[example]]-- > 1);
+    const goes = isWanted && (!owners || left[owners.train[example]]-- > 1);
+    if (goes && quotas) quotas[all.labels[example]]--;
     (goes ? test : train).push(example);
   }
   if (test.length === 0)
@@ -83,9 +87,9 @@ export function partitionSource(splits: Splits, config: DataConfig, seed: number
       `${config.source} has only the class ${splits.train.classes[0]}, so there is nothing to learn`,
     );
   }
-  if (splits.test && config.holdBack)
+  if (splits.test && config.holdBack && !config.own)
     throw new InputError(`data.holdBack has no effect, because ${config.source} has test files`);
-  const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits, config.holdBack);
+  const whole = splits.test ? { ...splits, test: splits.test } : holdBack(splits, config);
   if (config.partition === 'natural') return partitionByOwner(whole, config);
   return { train: whole.train, test: whole.test, shards: partition(whole.train, config, seed) };
 }

@@ -6,8 +6,9 @@ import { type DiskFile, inputFileOf, walk } from './disk-files.ts';
 import { isIdxName } from './idx-folder.ts';
 import { mayBeLeaf } from './leaf-folder.ts';
 import { emptyListing, type Listing, listFolder, typeAt } from './listing.ts';
+import { kindOf } from './own/file-kinds.ts';
+import { otherFormat } from './own/formats/other-formats.ts';
 import { type Gathered, gather } from './own/gather.ts';
-import { kindOf } from './own/read-own-files.ts';
 
 export const BUILT_IN_SOURCES = ['mnist'];
 
@@ -42,6 +43,9 @@ export async function scanSource(path: string): Promise<[Scan, ReadAhead]> {
   // A text file beside LEAF files is taken for their README.
   if ((!byName || byName === 'text') && (await mayBeLeaf(files, json))) return [encoded, { json }];
   const gathered = await gather(files.map(inputFileOf));
-  const kind = kindOf(gathered.files.map((file) => file.path)) ?? (type === 'folder' ? undefined : 'table');
+  const paths = gathered.files.map((file) => file.path);
+  // The reader of tables takes JSON rows, and names the formats that are not read.
+  const mayBeTable = type === 'file' || paths.some((name) => /\.json$/i.test(name) || otherFormat(name));
+  const kind = kindOf(paths) ?? (mayBeTable ? 'table' : undefined);
   return kind ? [{ path, kind, listing, files }, { gathered }] : [encoded, { json }];
 }

@@ -26,7 +26,7 @@ test('reading by the inferred schema reuses the result, which equals that of a f
 
 test('a table whose header is recognised only by its label is parsed again by its schema', async () => {
   const rows = Array.from({ length: 30 }, (_, i) => [i % 7, i % 5, i % 4, i % 2]);
-  const source = await Source.open(tableOf('years.csv', [[2019, 2020, 2021, 'ill'], ...rows]));
+  const source = await Source.open(tableOf('years.csv', [[7, 3, 5, 'ill'], ...rows]));
   const { schema } = await source.read({ label: 'ill' });
   // A known limit: with the schema, one name is too few to mark the header, so it is read as a row and refused.
   await expect(source.read({ schema })).rejects.toThrow('"ill" is not one of the run\'s labels');

@@ -1,4 +1,11 @@
-import { type DataKind, type Reading, readingOf, type Schema, type SourceFacts } from '@tabflock/core';
+import {
+  type DataKind,
+  type Reading,
+  readingOf,
+  readOptionsOf,
+  type Schema,
+  type SourceFacts,
+} from '@tabflock/core';
 import { hasChanged } from './listing.ts';
 import { readScanned } from './read-scanned.ts';
 import { type ReadAhead, type Scan, scanSource } from './scan.ts';
@@ -14,8 +21,12 @@ const keyOf = (reading: Reading): string =>
   JSON.stringify(Object.entries(reading).sort(([a], [b]) => (a < b ? -1 : 1)));
 
 /** How a run reads its source once its schema is fixed. */
-export function bySchema(schema: Schema, { read, owner }: Reading): Reading {
-  return { schema, ...(read && { read }), ...(owner && { owner }) };
+export function bySchema(schema: Schema, data: Reading): Reading {
+  const { owner, label, literal } = data;
+  const read = readOptionsOf(data);
+  // The schema of pictures does not say which column of a table holds their classes.
+  const column = schema.kind === 'images' && label !== undefined && { label };
+  return { schema, ...(read && { read }), ...(owner && { owner }), ...column, ...(literal && { literal }) };
 }
 
 /** A file, folder or built-in data set. It is walked once, and parsed once for each way of reading it. */

@@ -8,6 +8,8 @@ export interface Splits {
   notes?: string[];
   /** A table whose first row might be judged differently, as header or data, when it is read by `schema`. */
   ambiguousHeader?: true;
+  /** A table whose label column the reader chose. */
+  guessedLabel?: true;
   /** Where the data says whom each example belongs to: an index into `names` for each. */
   owners?: { names: string[]; train: Int32Array; test?: Int32Array };
 }

@@ -2,13 +2,15 @@
 
 import {
   type DataKeys,
+  type Dataset,
   dataSchemaOf,
+  givenSchema,
   InputError,
   isBuiltInModel,
   type ModelSpec,
-  type Reading,
   type RunConfig,
   readingOf,
+  readOptionsOf,
   type Schema,
   type SourceFacts,
   valueKey,
@@ -39,12 +41,18 @@ export function inputsOnDisk(): Omit<Inputs, 'open'> & { open(path: string): Pro
   };
 }
 
-async function readFor(source: OpenSource, data: Reading, own?: OwnModel): Promise<Splits> {
-  const reading = readingOf(data);
+async function readFor(
+  source: OpenSource,
+  { data, model }: { data: DataKeys; model?: string },
+  own?: OwnModel,
+): Promise<Splits> {
+  const read = source.kind && readOptionsOf(data);
+  const reading = { ...readingOf(data), ...(read && { read }) };
   const kind = reading.schema || reading.label !== undefined ? undefined : source.kind;
   if (kind === 'images' && own?.imageSize) reading.image ??= own.imageSize;
+  if (kind === 'text' && model === 'char-lstm') reading.task ??= 'next-character';
   const splits = await source.read(reading);
-  if (kind === 'table' && splits.schema?.kind === 'table') {
+  if (splits.guessedLabel && splits.schema?.kind === 'table') {
     const names = splits.schema.columns.map(({ name }) => name).join(', ');
     throw new InputError(
       `a table needs data.label, the name or number of the column to predict; ${source.path} has ${names}`,
@@ -65,7 +73,7 @@ export async function factsFor(
   const source = await inputs.open(inputs.pathOf(data.source));
   const needsOwners = data.partition === 'natural' && data.clients === undefined;
   if (!needsOwners && !source.kind) return undefined;
-  return factsOf(await readFor(source, data, await ownModel(model, inputs)));
+  return factsOf(await readFor(source, { data, model }, await ownModel(model, inputs)));
 }
 
 /** A pretrained model's outputs have a fixed class order, so the schema adopts it. */
@@ -89,11 +97,12 @@ function relabelled(splits: Splits, schema: Schema): Splits {
   const { classes } = dataSchemaOf(schema);
   const places = splits.train.classes.map((name) => classes.indexOf(name));
   if (places.every((place, label) => place === label)) return splits;
-  return {
-    ...splits,
-    schema,
-    train: { ...splits.train, classes, labels: splits.train.labels.map((label) => places[label]) },
-  };
+  const moved = (data: Dataset): Dataset => ({
+    ...data,
+    classes,
+    labels: data.labels.map((label) => places[label]),
+  });
+  return { ...splits, schema, train: moved(splits.train), test: splits.test && moved(splits.test) };
 }
 
 /** `splits` is absent where the run has no source. Refuses a model that is too large, or does not fit the data. */
@@ -106,8 +115,8 @@ export async function setUpRun(
   const read =
     data.source === undefined
       ? undefined
-      : await readFor(await inputs.open(inputs.pathOf(data.source)), data, own);
-  const found = read?.schema ?? data.schema;
+      : await readFor(await inputs.open(inputs.pathOf(data.source)), config, own);
+  const found = read?.schema ?? givenSchema(data);
   const schema = found && own?.classes ? inOrderOf(own.classes, found) : found;
   const splits = read && schema ? relabelled(read, schema) : read;
   const examples = schema ? dataSchemaOf(schema) : splits?.train;

@@ -1,5 +1,5 @@
 import { type ForwardProxy, findRun, type SessionView, startSessions } from '@tabflock/client';
-import type { Backend, InputFile, ReadOptions } from '@tabflock/core';
+import { type Backend, type InputFile, type ReadOptions, withTestSet } from '@tabflock/core';
 import type { ImageDecoder } from '@tabflock/data/own';
 import { checkDevice, chooseTrainer } from '@tabflock/training';
 
@@ -92,7 +92,7 @@ export async function joinWith(
       const { readOwnFiles } = await import('@tabflock/data/own');
       const parsed = await readOwnFiles([...files].map(inputOf), { schema: run.data.schema, read }, decode);
       notes = parsed.notes;
-      return [parsed.train];
+      return [withTestSet(parsed.train, parsed.test)];
     },
     device: {
       check: () => checkDevice(backend),

@@ -42,6 +42,7 @@ export async function defineRun(
     layout,
     sourcePath: source === undefined ? null : pathOf(sources, source),
     sourceDigest,
+    readerRevision: 2,
     fileKey,
   };
   const state: RunState = { status: 'created', problem: null, modelHash, dataBytes: 0 };

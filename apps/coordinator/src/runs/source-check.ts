@@ -25,7 +25,13 @@ export async function readAsRun(
   run: RunDefinition,
   { store, data }: Readers,
 ): Promise<OpenData> {
-  return data.read(path, run, await store.loadBase(run.id));
+  const { config, model, readerRevision } = run;
+  const literal = { ...config, data: { ...config.data, literal: true as const } };
+  return data.read(
+    path,
+    readerRevision || !model.schema ? run : { ...run, config: literal },
+    await store.loadBase(run.id),
+  );
 }
 
 /** For a run that was stored without one, it is that of the data at its path, if those can still be read. */

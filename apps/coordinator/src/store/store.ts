@@ -26,6 +26,8 @@ export interface RunDefinition {
   sourcePath: string | null;
   /** Of the examples that it reads there. A run stored without one adopts it when it first does. */
   sourceDigest?: string;
+  /** Of the rules by which files become examples. A run stored without one reads its source literally. */
+  readerRevision?: 2;
   /** Set where the run came from `--run`, so that a restart finds it again. */
   fileKey: string | null;
 }

@@ -72,10 +72,10 @@ const mapFiles = (files: FileSet, change: (bytes: Uint8Array) => Uint8Array): Fi
 const readingOfRun = ({ schema }: Pick<ModelSpec, 'schema'>, { data }: RunConfig): Reading =>
   schema ? bySchema(schema, data) : {};
 
-/** Where participants bring their own data, all of a source is for testing. */
+/** Where participants bring their own data, all of a source is for testing, unless it has test files. */
 function partitionFor({ data, seed }: RunConfig, splits: Splits): RunData {
   return needsOwnData(data)
-    ? { train: splits.train, test: splits.train, shards: [] }
+    ? { train: splits.train, test: splits.test ?? splits.train, shards: [] }
     : partitionSource(splits, data, seed);
 }
 

@@ -54,6 +54,8 @@ export interface Briefing {
   private?: boolean;
   /** The share of its own files that a participant does not train on. */
   holdBack?: number;
+  /** That share is taken from each class. */
+  byClass?: boolean;
   /** Where the coordinator has no test set: which models a participant scores on what it held back. */
   scoring?: Pick<RunConfig, 'evaluateEvery' | 'rounds'>;
 }
@@ -61,7 +63,7 @@ export interface Briefing {
 const USUAL_HOLD_BACK = 0.2;
 
 export function briefingFor(
-  run: { config: RunConfig; recipe: Recipe; model: ModelSpec },
+  run: { config: RunConfig; recipe: Recipe; model: ModelSpec; readerRevision?: number },
   privacy?: Privacy,
 ): Briefing {
   const { local, seed, clientsPerRound, data, evaluateEvery, rounds } = run.config;
@@ -72,6 +74,7 @@ export function briefingFor(
     seed,
     clientsPerRound,
     ...(run.model.schema && { holdBack: data.holdBack ?? USUAL_HOLD_BACK }),
+    ...(run.readerRevision && run.model.schema && run.model.schema.kind !== 'text' && { byClass: true }),
     ...(privacy && { private: true }),
     ...(data.source === undefined && !privacy && { scoring: { evaluateEvery, rounds } }),
   };

@@ -2,27 +2,57 @@
 
 import { z } from 'zod';
 import { InputError } from '../errors.ts';
-import { COLUMN_TYPES, cellSchema, imageSizeSchema, schemaSchema } from './schema.ts';
+import {
+  COLUMN_TYPES,
+  cellSchema,
+  imageSizeSchema,
+  latestYearSchema,
+  mergeMissing,
+  missingSchema,
+  schemaSchema,
+} from './schema.ts';
 import { oneLine } from './validate.ts';
 
 const PARTITIONS = ['iid', 'dirichlet', 'labels', 'natural'] as const;
 
+const TASKS = ['classification', 'regression', 'next-character'] as const;
+
 const count = z.int().min(1);
 
+/** From a name or a value in the files to the run's. */
+const mappingSchema = z.record(z.string(), cellSchema);
+
 /** Reading options that cannot always be detected from a file. */
-const readOptionsSchema = z.strictObject({
+export const readOptionsSchema = z.strictObject({
   decimal: z.enum(['point', 'comma']).optional(),
   dateOrder: z.enum(['dmy', 'mdy']).optional(),
   header: z.boolean().optional(),
   byOrder: z.boolean().optional(),
   encoding: oneLine.optional(),
   sheet: cellSchema.optional(),
+  latestYear: latestYearSchema.optional(),
+  missing: missingSchema.optional(),
+  notMissing: z.array(cellSchema).optional(),
+  matchCase: z.boolean().optional(),
+  keepRows: z.boolean().optional(),
+  mergeSplits: z.boolean().optional(),
+  classLevel: count.optional(),
+  mapColumns: mappingSchema.optional(),
+  mapLabels: mappingSchema.optional(),
+  /** By the run's name of the column. */
+  mapValues: z.record(z.string(), mappingSchema).optional(),
+  /** The run's columns that the files lack. */
+  absent: z.array(cellSchema).optional(),
+  /** Label values whose examples are left out. */
+  leaveOut: z.array(cellSchema).optional(),
+  skipFaulty: z.boolean().optional(),
+  acceptUnusual: z.boolean().optional(),
 });
 
 /** Hints for inferring a schema from files. */
-const hintsSchema = z.strictObject({
+export const hintsSchema = z.strictObject({
   label: cellSchema.optional(),
-  task: z.enum(['classification', 'regression']).optional(),
+  task: z.enum(TASKS).optional(),
   classes: z.record(z.string(), z.array(cellSchema).min(1)).optional(),
   columns: z.record(z.string(), z.enum(COLUMN_TYPES)).optional(),
   image: imageSizeSchema.optional(),
@@ -30,6 +60,7 @@ const hintsSchema = z.strictObject({
 
 const readingSchema = hintsSchema.extend({
   schema: schemaSchema.optional(),
+  missing: missingSchema.optional(),
   owner: cellSchema.optional(),
   read: readOptionsSchema.optional(),
 });
@@ -44,14 +75,23 @@ export const dataKeysSchema = readingSchema.extend({
   labelsPerClient: count.optional(),
 });
 
+interface Literal {
+  /**
+   * For the source of a run that release bcafffd stored, which must give the same examples as ever: every row
+   * counts, test files are not kept apart, values are not reinterpreted, and examples are held back regardless of class.
+   */
+  literal?: true;
+}
+
 export type ReadOptions = z.output<typeof readOptionsSchema>;
 export type Hints = z.output<typeof hintsSchema>;
-export type Reading = z.output<typeof readingSchema>;
+export type Reading = z.output<typeof readingSchema> & Literal;
 export type DataKeys = z.output<typeof dataKeysSchema>;
 
 export type DataConfig = Omit<DataKeys, 'partition' | 'clients' | 'alpha' | 'labelsPerClient'> & {
   clients: number;
-} & (
+} & Literal &
+  (
     | { partition: 'iid' }
     | { partition: 'natural' }
     | { partition: 'dirichlet'; alpha: number }
@@ -60,12 +100,27 @@ export type DataConfig = Omit<DataKeys, 'partition' | 'clients' | 'alpha' | 'lab
 
 /** The keys that decide what is read from a source, and no others. */
 export function readingOf(data: Reading): Reading {
-  return Object.fromEntries(Object.entries(data).filter(([key]) => key in readingSchema.shape));
+  return Object.fromEntries(
+    Object.entries(data).filter(([key]) => key in readingSchema.shape || key === 'literal'),
+  );
+}
+
+/** The run file's own schema, if it has one, with what `missing` declares. */
+export function givenSchema({ schema, missing }: Reading): Reading['schema'] {
+  if (schema?.kind !== 'table' || !missing) return schema;
+  return { ...schema, missing: mergeMissing(schema.missing, missing) };
 }
 
 /** Whether participants must bring their own data, because the coordinator serves none. */
 export function needsOwnData({ own, source }: Pick<DataKeys, 'own' | 'source'>): boolean {
   return own ?? source === undefined;
+}
+
+/** `holdBack` asks for a test set of that share, so a source's own test files join the rest. */
+export function readOptionsOf(
+  data: Pick<DataKeys, 'read' | 'holdBack' | 'own' | 'source'>,
+): ReadOptions | undefined {
+  return data.holdBack === undefined || needsOwnData(data) ? data.read : { ...data.read, mergeSplits: true };
 }
 
 function check(data: DataKeys): void {
@@ -82,6 +137,8 @@ function check(data: DataKeys): void {
   }
   if (data.source === undefined && data.read)
     throw new InputError('data.read has no effect without a data.source');
+  if (data.missing && data.schema && data.schema.kind !== 'table')
+    throw new InputError(`data.missing has no effect on ${data.schema.kind}`);
   const hint = Object.keys(hintsSchema.shape).find((key) => key in data);
   if (data.schema && hint) throw new InputError(`data.${hint} has no effect, because data.schema is given`);
 }

@@ -1,4 +1,3 @@
-import { Random, streamKey } from '../math/random.ts';
 import { elementCount } from './layout.ts';
 
 /** What every participant's data has in common. */
@@ -14,6 +13,8 @@ export interface Dataset extends DataSchema {
   features: Uint8Array | Float32Array;
   /** One index into `classes` per example, or in regression its scaled target. */
   labels: Int32Array | Float32Array;
+  /** Of a participant's examples: how many at the end came from test files, and are never trained on. */
+  testCount?: number;
 }
 
 export function takeExamples(data: Dataset, indices: ArrayLike<number>): Dataset {
@@ -28,16 +29,24 @@ export function takeExamples(data: Dataset, indices: ArrayLike<number>): Dataset
   return { shape: data.shape, classes: data.classes, features, labels };
 }
 
-export const MAX_HELD_BACK = 2000;
-
-/**
- * Splits a participant's examples into a training and a validation set. The same data is always split in the
- * same way.
- */
-export function holdBackShare(data: Dataset, share: number): { train: Dataset; test: Dataset } {
-  const order = new Random(streamKey(0, 'held back')).shuffle([...data.labels.keys()]);
-  const count = Math.min(MAX_HELD_BACK, Math.floor(order.length * share));
-  return { train: takeExamples(data, order.slice(count)), test: takeExamples(data, order.slice(0, count)) };
+/** A training and a test set in one, for a participant. */
+export function withTestSet(train: Dataset, test?: Dataset): Dataset {
+  if (!test?.labels.length) return train;
+  const joined = <Values extends Uint8Array | Int32Array | Float32Array>(
+    first: Values,
+    second: Values,
+  ): Values => {
+    const both = new (first.constructor as new (length: number) => Values)(first.length + second.length);
+    both.set(first);
+    both.set(second, first.length);
+    return both;
+  };
+  return {
+    ...train,
+    features: joined(train.features, test.features),
+    labels: joined(train.labels, test.labels),
+    testCount: test.labels.length,
+  };
 }
 
 export function classCountsOf({ classes, labels }: Dataset): number[] {

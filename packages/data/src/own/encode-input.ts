@@ -1,5 +1,8 @@
-import { dataSchemaOf, featureCount, InputError, messageOf, type SchemaOf } from '@tabflock/core';
-import { featureWriter } from './encode-table.ts';
+import { dataSchemaOf, featureCount, InputError, type SchemaOf } from '@tabflock/core';
+import { newContext } from './faults.ts';
+import { quoted } from './notes.ts';
+import { readFeature } from './tables/read-column.ts';
+import { markMissing } from './tables/recode-cells.ts';
 import { tokensOf } from './text.ts';
 
 /** The features of a typed text, or of a typed row with a cell for each column. Its numbers have a decimal point. */
@@ -10,16 +13,26 @@ export function encodeInput(schema: SchemaOf<'table' | 'text'>, input: string[])
     features.set(tokens, schema.length - tokens.length);
     return features;
   }
+  const columns = schema.columns.map(({ name }, index) => ({
+    name,
+    cells: [(input[index] ?? '').trim()],
+    ids: Int32Array.of(0),
+  }));
+  const table = { file: '', isNamed: true, columns, rowNumbers: Int32Array.of(1) };
+  markMissing(
+    [{ table, matched: columns }],
+    columns.map(({ name }) => name),
+    schema.missing,
+  );
   let at = 0;
   schema.columns.forEach((described, index) => {
     if (featureCount(described) === 0) return;
-    const column = { name: described.name, cells: [(input[index] ?? '').trim()], ids: Int32Array.of(0) };
-    const table = { file: '', isNamed: true, columns: [column], rowNumbers: Int32Array.of(1) };
-    try {
-      featureWriter({ table, column, options: { decimal: 'point' }, notes: [] }, described)(0, features, at);
-    } catch (error) {
-      throw new InputError(messageOf(error).replace(/^, row 1, /, ''));
-    }
+    const column = columns[index];
+    const source = { ...newContext({ decimal: 'point' }), table: { ...table, columns: [column] }, column };
+    const { faulty, write } = readFeature(source, described);
+    for (const cause of faulty.keys())
+      throw new InputError(`column ${quoted(column.name)}: ${quoted(column.cells[0])} ${cause}`);
+    write(0, features, at);
     at += featureCount(described);
   });
   return features;

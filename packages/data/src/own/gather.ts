@@ -5,6 +5,7 @@ import { Gunzip } from 'fflate';
 import { Budget, checkLimit } from './limits.ts';
 import type { Notes } from './notes.ts';
 import { entriesOf, feed } from './zip.ts';
+import { type ArchivedFile, pathInArchive } from './zip-names.ts';
 
 /** What macOS, Windows and an open spreadsheet leave beside real files. */
 const SYSTEM_FILES = /(^|\/)(\.[^/.][^/]*|__MACOSX|thumbs\.db|desktop\.ini|~\$[^/]*)(\/|$)/i;
@@ -21,10 +22,11 @@ export const inMemory = (path: string, bytes: Uint8Array): InputFile => ({
 export const sizeOf = (files: { size: number }[]): number => files.reduce((sum, { size }) => sum + size, 0);
 
 /** An entry is unpacked only when it is read. */
-function unzip(path: string, zip: Uint8Array): InputFile[] {
+function unzip(path: string, zip: Uint8Array): ArchivedFile[] {
   return entriesOf(path, zip)
-    .map(({ name, size, unpack }) => ({
-      path: `${path.slice(0, -4)}/${name.replaceAll('\\', '/')}`,
+    .map(({ name, isUnflagged, size, unpack }) => ({
+      path: pathInArchive(path, name),
+      ...(isUnflagged && { unflagged: { archive: path, name } }),
       size,
       bytes: async () => unpack(),
     }))
@@ -59,7 +61,7 @@ function gunzip(path: string, packed: Uint8Array): InputFile {
 }
 
 export interface Gathered {
-  files: InputFile[];
+  files: ArchivedFile[];
   notes: Notes;
 }
 
@@ -67,7 +69,7 @@ export interface Gathered {
 export async function gather(given: InputFile[]): Promise<Gathered> {
   const notes: Notes = [];
   checkLimit('files', given.length, 'files');
-  const unpacked: InputFile[][] = [];
+  const unpacked: ArchivedFile[][] = [];
   const [packed, contents] = [new Budget(), new Budget()];
   for (const file of given) {
     const packing = SYSTEM_FILES.test(file.path)

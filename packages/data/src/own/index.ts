@@ -1,6 +1,8 @@
 // Readers for people's own tables, images and text. They run alike in a browser and in Node.
 
-export { decodeInBrowser } from './decode-in-browser.ts';
+export { FileFaults, type Questions } from './faults.ts';
 export { filesIn, inMemory } from './gather.ts';
-export type { ImageDecoder } from './images.ts';
-export { type OwnData, readOwnFiles } from './read-own-files.ts';
+export { decodeInBrowser } from './images/decode-in-browser.ts';
+export type { ImageDecoder } from './images/fit-image.ts';
+export type { OwnData } from './own-data.ts';
+export { readOwnFiles } from './read-own-files.ts';

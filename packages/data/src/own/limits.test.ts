@@ -6,7 +6,7 @@ import { csvOf, patients, zipOf } from '../../../../tests/support/own-files.ts';
 import { workbookOf } from '../../../../tests/support/workbooks.ts';
 import { read } from '../testing/read.ts';
 import { gather, inMemory } from './gather.ts';
-import { checkPixels } from './image-header.ts';
+import { checkPixels } from './images/image-header.ts';
 import { readOwnFiles } from './read-own-files.ts';
 
 const TABLE = csvOf(patients(30));

@@ -19,6 +19,8 @@ export const LIMITS = {
   datasetBytes: 1e9,
 };
 
+export class LimitError extends InputError {}
+
 export type Limit = keyof typeof LIMITS;
 
 /** `subject` reads like "rows in a.csv". */
@@ -31,7 +33,7 @@ export function checkLimit(limit: Limit, amount: number, subject: string): void 
       ? (bytes) => `${formatCount(bytes)} bytes`
       : (value) => (isSize ? formatBytes(value) : formatCount(value)),
   );
-  throw new InputError(`${subject}: ${found}, and the limit is ${most}`);
+  throw new LimitError(`${subject}: ${found}, and the limit is ${most}`);
 }
 
 /** Running totals, for the limits that hold for all the files of a source together. */

@@ -1,145 +1,106 @@
-import {
-  countLines,
-  type DataKind,
-  type Dataset,
-  InputError,
-  type InputFile,
-  type Reading,
-  type Schema,
-  valueKey,
-} from '@tabflock/core';
-import type { Splits } from '../splits.ts';
-import { type EncodedTable, encodeTables } from './encode-table.ts';
-import { type Gathered, gather, sizeOf } from './gather.ts';
-import { encodeImages, type ImageDecoder, inferImages } from './images.ts';
-import { findColumn, inferTable } from './infer-table.ts';
-import { Budget, checkLimit } from './limits.ts';
-import { listed, type Notes } from './notes.ts';
-import { textOf } from './read-rows.ts';
-import { hasExpectedNames, readTable, unnamed } from './read-table.ts';
-import { cellError, type Table } from './table.ts';
-import { encodeText, inferText, passagesOf } from './text.ts';
+// Chooses the reader for a person's files.
 
-/** The first rows as they were matched to the schema's columns, or the first lines of a text. */
-export type Preview = string[][];
+import type { DataKind, Dataset, InputFile, Reading, ReadOptions } from '@tabflock/core';
+import { InputError } from '@tabflock/core';
+import { type Context, newContext } from './faults.ts';
+import { filesOfKind, isOfKind, kindOf } from './file-kinds.ts';
+import { type Gathered, gather, naturally } from './gather.ts';
+import type { ImageDecoder } from './images/fit-image.ts';
+import { findLabelTables, type LabelTable } from './images/label-table.ts';
+import { readImages } from './images/read-images.ts';
+import { listed, type Notes, setting } from './notes.ts';
+import type { Examples, OwnData } from './own-data.ts';
+import { areInClassFolders, holdTables, onlyText, readTextFolders, readTexts } from './read-texts.ts';
+import { readTables } from './tables/read-tables.ts';
+import { withDecodedNames } from './zip-names.ts';
 
-export interface OwnData extends Splits {
-  schema: Schema;
-  notes: Notes;
-  preview: Preview;
-}
+/** "folders" is a folder of texts for each class. */
+type Layout = DataKind | 'folders';
 
-const NAMES: Record<DataKind, RegExp> = {
-  table: /\.(csv|tsv|tab|psv|data?|xlsx|xlsm|xls|ods)$/i,
-  images: /\.(jpe?g|jfif|png|webp|gif|bmp|tiff?|avif|heic)$/i,
-  text: /\.(txt|text|md)$/i,
+const HINTS: Record<Layout, string[]> = {
+  table: ['label', 'task', 'classes', 'columns', 'owner', 'missing'],
+  folders: ['label', 'task', 'classes', 'columns'],
+  images: ['image'],
+  text: ['task'],
 };
-const WANTED = { table: 'CSV, TSV or xlsx file', images: 'image', text: 'text file' };
-const HINTS = { table: ['label', 'task', 'classes', 'columns', 'owner'], images: ['image'], text: [] };
-const PREVIEW_ROWS = 6;
+const FOR_CELLS = [
+  'latestYear',
+  'missing',
+  'notMissing',
+  'keepRows',
+  'mapValues',
+  'absent',
+  'acceptUnusual',
+] as const;
+const FOR_CLASSES = ['matchCase', 'classLevel', 'mapColumns', 'mapLabels', 'leaveOut', 'skipFaulty'] as const;
+const UNUSED_OPTIONS: Record<Layout, readonly (keyof ReadOptions)[]> = {
+  table: ['classLevel'],
+  folders: FOR_CELLS,
+  images: FOR_CELLS,
+  text: [...FOR_CELLS, ...FOR_CLASSES],
+};
+const NOUNS = { table: 'a table', folders: 'folders of texts', images: 'images', text: 'text' };
 
-/** What most of the files are. */
-export function kindOf(paths: string[]): DataKind | undefined {
-  const counts = Object.entries(NAMES).map(([kind, name]) => ({
-    kind: kind as DataKind,
-    count: paths.filter((path) => name.test(path)).length,
-  }));
-  return counts.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count)[0]?.kind;
+function refuseUnused(layout: Layout, reading: Reading, hasLabelTable: boolean): void {
+  const used = [...HINTS[layout], ...(hasLabelTable ? ['label'] : [])];
+  const hint = Object.values(HINTS)
+    .flat()
+    .find((key) => key in reading && !used.includes(key));
+  const task =
+    reading.task && (reading.task === 'next-character') !== (layout === 'text') ? 'task' : undefined;
+  if (hint ?? task) throw new InputError(`data.${hint ?? task} has no effect on ${NOUNS[layout]}`);
+  const option = UNUSED_OPTIONS[layout].find((key) => reading.read?.[key] !== undefined);
+  if (option) throw new InputError(`${setting(option)} has no effect on ${NOUNS[layout]}`);
 }
 
-function filesOfKind(files: InputFile[], kind: DataKind, notes: Notes): InputFile[] {
-  let chosen = files.filter(({ path }) => NAMES[kind].test(path));
-  // A table may go by any name, such as the .txt that Excel gives one with tabs.
-  if (chosen.length === 0 && kind !== 'images')
-    chosen = files.filter(
-      ({ path }) => !NAMES.images.test(path) && (kind === 'table' || !NAMES.table.test(path)),
+/** Files that are named as text may hold tables, or be sorted by class. */
+async function layoutOfTexts(files: InputFile[], wantsTable: boolean, context: Context): Promise<Layout> {
+  const texts = files.filter(({ path }) => isOfKind(path, 'text'));
+  if (await holdTables(texts, wantsTable ? newContext(context.options) : context)) return 'table';
+  if (areInClassFolders(texts, context)) return 'folders';
+  return wantsTable ? 'table' : 'text';
+}
+
+async function layoutOf(
+  files: InputFile[],
+  reading: Reading,
+  context: Context,
+  wanted?: DataKind,
+): Promise<{ layout: Layout; tables: LabelTable[] }> {
+  const { schema, label, task, image } = reading;
+  const named = kindOf(files.map(({ path }) => path));
+  if (context.literal && schema) return { layout: schema.kind, tables: [] };
+  const fixed = schema?.kind ?? wanted;
+  const tables = (fixed ?? named) === 'images' ? await findLabelTables(files, context) : [];
+  if (
+    schema?.kind === 'table' &&
+    named === 'text' &&
+    onlyText(schema) &&
+    !files.some(({ path }) => isOfKind(path, 'table'))
+  )
+    return { layout: (await holdTables(files, newContext(context.options))) ? 'table' : 'folders', tables };
+  if (schema) return { layout: schema.kind, tables };
+  if (task === 'next-character' && named === 'text') return { layout: 'text', tables };
+  if (named === 'text' && (fixed ?? 'table') === 'table')
+    return { layout: await layoutOfTexts(files, fixed === 'table' || label !== undefined, context), tables };
+  if (fixed || label === undefined) return { layout: fixed ?? named ?? 'table', tables };
+  // A table with features of its own is the data, even if it names pictures.
+  const hasFeatures = tables.some(({ table }) => table.columns.length > 3) && !image;
+  if (hasFeatures)
+    context.notes.push(
+      `To learn from the pictures that ${tables[0].table.file} names, and not from its columns, set data.image.`,
     );
-  const kept = new Set(chosen);
-  const others = listed(files.filter((file) => !kept.has(file)).map(({ path }) => path));
-  if (chosen.length === 0) throw new InputError(`there is no ${WANTED[kind]}${others && ` among ${others}`}`);
-  if (others) notes.push(`Skipped, because only ${WANTED[kind]}s are read: ${others}.`);
-  return chosen;
+  return { layout: tables.length > 0 && !hasFeatures ? 'images' : 'table', tables };
 }
 
-/** Each example's owner: the value in `column`, or else its file. */
-function ownersOf(parts: EncodedTable[], column?: number): Splits['owners'] {
-  const places = new Map<string, number>();
-  const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size).size - 1;
-  const train = new Int32Array(parts.reduce((sum, { rows }) => sum + rows.length, 0));
-  let example = 0;
-  for (const { table, matched, rows } of parts) {
-    const own = column === undefined ? undefined : matched[column];
-    if (column !== undefined && !own) throw new InputError(`${table.file} lacks the column of data.owner`);
-    const names = own?.cells.map(valueKey) ?? [];
-    if (own && names.includes('')) throw cellError(table, own, names.indexOf(''), 'names no owner');
-    for (const row of rows) train[example++] = placeOf(own ? names[own.ids[row]] : table.file);
-  }
-  return { names: [...places.keys()], train };
-}
-
-/** Two of a schema's names mark a row as the header, so a table may be read differently once its schema is known. */
-function hasAmbiguousHeader({ columns }: Table, names: string[]): boolean {
-  const header = columns.flatMap(({ name }, index) => (name === unnamed(index) ? [] : name));
-  if (header.length > 0) return !hasExpectedNames(header, names);
-  const firstRow = columns.map(({ cells, ids }) => cells[ids[0]]);
-  return hasExpectedNames(firstRow, names);
-}
-
-async function readTables(
-  files: InputFile[],
-  reading: Reading,
-  notes: Notes,
-): Promise<Omit<OwnData, 'notes'>> {
-  const given = reading.schema?.kind === 'table' ? reading.schema : undefined;
-  const expected = given?.columns.map(({ name }) => name) ?? [reading.label ?? []].flat();
-  const tables = [];
-  const budget = new Budget();
-  for (const file of files) tables.push(await readTable(file, reading.read ?? {}, expected, notes, budget));
-  const schema = given ?? inferTable(tables, reading, notes);
-  const names = schema.columns.map(({ name }) => name);
-  const { data, parts } = encodeTables(tables, schema, reading.read ?? {}, notes);
-  const [{ matched, rows }] = parts;
-  const isGuessed = !given && reading.read?.header === undefined;
-  return {
-    ...(isGuessed && tables.some((table) => hasAmbiguousHeader(table, names)) && { ambiguousHeader: true }),
-    schema,
-    train: data,
-    owners: ownersOf(
-      parts,
-      reading.owner === undefined ? undefined : findColumn(names, reading.owner, 'data.owner'),
-    ),
-    preview: [...rows.subarray(0, PREVIEW_ROWS)].map((row) =>
-      matched.map((column) => column?.cells[column.ids[row]] ?? ''),
-    ),
-  };
-}
-
-async function readTexts(
-  files: InputFile[],
-  reading: Reading,
-  notes: Notes,
-): Promise<Omit<OwnData, 'notes'>> {
-  checkLimit('fileBytes', sizeOf(files), 'the text files together');
-  const byFile = [];
-  const budget = new Budget();
-  for (const file of files) {
-    const text = textOf(file.path, await file.bytes(), reading.read ?? {}, notes);
-    budget.spend('lines', countLines(text) - 1, `lines in ${file.path}`);
-    if (text.trim()) byFile.push(passagesOf(file.path, text, notes));
-    else notes.push(`${file.path} is empty.`);
-  }
-  const passages = byFile.flat();
-  const schema = reading.schema?.kind === 'text' ? reading.schema : inferText(passages);
-  const { data, owners } = encodeText(passages, schema, notes);
-  return {
-    schema,
-    train: data,
-    owners: { names: passages.map(({ owner }) => owner), train: owners },
-    preview: passages[0].text
-      .slice(0, 600)
-      .split('\n', PREVIEW_ROWS)
-      .map((line) => [line]),
-  };
+/** A run whose classes are names as a release misread them keeps those. */
+function withNames({ files }: Gathered, { schema }: Reading, context: Context): InputFile[] {
+  const classes = schema?.kind === 'images' ? schema.classes.filter((name) => /[\x80-\xff]/.test(name)) : [];
+  const keepsNames = files.some(({ unflagged }) =>
+    classes.some((name) => unflagged?.name.normalize().includes(`${name}/`)),
+  );
+  if (context.literal || keepsNames || !files.some(({ unflagged }) => unflagged)) return files;
+  return withDecodedNames(files, context).sort((a, b) => naturally(a.path, b.path));
 }
 
 function noteAbsentClasses({ classes, labels }: Dataset, notes: Notes): void {
@@ -165,24 +126,22 @@ export async function readGathered(
   decode: ImageDecoder,
   wanted?: DataKind,
 ): Promise<OwnData> {
-  const all = gathered.files;
-  const notes = [...gathered.notes];
-  const kind =
-    reading.schema?.kind ??
-    wanted ??
-    (reading.label === undefined ? kindOf(all.map(({ path }) => path)) : 'table') ??
-    'table';
-  const stray = Object.entries(HINTS)
-    .flatMap(([other, keys]) => (other === kind ? [] : keys))
-    .find((key) => key in reading);
-  if (stray) throw new InputError(`data.${stray} has no effect on ${kind === 'table' ? 'a table' : kind}`);
-  const files = filesOfKind(all, kind, notes);
-  if (kind === 'text') return { ...(await readTexts(files, reading, notes)), notes };
-  const readImages = async (): Promise<Omit<OwnData, 'notes'>> => {
-    const schema = reading.schema?.kind === 'images' ? reading.schema : inferImages(files, reading.image);
-    return { schema, train: await encodeImages(files, schema, decode), preview: [] };
+  const context = newContext(reading.read, reading.literal);
+  const { notes, faults } = context;
+  notes.push(...gathered.notes);
+  const all = withNames(gathered, reading, context);
+  const { layout, tables } = await layoutOf(all, reading, context, wanted);
+  refuseUnused(layout, reading, tables.length > 0);
+  const rest =
+    layout === 'images' ? all.filter(({ path }) => !tables.some(({ table }) => table.file === path)) : all;
+  const files = filesOfKind(rest, layout === 'folders' ? 'text' : layout, context);
+  const readers: Record<Layout, () => Promise<Examples>> = {
+    table: () => readTables(files, reading, context),
+    folders: () => readTextFolders(files, reading, context),
+    images: () => readImages(files, tables, reading, decode, context),
+    text: () => readTexts(files, reading, context),
   };
-  const read = await (kind === 'table' ? readTables(files, reading, notes) : readImages());
-  noteAbsentClasses(read.train, notes);
-  return { ...read, notes };
+  const examples = await readers[layout]();
+  if (layout !== 'text') noteAbsentClasses(examples.train, notes);
+  return { ...examples, notes: [...new Set(notes)], questions: faults.questions };
 }

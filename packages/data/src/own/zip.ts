@@ -7,6 +7,8 @@ import { checkLimit } from './limits.ts';
 
 export interface ZipEntry {
   name: string;
+  /** The archive does not say how the name is encoded, so it has a character for each byte. */
+  isUnflagged: boolean;
   /** Unpacked, as the archive states it. `unpack` refuses to give more. */
   size: number;
   unpack(): Uint8Array;
@@ -73,6 +75,7 @@ function list(path: string, zip: Uint8Array): ZipEntry[] {
     const packed = zip.subarray(start, start + length);
     return {
       name,
+      isUnflagged: !(flags & UTF8_NAME) && /[\x80-\xff]/.test(name),
       size: method === STORED ? length : stated,
       unpack() {
         try {

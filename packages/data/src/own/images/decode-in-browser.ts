@@ -1,6 +1,6 @@
-import { checkPixels } from './image-header.ts';
-import { type DecodedImage, UnusableDecoder } from './images.ts';
-import { checkLimit } from './limits.ts';
+import { checkLimit } from '../limits.ts';
+import { type DecodedImage, UnusableDecoder } from './fit-image.ts';
+import { checkPixels, isTiff } from './image-header.ts';
 
 /** Safari on a phone refuses a canvas of over 16 million pixels, which is less than a photo. */
 const MAX_CANVAS_PIXELS = 4e6;
@@ -53,6 +53,7 @@ async function checkDecoder(): Promise<void> {
 
 /** The browser rotates an image as its EXIF data says. */
 export async function decodeInBrowser(bytes: Uint8Array): Promise<DecodedImage> {
+  if (isTiff(bytes)) return (await import('./decode-tiff.ts')).decodeTiff(bytes);
   if (!isChecked) await checkDecoder();
   return decode(bytes);
 }

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { csvOf, patients, xlsxOf, zipOf } from '../../../../tests/support/own-files.ts';
-import { read } from '../testing/read.ts';
-import { encodeInput } from './encode-input.ts';
-import { readOwnFiles } from './read-own-files.ts';
+import { csvOf, patients, xlsxOf, zipOf } from '../../../../../tests/support/own-files.ts';
+import { read } from '../../testing/read.ts';
+import { encodeInput } from '../encode-input.ts';
+import { readOwnFiles } from '../read-own-files.ts';
 
 const ROWS = [
   ['town', 'cost', 'seen', 'paid'],
@@ -41,7 +41,7 @@ test.each(
     'decimal commas': swap(SEMICOLONS, ['.5', ',5']),
     'points for thousands': swap(SEMICOLONS, ['.5', ',5'], ['1234', '1.234']),
     'commas for thousands': swap(['1234.5', '"1,234.50"']),
-    'spaces for thousands, and a currency': swap(['1234.5', '1\u202f234.5 €'], [',234', ',$234']),
+    'spaces for thousands, and a currency': swap(['1234.5', '1\u202f234.5 €'], [',234', ',€234']),
     'a title': `Costs, by town\nFirst quarter,,,\n\n${CLEAN}`,
     'a line that names the separator': `sep=|\n${csvOf(ROWS, '|')}`,
     'wide digits': swap(['1234.5', '１２３４．５']),
@@ -108,7 +108,7 @@ test.each([
   ['row 2, column "paid": "maybe" is not one of the run\'s labels', swap(['yes', 'maybe'])],
   ['row 3, column "seen": "2024-02-30" is not a date', swap(['03-05', '02-30'])],
   ['row 3: it has 5 cells, and the table has 4', swap([',234.5', ',234,5'])],
-  ['row 5: it has 1 cell', `${CLEAN}Source: our books\n`],
+  ['row 5: it has 1 cell', `${CLEAN}Bern\n`],
   ['row 2: a quote is not closed', swap(['Zürich', '"Zürich'])],
   ['has no column "cost"; its other columns are "price"', swap(['cost', 'price'])],
   ['two columns named "Town"', swap(['cost', 'Town'])],

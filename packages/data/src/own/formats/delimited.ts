@@ -1,18 +1,10 @@
-// The rows of a delimited text file or of a workbook, one at a time.
+// The rows of a text file whose cells are separated by a delimiter or by spaces.
 
-import {
-  countLines,
-  decodeLegacyText,
-  InputError,
-  type InputFile,
-  messageOf,
-  type ReadOptions,
-  rewriteInPieces,
-} from '@tabflock/core';
+import { countLines, InputError, rewriteInPieces } from '@tabflock/core';
 import Papa from 'papaparse';
-import { checkLimit } from './limits.ts';
-import type { Notes } from './notes.ts';
-import type { Rows } from './table.ts';
+import { isNumber } from '../cells/numbers.ts';
+import { checkLimit } from '../limits.ts';
+import type { Rows } from '../tables/table.ts';
 
 /** Of two that fit equally well, the earlier wins: a comma may be a decimal mark. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -27,27 +19,62 @@ export function commonest(values: number[]): { value: number; count: number } {
   return { value, count };
 }
 
-function findDelimiter(text: string): string {
-  const fits = DELIMITERS.map((delimiter) => {
-    const { data } = Papa.parse<string[]>(text.slice(0, 1e6), { delimiter, preview: PREVIEW_ROWS });
-    return commonest(data.map(({ length }) => length).filter((width) => width > 1)).count;
-  });
-  return DELIMITERS[fits.indexOf(Math.max(...fits))];
+/** A comment stays one cell. */
+function splitAtSpaces(line: string): string[] {
+  if (line.startsWith('#')) return [line.trim()];
+  return (line.match(/"[^"]*"|\S+/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1').trim());
 }
 
-export function textOf(path: string, bytes: Uint8Array, { encoding }: ReadOptions, notes: Notes): string {
-  try {
-    const { text, guessed } = decodeLegacyText(bytes, encoding);
-    if (text.includes('\0')) throw new InputError('it is not text');
-    if (guessed)
-      notes.push(
-        `${path} is not UTF-8, so it was read as Windows-1252. If letters look wrong, set the encoding.`,
-      );
-    // The end-of-file mark of DOS.
-    return text.endsWith('\x1a') ? text.slice(0, -1) : text;
-  } catch (error) {
-    throw new InputError(`${path}: ${messageOf(error)}`);
-  }
+interface Fit {
+  delimiter: string;
+  /** Of the first rows: how many have the commonest width, and what share of their cells are numbers. */
+  count: number;
+  numbers: number;
+}
+
+function fitOf(delimiter: string, rows: string[][]): Fit {
+  const { value, count } = commonest(rows.map(({ length }) => length).filter((width) => width > 1));
+  const cells = rows
+    .filter(({ length }) => length === value)
+    .slice(-10)
+    .flatMap((row) => row.slice(0, 200));
+  return { delimiter, count, numbers: cells.filter((cell) => isNumber(cell.trim())).length / cells.length };
+}
+
+const firstLines = (text: string): string[] => text.slice(0, 1e6).split('\n', PREVIEW_ROWS);
+
+function bestFit(text: string, literal = false): Fit {
+  const [best] = DELIMITERS.map((delimiter) =>
+    fitOf(delimiter, Papa.parse<string[]>(text.slice(0, 1e6), { delimiter, preview: PREVIEW_ROWS }).data),
+  ).sort((a, b) => b.count - a.count);
+  if (literal) return best;
+  const spaces = fitOf(' ', firstLines(text).map(splitAtSpaces));
+  const isBetter = spaces.count > best.count && spaces.numbers > 0 && !(spaces.numbers < best.numbers);
+  return isBetter ? spaces : best;
+}
+
+/** Whether a text file is a table, and not prose. Commas and spaces count only between numbers. */
+export function isTabular(text: string): boolean {
+  const lines = firstLines(text).filter((line) => line.trim() && !line.startsWith('#'));
+  // Prose may be indented with tabs.
+  if (lines.length < 3 || lines.slice(1).some((line) => line.startsWith('\t'))) return false;
+  const { delimiter, count, numbers } = bestFit(lines.join('\n'));
+  return count >= 0.9 * lines.length - 1 && count >= 3 && (/[\t|]/.test(delimiter) || numbers >= 0.25);
+}
+
+function spacedRows(path: string, text: string, most: number): Rows {
+  return {
+    most,
+    usualDecimal: 'point',
+    forEach(take) {
+      for (let at = 0, row = 1; at < text.length; row++) {
+        const end = text.indexOf('\n', at) + 1 || text.length;
+        if (end - at > 1e6) throw new InputError(`${path}, row ${row} is too long for a row of a table`);
+        take(splitAtSpaces(text.slice(at, end)), row);
+        at = end;
+      }
+    },
+  };
 }
 
 const unclosedQuote = (path: string, row: number): InputError =>
@@ -92,15 +119,16 @@ function checkWidths(path: string, text: string, delimiter: string): void {
   }
 }
 
-function delimitedRows(path: string, whole: string): Rows {
+export function delimitedRows(path: string, whole: string, literal?: boolean): Rows {
   // Excel's own way to name the delimiter. Its line stays, empty, so that row numbers hold.
   const [declaration = '', declared] = /^"?sep=(.)"?(?=\n)/i.exec(whole) ?? [];
   const body = whole.slice(declaration.length);
-  const delimiter = declared ?? findDelimiter(body);
+  const delimiter = declared ?? bestFit(body, literal).delimiter;
   // A space before an opening quote would make the quote part of the cell.
   const isPadded = body.slice(0, 1e5).includes(`${delimiter} "`);
   const most = countLines(body);
   checkLimit('rows', most - 2, `rows in ${path}`);
+  if (delimiter === ' ' && !declared) return spacedRows(path, body, most);
   const text = isPadded ? withoutPadding(body) : body;
   checkWidths(path, text, delimiter);
   return {
@@ -122,15 +150,4 @@ function delimitedRows(path: string, whole: string): Rows {
       });
     },
   };
-}
-
-/** By content, since a workbook is often named .csv, and a CSV file .xls. */
-export async function readRows(file: InputFile, options: ReadOptions, notes: Notes): Promise<Rows> {
-  const bytes = await file.bytes();
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 8)
-    return (await import('./read-workbook.ts')).sheetRows(file.path, bytes, options);
-  if (bytes[0] === 0xd0 && bytes[1] === 0xcf && bytes[2] === 0x11) {
-    throw new InputError(`${file.path} is an old Excel file, or has a password; save it as xlsx or CSV`);
-  }
-  return delimitedRows(file.path, textOf(file.path, bytes, options, notes));
 }

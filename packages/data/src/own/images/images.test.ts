@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { pictureFiles, zipOf } from '../../../../tests/support/own-files.ts';
-import { read } from '../testing/read.ts';
-import { fitImage } from './images.ts';
+import { pictureFiles, zipOf } from '../../../../../tests/support/own-files.ts';
+import { read } from '../../testing/read.ts';
+import { fitImage } from './fit-image.ts';
 
 const files = await pictureFiles();
 const image = { width: 2, height: 2, channels: 1 };

@@ -1,6 +1,7 @@
 // The number of pixels that an image's header claims, so that it can be refused before it is decoded.
 
-import { checkLimit } from './limits.ts';
+import { headOf } from '../formats/other-formats.ts';
+import { checkLimit } from '../limits.ts';
 
 /** An AVIF or HEIC file describes its images near its start. */
 const DESCRIPTION_BYTES = 65_536;
@@ -54,3 +55,7 @@ export function checkPixels(bytes: Uint8Array, subject: string): number {
   checkLimit('pixels', pixels, subject);
   return pixels;
 }
+
+export const isHeic = (bytes: Uint8Array): boolean =>
+  /^.{4}ftyp(hei[cxms]|hev[cx]|m[is]f1(?!.{0,20}avif))/s.test(headOf(bytes));
+export const isTiff = (bytes: Uint8Array): boolean => /^(II\*\0|MM\0\*)/.test(headOf(bytes));

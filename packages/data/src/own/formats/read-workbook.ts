@@ -1,14 +1,17 @@
 // The rows of an xlsx workbook. The library fills in every cell up to the farthest one, so sheets are measured first.
 
-import { formatCount, InputError, messageOf, nameKey, type ReadOptions } from '@tabflock/core';
+import { countOf, formatCount, InputError, messageOf, nameKey } from '@tabflock/core';
 import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
-import { sizeOf } from './gather.ts';
-import { checkLimit, LIMITS } from './limits.ts';
-import { listed, quoted } from './notes.ts';
+import type { Context } from '../faults.ts';
+import { sizeOf } from '../gather.ts';
+import { checkLimit, LIMITS } from '../limits.ts';
+import { listed, quoted, setting } from '../notes.ts';
+import type { Rows } from '../tables/table.ts';
+import { entriesOf } from '../zip.ts';
+import { fillMerged, noteFormulas } from './sheet-cells.ts';
 import { addressOf, type Extent, extentOf } from './sheet-extent.ts';
-import type { Rows } from './table.ts';
-import { entriesOf } from './zip.ts';
+import { cellText } from './typed-cells.ts';
 
 /** Those that hold sheets, strings and styles, unless a program chose names of its own. */
 const isNeeded = (name: string): boolean =>
@@ -41,9 +44,14 @@ function excessOf(extent: Extent, earlier: { cells: number; rows: number }): str
  * worker made from a blob, which a content security policy blocks, and would then wait for ever.
  *
  * `refusals` gets the reason for each sheet that was left out, by the text of its stand-in. The other sheets can
- * still be read.
+ * still be read. `extents` gets what was seen of each part, by its name.
  */
-function repack(path: string, workbook: Uint8Array, refusals: Map<unknown, string>): ArrayBuffer {
+function repack(
+  path: string,
+  workbook: Uint8Array,
+  refusals: Map<unknown, string>,
+  extents: Map<string, Extent>,
+): ArrayBuffer {
   const entries = entriesOf(path, workbook).filter(({ name }) => isNeeded(name));
   if (!entries.some(({ name }) => name === 'xl/workbook.xml') && /\.zip$/i.test(path))
     throw new InputError(`${path} is a zip file inside another archive; unpack the outer one first`);
@@ -59,6 +67,7 @@ function repack(path: string, workbook: Uint8Array, refusals: Map<unknown, strin
         `${path} cannot be read as an xlsx workbook, because of ${name}: ${messageOf(error)}`,
       );
     }
+    extents.set(name, extent);
     const refusal = excessOf(extent, used);
     if (!refusal) {
       used.cells += extent.rows * extent.columns;
@@ -72,10 +81,13 @@ function repack(path: string, workbook: Uint8Array, refusals: Map<unknown, strin
   return zipSync(Object.fromEntries(parts), { level: 0 }).buffer;
 }
 
-function cellText(value: unknown): string {
-  if (value instanceof Date && !Number.isNaN(value.getTime()))
-    return value.toISOString().replace(/(T00:00:00)?\.\d+Z$/, '');
-  return String(value ?? '').trim();
+function sheetFacts(extents: Map<string, Extent>, sheet: string): { isHidden: boolean; extent?: Extent } {
+  const { state, id } = extents.get('xl/workbook.xml')?.listed.find(({ name }) => name === sheet) ?? {};
+  const target = extents.get('xl/_rels/workbook.xml.rels')?.listed.find(({ Id }) => Id === id)?.Target ?? '';
+  return {
+    isHidden: /hidden/i.test(state ?? ''),
+    extent: extents.get(target.startsWith('/') ? target.slice(1) : `xl/${target}`),
+  };
 }
 
 /** The library's own words for these would help nobody. */
@@ -86,23 +98,39 @@ function causeOf(error: unknown): string {
   return isTooLong ? 'a sheet is too large for this device; save it as CSV' : messageOf(error);
 }
 
-export async function sheetRows(path: string, bytes: Uint8Array, { sheet }: ReadOptions): Promise<Rows> {
+export async function sheetRows(
+  path: string,
+  bytes: Uint8Array,
+  { options, literal, notes }: Context,
+): Promise<Rows> {
+  const { sheet } = options;
   checkLimit('workbookBytes', bytes.length, `${path} (as CSV it may be larger)`);
-  const refusals = new Map<unknown, string>();
-  const all = await readWorkbook(repack(path, bytes, refusals)).catch((error: unknown) => {
+  const [refusals, extents] = [new Map<unknown, string>(), new Map<string, Extent>()];
+  const all = await readWorkbook(repack(path, bytes, refusals, extents)).catch((error: unknown) => {
     throw new InputError(`${path} cannot be read as an xlsx workbook: ${causeOf(error)}`);
   });
-  const sheets = all.filter(({ data }) => data.length > 0);
-  const chosen = sheets.filter(
-    (it) => sheet === undefined || sheets.length === 1 || nameKey(it.sheet) === nameKey(sheet),
-  );
-  if (chosen.length !== 1 && sheets.length > 0) {
-    const asked = sheet === undefined ? 'set which sheet to read' : `none is ${quoted(sheet)}`;
-    throw new InputError(`${path} has the sheets ${listed(sheets.map((it) => it.sheet))}; ${asked}`);
+  const sheets = all
+    .filter(({ data }) => data.length > 0)
+    .map((it) => ({ ...it, ...sheetFacts(extents, it.sheet) }));
+  const shown = sheets.some(({ isHidden }) => !isHidden)
+    ? sheets.filter(({ isHidden }) => !isHidden)
+    : sheets;
+  const named = sheets.filter((it) => sheet !== undefined && nameKey(it.sheet) === nameKey(sheet));
+  const chosen = named.length > 0 ? named : shown;
+  if (chosen.length > 1 || (sheet !== undefined && named.length === 0 && sheets.length > 1)) {
+    const asked = sheet === undefined ? `set which ${setting('sheet')} to read` : `none is ${quoted(sheet)}`;
+    throw new InputError(`${path} has the sheets ${listed(shown.map((it) => it.sheet))}; ${asked}`);
   }
-  const data = chosen[0]?.data ?? [];
+  const hidden = sheets.filter((it) => !shown.includes(it)).map((it) => it.sheet);
+  if (sheet === undefined && hidden.length > 0)
+    notes.push(
+      `${path}: skipped ${countOf(hidden.length, 'hidden sheet')}, ${listed(hidden)}. To read one, set ${setting('sheet')}.`,
+    );
+  const { data = [], extent } = chosen[0] ?? {};
   const refusal = refusals.get(data[0]?.[0]);
   if (refusal) throw new InputError(`${path}, sheet ${quoted(chosen[0].sheet)}: ${refusal}`);
+  if (extent && !literal) fillMerged(data, extent.merged);
+  if (extent) noteFormulas(path, data, extent, notes);
   return {
     most: data.length,
     usualDecimal: 'point',

@@ -1,9 +1,9 @@
-// Measures an XML part of a workbook without keeping any of it.
+// Measures an XML part of a workbook, and picks out what the library does not report.
 
 /// <reference path="./saxen.d.ts" />
 import { formatCount, InputError } from '@tabflock/core';
 import { Parser } from 'saxen';
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../limits.ts';
 
 export interface Extent {
   /** The last row and the last column that hold a value, and a cell in each. */
@@ -13,6 +13,12 @@ export interface Extent {
   rightmost: string;
   /** With or without values. The reader adds every row before it that is left out. */
   lastRow: number;
+  /** Ranges such as A2:A5. */
+  merged: string[];
+  /** By column: the cells with a formula, and those of them whose result is absent or 0. */
+  formulas: Map<number, { all: number; absent: number; zero: number }>;
+  /** The attributes of each <sheet> and <Relationship>, which say where a sheet is and whether it is hidden. */
+  listed: Record<string, string>[];
 }
 
 /** Elements that the reader keeps, and how many of each a part may have. Excel allows 65,490 styles. */
@@ -22,6 +28,7 @@ const MAX_ELEMENTS = new Map([
   ['xf', 500_000],
   ['numFmt', 500_000],
   ['sheet', 10_000],
+  ['mergeCell', LIMITS.rows],
   ['Relationship', 500_000],
 ]);
 const MAX_XML_DEPTH = 100;
@@ -36,16 +43,26 @@ export function addressOf(row: number, column: number): string {
 }
 
 /** Its row and column, from 1. */
-function placeOf(address: string): [number, number] {
+export function placeOf(address: string): [number, number] {
   let [at, column] = [0, 0];
   for (; address.charCodeAt(at) > 57; at++) column = 26 * column + address.charCodeAt(at) - 64;
   return [Number(address.slice(at)), column];
 }
 
 export function extentOf(xml: Uint8Array): Extent {
-  const extent: Extent = { rows: 0, columns: 0, lowest: '', rightmost: '', lastRow: 0 };
+  const extent: Extent = {
+    rows: 0,
+    columns: 0,
+    lowest: '',
+    rightmost: '',
+    lastRow: 0,
+    merged: [],
+    formulas: new Map(),
+    listed: [],
+  };
   const counts = new Map<string, number>();
   let [address, open, depth, rowNumber] = ['', '', 0, 0];
+  let [hasFormula, isText, result] = [false, false, ''];
   const parser = new Parser();
   parser.on('openTag', (name, attributes, decode) => {
     open = localName(name);
@@ -57,8 +74,15 @@ export function extentOf(xml: Uint8Array): Extent {
       if (count > most) throw new InputError(`it has over ${formatCount(most)} <${open}> elements`);
       counts.set(open, count);
     }
+    if (open === 'f') hasFormula = true;
+    if (open === 'mergeCell') extent.merged.push(attributes().ref ?? '');
+    if (open === 'sheet' || open === 'Relationship')
+      extent.listed.push(
+        Object.fromEntries(Object.entries(attributes()).map(([key, text]) => [localName(key), decode(text)])),
+      );
     if (open !== 'c' && open !== 'row') return;
     const all = attributes();
+    [hasFormula, isText, result] = [false, all.t === 'str', ''];
     const given = decode(all[Object.keys(all).findLast((key) => key.endsWith(':r')) ?? 'r'] ?? '');
     if (open === 'c') address = given;
     else rowNumber = Number(given);
@@ -68,10 +92,23 @@ export function extentOf(xml: Uint8Array): Extent {
   parser.on('closeTag', (name) => {
     depth--;
     open = '';
-    if (localName(name) === 'c') address = '';
+    if (localName(name) !== 'c') return;
+    if (hasFormula && address) {
+      const [, column] = placeOf(address);
+      const { all = 0, absent = 0, zero = 0 } = extent.formulas.get(column) ?? {};
+      // A formula's text may rightly be empty.
+      if (column <= LIMITS.columns)
+        extent.formulas.set(column, {
+          all: all + 1,
+          absent: absent + Number(!result && !isText),
+          zero: zero + Number(result === '0'),
+        });
+    }
+    address = '';
   });
   parser.on('text', (text) => {
     if (!address || (open !== 'v' && open !== 't') || !text) return;
+    result = text;
     const [, column] = placeOf(address);
     [extent.rows, extent.lowest] = [extent.lastRow, address];
     if (column >= extent.columns) [extent.columns, extent.rightmost] = [column, address];
