@@ -1,4 +1,5 @@
 import { messageOf } from '@tabflock/core';
+import { inert } from './output.ts';
 import { buildProgram } from './program.ts';
 
 // A closed pipe, as with `| head`, is not a failure.
@@ -7,6 +8,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.
 try {
   await buildProgram().parseAsync();
 } catch (error) {
-  console.error(`tabflock: ${messageOf(error)}`);
+  console.error(`tabflock: ${inert(messageOf(error))}`);
   process.exitCode = 1;
 }

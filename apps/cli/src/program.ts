@@ -3,26 +3,9 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { addServe, addUpkeep } from './coordinator-commands.ts';
 import { listOf, positive, roundOrBest, share, wholeNumber } from './option-parsers.ts';
 import { printJson } from './output.ts';
+import { pairs, withReadOptions } from './read-options.ts';
 import { addRuns } from './run-commands.ts';
 import { examples, redisOption, withPlugins } from './shared-options.ts';
-
-function withReadOptions(command: Command): Command {
-  return command
-    .addOption(
-      new Option('--decimal <mark>', 'the decimal mark, where it cannot be detected').choices([
-        'point',
-        'comma',
-      ]),
-    )
-    .addOption(
-      new Option('--date-order <order>', 'how to read a date like 01/02/2024').choices(['dmy', 'mdy']),
-    )
-    .option('--header', 'the first row names the columns (default: detected)')
-    .option('--no-header', 'the first row is data')
-    .option('--by-order', 'match columns by position instead of by name')
-    .option('--encoding <name>', 'the encoding of a file that is not Unicode (default: windows-1252)')
-    .option('--sheet <name>', 'the sheet to read, if a workbook has several');
-}
 
 const threadsOption = (): Option =>
   new Option('--threads <n>', 'threads to train on (default: one for each core)').argParser(
@@ -78,6 +61,7 @@ export function buildProgram(): Command {
       '--data <path>',
       'a file or folder to train on, split among the participants (default: shards from the coordinator)',
     )
+    .option('--template <file>', "write an empty CSV file with the run's columns, instead of joining")
     .option('--share-features', "agree to a run that uploads each example's label and features")
     .addHelpText('after', '\nIt follows HTTPS_PROXY, HTTP_PROXY and NO_PROXY.')
     .addHelpText('after', examples('join http://127.0.0.1:8080 --count 10'))
@@ -160,6 +144,18 @@ export function buildProgram(): Command {
     .description('show how a data source is read')
     .argument('<path>', 'a table, images by class, text, IDX or LEAF files, or "mnist"')
     .option('--label <column>', 'the name or number of the column to predict (default: a guess)')
+    .addOption(
+      new Option('--task <task>', 'what to learn (default: a guess)').choices([
+        'classification',
+        'regression',
+        'next-character',
+      ]),
+    )
+    .option(
+      '--columns <pairs>',
+      "columns' types, such as zip=category,notes=text (default: guesses)",
+      pairs('zip=category'),
+    )
     .option('--json', 'print one JSON value')
     .action(async (path, options) => (await import('./commands/inspect.ts')).inspect(path, options));
 

@@ -1,11 +1,12 @@
-import type { Reading, ReadOptions } from '@tabflock/core';
+import { parseOrExplain, type Reading, type ReadOptions, readOptionsSchema } from '@tabflock/core';
 import { type Inputs, inputsOnDisk } from '@tabflock/host/set-up-run';
+import { inert } from './output.ts';
 
 export const onDisk = inputsOnDisk();
 const shown = new Set<string>();
 
 export function showNotes(notes: string[] = []): void {
-  for (const note of notes) if (shown.size < shown.add(note).size) console.error(`Note: ${note}`);
+  for (const note of notes) if (shown.size < shown.add(note).size) console.error(`Note: ${inert(note)}`);
 }
 
 /** Sources on disk, whose readers' notes are printed once each. */
@@ -26,9 +27,11 @@ export const inputs: Inputs = {
 };
 
 /** The flags for parsing files, in the form of a run file's `data.read`. */
-export function readFlags({ decimal, dateOrder, header, byOrder, encoding, sheet }: ReadOptions): Reading {
-  const given = Object.entries({ decimal, dateOrder, header, byOrder, encoding, sheet }).filter(
-    ([, value]) => value !== undefined,
+export function readFlags(flags: ReadOptions): Reading {
+  const given = Object.entries(flags).filter(
+    ([key, value]) => key in readOptionsSchema.shape && value !== undefined,
   );
-  return given.length > 0 ? { read: Object.fromEntries(given) } : {};
+  return given.length > 0
+    ? { read: parseOrExplain(readOptionsSchema, Object.fromEntries(given), 'the options for reading files') }
+    : {};
 }

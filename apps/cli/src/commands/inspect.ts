@@ -3,12 +3,15 @@ import {
   classCountsOf,
   countOf,
   formatCount,
+  type Hints,
+  hintsSchema,
   isLabel,
   labelOf,
+  parseOrExplain,
   type ReadOptions,
 } from '@tabflock/core';
 import { readSource, type Splits } from '@tabflock/data';
-import { formatTable, printJson } from '../output.ts';
+import { formatTable, inert, printJson } from '../output.ts';
 import { readFlags, showNotes } from '../sources.ts';
 
 function featuresOf({ schema, train }: Splits): object[] {
@@ -18,14 +21,18 @@ function featuresOf({ schema, train }: Splits): object[] {
 }
 
 function detailOf(column: Column): string {
-  if ('mean' in column) return `mean ${column.mean}, spread ${column.spread}`;
+  if ('mean' in column)
+    return `mean ${column.mean}, spread ${column.spread}${'unit' in column ? `, in ${column.unit}` : ''}`;
+  if (column.type === 'text') return countOf(column.buckets, 'hashed feature');
   if (column.type === 'category') return countOf(column.categories.length, 'value');
   return column.type === 'class' ? 'the label' : '';
 }
 
 function headline({ schema, train, test, owners }: Splits): string {
   const { labels, shape } = train;
-  if (schema?.kind === 'table') return `${countOf(labels.length, 'row')}, to predict ${labelOf(schema).name}`;
+  const tests = test ? ` and ${formatCount(test.labels.length)} for testing` : '';
+  if (schema?.kind === 'table')
+    return `${countOf(labels.length, 'row')}${tests}, to predict ${labelOf(schema).name}`;
   if (schema?.kind === 'text')
     return `${countOf(labels.length, 'example')}, from ${countOf(owners?.names.length ?? 1, 'speaker or file')}`.replace(
       /speaker or files$/,
@@ -37,10 +44,14 @@ function headline({ schema, train, test, owners }: Splits): string {
 
 export async function inspect(
   path: string,
-  options: ReadOptions & { json?: boolean; label?: string },
+  options: ReadOptions & Pick<Hints, 'label' | 'task' | 'columns'> & { json?: boolean },
 ): Promise<void> {
-  const { label, json } = options;
-  const splits = await readSource(path, { ...(label !== undefined && { label }), ...readFlags(options) });
+  const { label, task, json } = options;
+  const given = Object.entries({ label, task, columns: options.columns }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const hints = parseOrExplain(hintsSchema, Object.fromEntries(given), 'the options');
+  const splits = await readSource(path, { ...hints, ...readFlags(options) });
   const { train, test, owners, schema, notes } = splits;
   const { classes, labels } = train;
   const classCounts = classCountsOf(train);
@@ -71,5 +82,5 @@ export async function inspect(
     [['column', 'type', ''], ...columns],
     [['class', 'examples'], ...counts],
   ].filter(({ length }) => length > 1);
-  console.log([headline(splits), ...tables.map((rows) => formatTable(rows))].join('\n\n'));
+  console.log([inert(headline(splits)), ...tables.map((rows) => formatTable(rows))].join('\n\n'));
 }

@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises';
 import { findRun, type SessionView, startSessions } from '@tabflock/client';
 import {
   countOf,
@@ -5,10 +6,13 @@ import {
   formatBytes,
   formatShare,
   InputError,
+  messageOf,
   type OpenRun,
   type Reading,
   type ReadOptions,
   takeExamples,
+  templateOf,
+  withTestSet,
 } from '@tabflock/core';
 import { partition, Source } from '@tabflock/data';
 import { proxyFor } from '@tabflock/host/proxy';
@@ -19,18 +23,35 @@ import { readFlags, showNotes } from '../sources.ts';
 
 /** The examples of each of `count` participants. */
 async function readShards(source: Source, reading: Reading, count: number): Promise<Dataset[]> {
-  const { train, notes } = await source.read(reading);
+  const { train, test, notes } = await source.read(reading);
   source.release();
   showNotes(notes);
-  if (count === 1) return [train];
+  if (count === 1) return [withTestSet(train, test)];
   if (count > train.labels.length) {
     throw new InputError(
       `--count is ${count}, but ${source.path} has only ${countOf(train.labels.length, 'example')}`,
     );
   }
-  return partition(train, { source: source.path, partition: 'iid', clients: count }, 0).map((shard) =>
-    takeExamples(train, shard),
+  const shareOf = (data: Dataset, place: number): Dataset =>
+    takeExamples(
+      data,
+      [...data.labels.keys()].filter((example) => example % count === place),
+    );
+  return partition(train, { source: source.path, partition: 'iid', clients: count }, 0).map((shard, place) =>
+    withTestSet(takeExamples(train, shard), test && shareOf(test, place)),
   );
+}
+
+async function writeTemplate(path: string, { data }: OpenRun): Promise<void> {
+  await writeFile(path, templateOf(data.schema), { flag: 'wx' }).catch((error: unknown) => {
+    const exists = error instanceof Error && 'code' in error && error.code === 'EEXIST';
+    throw new InputError(
+      exists
+        ? `${path} exists already; choose another name`
+        : `${path} cannot be written: ${messageOf(error)}`,
+    );
+  });
+  console.error(`Wrote ${path}. Fill in a row for each example, and join with --data ${path}.`);
 }
 
 function describe(views: SessionView[], run: OpenRun): string {
@@ -59,11 +80,16 @@ function describe(views: SessionView[], run: OpenRun): string {
 
 export async function join(
   link: string,
-  options: ReadOptions & { count: number; data?: string; shareFeatures?: boolean },
+  options: ReadOptions & { count: number; data?: string; template?: string; shareFeatures?: boolean },
 ): Promise<void> {
   const { count, data } = options;
   const { endpoint, run, invite } = await findRun(link, proxyFor);
   const flags = readFlags(options);
+  if (options.template !== undefined) {
+    if (data !== undefined || flags.read)
+      throw new InputError('--template only writes a file, so it takes no data');
+    return writeTemplate(options.template, run);
+  }
   const source = data === undefined ? undefined : await Source.open(data);
   const sessions = await startSessions({
     endpoint,

@@ -7,6 +7,8 @@ const TYPE_NAMES: Record<Column['type'], string> = {
   number: 'Number',
   category: 'Category',
   date: 'Date',
+  time: 'Time',
+  text: 'Text',
   ignored: 'Ignore',
   class: 'Predict its class',
   target: 'Predict its value',
@@ -80,7 +82,7 @@ export function ColumnEditor(props: Props): ReactElement {
       </select>
       {type === 'class' && <Mapping {...props} />}
       {type === 'category' && <input {...bind('categories', 'Categories')} />}
-      {(type === 'number' || type === 'date' || type === 'target') && (
+      {(type === 'number' || type === 'date' || type === 'time' || type === 'target') && (
         <div className="scaling">
           <span className="caption">mean</span>
           <input type="number" step="any" {...bind('mean', 'Mean')} />

@@ -16,7 +16,7 @@ const KINDS = [
   {
     name: 'table',
     title: 'Tables',
-    summary: 'Participants bring spreadsheets, and the model predicts one column.',
+    summary: 'Participants bring spreadsheets or labelled texts, and the model predicts one column.',
   },
   {
     name: 'images',

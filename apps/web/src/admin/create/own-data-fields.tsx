@@ -1,4 +1,4 @@
-import type { Column, DataKind, Hints } from '@tabflock/core';
+import type { Column, DataKind, Hints, Reading } from '@tabflock/core';
 import { type ReactElement, useState } from 'react';
 import { DataPicker } from '../../shared/files/data-picker.tsx';
 import { DataSummary } from '../../shared/files/data-summary.tsx';
@@ -18,6 +18,9 @@ interface Props {
 }
 
 const isLabel = (type: Column['type']): type is 'class' | 'target' => type === 'class' || type === 'target';
+
+/** The sample's missing values hold for every participant. */
+const declaredIn = ({ read: { missing } }: Given): Reading => (missing ? { missing } : {});
 
 /** What makes the reader give the column at `index` that type, and leave the others as they are. */
 function hintsFor(columns: ColumnDraft[], index: number, type: Column['type']): Hints {
@@ -43,7 +46,7 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
 
   async function take(chosen: Given): Promise<void> {
     setGiven(chosen);
-    const summary = await read((signal) => summarise(signal, chosen, {}, kind));
+    const summary = await read((signal) => summarise(signal, chosen, declaredIn(chosen), kind));
     setLatest(summary);
     if (!summary) return;
     const { width, height, channels, ...found } = draftOf(summary.schema);
@@ -56,7 +59,12 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
     index: number,
     type: Column['type'],
   ): Promise<void> {
-    const summary = await summarise(signal, from, hintsFor(draft.columns, index, type), kind);
+    const summary = await summarise(
+      signal,
+      from,
+      { ...declaredIn(from), ...hintsFor(draft.columns, index, type) },
+      kind,
+    );
     const fresh = summary.schema.kind === 'table' ? summary.schema.columns : [];
     setLatest(summary);
     onChange(({ columns }) => ({
@@ -66,7 +74,7 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
     }));
   }
 
-  const bind = (key: Exclude<keyof SchemaDraft, 'columns'>) => ({
+  const bind = (key: Exclude<keyof SchemaDraft, 'columns' | 'missing'>) => ({
     value: draft[key],
     onChange: (value: string) => onChange(() => ({ [key]: value })),
   });
@@ -76,10 +84,9 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
         kind={kind}
         prompt={kind === 'table' ? 'Drop a sample table' : 'Drop a sample, if you have one'}
         given={given}
-        troubled={sample.problem !== undefined}
+        reading={sample}
         onChange={(chosen) => void take(chosen)}
       />
-      <TaskStatus task={sample} doing="Reading" />
       {latest && <DataSummary summary={latest} />}
       {kind === 'table' && draft.columns.length > 0 && (
         <ul className="plain-list column-list" aria-label="Columns">

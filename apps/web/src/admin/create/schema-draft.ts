@@ -1,6 +1,13 @@
 // A schema while it is being edited. Numbers and lists stay text, so that typing is never interfered with.
 
-import type { Column, DataKind, Schema } from '@tabflock/core';
+import {
+  type Column,
+  type DataKind,
+  type Missing,
+  mergeMissing,
+  missingByColumn,
+  type Schema,
+} from '@tabflock/core';
 
 export interface ColumnDraft {
   /** Its name in the sample, which stays when it is renamed. */
@@ -12,10 +19,14 @@ export interface ColumnDraft {
   categories: string;
   /** Each value of a label, and the class that it stands for. */
   mapping: [value: string, name: string][];
+  /** What the sample showed, and is not edited. */
+  found: { unit?: string; latestYear?: number; buckets?: number };
 }
 
 export interface SchemaDraft {
   columns: ColumnDraft[];
+  /** By the columns' names in the sample. */
+  missing?: Missing;
   classes: string;
   width: string;
   height: string;
@@ -54,11 +65,16 @@ export function columnDraftOf(column: Column): ColumnDraft {
       column.type === 'class'
         ? column.classes.flatMap(({ name, values }) => values.map((value): [string, string] => [value, name]))
         : [],
+    found: {
+      ...('unit' in column && { unit: column.unit }),
+      ...('latestYear' in column && { latestYear: column.latestYear }),
+      ...('buckets' in column && { buckets: column.buckets }),
+    },
   };
 }
 
 export function draftOf(schema: Schema): Partial<SchemaDraft> {
-  if (schema.kind === 'table') return { columns: schema.columns.map(columnDraftOf) };
+  if (schema.kind === 'table') return { columns: schema.columns.map(columnDraftOf), missing: schema.missing };
   if (schema.kind === 'text') return { alphabet: schema.alphabet, length: String(schema.length) };
   const { classes, width, height, channels } = schema;
   return {
@@ -69,22 +85,33 @@ export function draftOf(schema: Schema): Partial<SchemaDraft> {
   };
 }
 
-function columnOf({ name, type, mean, spread, categories, mapping }: ColumnDraft): object {
-  if (type === 'ignored') return { name, type };
+function columnOf({ name, type, mean, spread, categories, mapping, found }: ColumnDraft): object {
+  if (type === 'ignored' || type === 'text') return { name, type, ...found };
   if (type === 'category') return { name, type, categories: splitList(categories) };
-  if (type !== 'class') return { name, type, mean: Number(mean), spread: Number(spread) };
+  if (type !== 'class') return { name, type, mean: Number(mean), spread: Number(spread), ...found };
   const classes = new Map<string, string[]>();
   for (const [value, given] of mapping.filter(([value]) => value.trim())) {
-    const known = [...classes.keys()].find((key) => key.toLowerCase() === given.trim().toLowerCase());
+    // A class that keeps its value's name may differ from another only in case.
+    const known =
+      given === value
+        ? undefined
+        : [...classes.keys()].find((key) => key.toLowerCase() === given.trim().toLowerCase());
     const key = known ?? (given.trim() || value);
     classes.set(key, [...(classes.get(key) ?? []), value]);
   }
   return { name, type, classes: [...classes].map(([name, values]) => ({ name, values })) };
 }
 
+function missingOf({ columns, missing }: SchemaDraft): Missing | undefined {
+  const renamed = (key: string): string => columns.find(({ original }) => original === key)?.name ?? key;
+  return mergeMissing(
+    Object.fromEntries(missingByColumn(missing).map(([key, values]) => [renamed(key), values])),
+  );
+}
+
 /** The schema to send. The coordinator validates it. */
 export function schemaOf(kind: DataKind, draft: SchemaDraft): object {
-  if (kind === 'table') return { kind, columns: draft.columns.map(columnOf) };
+  if (kind === 'table') return { kind, columns: draft.columns.map(columnOf), missing: missingOf(draft) };
   if (kind === 'text') return { kind, alphabet: draft.alphabet, length: Number(draft.length) };
   return {
     kind,

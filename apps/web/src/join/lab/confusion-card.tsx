@@ -5,7 +5,6 @@ import { DataPicker } from '../../shared/files/data-picker.tsx';
 import { NoteList } from '../../shared/files/data-summary.tsx';
 import type { Given } from '../../shared/files/picked.ts';
 import { ScrollArea } from '../../shared/scroll-area.tsx';
-import { TaskStatus } from '../../shared/task-status.tsx';
 import { useTask } from '../../shared/use-task.ts';
 import type { Assessment } from '../worker/contract.ts';
 import { type LabProps, visible } from './lab-access.ts';
@@ -74,10 +73,10 @@ export function ConfusionCard({ data, lab, heldBack }: LabProps & { heldBack: bo
         kind={data.schema?.kind ?? 'images'}
         prompt="Drop labelled files to test on"
         given={given}
-        troubled={task.problem !== undefined}
+        reading={task}
+        doing="Testing"
         onChange={assess}
       />
-      <TaskStatus task={task} doing="Testing" />
       {value && (
         <>
           <p role="status">

@@ -44,7 +44,7 @@ function TypedForm({
           {schema.columns.map(
             (column, index) =>
               featureCount(column) > 0 && (
-                <div key={column.name}>
+                <div key={column.name} data-type={column.type}>
                   <label htmlFor={id + index}>{column.name}</label>
                   {column.type === 'category' ? (
                     <select {...bind(index)}>
@@ -54,7 +54,12 @@ function TypedForm({
                       ))}
                     </select>
                   ) : (
-                    <input type={column.type} step="any" placeholder="Unknown" {...bind(index)} />
+                    <input
+                      type={column.type === 'time' ? 'text' : column.type}
+                      step="any"
+                      placeholder="Unknown"
+                      {...bind(index)}
+                    />
                   )}
                 </div>
               ),

@@ -17,8 +17,8 @@ export class OwnExamples {
 
   /** Parses the files, and holds their examples for `take`. */
   async preview(signal: AbortSignal): Promise<Summary> {
-    const { summary, train } = await parse(signal, this.given, { schema: this.schema });
-    this.held = Promise.resolve(train);
+    const { summary, data } = await parse(signal, this.given, { schema: this.schema });
+    this.held = Promise.resolve(data);
     return summary;
   }
 
@@ -26,7 +26,7 @@ export class OwnExamples {
   async take(signal: AbortSignal): Promise<Dataset> {
     const { held } = this;
     this.held = undefined;
-    return (await held) ?? (await parse(signal, this.given, { schema: this.schema })).train;
+    return (await held) ?? (await parse(signal, this.given, { schema: this.schema })).data;
   }
 
   /** For examples on their way back from a worker, which may turn out to have none. */

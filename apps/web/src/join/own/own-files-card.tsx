@@ -1,12 +1,13 @@
-import { formatShare, type OpenRun, type Schema } from '@tabflock/core';
-import { ArrowRight, FolderLock } from 'lucide-react';
+import { formatShare, type OpenRun, type Schema, templateOf } from '@tabflock/core';
+import { ArrowRight, Download, FolderLock } from 'lucide-react';
 import { type ReactElement, useEffect, useMemo, useState } from 'react';
 import { DataPicker } from '../../shared/files/data-picker.tsx';
 import { DataSummary } from '../../shared/files/data-summary.tsx';
-import type { Given } from '../../shared/files/picked.ts';
+import { type Given, saveAs } from '../../shared/files/picked.ts';
 import type { Summary } from '../../shared/files/reader-worker.ts';
-import { TaskStatus } from '../../shared/task-status.tsx';
+import { RefusedFiles } from '../../shared/files/summarise.ts';
 import { useTask } from '../../shared/use-task.ts';
+import { MatchForm } from './match-form.tsx';
 import { OwnExamples } from './own-examples.ts';
 import { RememberSwitch } from './remember-switch.tsx';
 import { recallFiles, replaceRemembered } from './remembered.ts';
@@ -30,6 +31,7 @@ interface Props {
 export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactElement {
   const [given, setGiven] = useState<Given>();
   const [task, start] = useTask<Summary>();
+  const [questions, setQuestions] = useState<Summary['questions']>();
   const { id, data } = run;
 
   const own = useMemo(() => given && new OwnExamples(given, schema), [given, schema]);
@@ -37,7 +39,19 @@ export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactEl
   useEffect(() => {
     if (!rejoining) void recallFiles(id).then((kept) => setGiven((chosen) => chosen ?? kept));
   }, [id, rejoining]);
-  useEffect(() => void start(own && ((signal) => own.preview(signal))), [own, start]);
+  useEffect(() => {
+    async function preview(examples: OwnExamples, signal: AbortSignal): Promise<Summary> {
+      try {
+        const summary = await examples.preview(signal);
+        setQuestions(summary.questions);
+        return summary;
+      } catch (error) {
+        if (!signal.aborted) setQuestions(error instanceof RefusedFiles ? error.questions : undefined);
+        throw error;
+      }
+    }
+    void start(own && ((signal) => preview(own, signal)));
+  }, [own, start]);
 
   async function join(chosen: OwnExamples): Promise<void> {
     await replaceRemembered(id, chosen.given);
@@ -52,14 +66,35 @@ export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactEl
       <p className="muted small">
         {expectation(schema)} Your files are read in this tab, and are never uploaded.
       </p>
+      {schema.kind === 'table' && (
+        <p>
+          <button
+            type="button"
+            className="button small"
+            onClick={() =>
+              saveAs(`${run.name} template`, 'csv', new Blob([templateOf(schema)], { type: 'text/csv' }))
+            }
+          >
+            <Download size={15} /> Download an empty template
+          </button>
+        </p>
+      )}
       <DataPicker
         kind={schema.kind}
         prompt="Drop your files here"
         given={given}
-        troubled={task.problem !== undefined}
+        reading={task}
         onChange={setGiven}
-      />
-      <TaskStatus task={task} doing="Reading" />
+      >
+        {given && (
+          <MatchForm
+            schema={schema}
+            questions={questions}
+            read={given.read}
+            onChange={(read) => setGiven({ ...given, read })}
+          />
+        )}
+      </DataPicker>
       {own && task.value && (
         <>
           <DataSummary summary={task.value} />
@@ -68,8 +103,9 @@ export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactEl
               Join with this data <ArrowRight size={16} />
             </button>
             <span className="muted small">
-              Up to {formatShare(data.holdBack ?? 0).replace('.0', '')} of it is held back, to test the model
-              on.
+              {task.value.testExamples > 0
+                ? 'Your test files are only used to test the model.'
+                : `Up to ${formatShare(data.holdBack ?? 0).replace('.0', '')} of it is held back, to test the model on.`}
             </span>
           </div>
         </>

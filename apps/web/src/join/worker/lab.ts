@@ -63,7 +63,7 @@ export function labFor(subject: () => Promise<Subject>): Lab {
         (await (
           await import('../../shared/files/read-given.ts')
         ).readGiven(given, { schema: spec.schema ?? imageSchemaOf(spec) }));
-      const data = read?.train ?? heldBack;
+      const data = read?.test ?? read?.train ?? heldBack;
       if (!data) throw new InputError('There were too few examples to hold any back.');
       const outputs = await trainer.predict(weights, data.features);
       const scores = evaluationOf([totalsOf(outputs, data)]);

@@ -4,6 +4,7 @@ import type { ReactElement } from 'react';
 import { examplesOf } from '../images.ts';
 import { Pixels } from '../pixels.tsx';
 import { ScrollArea } from '../scroll-area.tsx';
+import { inPageWords } from './read-options.tsx';
 import type { Summary } from './reader-worker.ts';
 
 const NOUNS = { table: 'row', images: 'image', text: 'example' };
@@ -54,7 +55,7 @@ export function NoteList({ notes }: { notes: string[] }): ReactElement | null {
     <ul className="reader-notes" aria-label="Notes on the files">
       {[...new Set(notes)].map((note) => (
         <li key={note}>
-          <TriangleAlert size={15} /> {note}
+          <TriangleAlert size={15} /> {inPageWords(note)}
         </li>
       ))}
     </ul>
@@ -62,13 +63,14 @@ export function NoteList({ notes }: { notes: string[] }): ReactElement | null {
 }
 
 export function DataSummary({ summary }: { summary: Summary }): ReactElement {
-  const { schema, examples, classCounts, sample, notes } = summary;
+  const { schema, examples, testExamples, classCounts, sample, notes } = summary;
   const classes = schema.kind === 'text' ? [] : sample.classes;
   return (
     <div className="data-summary">
       <ul className="class-counts" aria-label="Counts">
         <li>
           <strong>{countOf(examples, NOUNS[schema.kind])}</strong>
+          {testExamples > 0 && `, and ${formatCount(testExamples)} for testing`}
         </li>
         {classes.slice(0, MAX_CLASSES_SHOWN).map((name, label) => (
           <li key={name}>

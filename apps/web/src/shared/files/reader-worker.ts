@@ -5,7 +5,9 @@ import {
   type Reading,
   type Schema,
   takeExamples,
+  withTestSet,
 } from '@tabflock/core';
+import { FileFaults, type Questions } from '@tabflock/data/own';
 import { expose } from 'comlink';
 import type { Given } from './picked.ts';
 import { readGiven } from './read-given.ts';
@@ -17,7 +19,9 @@ export interface Summary {
   schema: Schema;
   notes: string[];
   preview: string[][];
+  questions: Questions;
   examples: number;
+  testExamples: number;
   classCounts: number[];
   /** A few examples, evenly spaced. */
   sample: Dataset;
@@ -25,24 +29,39 @@ export interface Summary {
 
 export interface Parsed {
   summary: Summary;
-  train: Dataset;
+  data: Dataset;
 }
 
-async function parse(given: Given, reading: Reading, kind?: DataKind): Promise<Parsed> {
-  const { schema, notes, preview, train } = await readGiven(given, reading, kind);
-  const examples = train.labels.length;
-  const length = Math.min(SAMPLE_SIZE, examples);
-  const sample = takeExamples(
-    train,
-    Array.from({ length }, (_, i) => Math.floor((i * examples) / length)),
-  );
-  const summary = { schema, notes, preview, examples, classCounts: classCountsOf(train), sample };
-  return moving({ summary, train }, train);
+/** An error loses all but its message on its way to the page. */
+export interface Refusal {
+  refused: string;
+  questions: Questions;
+}
+
+async function parse(given: Given, reading: Reading, kind?: DataKind): Promise<Parsed | Refusal> {
+  try {
+    const { schema, notes, questions, preview, train, test } = await readGiven(given, reading, kind);
+    const examples = train.labels.length;
+    const length = Math.min(SAMPLE_SIZE, examples);
+    const sample = takeExamples(
+      train,
+      Array.from({ length }, (_, i) => Math.floor((i * examples) / length)),
+    );
+    const counts = { examples, testExamples: test?.labels.length ?? 0, classCounts: classCountsOf(train) };
+    const data = withTestSet(train, test);
+    return moving({ summary: { schema, notes, questions, preview, sample, ...counts }, data }, data);
+  } catch (error) {
+    if (error instanceof FileFaults) return { refused: error.message, questions: error.questions };
+    throw error;
+  }
 }
 
 const reader = {
   parse,
-  summarise: async (...args: Parameters<typeof parse>): Promise<Summary> => (await parse(...args)).summary,
+  async summarise(...args: Parameters<typeof parse>): Promise<Summary | Refusal> {
+    const parsed = await parse(...args);
+    return 'refused' in parsed ? parsed : parsed.summary;
+  },
 };
 
 export type Reader = typeof reader;

@@ -1,11 +1,20 @@
 // Parses files in a worker of their own, whose memory is freed as soon as it has answered.
 
 import { type Remote, wrap } from 'comlink';
-import type { Parsed, Reader, Summary } from './reader-worker.ts';
+import type { Parsed, Reader, Refusal, Summary } from './reader-worker.ts';
 
-function inWorker<Result>(
+export class RefusedFiles extends Error {
+  readonly questions: Refusal['questions'];
+
+  constructor({ refused, questions }: Refusal) {
+    super(refused);
+    this.questions = questions;
+  }
+}
+
+function inWorker<Result extends object>(
   signal: AbortSignal,
-  work: (reader: Remote<Reader>) => Promise<Result>,
+  work: (reader: Remote<Reader>) => Promise<Result | Refusal>,
 ): Promise<Result> {
   if (signal.aborted) return Promise.reject(signal.reason);
   const thread = new Worker(new URL('./reader-worker.ts', import.meta.url), { type: 'module' });
@@ -16,7 +25,10 @@ function inWorker<Result>(
     thread.addEventListener('error', ({ message }) =>
       reject(new Error(message || 'The reader could not be loaded. Check the connection.')),
     );
-    work(wrap<Reader>(thread)).then(resolve, reject);
+    work(wrap<Reader>(thread)).then(
+      (result) => ('refused' in result ? reject(new RefusedFiles(result)) : resolve(result)),
+      reject,
+    );
   }).finally(() => {
     finished.abort();
     thread.terminate();
@@ -24,10 +36,10 @@ function inWorker<Result>(
 }
 
 export function summarise(signal: AbortSignal, ...args: Parameters<Reader['summarise']>): Promise<Summary> {
-  return inWorker(signal, (reader) => reader.summarise(...args));
+  return inWorker<Summary>(signal, (reader) => reader.summarise(...args));
 }
 
 /** The summary, and the examples too. */
 export function parse(signal: AbortSignal, ...args: Parameters<Reader['parse']>): Promise<Parsed> {
-  return inWorker(signal, (reader) => reader.parse(...args));
+  return inWorker<Parsed>(signal, (reader) => reader.parse(...args));
 }
