@@ -35,7 +35,9 @@ export function DataPicker({
 }: Props): ReactElement {
   const { files = [], read = {} } = given ?? {};
   const chosen = files.length === 1 ? files[0].path : `${files.length} files`;
-  const problem = reading.problem && inPageWords(reading.problem);
+  // A form for matching, where there is one, takes the place of the advice on it.
+  const problem =
+    reading.problem && inPageWords(reading.problem).replace(/\n(If|To) .*“Match your data”.*/g, '');
   return (
     <>
       <FileDrop

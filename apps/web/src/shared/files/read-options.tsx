@@ -96,8 +96,8 @@ const FIELDS: Field[] = [
     key: 'mergeSplits',
     label: 'Test files',
     kinds: both,
-    unset: 'Only test on them',
-    answers: { true: 'Train on them too' },
+    unset: 'Test only',
+    answers: { true: 'Train too' },
     parse: flag,
   },
   {
