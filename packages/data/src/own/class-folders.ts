@@ -2,7 +2,7 @@
 
 import { countOf, type InputFile } from '@tabflock/core';
 import type { Context } from './faults.ts';
-import { placeFiles, type Role, sharedDepth } from './file-splits.ts';
+import { type Placed, placeFiles, type Role, sharedDepth } from './file-splits.ts';
 import { listed, setting } from './notes.ts';
 
 export interface Labelled {
@@ -14,6 +14,8 @@ export interface Labelled {
 
 /** Picks the class from the folders below those that all files share. */
 type Level = (folders: string[]) => string | undefined;
+
+const UNLABELLED = /(^|[-_ ])(unsup|unlabell?ed|pred|predict)$/i;
 
 const innermost: Level = (folders) => folders.at(-1);
 const atDepth =
@@ -85,8 +87,11 @@ export function labelByFolder(
     files.map(({ path }) => path),
     false,
   ).map((place, index) => ({ ...place, file: files[index] }));
+  const root = sharedDepth(placed.map(({ folders }) => folders));
+  const isUnlabelled = ({ folders }: Placed): boolean =>
+    folders.slice(root).some((name) => UNLABELLED.test(name) && !isClass?.(name));
   const isForTraining = ({ role }: { role?: Role }): boolean => role === undefined || role === 'train';
-  const training = placed.filter(isForTraining);
+  const training = placed.filter((place) => isForTraining(place) && !isUnlabelled(place));
   const shared = sharedDepth(training.map(({ folders }) => folders));
   const paths = training.map(({ folders }) => folders.slice(shared));
   const level = chooseLevel(paths, context, isClass);
@@ -99,8 +104,9 @@ export function labelByFolder(
 
   const labelled = placed.map((place): Labelled => {
     const { file, role, folders } = place;
+    if (isUnlabelled(place)) return { file, role, label: '' };
     const own = level?.(folders.slice(shared));
-    if (own && (isKnown(own) ? true : isForTraining(place))) return { file, role, label: own };
+    if (own && (isKnown(own) || isForTraining(place))) return { file, role, label: own };
     const known = folders.findLast(isKnown);
     // A test folder may hold a class that no training folder has. One such as test/unknown holds none.
     const last = (isForTraining(place) ? !level && (folders.length > shared || !role) : hasKnownTests && own)

@@ -88,6 +88,11 @@ describe('pictures', () => {
     ['cat/train/1 dog/train/1 cat/val/2', { cat: 1, dog: 1 }, { cat: 1, dog: 0 }],
     ['train/cat/1 train/dog/1 test/7 test/8', { cat: 1, dog: 1 }],
     ['train/cat/1 train/dog/1 test/unknown/7', { cat: 1, dog: 1 }],
+    [
+      'train/cat/1 train/dog/1 seg_pred/seg_pred/7 train/unsup/8 test/cat/2',
+      { cat: 1, dog: 1 },
+      { cat: 1, dog: 0 },
+    ],
     ['bus/1 train/1 train/2', { bus: 1, train: 2 }],
     ['train/bus/1 train/train/1 test/train/2', { bus: 1, train: 1 }, { bus: 0, train: 1 }],
     ['cat/batch1/1 cat/batch2/1 dog/batch1/1', { cat: 2, dog: 1 }],

@@ -94,7 +94,7 @@ export async function readTextFolders(
       ),
     );
     const table = {
-      file: `the ${role ? `${role} ` : ''}texts`,
+      file: role ?? 'texts',
       isNamed: true,
       columns,
       rowNumbers: Int32Array.from(rows, (_, row) => row + 1),

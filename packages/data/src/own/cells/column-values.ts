@@ -40,9 +40,12 @@ const NUMBERS: Notation<'point' | 'comma'> = {
   ambiguity: `could have a decimal mark or a thousands separator; set ${setting('decimal')}`,
 };
 
-const TIMES: Notation<'clock'> = {
-  styles: ['clock', 'clock'],
-  read: readTime,
+const TWO_PARTS = /^[0-5]?\d:\d\d$/;
+
+const TIMES: Notation<'hours' | 'minutes'> = {
+  styles: ['hours', 'minutes'],
+  read: (cell, first) =>
+    readTime(first === 'minutes' && TWO_PARTS.test(cell) ? `0:${cell.padStart(5, '0')}` : cell),
   noun: 'a time',
   ambiguity: '',
 };
@@ -117,6 +120,7 @@ function readAll<Style>(
     source,
     (id) => words.has(id) || isError(id),
     (cells) => `${cells} counts as missing`,
+    words.size > 0 ? `To give it a value, use ${setting('mapValues')}.` : undefined,
   );
   return found;
 }
@@ -136,13 +140,31 @@ function datesOf(source: Source, expected: Expected): ColumnValues {
     source,
     (id) => isSerial(cells[id]),
     (some) => `${some} is read as a spreadsheet's number for a date`,
+    'data.columns changes its type.',
   );
   return readAll(source, datesUpTo(latestYear), source.options.dateOrder);
 }
 
+/** 52:30 is minutes and seconds beside 1:05:10, as in the results of a race. */
+function timesOf(source: Source): ColumnValues {
+  const { cells } = source.column;
+  const long = cells.filter((cell) => /^\d+:\d\d:\d\d$/.test(cell));
+  const areMinutes =
+    long.length > 0 &&
+    long.every((cell) => readTime(cell) < 24) &&
+    cells.some((cell) => TWO_PARTS.test(cell) && readTime(cell) > 24);
+  if (areMinutes)
+    noteCells(
+      source,
+      (id) => TWO_PARTS.test(cells[id]),
+      (some) => `${some} is read as minutes and seconds`,
+    );
+  return readAll(source, TIMES, areMinutes ? 'minutes' : 'hours');
+}
+
 export function valuesOf(source: Source, expected: Expected): ColumnValues {
   if (expected.type === 'date') return datesOf(source, expected);
-  if (expected.type === 'time') return readAll(source, TIMES, 'clock');
+  if (expected.type === 'time') return timesOf(source);
   // A comma in a comma-separated file was put in quotes, by a program that may have meant either.
   const found = readAll(source, NUMBERS, source.options.decimal, (cell) =>
     cell.includes(',') ? undefined : source.table.usualDecimal,

@@ -3,11 +3,11 @@
 import { type ReadOptions, valueKey } from '@tabflock/core';
 
 const MISSING =
-  /^(|\?|\.|-+|[–—]|n\/?a|n\.a\.|<na>|nan|nat|null|\\n|#(n\/a|nv|div\/0!|value!|wert!|ref!|bezug!|num!|zahl!|null!|name\?|spill!|calc!|error!))$/i;
+  /^(|\?|\.|\.\/\.|-+|[–—]|n\/?a|n\.a\.|<na>|nan|nat|null|\\n|#(n\/a|nv|div\/0!|value!|wert!|ref!|bezug!|num!|zahl!|null!|name\?|spill!|calc!|error!))$/i;
 
 /** In a column of categories, each of these may be a value. */
 const NO_NUMBER =
-  /^(none|nil|missing|unknown|undefined|not (available|applicable|recorded|measured|known)|no data|[+\-−]?(inf(inity)?|∞)|#{3,}|\.{2,3}|…)$/i;
+  /^(none|nil|missing|unknown|undefined|not (available|applicable|recorded|measured|known)|no data|[+\-−]?(inf(inity)?|∞)|000[01]-0[01]-0[01]([T ][0:.]+)?|#{3,}|\.{2,3}|…)$/i;
 
 /** Takes the place of a cell that was declared missing. */
 export const DECLARED_MISSING = '#N/A';
@@ -48,6 +48,19 @@ export function realAmong(marks: string[], others: string[]): string[] {
   });
 }
 
-/** Such as -999 or 9999, which surveys and instruments write for "missing". */
+const NUMBER_CODE = /^(-?9{2,}(\.9+)?|-(1|9|8{2,}|7{2,}|9+[78])|8{3,}|9{2,}[78])$/;
+const DAY_CODES = [
+  '1753-01-01',
+  '1899-12-30',
+  '1899-12-31',
+  '1900-01-01',
+  '2099-12-31',
+  '2999-12-31',
+  '9999-01-01',
+  '9999-09-09',
+  '9999-12-31',
+].map((day) => Date.parse(day) / 86_400_000);
+
+/** Such as -999, or the day 9999-12-31, which surveys and databases write for "missing". */
 export const looksLikeCode = (value: number): boolean =>
-  /^(-?9{2,}(\.9+)?|-(1|9|8{2,}|7{2,}|9+[78])|8{3,}|9{2,}[78])$/.test(`${value}`);
+  DAY_CODES.includes(value) || NUMBER_CODE.test(`${value}`);

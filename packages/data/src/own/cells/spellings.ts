@@ -15,6 +15,11 @@ const DIGITS = new Map([
   ['0', 'no'],
 ]);
 
+const SEXES = new Map([
+  ['m', 'male'],
+  ['f', 'female'],
+]);
+
 /** Also ignores quotes, a final stop, and how words are joined. */
 function looseKey(value: string): string {
   const bare = exactKey(value).replace(/^["'“‘](.+)["'”’]$/, '$1');
@@ -46,7 +51,11 @@ export function spellingKey(
   { matchCase = false, digits = true } = {},
 ): (value: string) => string {
   if (matchCase) return (value) => (/\p{L}/u.test(value) ? exactKey(value) : valueKey(value));
-  if (!areAnswers(values.map(looseKey))) return looseKey;
+  const keys = values.map(looseKey);
+  const sexOf = (key: string): string => SEXES.get(key) ?? key;
+  if ([...SEXES.values()].every((sex) => keys.some((key) => sexOf(key) === sex)))
+    return (value) => sexOf(looseKey(value));
+  if (!areAnswers(keys)) return looseKey;
   return (value) => {
     const key = looseKey(value);
     return ANSWERS.get(key) ?? ((digits && DIGITS.get(key)) || key);

@@ -70,10 +70,11 @@ export function reconcileUnits(
   const { cells } = source.column;
   const counts = countsOf(source.column);
   const groups = new Map<string, Group>();
-  const bounds = new Set<number>();
+  const [bounds, multiplied] = [new Set<number>(), new Set<number>()];
   cells.forEach((cell, id) => {
     if (Number.isNaN(values[id])) return;
-    const { unit, isBound } = writtenIn(cell);
+    const { unit, isBound, factor } = writtenIn(cell);
+    if (factor !== 1) multiplied.add(id);
     if (isBound) bounds.add(id);
     const group = groups.get(unit) ?? { ids: [], rows: 0 };
     if (group.ids.push(id) === 1) groups.set(unit, group);
@@ -83,6 +84,12 @@ export function reconcileUnits(
     source,
     (id) => bounds.has(id),
     (some) => `${some} is read as the number alone`,
+  );
+  noteCells(
+    source,
+    (id) => multiplied.has(id),
+    (some) => `${some} is read as thousands, millions or billions`,
+    'If the letter is a unit, remove it.',
   );
   const bare = groups.get('')?.ids ?? [];
   groups.delete('');

@@ -3,6 +3,7 @@
 import { countLines, InputError, rewriteInPieces } from '@tabflock/core';
 import Papa from 'papaparse';
 import { isNumber } from '../cells/numbers.ts';
+import type { Context } from '../faults.ts';
 import { checkLimit } from '../limits.ts';
 import type { Rows } from '../tables/table.ts';
 
@@ -62,20 +63,42 @@ export function isTabular(text: string): boolean {
   return count >= 0.9 * lines.length - 1 && count >= 3 && (/[\t|]/.test(delimiter) || numbers >= 0.25);
 }
 
-function spacedRows(path: string, text: string, most: number): Rows {
+function lineRows(path: string, text: string, most: number, split: (line: string) => string[]): Rows {
   return {
     most,
-    usualDecimal: 'point',
     forEach(take) {
       for (let at = 0, row = 1; at < text.length; row++) {
         const end = text.indexOf('\n', at) + 1 || text.length;
         if (end - at > 1e6) throw new InputError(`${path}, row ${row} is too long for a row of a table`);
-        take(splitAtSpaces(text.slice(at, end)), row);
+        take(split(text.slice(at, end)), row);
         at = end;
       }
     },
   };
 }
+
+/**
+ * The delimiter of a file in which every line is a whole row, though a quote seems to open a cell that its line does not
+ * close: a ditto mark, or speech between tabs.
+ */
+function delimiterDespiteQuotes(text: string): string | undefined {
+  if (!text.includes('"')) return undefined;
+  const lines = text
+    .slice(0, 1e7)
+    .split('\n')
+    .slice(0, text.length > 1e7 ? -1 : undefined)
+    .filter((line) => line.trim());
+  return DELIMITERS.find((delimiter) => {
+    const { length } = lines[0].split(delimiter, MAX_ROW_CELLS);
+    if (length < 2 || !lines.every((line) => line.split(delimiter, MAX_ROW_CELLS).length === length))
+      return false;
+    const isStray = (cell: string): boolean =>
+      cell.trim() === '"' || (delimiter === '\t' && cell.startsWith('"') && !cell.trimEnd().endsWith('"'));
+    return lines.some((line) => line.includes('"') && line.split(delimiter).some(isStray));
+  });
+}
+
+const unquoted = (cell: string): string => cell.trim().replace(/^"([^"]*)"$/, '$1');
 
 const unclosedQuote = (path: string, row: number): InputError =>
   new InputError(`${path}, row ${row}: a quote is not closed, or has text after it`);
@@ -119,21 +142,30 @@ function checkWidths(path: string, text: string, delimiter: string): void {
   }
 }
 
-export function delimitedRows(path: string, whole: string, literal?: boolean): Rows {
+export function delimitedRows(path: string, whole: string, { literal, notes }: Context): Rows {
   // Excel's own way to name the delimiter. Its line stays, empty, so that row numbers hold.
   const [declaration = '', declared] = /^"?sep=(.)"?(?=\n)/i.exec(whole) ?? [];
   const body = whole.slice(declaration.length);
-  const delimiter = declared ?? bestFit(body, literal).delimiter;
+  const despiteQuotes = literal ? undefined : delimiterDespiteQuotes(body);
+  const delimiter = declared ?? despiteQuotes ?? bestFit(body, literal).delimiter;
   // A space before an opening quote would make the quote part of the cell.
   const isPadded = body.slice(0, 1e5).includes(`${delimiter} "`);
   const most = countLines(body);
   checkLimit('rows', most - 2, `rows in ${path}`);
-  if (delimiter === ' ' && !declared) return spacedRows(path, body, most);
+  if (delimiter === ' ' && !declared)
+    return { ...lineRows(path, body, most, splitAtSpaces), usualDecimal: 'point' };
+  const usualDecimal = delimiter === ',' ? 'point' : undefined;
+  if (delimiter === despiteQuotes) {
+    notes.push(
+      `${path} has quotes that enclose no cell, so they are read as plain characters. Replace any ditto mark by its value.`,
+    );
+    return { ...lineRows(path, body, most, (line) => line.split(delimiter).map(unquoted)), usualDecimal };
+  }
   const text = isPadded ? withoutPadding(body) : body;
   checkWidths(path, text, delimiter);
   return {
     most,
-    usualDecimal: delimiter === ',' ? 'point' : undefined,
+    usualDecimal,
     forEach(take) {
       let row = 0;
       Papa.parse<string[]>(text, {

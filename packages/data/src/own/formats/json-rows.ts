@@ -67,7 +67,8 @@ function recordsIn(path: string, value: unknown): unknown[] {
 }
 
 export async function jsonRows(path: string, text: string): Promise<Rows> {
-  if (/\.(jsonl|ndjson)$/i.test(path) || /^\s*\{.*\}[ \t]*\n\s*\{/.test(text.slice(0, 1e6))) {
+  const isOneList = /^\s*\[\s*\{/.test(text.slice(0, 1000));
+  if ((/\.(jsonl|ndjson)$/i.test(path) && !isOneList) || /^\s*\{.*\}[ \t]*\n\s*\{/.test(text.slice(0, 1e6))) {
     const most = countLines(text);
     checkLimit('rows', most - 1, `rows in ${path}`);
     const rows = await recordRows(path, (take) =>

@@ -38,5 +38,5 @@ export async function readRows(file: InputFile, context: Context): Promise<Rows>
   if (looksLikeJson(start)) return (await import('./json-rows.ts')).jsonRows(path, text);
   if (/^@relation\s/im.test(start) && /^\s*[%@]/.test(start))
     return (await import('./arff.ts')).arffRows(path, text);
-  return delimitedRows(path, text, context.literal);
+  return delimitedRows(path, text, context);
 }

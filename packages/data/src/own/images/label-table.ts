@@ -11,6 +11,7 @@ import { listed, quoted, setting } from '../notes.ts';
 import { isLabelName } from '../tables/infer-label.ts';
 import { findColumn, hasColumn, renameColumns } from '../tables/match-columns.ts';
 import { readTable } from '../tables/read-table.ts';
+import { namesSplit, roleIn, splitColumnOf } from '../tables/split-column.ts';
 import type { Table, TableColumn } from '../tables/table.ts';
 
 const MAX_TABLES = 10;
@@ -94,7 +95,7 @@ function labelColumn(
   label?: string,
   isClass?: (name: string) => boolean,
 ): TableColumn | undefined {
-  const others = table.columns.filter((column) => column !== names);
+  const others = table.columns.filter((column) => column !== names && !namesSplit(column));
   if (label !== undefined)
     return table.columns[
       findColumn(
@@ -144,6 +145,7 @@ export function labelByTables(
       notes.push(
         `${table.file} names ${countOf(absent.length, 'picture')} that the files lack: ${listed(absent, 3)}.`,
       );
+    const split = splitColumnOf(table);
     names.ids.forEach((id, row) => {
       const [value, place] = [column.cells[column.ids[row]], `${table.file}, row ${table.rowNumbers[row]}`];
       const meant =
@@ -161,7 +163,11 @@ export function labelByTables(
       const [{ file, role }] = meant;
       if ((labelled.get(file)?.label ?? value) !== value)
         faults.add(`${place} gives ${file.path} a second class, and a picture can have only one`);
-      labelled.set(file, { file, label: value, role: each.role ?? role });
+      labelled.set(file, {
+        file,
+        label: value,
+        role: (split && roleIn(split.cells[split.ids[row]])) ?? each.role ?? role,
+      });
     });
   }
   const unlabelled = files.filter((file) => !labelled.has(file)).map(({ path }) => path);

@@ -8,7 +8,8 @@ import type { Context } from '../faults.ts';
 import { listed, wordsOf } from '../notes.ts';
 import { distinctIn } from './distinct-values.ts';
 import { wordsIn } from './hash-text.ts';
-import { identifierKind } from './identifiers.ts';
+import { identifierKind, namesMeasure } from './identifiers.ts';
+import { namesSplit } from './split-column.ts';
 import { countsOf, type TableColumn } from './table.ts';
 
 export interface Guess {
@@ -81,7 +82,9 @@ function guessDate(name: string, sample: Sample): Guess | undefined {
     (isSerial(cell) || /^\d{8}$/.test(cell)) && !Number.isNaN(readDate(cell, 'dmy'));
   if (sample.share(isTime) >= MOSTLY) return { type: 'time', why: 'holds times, so it is read as hours' };
   const written = sample.share(isDate);
-  const isNamedSo = DATE_NAME.test(wordsOf(name));
+  const isNamedSo = DATE_NAME.test(wordsOf(name).replace('to date', ''));
+  if (sample.share((cell) => /^(19|20)\d{6}$/.test(cell) && isDigits(cell)) === 1 && !namesMeasure(name))
+    return { type: 'date' };
   return (written > 0 || isNamedSo) && written + sample.share(isDigits) >= MOSTLY
     ? { type: 'date' }
     : undefined;
@@ -117,6 +120,18 @@ function guessWords(name: string, columns: TableColumn[], sample: Sample, contex
     : hasLength(5) && (3 * values.length > filled || 2 * filled < rows);
   if (isProse && 2 * filled >= rows && !PERSONAL_NAME.test(wordsOf(name)))
     return { type: 'text', why: 'holds free text, so its words are hashed into features' };
+  if (
+    !isTooMany &&
+    !isProse &&
+    values.length > 2 &&
+    values.every((value) => value.rows === 1) &&
+    2 * filled < rows &&
+    columns[0].cells[0] !== ''
+  )
+    return {
+      type: 'category',
+      why: 'has each value only once, and is missing in the other rows. If a value holds for the rows below it, fill it down',
+    };
   if (!isTooMany && !isProse) return { type: 'category' };
   return {
     type: 'ignored',
@@ -128,6 +143,7 @@ function guessWords(name: string, columns: TableColumn[], sample: Sample, contex
 /** `columns` is the one column in each file. */
 export function guessType(name: string, columns: TableColumn[], isFirst: boolean, context: Context): Guess {
   if (distinctIn(columns, 10, context).values.length === 0) return { type: 'ignored', why: 'is empty' };
+  if (columns.every(namesSplit)) return { type: 'ignored', why: 'says which rows are for testing' };
   const sample = new Sample(columns);
   const kind = identifierKind(name, columns, isFirst);
   const date = guessDate(name, sample);
@@ -136,6 +152,9 @@ export function guessType(name: string, columns: TableColumn[], isFirst: boolean
   const number = columns.some(({ isNominal }) => isNominal) ? undefined : guessNumber(sample);
   const units = number && sample.mixedUnits();
   if (number && !units && kind !== 'code') {
+    // From the year 2009 to 2036.
+    if (!namesMeasure(name) && sample.share((cell) => /^4\d{4}$/.test(cell)) === 1)
+      return { ...number, why: "may hold a spreadsheet's numbers for dates, but is read as a quantity" };
     if (kind === 'maybe') return { ...number, why: 'may hold record numbers, but is read as a quantity' };
     const isConstant = columns.every(({ cells }) => cells.length === 1 && cells[0] === columns[0].cells[0]);
     return isConstant ? { ...number, why: 'has one value here, so nothing shows its scale' } : number;

@@ -17,6 +17,8 @@ const CODE_NAME =
 const MEASURE_NAME =
   /(^| )(age|years?|months?|weeks?|days?|hours?|minutes?|time|height|weight|length|width|depth|size|area|volume|mass|dose|temp|temperature|pressure|speed|distance|price|cost|amount|income|salary|sales|revenue|balance|population|score|count|total|bmi|kg|g|mg|cm|mm|m|km|ml)( |$)/;
 
+export const namesMeasure = (name: string): boolean => MEASURE_NAME.test(wordsOf(name));
+
 const MIN_ROWS = 10;
 
 const isWhole = (cell: string): boolean => /^\d{1,18}(\.0)?$/.test(cell);
@@ -37,9 +39,6 @@ const hasOneLength = ({ cells }: TableColumn, least: number): boolean =>
   cells[0].length >= least &&
   cells.every(({ length }) => length === cells[0].length);
 
-const rises = ({ cells }: TableColumn): boolean =>
-  cells.every((cell, at) => at === 0 || Number(cell) > Number(cells[at - 1]));
-
 /** `columns` is the one column in each file. "maybe" is for long whole numbers that never repeat. */
 export function identifierKind(
   name: string,
@@ -49,7 +48,7 @@ export function identifierKind(
   const words = wordsOf(name);
   if (ID_NAME.test(words)) return 'id';
   if (CODE_NAME.test(words)) return 'code';
-  if (MEASURE_NAME.test(words)) return undefined;
+  if (namesMeasure(name)) return undefined;
   const areWhole = columns.every(({ cells }) => cells.every(isWhole));
   // As pandas and R write a table's index.
   if (isFirst && areWhole && columns.every(({ isUnnamed }) => isUnnamed)) return 'id';
@@ -60,7 +59,7 @@ export function identifierKind(
       /^[#№]$/.test(name) ||
       (name === 'X' && isFirst && columns[0].cells[0] === '1');
     if (isNamedSo || countsRows(columns) || columns.every((column) => countsRows([column]))) return 'id';
-    if (columns.every((column) => hasOneLength(column, 5))) return columns.every(rises) ? 'id' : 'maybe';
+    if (columns.every((column) => hasOneLength(column, 5))) return 'maybe';
   }
   const isPadded = (cells: string[]): boolean =>
     cells.some((cell) => /^0\d{3,}$/.test(cell)) && cells.every((cell) => /^\d*$/.test(cell));

@@ -1,9 +1,10 @@
 // Chooses a table's label column, and describes it.
 
 import { type Hints, InputError, type LabelColumn, MAX_CLASSES, nameKey, valueKey } from '@tabflock/core';
+import { looksLikeCode } from '../cells/missing.ts';
 import { isQuantity } from '../cells/numbers.ts';
 import type { Context } from '../faults.ts';
-import { listed, quoted } from '../notes.ts';
+import { listed, quoted, setting } from '../notes.ts';
 import { distinctIn, noteSpellings } from './distinct-values.ts';
 import { guessType, Sample } from './guess-type.ts';
 import { scaleOf } from './infer-table.ts';
@@ -62,6 +63,13 @@ export function inferLabel(
     throw new InputError(`the label column ${quoted(name)} has ${count} different values; choose another`);
   }
   noteSpellings(`the label ${quoted(name)}`, distinct, context);
+  const codes = values
+    .map(({ spellings }) => spellings[0])
+    .filter((value) => Math.abs(Number(value)) >= 9 && looksLikeCode(Number(value)));
+  if (codes.length > 0 && values.length <= MAX_NUMBERED_CLASSES)
+    context.notes.push(
+      `The label ${quoted(name)} has the class ${listed(codes)}. If that means "missing", list it in data.missing, or in ${setting('missing')}.`,
+    );
   const single = values.filter(({ rows }) => rows === 1).map(({ spellings }) => spellings[0]);
   if (single.length > 0 && values.some(({ rows }) => rows >= 4))
     context.notes.push(

@@ -42,6 +42,22 @@ describe('rows that are not examples', () => {
         total('Grand total'),
       ],
     ],
+    ['a total at the top that is named after the country', [head, total('Kenya'), ...shops]],
+    [
+      'subtotals that are named after their groups',
+      [
+        head,
+        ...shops.slice(0, 6),
+        total('north', shops.slice(0, 6)),
+        ...shops.slice(6),
+        total('south', shops.slice(6)),
+      ],
+    ],
+    [
+      'a mean without a name, below a blank row',
+      [head, ...shops, [], ['', sum(shops, 1) / 12, sum(shops, 2) / 12]],
+    ],
+    ['tax below a total', [head, ...shops, total('Subtotal'), ['VAT 20%', '', 728]]],
     ['a mean', [head, ...shops, ['Average', sum(shops, 1) / 12, sum(shops, 2) / 12]]],
     ['units', [head, ['', 'people', 'EUR'], ...shops]],
     ['a footer', [head, ...shops, ['Source: the annual report']]],
@@ -205,6 +221,48 @@ describe('numbers as people write them', () => {
       'no column "wieght"',
     );
   });
+});
+
+describe('what may mislead gets a note', () => {
+  test.each([
+    ['left', ['2024-03-25', '2024-04-18', '9999-12-31', '2024-01-31'], '"9999-12-31" looks like a code'],
+    ['heat', ['270K', '310K'], 'is read as thousands'],
+    ['power', ['5 mW', '7 MW'], 'mixes the units "mW", "MW"'],
+    ['region', ['north', '', '', '', 'south', '', '', '', 'east', '', '', ''], 'fill it down'],
+    ['seen', [45_292, 45_400], 'numbers for dates'],
+    ['odometer', DEPTHS.map((depth, row) => 20_000 + 900 * row + 10 * depth), 'may hold record numbers'],
+  ])('%s: %j', async (name, cells, note) => {
+    expect(notesOf(await withColumn(name, cells))).toContain(note);
+  });
+
+  test('a code among the classes', async () => {
+    expect(notesOf(await withColumn('grade', [1, 2, -999], { label: 'grade' }))).toContain(
+      'has the class "-999"',
+    );
+  });
+});
+
+test.each([
+  ['a.tsv', 'said\tn\ty\n"Hi" she said\t1\tno\n"Well\t5\tyes\nso"\t2\tno\n'],
+  ['a.csv', 'ward,n,y\neast,1,no\n",5,yes\n",2,no\n'],
+])('stray quotes in %s swallow no row', async (name, contents) => {
+  expect(valuesIn(await read({ [name]: contents }, { label: 'y' }), 'n')).toEqual([1, 5, 2]);
+});
+
+test('a column of train and test splits the rows, and is no feature', async () => {
+  const { schema, train, test } = await withColumn('split', ['train', 'train', 'test']);
+  expect([schema.columns[0].type, train.labels.length, test.labels.length]).toEqual(['ignored', 8, 4]);
+});
+
+test('minutes stay minutes beside hours, and sales to date are no dates', async () => {
+  expect(valuesIn(await withColumn('race', ['45:00', '1:15:00']), 'race')).toEqual(cycled([0.75, 1.25]));
+  expect((await withColumn('sales_to_date', [30_482.86, 41_000.5])).schema.columns[0].type).toBe('number');
+});
+
+test('M and Male are one value', async () => {
+  expect(valuesIn(await withColumn('sex', ['M', 'Male', 'F', 'female']), 'sex')).toEqual(
+    cycled(['Male', 'Male', 'female', 'female']),
+  );
 });
 
 describe('values', () => {

@@ -34,6 +34,10 @@ export async function readTable(
           commonest(head.map(({ cells }) => cells.length)).value,
           Math.max(expected.length, ...head.map(({ cells }) => widthOf(cells))),
         );
+    if (width < 2 && /(^|[/_-])(y|labels?|targets?)([._-][^/]*)?$/i.test(file.path))
+      throw new InputError(
+        `${file.path} has only one column; put the labels in the same file as the features`,
+      );
     if (width < 2)
       throw new InputError(
         `${file.path} has only one column; separate its cells with commas, semicolons or tabs`,

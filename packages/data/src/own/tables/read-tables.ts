@@ -8,6 +8,7 @@ import { listed } from '../notes.ts';
 import type { Examples } from '../own-data.ts';
 import { hasExpectedNames, unnamed } from './header.ts';
 import { readTable } from './read-table.ts';
+import { splitByColumn } from './split-column.ts';
 import { dropSummaryRows } from './summary-rows.ts';
 import type { Table } from './table.ts';
 import { type PlacedTable, tableExamples } from './table-examples.ts';
@@ -50,7 +51,8 @@ export async function readTables(given: InputFile[], reading: Reading, context: 
       : await faults.catching(() => readTable(file, expected, context, budget));
     if (!table) continue;
     dropSummaryRows(table, context);
-    placed.push({ table, role: places[index]?.role });
+    const role = places[index]?.role;
+    placed.push(...((!literal && !role && splitByColumn(table)) || [{ table, role }]));
   }
   if (placed.length === 0) faults.check();
   const headers = placed.map(({ table }) => hasAmbiguousHeader(table));

@@ -64,7 +64,7 @@ export function withoutCopies(parts: Matched[], context: Context): Matched[] {
       // Where a table repeats its own rows, it will share some with any other.
       if (shared.length > 4 * (hashes.length - distinct.length) && 20 * shared.length >= hashes.length)
         notes.push(
-          `${file} repeats ${countOf(shared.length, 'row')} of ${earlier.file}. A row that is both trained on and tested makes the score too high.`,
+          `${file} repeats ${countOf(shared.length, 'row')} of ${earlier.file}. Remove them from one, since a row that is both trained on and tested makes the score too high.`,
         );
       return false;
     });

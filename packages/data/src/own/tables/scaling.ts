@@ -9,13 +9,12 @@ export const MAX_Z_SCORE = 10;
 const GAP = 4;
 const MIN_ORDINARY = 5;
 
-/** Whether the values outside `from` to `to` are few: a twentieth, or a quarter if they are codes for "missing". */
+/** Whether the values outside `from` to `to` are at most a twentieth, or are all codes for "missing". */
 function areFew(sorted: Float64Array, from: number, to: number): boolean {
-  const outside = sorted.length - (to - from);
-  if (outside <= Math.max(2, sorted.length / 20)) return true;
+  const outside = [sorted.subarray(0, from), sorted.subarray(to)];
   return (
-    4 * outside <= sorted.length &&
-    [sorted.subarray(0, from), sorted.subarray(to)].every((side) => side.every(looksLikeCode))
+    sorted.length - (to - from) <= Math.max(2, sorted.length / 20) ||
+    outside.every((side) => side.every(looksLikeCode))
   );
 }
 

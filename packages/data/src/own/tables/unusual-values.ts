@@ -7,6 +7,8 @@ import { MAX_Z_SCORE } from './scaling.ts';
 import { countsOf, noteCells, type Source } from './table.ts';
 
 const MIN_ROWS = 5;
+/** Twenty years, in days. */
+const LONG_GAP = 7300;
 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
@@ -16,11 +18,12 @@ function codesIn({ column }: Source, values: Float64Array): Set<number> {
   let [least, most, others] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0];
   values.forEach((value, id) => {
     if (Number.isNaN(value)) return;
-    if (/^[-−789]/.test(column.cells[id]) && looksLikeCode(value)) candidates.push(id);
+    if ((Number.isInteger(value) || column.cells[id].includes('99')) && looksLikeCode(value))
+      candidates.push(id);
     else [least, most, others] = [Math.min(least, value), Math.max(most, value), others + 1];
   });
   const isApart = (value: number): boolean =>
-    Math.max(least - value, value - most) > most - least ||
+    Math.max(least - value, value - most) > Math.min(most - least, LONG_GAP) ||
     (value < 0 && least >= 0 && (value < -1 || least > 0 || others >= 10));
   return new Set(others < 2 ? [] : candidates.filter((id) => isApart(values[id])));
 }
@@ -71,11 +74,12 @@ function checkShift(
 /** `values` has one for each distinct cell. */
 export function checkValues(source: Source, values: Float64Array, described: ScaledColumn): void {
   const { type, mean, spread } = described;
-  const codes = type === 'date' || type === 'time' ? new Set<number>() : codesIn(source, values);
+  const codes = type === 'time' ? new Set<number>() : codesIn(source, values);
   noteCells(
     source,
     (id) => codes.has(id),
-    (cells) => `${cells} looks like a code for a missing value, but is read as a number`,
+    (cells) =>
+      `${cells} looks like a code for a missing value, but is read as a ${type === 'date' ? 'date' : 'number'}`,
     `If it is one, list it in data.missing, or in ${setting('missing')}.`,
   );
   noteCells(
