@@ -23,7 +23,9 @@ import { readFlags, showNotes } from '../sources.ts';
 
 /** The examples of each of `count` participants. */
 async function readShards(source: Source, reading: Reading, count: number): Promise<Dataset[]> {
-  const { train, test, notes } = await source.read(reading);
+  const { train, notes, ...splits } = await source.read(reading);
+  // A run on IDX or LEAF files has no validation sets.
+  const test = splits.schema && splits.test;
   source.release();
   showNotes(notes);
   if (count === 1) return [withTestSet(train, test)];
