@@ -19,7 +19,7 @@ const ALLOWED = {
   'packages/sdk': ['core', 'methods', 'training', 'data', 'client', 'host'],
   'packages/simulator': ['core', 'methods', 'training', 'data', 'client', 'host'],
   'apps/web': ['core', 'methods', 'training', 'data', 'client', 'report'],
-  'apps/coordinator': ['core', 'methods', 'training', 'data', 'client', 'host'],
+  'apps/coordinator': ['core', 'methods', 'training', 'data', 'client', 'host', 'report'],
   'apps/cli': ['core', 'methods', 'training', 'data', 'client', 'host', 'simulator', 'report', 'coordinator'],
 };
 

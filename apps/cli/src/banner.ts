@@ -59,13 +59,16 @@ function nextStep({ run, openRuns }: Pick<Coordinator, 'run' | 'openRuns'>): str
 export function banner(coordinator: Started, generatedToken: string | undefined): string {
   const { run, links } = coordinator;
   const [first, ...others] = links;
-  const joinPath = run && !hasEnded(run.status) ? run.joinUrl.slice(first.origin.length) : '/';
+  const joinPath =
+    run && !hasEnded(run.status) && !run.config.sites ? run.joinUrl.slice(first.origin.length) : '/';
   const signIn = generatedToken ? `#token=${generatedToken}` : '  (sign in with TABFLOCK_ADMIN_TOKEN)';
   const alternatives = others.map(({ origin, adapter }) => `  ${origin}${joinPath}  (${adapter})`);
   return [
     'Tabflock is running.',
     '',
-    `  Join:       ${first.origin}${joinPath}${others.length > 0 ? `  (${first.adapter})` : ''}`,
+    ...(run?.config.sites
+      ? []
+      : [`  Join:       ${first.origin}${joinPath}${others.length > 0 ? `  (${first.adapter})` : ''}`]),
     `  Dashboard:  ${first.origin}/admin${signIn}`,
     '',
     ...(others.length > 0
@@ -75,6 +78,9 @@ export function banner(coordinator: Started, generatedToken: string | undefined)
           ...alternatives,
           '',
         ]
+      : []),
+    ...(run?.config.sites
+      ? ['Send each site its own link:', '', ...run.invites.map(({ label, url }) => `  ${label}: ${url}`), '']
       : []),
     ...findings(coordinator),
     ...nextStep(coordinator),

@@ -8,6 +8,7 @@ export interface NamedRun {
   id: string;
   /** `path` follows the run's own. Resolves with the answer's JSON, if it has any. */
   ask<Answer>(path: string, change?: Change): Promise<Answer>;
+  fetch(path: string): Promise<Response>;
 }
 
 /** `run` is a link, or the id of a run at `url`. With `orNewest`, a coordinator's address stands for its newest run. */
@@ -22,6 +23,7 @@ export async function namedRun(run: string, url: string, { orNewest = false } = 
   const id = named || (await newestRun(link));
   return {
     id,
+    fetch: (path) => link.ask(`/api/runs/${id}${path}`),
     async ask(path, change) {
       const response = await link.ask(`/api/runs/${id}${path}`, change);
       return response.status === 204 ? undefined : response.json();

@@ -61,6 +61,9 @@ export function buildProgram(): Command {
       '--data <path>',
       'a file or folder to train on, split among the participants (default: shards from the coordinator)',
     )
+    .option('--identity <dir>', 'where it keeps its identity (default: ~/.local/state/tabflock/clients)')
+    .option('--once', "in a study: do this site's part, and end instead of waiting for the others")
+    .option('--out <dir>', 'in a study: save the model and the report here once it has ended')
     .option('--template <file>', "write an empty CSV file with the run's columns, instead of joining")
     .option('--share-features', "agree to a run that uploads each example's label and features")
     .addHelpText('after', '\nIt follows HTTPS_PROXY, HTTP_PROXY and NO_PROXY.')

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
-import { positive, roundOrBest, wholeNumber } from './option-parsers.ts';
+import { positive, roundOrBest, share, wholeNumber } from './option-parsers.ts';
 import { examples } from './shared-options.ts';
 
 const lists = () => import('./commands/list-runs.ts');
 const changes = () => import('./commands/change-run.ts');
+
+const studies = () => import('./commands/study.ts');
 
 const CONTROLS = {
   start: 'start or resume a run',
@@ -32,6 +34,25 @@ function addLists(runs: Command): void {
   list('clients', "list the clients, with each one's loss and update size").action(async (run, options) =>
     (await lists()).listClients(run, options),
   );
+  list('sites', "list a study's sites, with each one's state and link").action(async (run, options) =>
+    (await studies()).listSites(run, options),
+  );
+  list('results', 'show how well the latest model does, with intervals')
+    .option(
+      '--positive <class>',
+      'the class to look for (default: the one that is not named like "no", or the rarest)',
+    )
+    .option(
+      '--threshold <probability>',
+      'from which on an example is called that class (default: 0.5)',
+      share,
+    )
+    .action(async (run, options) => (await studies()).showResults(run, options));
+  withUrl(runs.command('report'))
+    .description('save a printable report of a run')
+    .argument('<run>', "a run's link or id, or a coordinator's address for its newest run")
+    .argument('<file>', 'the HTML file to write')
+    .action(async (run, file, options) => (await studies()).saveReport(run, file, options));
 }
 
 function addChanges(runs: Command): void {
@@ -49,6 +70,9 @@ function addChanges(runs: Command): void {
   change('remove-client', 'send a client away for good')
     .argument('<client>', "the client's number", wholeNumber(0, 1_000_000_000))
     .action(async (run, client, options) => (await changes()).removeClient(run, client, options));
+  change('move-site', 'give a site a new link, for another device')
+    .argument('<site>', "the site's name")
+    .action(async (run, site, options) => (await studies()).moveSite(run, site, options));
   change('add-rounds', 'plan more rounds; a finished run goes on')
     .argument('<count>', 'how many more', wholeNumber(1, 1_000_000_000))
     .action(async (run, count, options) => (await changes()).addRounds(run, count, options));

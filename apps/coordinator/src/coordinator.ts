@@ -2,7 +2,14 @@ import { existsSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasEnded, InputError, messageOf, type RunConfig, type RunSummary } from '@tabflock/core';
+import {
+  hasEnded,
+  InputError,
+  type InviteView,
+  messageOf,
+  type RunConfig,
+  type RunSummary,
+} from '@tabflock/core';
 import type { SourceSnapshot } from '@tabflock/data';
 import type { FastifyInstance } from 'fastify';
 import type { SharedServers } from './cluster/cluster.ts';
@@ -14,6 +21,7 @@ import type { Log } from './log.ts';
 import { type Adopted, adoptRunFile } from './runs/adopt-run-file.ts';
 import type { Registry } from './runs/registry.ts';
 import { retaker } from './runs/retake.ts';
+import { invitesOf } from './runs/run-views.ts';
 import { offerSource } from './runs/sources.ts';
 import type { Settings } from './settings.ts';
 import { DATABASE_FILE, prepareStateFolder } from './store/database-file.ts';
@@ -47,7 +55,7 @@ export interface Coordinator {
   /** How many runs had not ended at the start. */
   openRuns: number;
   /** The run of `options.run`, as it stood at the start. */
-  run?: RunSummary & { isNew: boolean };
+  run?: RunSummary & { isNew: boolean; invites: InviteView[] };
   /** Absent in a cluster. */
   stateFolder?: { path: string; isNew: boolean };
   /** The runs that could not be loaded. They stay in the store as they are. */
@@ -153,7 +161,12 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     return {
       links,
       openRuns: entries.filter(({ status }) => !hasEnded(status)).length,
-      run: adopted && views && { ...views.summary, isNew: adopted.isNew },
+      run: adopted &&
+        views && {
+          ...views.summary,
+          isNew: adopted.isNew,
+          invites: registry.has(adopted.id) ? invitesOf(registry.get(adopted.id)) : [],
+        },
       stateFolder: shared ? undefined : { path: resolve(stateFolder), isNew },
       unloaded,
       close,

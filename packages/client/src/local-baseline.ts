@@ -3,7 +3,7 @@
 import {
   type Briefing,
   type Dataset,
-  drawBatches,
+  drawWeightedBatches,
   type Evaluation,
   stepProgram,
   streamKey,
@@ -30,7 +30,7 @@ export async function compareWithAlone(
   let weights = trainer.firstWeights(seed);
   let round = 0;
   for (let steps = 0; round < shared.version && steps < MAX_STEPS; ) {
-    const batches = drawBatches(train.labels.length, local, streamKey(seed, 'alone', ++round));
+    const batches = drawWeightedBatches(train, local, streamKey(seed, 'alone', ++round));
     const program = stepProgram({}, local, { round, size: trainer.layout.trainable });
     ({ weights } = await trainer.train({ weights, data: train, batches, program }));
     steps += batches.length;

@@ -19,5 +19,5 @@ export async function scoreModel(
   weights: Float32Array,
   heldBack: Dataset,
 ): Promise<Totals> {
-  return totalsOf(await trainer.predict(weights, heldBack.features), heldBack);
+  return totalsOf(await trainer.predict(weights, heldBack.features), heldBack, 'compact');
 }

@@ -37,6 +37,8 @@ export interface StartOptions extends Omit<SessionOptions, 'secret' | 'createTra
   count?: number;
   /** A new one by default. */
   secret?: string;
+  /** In its place: one for each session. */
+  secrets?: string[];
   dataCheck?: DataCheck;
   /** The examples of each session. One without any trains on a shard that the coordinator serves. */
   loadData?(): Promise<Dataset[]>;
@@ -54,7 +56,7 @@ interface SharedTrainer {
 
 const sharedTrainers = new WeakMap<Device, SharedTrainer>();
 
-function checkData({ wanted, files, hasReadOptions, messages }: DataCheck): void {
+export function checkData({ wanted, files, hasReadOptions, messages }: DataCheck): void {
   if (!files && wanted.own) throw new InputError(messages.needsFiles);
   if (!files && hasReadOptions) throw new InputError(messages.unusedReadOptions);
   if (files === 'raw' && !wanted.schema) throw new InputError(messages.takesNoRawFiles);
@@ -85,6 +87,7 @@ export async function startSessions(options: StartOptions): Promise<Session[]> {
     loadData,
     signal,
     secret,
+    secrets: given = [secret],
     store,
     watch,
     onChange,
@@ -92,10 +95,7 @@ export async function startSessions(options: StartOptions): Promise<Session[]> {
   } = options;
   if (dataCheck) checkData(dataCheck);
   const data = (await loadData?.()) ?? [];
-  const secrets = Array.from(
-    { length: count },
-    (_, index) => (index === 0 ? secret : undefined) ?? newSecret(),
-  );
+  const secrets = Array.from({ length: count }, (_, index) => given[index] ?? newSecret());
   try {
     await device.check();
   } catch (cause) {

@@ -1,4 +1,4 @@
-import type { Dataset, Schema } from '@tabflock/core';
+import type { ColumnSums, Dataset, Schema } from '@tabflock/core';
 
 export interface Splits {
   train: Dataset;
@@ -8,6 +8,8 @@ export interface Splits {
   notes?: string[];
   /** A table whose first row might be judged differently, as header or data, when it is read by `schema`. */
   ambiguousHeader?: true;
+  /** For each of a table's columns, if the reading asked for them. */
+  sums?: ColumnSums[];
   /** A table whose label column the reader chose. */
   guessedLabel?: true;
   /** Where the data says whom each example belongs to: an index into `names` for each. */

@@ -20,6 +20,9 @@ const ROUND_COLUMNS = [
   'density',
   'operations',
   'drift',
+  'auc',
+  'mae',
+  'rmse',
 ] as const satisfies (keyof RoundRecord)[];
 
 // The library's own pattern misses a formula of several lines.

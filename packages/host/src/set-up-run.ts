@@ -123,6 +123,8 @@ export async function setUpRun(
   if (!examples) throw new InputError('the run has neither a data.source nor a data.schema');
   if (!schema && data.own)
     throw new InputError(`data.own needs tables, images or text, and ${data.source} holds IDX or LEAF files`);
+  if (config.local.classWeights && examples.classes.length === 0)
+    throw new InputError('local.classWeights has no effect in regression');
   const described = { shape: examples.shape, classes: examples.classes, ...(schema && { schema }) };
   const variant = variantOf(resolveMethod(config));
   if (variant && own)

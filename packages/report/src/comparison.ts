@@ -1,6 +1,6 @@
 // Several variants of a run file, each over several seeds, reduced to medians.
 
-import { type DownloadsAtStaleness, median, type RunNote } from '@tabflock/core';
+import { type DownloadsAtStaleness, type ModelResults, median, type RunNote } from '@tabflock/core';
 import {
   COSTS,
   type Cost,
@@ -20,6 +20,7 @@ export interface ComparedRun {
   rounds: MeasuredRound[];
   staleness?: DownloadsAtStaleness[];
   notes?: RunNote[];
+  results?: ModelResults;
 }
 
 export interface Failure {

@@ -6,6 +6,8 @@ export { htmlReport } from './html-report.ts';
 export * from './palette.ts';
 export * from './progress.ts';
 export { readResults } from './read-results.ts';
+export * from './results/result-tables.ts';
+export { runReport } from './run-report.ts';
 export * from './saving-table.ts';
 export type { Saving, Savings } from './savings.ts';
 export * from './settings.ts';

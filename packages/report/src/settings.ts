@@ -18,7 +18,7 @@ function flatten(value: unknown, path: string): [key: string, text: string][] {
   return Object.entries(value).flatMap(([key, inner]) => flatten(inner, `${path}.${key}`));
 }
 
-function entriesOf(config: object): Map<string, string> {
+export function entriesOf(config: object): Map<string, string> {
   const kept = Object.entries(config).filter(
     ([key, value]) => !LEFT_OUT.includes(key) && value !== undefined,
   );

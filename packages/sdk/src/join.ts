@@ -1,6 +1,24 @@
-import { type ForwardProxy, findRun, type SessionView, startSessions } from '@tabflock/client';
-import { type Backend, type InputFile, type ReadOptions, withTestSet } from '@tabflock/core';
-import type { ImageDecoder } from '@tabflock/data/own';
+import {
+  checkData,
+  type DataCheck,
+  type ForwardProxy,
+  findRun,
+  prepareSite,
+  type SessionView,
+  SiteLink,
+  startSessions,
+} from '@tabflock/client';
+import {
+  type Backend,
+  classCountsOf,
+  type InputFile,
+  type OpenRun,
+  type ReadOptions,
+  type StudyTerms,
+  siteSummaryOf,
+  withTestSet,
+} from '@tabflock/core';
+import type { ImageDecoder, OwnData } from '@tabflock/data/own';
 import { checkDevice, chooseTrainer } from '@tabflock/training';
 
 /** A `File`, or anything like it. An image's path must end in `class/name`. */
@@ -26,7 +44,7 @@ export interface JoinOptions {
   shareFeatures?: boolean;
   /** By default, whichever trains the run's model faster on this device. */
   backend?: Backend;
-  /** 16 to 200 characters. Give the same again to come back as the same client. */
+  /** 16 to 200 characters. Give the same again to come back as the same client. A site's follows from its link by default. */
   secret?: string;
   onChange?(status: Status): void;
 }
@@ -68,8 +86,45 @@ export async function joinWith(
   link: string,
   options: JoinOptions,
 ): Promise<Participant> {
-  const { endpoint, run, invite } = await findRun(link, proxyFor);
-  const { files, read, backend, secret, shareFeatures, onChange } = options;
+  const { endpoint, run: found, invite } = await findRun(link, proxyFor);
+  const { files, read, backend, shareFeatures, onChange } = options;
+  const secret = options.secret ?? (found.study && `site-${invite}`);
+  const dataCheck: DataCheck = {
+    wanted: found.data,
+    files: files ? 'raw' : undefined,
+    hasReadOptions: Boolean(read),
+    messages: {
+      needsFiles: `the run "${found.name}" serves no data, so it needs files`,
+      takesNoRawFiles: `the run "${found.name}" takes no files`,
+      unusedReadOptions: 'read has no effect without files',
+    },
+  };
+  checkData(dataCheck);
+  const inputs = [...(files ?? [])].map(inputOf);
+  const parse = async ({ data, study }: OpenRun): Promise<OwnData> =>
+    (await import('@tabflock/data/own')).readOwnFiles(
+      inputs,
+      { schema: data.schema, read, ...(study?.poolsSums && { sums: true }) },
+      decode,
+    );
+
+  async function asSite({ poolsSums, minCount }: StudyTerms, secret: string): Promise<OpenRun | undefined> {
+    const own = poolsSums ? await parse(found) : undefined;
+    const summary =
+      own?.sums && siteSummaryOf(own.train.labels.length, classCountsOf(own.train), own.sums, minCount);
+    const confirm = (): boolean => Boolean(read?.acceptUnusual);
+    return prepareSite({
+      link: new SiteLink(endpoint, found.id, invite ?? ''),
+      run: found,
+      secret,
+      by: 'sdk',
+      summary,
+      confirm,
+    });
+  }
+  const run = found.study && secret ? await asSite(found.study, secret) : found;
+  if (!run) throw new Error(`the run "${found.name}" has ended`);
+
   let notes: string[] = [];
   const [session] = await startSessions({
     endpoint,
@@ -77,20 +132,9 @@ export async function joinWith(
     invite,
     secret,
     shareFeatures,
-    dataCheck: {
-      wanted: run.data,
-      files: files ? 'raw' : undefined,
-      hasReadOptions: Boolean(read),
-      messages: {
-        needsFiles: `the run "${run.name}" serves no data, so it needs files`,
-        takesNoRawFiles: `the run "${run.name}" takes no files`,
-        unusedReadOptions: 'read has no effect without files',
-      },
-    },
     async loadData() {
       if (!files) return [];
-      const { readOwnFiles } = await import('@tabflock/data/own');
-      const parsed = await readOwnFiles([...files].map(inputOf), { schema: run.data.schema, read }, decode);
+      const parsed = await parse(run);
       notes = parsed.notes;
       return [withTestSet(parsed.train, parsed.test)];
     },

@@ -104,7 +104,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
     const simulation = pipeline.protocol
       ? new AsyncSimulation(setup, pipeline.protocol, { trainer: await createTrainer(model), train })
       : new RoundSimulation(setup, pipeline);
-    const { rounds, weights } = await simulation.run();
+    const { rounds, weights, results } = await simulation.run();
     options.onModel?.(
       exportRun({ name: config.name, model, layout }, { version: rounds.length, weights }, rounds),
     );
@@ -120,6 +120,7 @@ export async function simulate(config: RunConfig, options: SimulateOptions = {})
       dataBytes: 0,
       notes,
       rounds,
+      results,
       ...(simulation instanceof RoundSimulation && { staleness: simulation.downloads.totals(rounds.length) }),
     };
   } finally {

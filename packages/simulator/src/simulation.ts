@@ -2,21 +2,25 @@ import {
   type Briefing,
   type ClientId,
   type EngineEvent,
+  evaluationOf,
   InputError,
   isEvaluated,
   type Layout,
   MAX_SOCKET_BYTES,
+  type ModelResults,
   needsOwnData,
   type Privacy,
   type RoundRecord,
   type RoundResult,
   type RunConfig,
   recordRound,
+  resultsOf,
   ScoringSchedule,
   type ScreenedUpdate,
   type Speeds,
   scoresOnTestSet,
   type Turnout,
+  targetOf,
   type Undo,
 } from '@tabflock/core';
 import type { Device } from './devices/device.ts';
@@ -62,6 +66,7 @@ export abstract class Simulation {
   protected finished = false;
   private readonly rounds: RoundRecord[] = [];
   private readonly fetchedBase = new Set<ClientId>();
+  private results?: ModelResults;
   private evaluating: Promise<void> = Promise.resolve();
   /** What the guard has asked for, on seeing the last evaluation. */
   private undo?: Undo;
@@ -113,7 +118,7 @@ export abstract class Simulation {
   protected abstract save(): Restorer;
   protected abstract end(): void;
 
-  async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array }> {
+  async run(): Promise<{ rounds: RoundRecord[]; weights: Float32Array; results?: ModelResults }> {
     this.keep(0, this.weights);
     for (const device of this.setup.devices.keys()) this.beginSpell(device);
     this.dispatch({ type: 'start' });
@@ -135,7 +140,7 @@ export abstract class Simulation {
       this.end();
     }
     await this.evaluating;
-    return { rounds: this.rounds, weights: this.weights };
+    return { rounds: this.rounds, weights: this.weights, results: this.results };
   }
 
   protected noteUpdates(round: number, updates: ScreenedUpdate[]): void {
@@ -173,7 +178,7 @@ export abstract class Simulation {
 
   /** `goOn` starts the next round, so that its training is queued before this evaluation. That then fills idle threads. */
   protected record(turnout: Turnout, result: RoundResult, weights: Float32Array, goOn: () => void): void {
-    const { config, layout, pool, privacy, onRound, stopWhen } = this.setup;
+    const { config, briefing, layout, pool, privacy, onRound, stopWhen } = this.setup;
     const seconds = Math.round((this.clock.now - this.committedAt) * 1000) / 1000;
     this.tabs.commit(turnout.round);
     const record = recordRound(
@@ -193,11 +198,14 @@ export abstract class Simulation {
       : null;
     this.evaluating = Promise.all([evaluation, this.evaluating]).then(([scores]) => {
       if (this.stopped) return;
-      this.rounds.push(Object.assign(record, scores?.evaluation));
+      this.rounds.push(
+        Object.assign(record, scores && evaluationOf([scores.totals], targetOf(briefing.model.schema))),
+      );
       for (const { client, reason } of scores?.leftOut ?? []) this.nameOnce(record.round, client, reason);
       this.undo = scores ? this.guard.check(record.round, scores.watched) : undefined;
       if (this.undo) return;
       this.weights = weights;
+      if (scores) this.results = resultsOf(record.round, scores, briefing.model);
       this.stopped = stopWhen?.(this.rounds) ?? false;
       onRound?.(record);
     });

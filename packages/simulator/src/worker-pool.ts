@@ -1,4 +1,4 @@
-import { type Dataset, type Evaluation, evaluationOf, totalsOf } from '@tabflock/core';
+import { type Dataset, type Totals, totalsOf } from '@tabflock/core';
 import { type Remote, startThread, type Thread } from '@tabflock/host/threads';
 import type { TrainingWorker, WorkerSetup } from './training-worker.ts';
 
@@ -44,7 +44,7 @@ export class WorkerPool {
   }
 
   /** In pieces, so that every thread has work while a round's last client trains and the round is summed. */
-  async evaluate(weights: Float32Array): Promise<Evaluation> {
+  async evaluate(weights: Float32Array): Promise<Totals> {
     const { test } = this;
     if (!test) throw new Error('the pool has not been prepared');
     const width = test.classes.length || 1;
@@ -54,7 +54,7 @@ export class WorkerPool {
       outputs.set(await this.run((worker) => worker.predict(weights, start, start + PIECE)), start * width);
     };
     await Promise.all(Array.from({ length: Math.ceil(test.labels.length / PIECE) }, predict));
-    return evaluationOf([totalsOf(outputs, test)]);
+    return totalsOf(outputs, test);
   }
 
   async stop(): Promise<void> {

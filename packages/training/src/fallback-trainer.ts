@@ -5,6 +5,7 @@ import type {
   Layout,
   ModelPart,
   Probe,
+  Totals,
   Trainer,
   TrainingJob,
   TrainingResult,
@@ -40,6 +41,10 @@ export class FallbackTrainer implements Trainer {
 
   probe(weights: Float32Array, data: Dataset, batch: Uint32Array): Promise<Probe> {
     return this.attempt((trainer) => trainer.probe(weights, data, batch));
+  }
+
+  totals(weights: Float32Array, data: Dataset): Promise<Totals> {
+    return this.attempt((trainer) => trainer.totals(weights, data));
   }
 
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {

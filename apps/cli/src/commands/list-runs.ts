@@ -65,8 +65,8 @@ export async function listClients(name: string, { url, json }: Options): Promise
   const clients = await run.ask<ClientView[]>('/clients');
   if (json) return printJson(clients);
   if (clients.length === 0) return console.error(`Nobody has joined run ${run.id}.`);
-  const rows = clients.map(({ client, state, examples, uploads, loss, updateSize, problem }) => [
-    String(client),
+  const rows = clients.map(({ client, name, state, examples, uploads, loss, updateSize, problem }) => [
+    name ? `${client} (${name})` : String(client),
     state,
     formatCount(examples),
     formatCount(uploads),

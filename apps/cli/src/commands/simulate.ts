@@ -7,13 +7,23 @@ import { simulateWithProgress } from '../job.ts';
 import { formatTable, printJson } from '../output.ts';
 import { readRunFile } from '../read-run-file.ts';
 import { prepareFolder, writeResults } from '../results.ts';
+import { resultsText } from '../results-text.ts';
 
-function resultTable({ method, rounds, modelHash }: RunResult): string {
+function resultTable({ method, rounds, modelHash, results }: RunResult): string {
   const total = (key: 'bytesUp' | 'bytesDown' | 'denseBytes' | 'seconds'): number =>
     rounds.reduce((sum, round) => sum + round[key], 0);
   const [up, down] = [total('bytesUp'), total('bytesDown')];
   return formatTable([
-    ['method', 'accuracy', 'up', 'down', 'total', 'saving', 'time', 'model hash'],
+    [
+      'method',
+      results?.classes.length === 0 ? 'R²' : 'accuracy',
+      'up',
+      'down',
+      'total',
+      'saving',
+      'time',
+      'model hash',
+    ],
     [
       method,
       formatShare(rounds.at(-1)?.accuracy ?? 0),
@@ -44,7 +54,7 @@ export async function simulateFile(
     await writeResults(out, run, compareRuns({ name: run.name, ...NO_TARGET, runs, failures: [] }));
   }
   if (json) printJson(run);
-  else console.log(resultTable(run));
+  else console.log([resultTable(run), ...(run.results ? [resultsText(run.results)] : [])].join('\n\n'));
   const epsilon = run.rounds.at(-1)?.epsilon;
   const ending = run.status === 'stopped' ? ', and another would overspend the budget' : '';
   if (epsilon !== undefined)

@@ -100,9 +100,17 @@ export class ClientTable {
     this.changed.add(entry);
   }
 
+  /** From now on, whoever shows `secret` is this client. */
+  rebind(entry: ClientEntry, secret: string): void {
+    this.bySecret.delete(entry.stored.secretHash);
+    this.update(entry, { secretHash: hashSecret(secret) });
+    this.bySecret.set(entry.stored.secretHash, entry);
+    entry.known = false;
+  }
+
   /** Notes why a client cannot train. One that was never ready gives up its seat and its number. */
   fail(entry: ClientEntry, failure: string): void {
-    const vacant = entry.stored.backend === null;
+    const vacant = entry.stored.backend === null && !entry.stored.site;
     this.update(entry, { failure, ...(vacant && { vacant, invite: undefined }) });
     if (!vacant) return;
     this.bySecret.delete(entry.stored.secretHash);
@@ -134,6 +142,11 @@ export class ClientTable {
     return this.inTurn(async () => {
       if (this.changed.size > 0) await this.flush(write);
     });
+  }
+
+  /** Like `save`, for a write that has more to store. */
+  saveWith(write: (clients: StoredClient[]) => Promise<void>): Promise<void> {
+    return this.inTurn(() => this.flush(write));
   }
 
   /** Like `save`, with a round's uploads counted. They stay counted only if `write` succeeds. */

@@ -2,10 +2,12 @@ import { CLIENT_STATES, type ClientState, type ClientView, type ClientWindow } f
 import type { Driver } from '../drivers/driver.ts';
 import type { History } from '../runs/history.ts';
 import type { ClientEntry, ClientTable } from './client-table.ts';
+import type { Invitations } from './invitations.ts';
 
 interface ViewedClients {
   clients: ClientTable;
   history: History;
+  invitations: Pick<Invitations, 'nameOf'>;
   driver?: Pick<Driver, 'taskOf'>;
 }
 
@@ -25,6 +27,7 @@ export function clientViewOf(run: ViewedClients, entry: ClientEntry): ClientView
   const [state, staleness] = [stateOf(run, entry), stalenessOf(run.history, held)];
   return {
     client,
+    name: run.invitations.nameOf(entry),
     backend,
     state,
     examples,

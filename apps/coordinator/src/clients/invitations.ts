@@ -12,10 +12,13 @@ export const REMOVED = 'the organiser has removed this client from the run';
 export const newCode = (): string => randomBytes(16).toString('base64url');
 
 /** Those of a new run. */
-export const firstInvites = ({ access }: RunConfig): StoredInvite[] =>
-  access === 'invite'
+export function firstInvites({ access, sites }: RunConfig): StoredInvite[] {
+  if (sites)
+    return sites.map((label, invite) => ({ invite, label, code: newCode(), seats: 1, revoked: false }));
+  return access === 'invite'
     ? [{ invite: 0, label: 'First link', code: newCode(), seats: null, revoked: false }]
     : [];
+}
 
 /** Who may take part in a run with `access: invite`. An open run admits anybody. */
 export class Invitations {
@@ -51,6 +54,19 @@ export class Invitations {
   async revoke(invite: number): Promise<void> {
     if (!this.all[invite]) throw new HttpError(404, 'there is no such invitation');
     await this.put({ ...this.all[invite], revoked: true });
+  }
+
+  /** Gives a link a new code, and forgets the old one. */
+  async renew(invite: number): Promise<void> {
+    const { code } = this.all[invite];
+    await this.put({ ...this.all[invite], code: newCode() });
+    this.byDigest.delete(hashSecret(code));
+  }
+
+  /** Null unless it came by a link for one. */
+  nameOf({ stored: { client, site, invite } }: ClientEntry): string | null {
+    const link = this.all[site ? client : (invite ?? -1)];
+    return link?.seats === 1 ? link.label : null;
   }
 
   admits({ stored }: ClientEntry): boolean {

@@ -75,9 +75,9 @@ export class Committer {
   async close(): Promise<void> {
     this.active = false;
     // Twice, since a commit may wait for the last evaluation, and then begins another.
-    this.evaluator.endScoring();
+    this.evaluator.close();
     await this.committing;
-    this.evaluator.endScoring();
+    this.evaluator.close();
     await this.evaluating;
   }
 
@@ -106,7 +106,12 @@ export class Committer {
     await clients.credit(turnout.round, turnout.counted, (changed) =>
       services.store.commitRound(
         lease,
-        handOver({ ...commit, dataBytes: state.dataBytes, clients: changed }),
+        handOver({
+          ...commit,
+          dataBytes: state.dataBytes,
+          clients: changed,
+          dropsUploads: Boolean(this.run.study),
+        }),
       ),
     );
     state.modelHash = modelHash;

@@ -3,6 +3,7 @@ import {
   type ClientId,
   DIVERGED,
   type EngineEvent,
+  evaluationOf,
   InputError,
   isEvaluated,
   type RoundRecord,
@@ -12,14 +13,17 @@ import {
   scoresFrom,
   scoresOnTestSet,
   type Totals,
+  targetOf,
 } from '@tabflock/core';
 import { tell } from '../clients/client-table.ts';
 import type { RunContext } from '../runs/run-context.ts';
+import { SiteScoring } from '../study/site-scoring.ts';
 import type { RunGuard, UndoRequest } from './run-guard.ts';
 
 /** Scores each committed model beside the next round: on the test set, or else in a scoring phase on the clients. */
 export class Evaluator {
   private readonly schedule: ScoringSchedule;
+  private readonly sites?: SiteScoring;
   private scoring?: Scoring & { end(): void };
 
   constructor(
@@ -28,6 +32,7 @@ export class Evaluator {
     downloadsEachModel: boolean,
   ) {
     this.schedule = new ScoringSchedule(run.config, run.definition.model.classes.length, downloadsEachModel);
+    this.sites = run.study && new SiteScoring(run, run.study);
   }
 
   /** Resolves with a request to undo the round if its loss has exploded, and then stores nothing. */
@@ -44,8 +49,12 @@ export class Evaluator {
       : services.data.evaluate(definition.id, weights).then(scoresOnTestSet));
     const undo = scores && this.guard.check(record.round, scores.watched);
     if (!scores || undo) return undo;
-    const evaluated = { ...record, ...scores.evaluation };
-    await services.store.updateRound(lease, evaluated);
+    const evaluated = { ...record, ...evaluationOf([scores.totals], targetOf(definition.model.schema)) };
+    await services.store.updateRound(lease, evaluated, {
+      round: record.round,
+      totals: scores.totals,
+      parts: scores.parts,
+    });
     reporter.round(evaluated, charts);
     return undefined;
   }
@@ -60,6 +69,7 @@ export class Evaluator {
   follow(event: EngineEvent): void {
     if (event.type === 'declined' && event.reason?.startsWith(DIVERGED))
       this.guard.noteDiverged(event.client, event.reason);
+    if (event.type === 'joined') this.sites?.remind(event.client);
     if (event.type !== 'left' || event.expectedBack) return;
     this.scoring?.phase.excuse(event.client);
     this.endIfSettled();
@@ -68,13 +78,27 @@ export class Evaluator {
   /** Makes do with the scores that have come. */
   endScoring(): void {
     this.scoring?.end();
+    this.sites?.end(true);
+  }
+
+  /** Likewise, but a study's scores stay in the store for the next driver. */
+  close(): void {
+    this.sites?.end(false);
+    this.endScoring();
   }
 
   private endIfSettled(): void {
+    this.sites?.check();
     if (this.scoring?.asks && this.scoring.phase.settled) this.scoring.end();
   }
 
   private async scoreOnClients(version: number): Promise<Scores | undefined> {
+    const scores = await (this.sites?.collect(version, this.guard.leftOut) ?? this.askOnline(version));
+    for (const { client, reason } of scores?.leftOut ?? []) this.guard.refuse(client, reason);
+    return scores;
+  }
+
+  private async askOnline(version: number): Promise<Scores | undefined> {
     const { config, clients } = this.run;
     const online = (): ClientId[] => [...clients.ready].map(({ stored }) => stored.client);
     const scoring = this.schedule.open(version, performance.now() / 1000, online);
@@ -87,8 +111,6 @@ export class Evaluator {
       this.endIfSettled();
     });
     clearTimeout(deadline);
-    const scores = scoresFrom(scoring, this.guard.leftOut, Boolean(config.guard));
-    for (const { client, reason } of scores?.leftOut ?? []) this.guard.refuse(client, reason);
-    return scores;
+    return scoresFrom(scoring, this.guard.leftOut, Boolean(config.guard));
   }
 }

@@ -16,7 +16,8 @@ import { tell } from '../clients/client-table.ts';
 import { HttpError } from '../http/http-error.ts';
 import { pipelineOf } from '../runs/pipeline.ts';
 import type { RunContext } from '../runs/run-context.ts';
-import type { SavedState } from '../store/store.ts';
+import type { HeldUpload, SavedState } from '../store/store.ts';
+import { SiteRounds } from '../study/site-rounds.ts';
 import type { Aggregated, ModelService } from '../threads/model-service.ts';
 import { ModelThread, methodFault } from '../threads/model-thread.ts';
 import { BodyAssembler } from './body-assembler.ts';
@@ -35,14 +36,16 @@ export class RoundDriver implements Driver, RoundTransfers {
   private readonly memory = new UploadMemory();
   private readonly assembler = new BodyAssembler('upload', this.memory);
   private readonly timers = new Set<NodeJS.Timeout>();
+  private readonly sites?: SiteRounds;
   private downloads?: DownloadCache;
   private closing?: Promise<void>;
 
   constructor(
     private readonly run: RunContext,
     { checkpoint, samplerState }: SavedState,
+    held: HeldUpload[] = [],
   ) {
-    const { definition, clients } = run;
+    const { definition, clients, study } = run;
     const counted = new Map<ClientId, number>();
     for (const { stored } of clients.all) if (stored.counted) counted.set(stored.client, stored.counted);
     const state = {
@@ -51,11 +54,28 @@ export class RoundDriver implements Driver, RoundTransfers {
       counted,
       attempts: run.tickets.lastAttempt,
       rollbacks: run.state.rollbacks,
+      needed: study && (() => study.needed),
     };
     this.engine = new RoundEngine(run.config, pipelineOf(definition), state);
     this.committer = new Committer(run, checkpoint.weights, true);
     this.model = new ModelThread({ definition, checkpoint, guard: screenSetupOf(run) });
     void this.model.died.then((error) => this.committer.fail(error));
+    this.sites =
+      study &&
+      new SiteRounds(
+        run,
+        study,
+        {
+          dispatch: (event) => this.dispatch(event),
+          assignmentOf: (client, ticket) => {
+            const status = this.engine.answerStatus(UPLOADS, client, ticket);
+            return status.kind === 'wanted' ? status.assignment : undefined;
+          },
+          count: (client, ticket, bytes) => this.count(client, ticket, bytes),
+          stall: (reason) => this.committer.fail(new Error(reason)),
+        },
+        held,
+      );
   }
 
   get ended(): Promise<void> {
@@ -63,7 +83,7 @@ export class RoundDriver implements Driver, RoundTransfers {
   }
 
   get busy(): boolean {
-    return this.committer.active && this.engine.busy;
+    return this.committer.active && (this.sites ? this.engine.isClosing : this.engine.busy);
   }
 
   taskOf(client: ClientId): ClientTask | undefined {
@@ -75,7 +95,8 @@ export class RoundDriver implements Driver, RoundTransfers {
     if (event.type === 'halt' && this.engine.busy) this.run.tickets.cancelled = this.run.tickets.lastAttempt;
     this.committer.evaluator.follow(event);
     try {
-      for (const effect of this.engine.handle(event)) this.perform(effect);
+      const told = this.sites ? this.sites.translate(event) : event;
+      for (const effect of told ? this.engine.handle(told) : []) this.perform(effect);
     } catch (error) {
       // The engine runs a method's sampler and gate, and its caller may be a timer or a socket.
       this.committer.fail(methodFault(error));
@@ -107,12 +128,16 @@ export class RoundDriver implements Driver, RoundTransfers {
     this.mustWant(client, ticket);
     const bytes = await this.assembler.take(client, ticket.attempt, piece);
     // The round may fill up while this upload is read, and again while it is decoded.
-    const sender = { client, attempt: ticket.attempt, assignment: this.mustWant(client, ticket) };
+    const assignment = this.mustWant(client, ticket);
     if (!bytes) return false;
-    const counting = this.model.call.receive(ticket.round, sender, bytes).then(() => {
-      this.mustWant(client, ticket);
-      this.dispatch({ type: 'answer', phase: UPLOADS, client, ticket });
-    });
+    // A copy, since the bytes are handed to the model's thread.
+    const kept = this.sites && bytes.slice();
+    const counting = this.count(
+      client,
+      ticket,
+      bytes,
+      async () => kept && this.sites?.hold(client, ticket.round, assignment, kept),
+    );
     await this.memory.holdDuring(client, bytes, counting);
     return true;
   }
@@ -122,7 +147,25 @@ export class RoundDriver implements Driver, RoundTransfers {
     await this.closing;
     await this.committer.close();
     for (const timer of this.timers) clearTimeout(timer);
+    this.sites?.close();
     await this.model.stop();
+  }
+
+  /** `keep` comes once the upload has been found sound, and before it counts. */
+  private async count(
+    client: ClientId,
+    ticket: Ticket,
+    bytes: Uint8Array,
+    keep?: () => Promise<unknown>,
+  ): Promise<void> {
+    const sender = { client, attempt: ticket.attempt, assignment: this.mustWant(client, ticket) };
+    await this.model.call.receive(ticket.round, sender, bytes);
+    if (this.sites) {
+      this.mustWant(client, ticket);
+      await keep?.();
+    }
+    this.mustWant(client, ticket);
+    this.dispatch({ type: 'answer', phase: UPLOADS, client, ticket });
   }
 
   private mustWant(client: ClientId, ticket: Ticket): Assignment {
@@ -137,6 +180,7 @@ export class RoundDriver implements Driver, RoundTransfers {
     const { clients, reporter, tickets } = this.run;
     switch (effect.type) {
       case 'send':
+        if (this.sites?.holds(effect.client, effect.message.body.round)) break;
         tell(clients.get(effect.client), effect.message.type, effect.message.body);
         break;
       case 'timer':
@@ -148,6 +192,10 @@ export class RoundDriver implements Driver, RoundTransfers {
         this.downloads = new DownloadCache(effect.ticket.round, this.model.call);
         this.assembler.clear();
         this.memory.reset();
+        this.sites?.replay(effect.ticket).catch((error: unknown) => {
+          // A pause may have ended the attempt meanwhile.
+          if (!(error instanceof HttpError)) this.committer.fail(error);
+        });
         break;
       case 'close':
         this.closing = this.commit(effect.round).catch((error: unknown) => this.committer.fail(error));
@@ -183,7 +231,8 @@ export class RoundDriver implements Driver, RoundTransfers {
     guard.noteUpdates(closed.round, updates);
     for (const update of updates) guard.reportLeftOut(update);
     const round = withoutLeftOut(closed, updates);
-    if (!round) this.dispatch({ type: 'rejected', updates });
+    if (!round && this.sites) this.sites.reject();
+    else if (!round) this.dispatch({ type: 'rejected', updates });
     else if (await this.committer.commit(round, this.aggregate(round), round.samplerState))
       this.dispatch({ type: 'committed', leftOut: leftOutOf(updates) });
   }

@@ -3,7 +3,9 @@
 import { hasEnded, isBuiltInModel, type RunConfig } from '@tabflock/core';
 import { readModelFiles } from '@tabflock/data';
 import type { RunDefinition } from '../store/store.ts';
+import { hasOnlySample } from './define-run.ts';
 import { moveSource } from './move-source.ts';
+import { addToLog } from './organiser-log.ts';
 import type { Registry } from './registry.ts';
 import type { Run } from './run.ts';
 import type { Services } from './services.ts';
@@ -51,7 +53,7 @@ async function follow(run: Run, name: string, path: string): Promise<void> {
 export async function adoptRunFile(registry: Registry, config: RunConfig, key: string): Promise<Adopted> {
   const { services } = registry;
   const { store, data } = services;
-  const path = config.data.source ?? null;
+  const path = hasOnlySample(config) ? null : (config.data.source ?? null);
   const source = config.data.source && offerSource(registry.sources, config.data.source);
   // An own model's name holds a digest of its files.
   const nameModel = async (): Promise<string> =>
@@ -81,6 +83,7 @@ export async function adoptRunFile(registry: Registry, config: RunConfig, key: s
     const run = await registry.create(named, numbered(key, number));
     // Another node has just taken that key.
     if (!run) continue;
+    await addToLog(run, 'Created the run from a run file, and started it');
     await run.start();
     return { id: run.definition.id, isNew: true };
   }

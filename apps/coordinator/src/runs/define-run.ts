@@ -7,6 +7,9 @@ import { pipelineOf } from './pipeline.ts';
 import type { Services } from './services.ts';
 import { pathOf, type SourcePaths } from './sources.ts';
 
+/** The source of a study whose sites bring their own data only gives it its schema. The sites test the model. */
+export const hasOnlySample = ({ sites, data }: RunConfig): boolean => Boolean(sites && data.own);
+
 /** All that the store needs of a new run. Refuses one that could not work. */
 export async function defineRun(
   config: RunConfig,
@@ -21,8 +24,8 @@ export async function defineRun(
     );
   const recipe = resolveMethod(config);
   // Refuses a budget that pays for no round.
-  privacyOf({ config, recipe });
-  const { source } = config.data;
+  if (privacyOf({ config, recipe }) && config.sites)
+    throw new InputError(`${recipe.name} cannot be used with sites, whose sums and scores carry no noise`);
   const {
     model: spec,
     layout,
@@ -33,15 +36,23 @@ export async function defineRun(
   } = await data.examine({ config, recipe }, sources);
   const { base, ...model } = spec;
   for (const note of notes) log.info(note);
+  const isSample = hasOnlySample(config) && model.schema;
+  const { source } = isSample ? { source: undefined } : config.data;
+  const { clients, holdBack } = config.data;
   const definition: RunDefinition = {
     id: randomBytes(5).toString('hex'),
     createdAt: new Date().toISOString(),
-    config,
+    config: isSample
+      ? {
+          ...config,
+          data: { schema: model.schema, partition: 'iid', clients, ...(holdBack && { holdBack }) },
+        }
+      : config,
     recipe,
     model,
     layout,
     sourcePath: source === undefined ? null : pathOf(sources, source),
-    sourceDigest,
+    sourceDigest: isSample ? undefined : sourceDigest,
     readerRevision: 2,
     fileKey,
   };

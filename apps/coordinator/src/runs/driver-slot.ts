@@ -44,7 +44,9 @@ export class DriverSlot {
   async wake(): Promise<void> {
     if (this.awake) return;
     const { run, events } = this;
-    const driver = startDriver(run, await run.services.store.loadState(run.definition.id));
+    const { store } = run.services;
+    const held = run.study ? await store.loadHeldUploads(run.definition.id) : [];
+    const driver = startDriver(run, await store.loadState(run.definition.id), held);
     this.awake = { driver, watch: new IdleWatch(run, driver, events.onIdle) };
     driver.ended.then(events.onEnded).catch(events.onBroken);
     await this.sleeping.close();

@@ -25,6 +25,7 @@ export async function duplicateOf(
     id: randomBytes(5).toString('hex'),
     createdAt: new Date().toISOString(),
     fileKey: null,
+    isPooled: undefined,
   };
   const { config } = definition;
   config.name = variation.name ?? config.name.slice(0, MAX_NAME_LENGTH - COPY.length) + COPY;

@@ -9,13 +9,16 @@ export const IDLE_SECONDS = 5;
 const OPEN_HUB_SECONDS = 30;
 const CHECK_MS = 1000;
 
-type Watched = Pick<RunContext, 'definition' | 'config' | 'state' | 'history' | 'clients'>;
+type Watched = Pick<RunContext, 'definition' | 'config' | 'state' | 'history' | 'clients' | 'study'>;
 
 /** Whether a driver would open a round, or end the run. */
-export function hasWork({ config, state, history, clients }: Watched): boolean {
-  return (
-    state.status === 'running' && (clients.ready.size >= config.minClients || history.round >= config.rounds)
-  );
+export function hasWork({ config, state, history, clients, study }: Watched): boolean {
+  const canTrain = study
+    ? study.isPrepared &&
+      study.readySites.length >= study.needed &&
+      (clients.ready.size > 0 || study.hasQuorum)
+    : clients.ready.size >= config.minClients;
+  return state.status === 'running' && (canTrain || history.round >= config.rounds);
 }
 
 export function awaitsEvaluation({ config, history: { last } }: Watched): boolean {

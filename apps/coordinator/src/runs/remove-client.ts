@@ -6,7 +6,8 @@ import type { Driver } from '../drivers/driver.ts';
 import { HttpError } from '../http/http-error.ts';
 import type { EditedRun } from './run-edits.ts';
 
-interface RunWithClients extends Pick<EditedRun, 'state' | 'history' | 'clients' | 'reporter' | 'revise'> {
+interface RunWithClients
+  extends Pick<EditedRun, 'state' | 'history' | 'clients' | 'reporter' | 'revise' | 'study'> {
   tickets: { lastAttempt: number };
   presence: Pick<Presence, 'set'>;
   driver?: Pick<Driver, 'dispatch' | 'taskOf' | 'hub'>;
@@ -30,6 +31,7 @@ export async function removeClient(run: RunWithClients, client: ClientId): Promi
   entry.link?.send('dismissed', REMOVED);
   entry.link?.close('for good');
   reporter.note(`client ${client} was removed`);
-  if (mayHaveUploaded && state.status === 'running') await run.revise(async () => undefined);
+  // A study's round is drawn again, since it now needs fewer sites.
+  if ((mayHaveUploaded || run.study) && state.status === 'running') await run.revise(async () => undefined);
   await run.saveClients();
 }

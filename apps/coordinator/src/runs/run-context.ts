@@ -1,6 +1,7 @@
 import type { Privacy, RunConfig } from '@tabflock/core';
 import type { ClientTable } from '../clients/client-table.ts';
 import type { Lease, RunDefinition, RunState } from '../store/store.ts';
+import type { Study } from '../study/study.ts';
 import type { History } from './history.ts';
 import type { RunReporter } from './run-reporter.ts';
 import type { Services } from './services.ts';
@@ -15,6 +16,7 @@ export interface RunContext {
   state: RunState;
   history: History;
   clients: ClientTable;
+  study?: Study;
   reporter: RunReporter;
   /** Outlasts a driver, so that the next one repeats no ticket. */
   tickets: {

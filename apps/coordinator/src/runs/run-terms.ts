@@ -3,6 +3,7 @@ import {
   briefingFor,
   InputError,
   messageOf,
+  needsOwnData,
   type Privacy,
   type RunConfig,
   type RunNote,
@@ -40,9 +41,20 @@ function guarded(privacy: Privacy, onFault: (fault: Error) => void): Privacy {
   };
 }
 
+function participationNotes({ sites, data, minClients, clientsPerRound }: RunConfig): RunNote[] {
+  if (sites && !needsOwnData(data) && data.source !== 'mnist') {
+    const text = `Each site can fetch a shard of ${data.source}. If that is only a sample, and the sites bring their own data, set data.own: true.`;
+    return [{ level: 'warning', text }];
+  }
+  if (sites || !needsOwnData(data) || minClients > 1 || clientsPerRound === 1) return [];
+  const text =
+    'With minClients of 1, the first participant can use up all the rounds alone. To wait for each of them, name them in "sites".';
+  return [{ level: 'warning', text }];
+}
+
 function guardedNotes(definition: RunDefinition): RunNote[] {
   try {
-    return notesOf(definition);
+    return [...notesOf(definition), ...participationNotes(definition.config)];
   } catch (error) {
     return [{ level: 'warning', text: `A stage failed to write its notes: ${messageOf(error)}` }];
   }

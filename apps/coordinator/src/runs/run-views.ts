@@ -18,7 +18,7 @@ import type { RunViews, Services } from './services.ts';
 interface ViewedRun
   extends Pick<
     RunContext,
-    'definition' | 'config' | 'privacy' | 'state' | 'history' | 'clients' | 'reporter'
+    'definition' | 'config' | 'privacy' | 'state' | 'history' | 'clients' | 'reporter' | 'study'
   > {
   briefing: Briefing;
   notes: RunNote[];
@@ -116,6 +116,7 @@ export function openRunOf(run: ViewedRun): OpenRun {
     online: clients.ready.size,
     minClients: config.minClients,
     privacy: privacyViewOf(run),
+    study: run.study?.terms,
   };
 }
 

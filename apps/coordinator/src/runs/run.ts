@@ -19,6 +19,7 @@ import { oneAtATime } from '../event-loop-budget.ts';
 import { hashSecret } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
 import { LEASE_LOST, type Lease, type RunDefinition, type RunState, type StoredRun } from '../store/store.ts';
+import { Study } from '../study/study.ts';
 import { DriverSlot } from './driver-slot.ts';
 import { History } from './history.ts';
 import { awaitsEvaluation, hasWork } from './idleness.ts';
@@ -52,6 +53,7 @@ export class Run implements RunContext {
   readonly history: History;
   readonly data: RunData;
   readonly clients: ClientTable;
+  readonly study?: Study;
   readonly presence: Presence;
   readonly invitations: Invitations;
   readonly hosted: HostedClients;
@@ -77,6 +79,7 @@ export class Run implements RunContext {
     this.history = new History(history);
     this.data = new RunData(this);
     this.clients = new ClientTable(clients);
+    this.study = this.config.sites && new Study(this, this.config.sites);
     this.reporter = new RunReporter(this, services, () => summaryOf(this));
     this.presence = new Presence(this, services.settings.graceSeconds);
     this.invitations = new Invitations(invites, this.config.access === 'invite', this.clients, (invite) =>
@@ -354,6 +357,7 @@ export class Run implements RunContext {
   private async end(status: RunStatus, problem: string | null = null): Promise<void> {
     await this.slot.drop();
     await this.saveEverybody();
+    if (this.study) await this.services.store.dropHeldUploads(this.lease);
     await this.setStatus(status, problem);
     await this.hosted.dismiss();
     this.data.close();

@@ -1,6 +1,7 @@
 import { type Hello, InputError, PROTOCOL_VERSION, parseOrExplain, type Rejection } from '@tabflock/core';
 import { briefingAt } from '@tabflock/methods';
 import { z } from 'zod';
+import type { ClientEntry } from '../clients/client-table.ts';
 import { eventLoopBudget, REQUEST_COST } from '../event-loop-budget.ts';
 import { secretSchema } from '../http/auth.ts';
 import { HttpError } from '../http/http-error.ts';
@@ -39,6 +40,17 @@ export function rejectionOf(error: unknown): Rejection {
   return { ...error.details, passing: error.statusCode >= 429 };
 }
 
+function newcomer({ clients, invitations, study }: Run, { secret, invite }: Hello): ClientEntry {
+  if (!study) return clients.enrol(secret, invitations.seatFor(invite));
+  const link = invitations.check(invite);
+  if (!link || study.poolsSums)
+    throw new HttpError(
+      403,
+      'a site of this study has to send its sums first; update tabflock, and join by its link',
+    );
+  return study.claim(link.invite, secret);
+}
+
 /** Finds or enrols the client, and returns the way to connect it. */
 export async function admit(
   run: Run,
@@ -52,7 +64,7 @@ export async function admit(
     run.mustBeOpen();
     await from.newClients.spend(from.address);
   }
-  const entry = clients.find(hello.secret) ?? clients.enrol(hello.secret, invitations.seatFor(hello.invite));
+  const entry = clients.find(hello.secret) ?? newcomer(run, hello);
   if (!invitations.admits(entry)) clients.update(entry, { invite: invitations.seatFor(hello.invite) });
   if (!entry.known) {
     await run.saveClients();

@@ -35,6 +35,9 @@ const scoreSchema = z.object({
       examples: z.int().min(1).max(MAX_HELD_BACK),
       loss: z.number().min(0),
       tallies: z.array(z.tuple([z.number(), z.number()])),
+      absoluteError: z.number().min(0).optional(),
+      confusion: z.array(z.array(whole)).optional(),
+      histograms: z.array(z.array(z.tuple([whole, whole, whole]))).optional(),
     })
     .nullable(),
 });
@@ -109,6 +112,8 @@ export class Connection {
   async ready({ backend, examples }: Readiness): Promise<void> {
     const { run, entry } = this;
     run.mustBeOpen();
+    if (run.study?.poolsSums && !(run.study.isPrepared && run.study.isReady(entry)))
+      throw new InputError('this site has not finished comparing its columns with the others');
     const turn = ++this.turn;
     if (examples === undefined) run.data.mustServeShards();
     const sizes = examples === undefined ? await run.data.sizes() : [examples];
@@ -160,11 +165,15 @@ export class Connection {
     });
   }
 
-  score({ version, totals }: Bodies['score']): void {
+  async score({ version, totals }: Bodies['score']): Promise<void> {
     const { run, entry } = this;
     // Impossible totals are refused even when no scoring is open.
     const fault = faultOfScore(totals, run.definition.model.classes.length);
     if (fault) throw new InputError(fault);
+    if (run.study && version === run.history.round) {
+      run.study.update(entry, { score: { ...run.study.roundNumbered(version), totals } });
+      await run.saveClients();
+    }
     run.driver?.score(entry.stored.client, version, totals);
   }
 
@@ -201,6 +210,7 @@ export class Connection {
   private setPresence(presence: ClientEntry['presence'], expectedBack = false): void {
     this.turn++;
     this.stopWaiting();
+    this.run.study?.update(this.entry, { lastSeenAt: new Date().toISOString() });
     this.run.presence.set(this.entry, presence, expectedBack);
   }
 }

@@ -1,6 +1,7 @@
 import { modelHash } from '@tabflock/host/model-hash';
 import type { Kysely } from 'kysely';
 import { readCheckpoint } from './checkpoints.ts';
+import { deleteRecords } from './records.ts';
 import { bytesBetween, readHistory, totalsAt } from './rounds.ts';
 import { floatsOf, runStateOf, writeClients } from './rows.ts';
 import type { Tables } from './schema.ts';
@@ -18,6 +19,7 @@ export async function undoRoundsAfter(
     db.deleteFrom(table).where('run_id', '=', runId).where('round', '>', round).executeTakeFirstOrThrow();
   const undone = Number((await removeFrom('rounds')).numDeletedRows);
   await removeFrom('checkpoints');
+  for (const kind of ['results', 'upload'] as const) await deleteRecords(db, runId, kind);
   await writeClients(db, runId, clients);
   await db
     .updateTable('runs')

@@ -6,7 +6,7 @@ import type { Tables } from './schema.ts';
 import type { RunState, SavedState, StoredClient, StoredInvite } from './store.ts';
 
 // Plain CBOR, with RFC 8746 typed arrays, so that the stored format does not hang on one library.
-const cbor = new Encoder({ useRecords: false, tagUint8Array: true });
+export const cbor = new Encoder({ useRecords: false, tagUint8Array: true });
 
 /** A statement can bind only so many values. */
 export const ROWS_AT_ONCE = 500;

@@ -44,13 +44,15 @@ export interface Tables {
   };
   clients: { run_id: string; client: number; detail: string };
   invites: { run_id: string; invite: number; detail: string };
+  /** Results, the organiser's log, and the uploads of a study's open round. `body` is CBOR. */
+  records: { run_id: string; key: string; body: Blob };
   /** Zip files of models that wait for a run. */
   uploads: { name: string; created_at: string; zip: Blob };
   /** Where several nodes share the store: which of them last took each run, and its address. */
   owners: { run_id: string; node: string; url: string };
 }
 
-export const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites'] as const;
+export const TABLES_OF_A_RUN = ['checkpoints', 'bases', 'rounds', 'clients', 'invites', 'records'] as const;
 export type TableOfRun = (typeof TABLES_OF_A_RUN)[number];
 
 /** The column that tells a run's rows apart. */
@@ -60,6 +62,7 @@ export const KEY_WITHIN_RUN: { [Table in TableOfRun]: keyof Tables[Table] } = {
   rounds: 'round',
   clients: 'client',
   invites: 'invite',
+  records: 'key',
 };
 
 /** In the order of their names. One that has been released never changes. */
@@ -150,6 +153,17 @@ const migrationsWith = (blob: BlobType): Record<string, Migration> => ({
     },
   },
   '005-checkpoints': { up: (db) => keepCheckpoints(db, blob) },
+  '006-records': {
+    async up({ schema }) {
+      await schema
+        .createTable('records')
+        .addColumn('run_id', 'text', (column) => column.notNull().references('runs.id'))
+        .addColumn('key', 'text', (column) => column.notNull())
+        .addColumn('body', blob, (column) => column.notNull())
+        .addPrimaryKeyConstraint('records_key', ['run_id', 'key'])
+        .execute();
+    },
+  },
 });
 
 /** Without `format`, to the latest. */

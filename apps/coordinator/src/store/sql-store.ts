@@ -1,6 +1,16 @@
-import type { CheckpointView, RoundCharts, RoundRecord, RunConfig, VersionedModel } from '@tabflock/core';
+import { randomUUID } from 'node:crypto';
+import type {
+  CheckpointView,
+  LogEntry,
+  RoundCharts,
+  RoundRecord,
+  RunConfig,
+  Schema,
+  VersionedModel,
+} from '@tabflock/core';
 import type { Kysely, Selectable } from 'kysely';
 import { addCheckpoint, listCheckpoints, readCheckpoint } from './checkpoints.ts';
+import { deleteRecords, readRecords, writeRecord } from './records.ts';
 import { undoRoundsAfter } from './roll-back.ts';
 import { addRound, readHistory, readRounds, readThinned, scoreRound } from './rounds.ts';
 import {
@@ -14,8 +24,10 @@ import {
 } from './rows.ts';
 import { KEY_WITHIN_RUN, TABLES_OF_A_RUN, type TableOfRun, type Tables } from './schema.ts';
 import {
+  type HeldUpload,
   type Lease,
   leaseLost,
+  type Records,
   type Rollback,
   type RolledBack,
   type RoundCommit,
@@ -143,11 +155,50 @@ export abstract class SqlStore implements Store {
       await addCheckpoint(db, lease, commit);
       await addRound(db, lease.id, commit.record, commit.pictures);
       await writeClients(db, lease.id, commit.clients);
+      if (commit.dropsUploads) await deleteRecords(db, lease.id, 'upload');
     });
   }
 
-  updateRound(lease: Lease, record: RoundRecord): Promise<void> {
-    return this.write(lease, {}, (db) => scoreRound(db, lease.id, record));
+  updateRound(lease: Lease, record: RoundRecord, results?: Records['results']): Promise<void> {
+    return this.write(lease, {}, async (db) => {
+      await scoreRound(db, lease.id, record);
+      if (results) await writeRecord(db, lease.id, 'results', 'latest', results);
+    });
+  }
+
+  savePooledSchema(lease: Lease, schema: Schema): Promise<void> {
+    return this.editDefinition(lease, {}, (definition) => {
+      [definition.model.schema, definition.isPooled] = [schema, true];
+    });
+  }
+
+  addToLog(lease: Lease, entry: LogEntry): Promise<void> {
+    return this.write(lease, {}, (db) =>
+      writeRecord(db, lease.id, 'log', `${entry.at} ${randomUUID()}`, entry),
+    );
+  }
+
+  loadLog(runId: string): Promise<LogEntry[]> {
+    return readRecords(this.db, runId, 'log');
+  }
+
+  async loadResults(runId: string): Promise<Records['results'] | undefined> {
+    return (await readRecords(this.db, runId, 'results'))[0];
+  }
+
+  holdUpload(lease: Lease, upload: HeldUpload, clients: StoredClient[]): Promise<void> {
+    return this.write(lease, {}, async (db) => {
+      await writeRecord(db, lease.id, 'upload', `${upload.client}`, upload);
+      await writeClients(db, lease.id, clients);
+    });
+  }
+
+  loadHeldUploads(runId: string): Promise<HeldUpload[]> {
+    return readRecords(this.db, runId, 'upload');
+  }
+
+  dropHeldUploads(lease: Lease): Promise<void> {
+    return this.write(lease, {}, (db) => deleteRecords(db, lease.id, 'upload'));
   }
 
   async rollBack(lease: Lease, rollback: Rollback): Promise<RolledBack> {

@@ -1,16 +1,24 @@
 import type {
+  Assignment,
   Backend,
   Chart,
   Checkpoint,
   CheckpointView,
   ClientId,
+  Consent,
+  Difference,
   Layout,
+  LogEntry,
   ModelSpec,
   Recipe,
   RoundCharts,
   RoundRecord,
   RunConfig,
   RunStatus,
+  Schema,
+  Scores,
+  SiteSummary,
+  Totals,
   VersionedModel,
 } from '@tabflock/core';
 
@@ -28,6 +36,8 @@ export interface RunDefinition {
   sourceDigest?: string;
   /** Of the rules by which files become examples. A run stored without one reads its source literally. */
   readerRevision?: 2;
+  /** A study's preparation is over, and `model.schema` has the scaling of all its sites. */
+  isPooled?: boolean;
   /** Set where the run came from `--run`, so that a restart finds it again. */
   fileKey: string | null;
 }
@@ -78,7 +88,43 @@ export interface StoredClient {
   updateSize?: number;
   /** Set once an update of its has cost a round: the guard leaves out any that is larger. */
   sizeLimit?: number;
+  site?: StoredSite;
 }
+
+/** A round of a study, told apart from the one of that number before a rollback. */
+export interface StudyRound {
+  round: number;
+  rollbacks: number;
+}
+
+/** What a study knows of one of its sites, which is one client for as long as the study lasts. */
+export interface StoredSite {
+  /** Whether a device has taken its place. Until one does, its secret is one that nobody knows. */
+  isClaimed: boolean;
+  consent?: Consent;
+  lastSeenAt?: string;
+  summary?: SiteSummary;
+  check?: { differences: Difference[]; confirmed: boolean; at: string };
+  /** Its upload for that round is among the records. */
+  uploaded?: StudyRound;
+  /** Of the model after that round. */
+  score?: StudyRound & { totals: Totals | null };
+}
+
+export interface HeldUpload extends StudyRound {
+  client: ClientId;
+  assignment: Assignment;
+  bytes: Uint8Array;
+}
+
+export interface Records {
+  /** Of the latest model that was scored. */
+  results: Pick<Scores, 'totals' | 'parts'> & { round: number };
+  log: LogEntry;
+  upload: HeldUpload;
+}
+
+export type RecordKind = keyof Records;
 
 export interface StoredInvite {
   invite: number;
@@ -130,6 +176,8 @@ export interface RoundCommit extends SavedState {
   dataBytes: number;
   /** Those that have changed. */
   clients: StoredClient[];
+  /** For a study, whose held uploads are now in the model. */
+  dropsUploads?: boolean;
 }
 
 export interface Rollback {
@@ -174,7 +222,16 @@ export interface Store {
   saveInvite(lease: Lease, invite: StoredInvite): Promise<void>;
   /** Rejects unless the round follows the last one committed. Checkpoints that are no longer kept are deleted. */
   commitRound(lease: Lease, commit: RoundCommit): Promise<void>;
-  updateRound(lease: Lease, record: RoundRecord): Promise<void>;
+  updateRound(lease: Lease, record: RoundRecord, results?: Records['results']): Promise<void>;
+  /** Ends a study's preparation. */
+  savePooledSchema(lease: Lease, schema: Schema): Promise<void>;
+  addToLog(lease: Lease, entry: LogEntry): Promise<void>;
+  loadLog(runId: string): Promise<LogEntry[]>;
+  loadResults(runId: string): Promise<Records['results'] | undefined>;
+  /** Keeps a site's upload until its round is committed. `clients` are those that have changed. */
+  holdUpload(lease: Lease, upload: HeldUpload, clients: StoredClient[]): Promise<void>;
+  loadHeldUploads(runId: string): Promise<HeldUpload[]>;
+  dropHeldUploads(lease: Lease): Promise<void>;
   /** Rejects unless the round's checkpoint is kept. */
   rollBack(lease: Lease, rollback: Rollback): Promise<RolledBack>;
   /** Oldest first. */

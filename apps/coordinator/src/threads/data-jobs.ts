@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import {
   type Checkpoint,
   type Dataset,
-  type Evaluation,
   encodeShard,
   type FileSet,
   firstCheckpoint,
@@ -15,6 +14,7 @@ import {
   type Reading,
   type RoundRecord,
   type RunConfig,
+  type Totals,
   type Trainer,
   takeExamples,
   type VersionedModel,
@@ -189,11 +189,11 @@ export class DataJobs {
     return encodeShard(takeExamples(train, indices));
   }
 
-  async evaluate(runId: string, model: ModelSpec, test: Dataset, weights: Float32Array): Promise<Evaluation> {
+  async evaluate(runId: string, model: ModelSpec, test: Dataset, weights: Float32Array): Promise<Totals> {
     const trainer =
       this.trainers.get(runId) ?? (await createTrainer({ ...model, base: model.base?.slice() }));
     this.trainers.set(runId, trainer);
-    return trainer.evaluate(weights, test);
+    return trainer.totals(weights, test);
   }
 
   zipExport(

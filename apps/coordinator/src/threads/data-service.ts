@@ -1,4 +1,4 @@
-import type { Evaluation, FileSet, ModelFacts, RoundRecord, RunConfig, VersionedModel } from '@tabflock/core';
+import type { FileSet, ModelFacts, RoundRecord, RunConfig, Totals, VersionedModel } from '@tabflock/core';
 import type { SourceSnapshot } from '@tabflock/data';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
@@ -90,7 +90,7 @@ export class DataService {
     return inTurn(() => this.jobs.forRound('cutting a shard', (jobs) => jobs.shard(train, indices)));
   }
 
-  async evaluate(runId: string, weights: Float32Array): Promise<Evaluation> {
+  async evaluate(runId: string, weights: Float32Array): Promise<Totals> {
     const { model, test } = this.opened(runId);
     // A view of its own is copied, not handed over, so that a second try still has the weights.
     return this.jobs.forRound('evaluating the model', (jobs) =>

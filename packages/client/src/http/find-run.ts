@@ -50,6 +50,7 @@ export async function findRun(
   const endpoint = { baseUrl, proxy: await proxyFor?.(baseUrl) };
   const [run] = await askForRuns(endpoint, id ? `/api/join/${id}` : '/api/join', invite);
   if (!run) throw new InputError(`${baseUrl} has no open run; create one in its dashboard`);
-  if (hasEnded(run.status)) throw new InputError(`the run "${run.name}" has ${run.status}`);
+  // A site's link goes on giving the results.
+  if (hasEnded(run.status) && !run.study) throw new InputError(`the run "${run.name}" has ${run.status}`);
   return { endpoint, run, invite };
 }

@@ -3,7 +3,7 @@ import {
   type ClientRound,
   decodeDownload,
   difference,
-  drawBatches,
+  drawWeightedBatches,
   encodeUpload,
   type Pipeline,
   type Probe,
@@ -75,7 +75,7 @@ export class RoundWork {
     const { trainable } = trainer.layout;
     const round = { round: version + 1, client, start: weights.subarray(0, trainable), brief, codebook };
     const shuffleKey = streamKey(briefing.seed, 'batches', round.round, client);
-    const batches = drawBatches(data.labels.length, briefing.local, shuffleKey);
+    const batches = drawWeightedBatches(data, briefing.local, shuffleKey);
     const { upload } = this.pipeline;
     const probe: Prober = (point, batch) => {
       const whole = weights.slice();

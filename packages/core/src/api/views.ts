@@ -6,7 +6,9 @@ import type { DataSchema } from '../model/dataset.ts';
 import type { Backend } from '../model/trainer.ts';
 import type { Chart } from '../stages/charts.ts';
 import type { ClientId, Privacy, Recipe, StageKind } from '../stages/stages.ts';
+import type { StudyTerms } from '../study/study-views.ts';
 import type { RunStatus } from './messages.ts';
+import type { ModelResults } from './results.ts';
 import type { RunNote } from './run-note.ts';
 
 export interface RoundRecord {
@@ -16,6 +18,10 @@ export interface RoundRecord {
   /** Mean per-class accuracy. */
   classAccuracy: number | null;
   loss: number | null;
+  /** As in `Evaluation`. */
+  auc?: number;
+  mae?: number;
+  rmse?: number;
   bytesUp: number;
   bytesDown: number;
   /** What dense FedAvg's payloads would come to, both ways, with the same clients. */
@@ -66,6 +72,8 @@ export interface RunResult {
   notes?: RunNote[];
   /** Only from a simulation in synchronous rounds. */
   staleness?: DownloadsAtStaleness[];
+  /** Only from a simulation. A coordinator has a route for them. */
+  results?: ModelResults;
 }
 
 export interface FailureCount {
@@ -74,7 +82,7 @@ export interface FailureCount {
 }
 
 /** An element of `GET /api/runs`. */
-export interface RunSummary extends Omit<RunResult, 'rounds' | 'staleness'> {
+export interface RunSummary extends Omit<RunResult, 'rounds' | 'staleness' | 'results'> {
   joinUrl: string;
   /** ISO 8601. */
   createdAt: string;
@@ -150,6 +158,8 @@ export type ClientState = (typeof CLIENT_STATES)[number];
 /** An element of `GET /api/runs/:id/clients`. */
 export interface ClientView {
   client: ClientId;
+  /** Its site, or the label of its invitation if that is for one. */
+  name: string | null;
   backend: Backend | null;
   state: ClientState;
   examples: number;
@@ -213,6 +223,7 @@ export interface OpenRun {
   online: number;
   minClients: number;
   privacy?: PrivacyView;
+  study?: StudyTerms;
 }
 
 export interface OptionView {

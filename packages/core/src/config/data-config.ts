@@ -75,22 +75,24 @@ export const dataKeysSchema = readingSchema.extend({
   labelsPerClient: count.optional(),
 });
 
-interface Literal {
+interface InternalKeys {
   /**
    * For the source of a run that release bcafffd stored, which must give the same examples as ever: every row
    * counts, test files are not kept apart, values are not reinterpreted, and examples are held back regardless of class.
    */
   literal?: true;
+  /** For a site of a study: gives each column's sums, and leaves their comparison to the study. */
+  sums?: true;
 }
 
 export type ReadOptions = z.output<typeof readOptionsSchema>;
 export type Hints = z.output<typeof hintsSchema>;
-export type Reading = z.output<typeof readingSchema> & Literal;
+export type Reading = z.output<typeof readingSchema> & InternalKeys;
 export type DataKeys = z.output<typeof dataKeysSchema>;
 
 export type DataConfig = Omit<DataKeys, 'partition' | 'clients' | 'alpha' | 'labelsPerClient'> & {
   clients: number;
-} & Literal &
+} & InternalKeys &
   (
     | { partition: 'iid' }
     | { partition: 'natural' }
@@ -101,7 +103,7 @@ export type DataConfig = Omit<DataKeys, 'partition' | 'clients' | 'alpha' | 'lab
 /** The keys that decide what is read from a source, and no others. */
 export function readingOf(data: Reading): Reading {
   return Object.fromEntries(
-    Object.entries(data).filter(([key]) => key in readingSchema.shape || key === 'literal'),
+    Object.entries(data).filter(([key]) => key in readingSchema.shape || key === 'literal' || key === 'sums'),
   );
 }
 

@@ -22,11 +22,13 @@ export const localSchema = z.strictObject({
   weightDecay: z.number().min(0).default(0),
   rateDecay: z.number().positive().max(1).default(1),
   rateDecayEvery: count.default(1),
+  classWeights: z.literal('balanced').optional(),
 });
 
 type ParsedLocal = z.output<typeof localSchema>;
 
-export type LocalConfig = Required<Omit<ParsedLocal, 'epochs' | 'steps'>> &
+export type LocalConfig = Required<Omit<ParsedLocal, 'epochs' | 'steps' | 'classWeights'>> &
+  Pick<ParsedLocal, 'classWeights'> &
   ({ epochs: number; steps?: undefined } | { steps: number; epochs?: undefined });
 
 export function completeLocal({ epochs, steps, learningRate, momentum, ...rest }: ParsedLocal): LocalConfig {

@@ -6,6 +6,7 @@ import { completeData, type DataConfig, type DataKeys, dataKeysSchema } from './
 import { devicesSchema } from './device-config.ts';
 import { completeLocal, type LocalConfig, localSchema } from './local-config.ts';
 import type { DataKind } from './schema.ts';
+import { checkStudy, sitesSchema, studySchema } from './study-config.ts';
 import { oneLine, parseOrExplain } from './validate.ts';
 
 const count = z.int().min(1);
@@ -14,6 +15,10 @@ const seconds = z.number().max(86_400);
 
 export const DEFAULT_QUORUM = 0.5;
 const DEFAULT_CLIENTS = 100;
+const DEFAULT_ROUNDS = 100;
+const DEADLINE_SECONDS = 60;
+/** A round of a study may take days, so there are few, with more local work. */
+export const STUDY_DEFAULTS = { rounds: 10, epochs: 5 };
 const MIN_SHARD = 50;
 /** An LSTM is slow, and hardly learns at the default learning rate. */
 const LOCAL_FOR_TEXT = { steps: 10, learningRate: 2 };
@@ -40,17 +45,19 @@ export const runFileSchema = z.strictObject({
       z.looseObject({ name: z.string() }),
     )
     .prefault('fedavg'),
-  rounds: count.default(100),
+  rounds: count.optional(),
   clientsPerRound: count.optional(),
   minClients: count.optional(),
   overCommit: z.number().min(1).max(10).default(1),
-  quorum: z.number().positive().max(1).default(DEFAULT_QUORUM),
-  deadlineSeconds: seconds.positive().default(60),
+  quorum: z.number().positive().max(1).optional(),
+  deadlineSeconds: seconds.positive().default(DEADLINE_SECONDS),
   intervalSeconds: seconds.min(0).default(0),
   local: localSchema.prefault({}),
   devices: devicesSchema.optional(),
   attack: attackSchema.optional(),
   access: z.enum(['open', 'invite']).optional(),
+  sites: sitesSchema.optional(),
+  study: studySchema.optional(),
   maxExamples: count.optional(),
   guard: z.boolean().default(true),
   evaluateEvery: count.default(1),
@@ -65,6 +72,8 @@ export interface RunConfig extends Omit<ParsedRunFile, 'data'> {
   data: DataConfig;
   model: string;
   local: LocalConfig;
+  rounds: number;
+  quorum: number;
   clientsPerRound: number;
   minClients: number;
 }
@@ -82,27 +91,33 @@ function defaultClients({ partition }: DataKeys, facts?: SourceFacts): number {
   return Math.min(DEFAULT_CLIENTS, Math.ceil(facts.examples / MIN_SHARD));
 }
 
-function localFor(local: ParsedRunFile['local'], kind?: DataKind): ParsedRunFile['local'] {
-  if (kind !== 'text') return local;
+function localFor({ local, sites }: ParsedRunFile, kind?: DataKind): ParsedRunFile['local'] {
+  if (kind !== 'text')
+    return sites && local.steps === undefined ? { epochs: STUDY_DEFAULTS.epochs, ...local } : local;
   const { steps, learningRate } = LOCAL_FOR_TEXT;
   const isPlain = local.optimizer === 'sgd' && !local.momentum;
   return { ...(local.epochs === undefined && { steps }), ...(isPlain && { learningRate }), ...local };
 }
 
 function complete(file: ParsedRunFile, facts?: SourceFacts): RunConfig {
-  const data = completeData(file.data, defaultClients(file.data, facts));
+  const { sites } = file;
+  checkStudy(file, DEADLINE_SECONDS);
+  const data = completeData(file.data, sites?.length ?? defaultClients(file.data, facts));
   const kind = data.schema?.kind ?? facts?.kind;
   const model = file.model ?? (kind ? DEFAULT_MODELS[kind] : 'mlp');
   if (file.pixelRange && isBuiltInModel(model)) {
     throw new InputError('pixelRange is for a model of your own; the built-in ones take pixels from 0 to 1');
   }
-  const clientsPerRound = file.clientsPerRound ?? Math.min(10, data.clients);
+  const clientsPerRound = file.clientsPerRound ?? sites?.length ?? Math.min(10, data.clients);
   return {
     ...file,
     name: file.name ?? `${isBuiltInModel(model) ? model : 'own model'} with ${file.method.name}`,
     data,
     model,
-    local: completeLocal(localFor(file.local, kind)),
+    local: completeLocal(localFor(file, kind)),
+    rounds: file.rounds ?? (sites ? STUDY_DEFAULTS.rounds : DEFAULT_ROUNDS),
+    quorum: file.quorum ?? (sites ? 1 : DEFAULT_QUORUM),
+    ...(sites && { access: 'invite' }),
     clientsPerRound,
     minClients: file.minClients ?? clientsPerRound,
   };

@@ -50,7 +50,7 @@ const values = z
   .max(MAX_CLASSES)
   .superRefine(once((value) => [casedKey(value)]));
 const scaling = { mean: z.number(), spread: z.number().positive() };
-/** As it is written in the cells, such as "kg", "$" or "%". */
+/** Such as "kg", "$" or "%". Participants are told it, and a cell may name it. */
 const unit = name.optional();
 /** A year of two digits is this one, or one of the 99 before it. */
 export const latestYearSchema = z.int().min(1900).max(2200);
@@ -76,19 +76,21 @@ export function mergeMissing(...all: (Missing | undefined)[]): Missing | undefin
   return (merged.size === 1 && merged.get(EVERY_COLUMN)) || Object.fromEntries(merged);
 }
 
+const named = { name, description: z.string().trim().min(1).max(500).optional() };
+
 const columnSchema = z.discriminatedUnion('type', [
-  z.strictObject({ name, type: z.literal('number'), ...scaling, unit }),
-  z.strictObject({ name, type: z.literal('date'), ...scaling, latestYear: latestYearSchema.optional() }),
-  z.strictObject({ name, type: z.literal('time'), ...scaling }),
+  z.strictObject({ ...named, type: z.literal('number'), ...scaling, unit }),
+  z.strictObject({ ...named, type: z.literal('date'), ...scaling, latestYear: latestYearSchema.optional() }),
+  z.strictObject({ ...named, type: z.literal('time'), ...scaling }),
   z.strictObject({
-    name,
+    ...named,
     type: z.literal('text'),
     buckets: z.int().min(16).max(65_536).default(TEXT_BUCKETS),
   }),
-  z.strictObject({ name, type: z.literal('category'), categories: values }),
-  z.strictObject({ name, type: z.literal('ignored') }),
+  z.strictObject({ ...named, type: z.literal('category'), categories: values }),
+  z.strictObject({ ...named, type: z.literal('ignored') }),
   z.strictObject({
-    name,
+    ...named,
     type: z.literal('class'),
     classes: z
       .array(z.strictObject({ name: cellSchema, values }))
@@ -97,7 +99,7 @@ const columnSchema = z.discriminatedUnion('type', [
       .superRefine(once((entry) => entry.values.map(casedKey)))
       .superRefine(once((entry) => [entry.name])),
   }),
-  z.strictObject({ name, type: z.literal('target'), ...scaling, unit }),
+  z.strictObject({ ...named, type: z.literal('target'), ...scaling, unit }),
 ]);
 
 export type Column = z.output<typeof columnSchema>;

@@ -1,6 +1,7 @@
 import { type LocalConfig, power } from '../config/local-config.ts';
-import { Random } from '../math/random.ts';
+import { Random, streamKey } from '../math/random.ts';
 import type { LocalPlan } from '../stages/stages.ts';
+import type { Dataset } from './dataset.ts';
 import type { StepProgram } from './formula.ts';
 import { type OptimizerTweaks, optimizerFor } from './optimizers.ts';
 
@@ -16,6 +17,29 @@ export function drawBatches(examples: number, local: LocalConfig, key: number): 
       batches.push(order.subarray(start, start + batchSize));
   }
   return batches;
+}
+
+/** As many examples of each class, taken in turn from a shuffle of its own, so that a rare class weighs as much as any. */
+function balanced(batches: Uint32Array[], labels: Dataset['labels'], key: number): Uint32Array[] {
+  const random = new Random(streamKey(key, 'classes'));
+  const byClass = new Map<number, number[]>();
+  labels.forEach(
+    (label, example) => void (byClass.get(label) ?? byClass.set(label, []).get(label))?.push(example),
+  );
+  const pools = random.shuffle([...byClass.values()]).map((examples) => ({ examples, taken: 0 }));
+  let turn = 0;
+  const next = (): number => {
+    const pool = pools[turn++ % pools.length];
+    if (pool.taken % pool.examples.length === 0) random.shuffle(pool.examples);
+    return pool.examples[pool.taken++ % pool.examples.length];
+  };
+  return batches.map((batch) => batch.map(next));
+}
+
+/** As `drawBatches`, under `local.classWeights`. */
+export function drawWeightedBatches({ labels }: Dataset, local: LocalConfig, key: number): Uint32Array[] {
+  const batches = drawBatches(labels.length, local, key);
+  return local.classWeights ? balanced(batches, labels, key) : batches;
 }
 
 /** The optimiser's steps under a method's local rule, for `size` trainable weights. */

@@ -1,7 +1,7 @@
 import type { Dataset } from './dataset.ts';
 import type { StepProgram } from './formula.ts';
 import type { Layout } from './layout.ts';
-import type { Evaluation } from './scores.ts';
+import type { Evaluation, Totals } from './scores.ts';
 import type { ModelPart } from './variants.ts';
 
 export const BACKENDS = ['webgpu', 'wasm'] as const;
@@ -63,6 +63,8 @@ export interface Trainer {
   train(job: TrainingJob): Promise<TrainingResult>;
   probe(weights: Float32Array, data: Dataset, batch: Uint32Array): Promise<Probe>;
   evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation>;
+  /** What `evaluate` works its figures out from. */
+  totals(weights: Float32Array, data: Dataset): Promise<Totals>;
   /** Class probabilities, one row for each example in `features`. In regression, one scaled value for each. */
   predict(weights: Float32Array, features: Dataset['features']): Promise<Float32Array>;
   /** The last layer's outputs, before any softmax. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { evaluationOf } from '../model/scores.ts';
 import { ScoringSchedule, scoresFrom } from './scoring.ts';
 
 /** A regression's scoring, with these mean squared errors on 50 examples each, whose targets have a variance of 1. */
@@ -16,14 +17,14 @@ test("one site's wild error is named, and does not take R² to 0", () => {
   expect(leftOut).toEqual([
     { client: 2, reason: expect.stringContaining('400, against 0.1 for the others') },
   ]);
-  expect(scoresOf([0.1, 0.1, 400, 0.1], { isGuarded: false }).evaluation.accuracy).toBe(0);
+  expect(evaluationOf([scoresOf([0.1, 0.1, 400, 0.1], { isGuarded: false }).totals]).accuracy).toBe(0);
 });
 
 test('a site that is merely harder counts', () => {
-  expect(scoresOf([0.1, 0.1, 1.6]).evaluation.accuracy).toBeCloseTo(0.4);
+  expect(evaluationOf([scoresOf([0.1, 0.1, 1.6]).totals]).accuracy).toBeCloseTo(0.4);
 });
 
 test('a site that is left out of training does not count, unless all are', () => {
-  expect(scoresOf([0.1, 0.5], { leftOut: [1] }).evaluation.accuracy).toBeCloseTo(0.9);
-  expect(scoresOf([0.1, 0.5], { leftOut: [0, 1] }).evaluation.accuracy).toBeCloseTo(0.7);
+  expect(evaluationOf([scoresOf([0.1, 0.5], { leftOut: [1] }).totals]).accuracy).toBeCloseTo(0.9);
+  expect(evaluationOf([scoresOf([0.1, 0.5], { leftOut: [0, 1] }).totals]).accuracy).toBeCloseTo(0.7);
 });

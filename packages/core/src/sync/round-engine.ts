@@ -20,6 +20,8 @@ export interface EngineState {
   /** Attempts are numbered from here on, so that no ticket from before a restart is valid after it. */
   attempts?: number;
   rollbacks?: number;
+  /** In a study: how many sites a round needs. It waits for those however long they take. */
+  needed?(): number;
 }
 
 export type AnswerStatus =
@@ -75,6 +77,11 @@ export class RoundEngine {
     return Boolean(this.attempt ?? this.closing);
   }
 
+  /** Whether a study's round would close by itself: it has its quorum, or waits to be committed. */
+  get isClosing(): boolean {
+    return Boolean(this.closing ?? this.attempt?.phase.succeeded);
+  }
+
   /** What a new engine starts from after a rollback to `round`. */
   stateAfterRollback(round: number, samplerState: unknown): EngineState {
     const counted = new Map([...this.state.counted].filter(([, last]) => last <= round));
@@ -96,6 +103,8 @@ export class RoundEngine {
       this.endPhase(this.attempt, false);
       this.openIfReady();
     }
+    // In a study, the deadline runs from the moment that the quorum is met.
+    if (this.attempt?.phase.succeeded) this.deadlineTimer ??= this.setTimer(this.config.deadlineSeconds);
     return this.effects;
   }
 
@@ -177,7 +186,8 @@ export class RoundEngine {
       this.effects.push({ type: 'finished' });
       return;
     }
-    if (this.restTimer !== undefined || this.online < config.minClients) return;
+    const needed = state.needed?.();
+    if (this.restTimer !== undefined || this.online < (needed ?? config.minClients)) return;
 
     const ticket = { round: state.round + 1, attempt: ++this.attempts };
     // Keyed by misses, not attempts, so that a pause or a restart repeats the same draw.
@@ -188,7 +198,7 @@ export class RoundEngine {
       ticket,
       draw,
       openers: this.openers,
-      quorum: config.quorum,
+      quorum: needed ? Math.min(1, needed / from.roster.clients.length) : config.quorum,
       counted: state.counted,
       rollbacks: state.rollbacks,
       examplesOf: (client) => this.roster.examplesOf(client),
@@ -196,7 +206,7 @@ export class RoundEngine {
     this.declined = undefined;
     this.effects.push({ type: 'opened', ticket });
     for (const client of this.attempt.invitees.keys()) this.remind(client);
-    this.deadlineTimer = this.setTimer(config.deadlineSeconds * this.deadlineFactor);
+    this.deadlineTimer = needed ? undefined : this.setTimer(config.deadlineSeconds * this.deadlineFactor);
     if (config.intervalSeconds > 0) this.restTimer = this.setTimer(config.intervalSeconds);
   }
 

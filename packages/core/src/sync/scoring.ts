@@ -4,7 +4,7 @@ import type { RunConfig } from '../config/run-file.ts';
 import { formatRoughly } from '../format.ts';
 import type { WatchedLoss } from '../guard/loss-watch.ts';
 import { isWildLoss } from '../guard/update-screen.ts';
-import { type Evaluation, evaluationOf, isPossible, type Totals } from '../model/scores.ts';
+import { isPossible, sumTotals, type Totals } from '../model/scores.ts';
 import type { ClientId } from '../stages/stages.ts';
 import { everyOneOf, Phase } from './phase.ts';
 
@@ -55,15 +55,18 @@ export class ScoringSchedule {
 }
 
 export interface Scores {
-  evaluation: Evaluation;
+  /** Over all that count. */
+  totals: Totals;
+  /** Where clients scored: each one's own. */
+  parts?: { client: ClientId; totals: Totals }[];
   watched: WatchedLoss;
   /** The clients whose score was wild. */
   leftOut?: { client: ClientId; reason: string }[];
 }
 
-export const scoresOnTestSet = (evaluation: Evaluation): Scores => ({
-  evaluation,
-  watched: { loss: evaluation.loss, isCorroborated: true },
+export const scoresOnTestSet = (totals: Totals): Scores => ({
+  totals,
+  watched: { loss: totals.loss / totals.examples, isCorroborated: true },
 });
 
 /**
@@ -71,7 +74,7 @@ export const scoresOnTestSet = (evaluation: Evaluation): Scores => ({
  * `leftOut` of training do not count. Nor, under the guard, does a wild squared error, since one can take R² to 0.
  */
 export function scoresFrom(
-  { phase }: Scoring,
+  { phase }: { phase: Pick<Scoring['phase'], 'inClientOrder'> },
   leftOut: ReadonlySet<ClientId>,
   isGuarded: boolean,
 ): Scores | undefined {
@@ -88,8 +91,10 @@ export function scoresFrom(
     ({ totals, loss }) => isGuarded && isRegression && isWildLoss(loss, typical) && totals.loss > sum / 2,
   );
   const counted = taken.filter((part) => !wild.includes(part));
+  const parts = (counted.length > 0 ? counted : all).map(({ client, totals }) => ({ client, totals }));
   return {
-    evaluation: evaluationOf((counted.length > 0 ? counted : all).map(({ totals }) => totals)),
+    totals: sumTotals(parts.map(({ totals }) => totals)),
+    parts,
     watched: { loss: typical, isCorroborated: all.length > 1 },
     leftOut: wild.map(({ client, loss }) => ({
       client,

@@ -73,6 +73,7 @@ export interface Context {
   options: ReadOptions;
   /** As in `Reading`. */
   literal?: boolean;
+  sums?: boolean;
   notes: Notes;
   faults: Faults;
 }

@@ -126,7 +126,7 @@ export async function readGathered(
   decode: ImageDecoder,
   wanted?: DataKind,
 ): Promise<OwnData> {
-  const context = newContext(reading.read, reading.literal);
+  const context = { ...newContext(reading.read, reading.literal), sums: reading.sums };
   const { notes, faults } = context;
   notes.push(...gathered.notes);
   const all = withNames(gathered, reading, context);

@@ -14,6 +14,8 @@ function withoutAdded({ name, options }: StageSetting, { added = {} }: StageDefi
 /** The briefing for a client of this revision. Throws an `InputError` if that client cannot take part. */
 export function briefingAt(briefing: Briefing, revision = 0): Briefing {
   if (revision > 0) return briefing;
+  if (briefing.local.classWeights)
+    throw new InputError('this tabflock is too old for local.classWeights; update tabflock');
   const recipe = mapStages(briefing.recipe, (setting, stage) => {
     if (!stage) return setting;
     const older = stage.forFirstRelease

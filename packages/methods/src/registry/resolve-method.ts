@@ -83,6 +83,15 @@ function refuseUnused(slots: CompleteSlot[], common: Options, setting: Setting):
   }
 }
 
+/** Each site must be able to do its whole part of a round in one visit, without the others. */
+function checkForSites(method: string, { protocol, sampler, gate }: Recipe['stages']): void {
+  const reason =
+    (protocol.name !== roundsProtocol.name && `its ${protocol.name} protocol has no rounds to wait in`) ||
+    (sampler.name !== 'uniform' && `its ${sampler.name} sampler asks only some clients`) ||
+    (gate.name !== 'none' && `its ${gate.name} gate needs two visits in each round`);
+  if (reason) throw new InputError(`${method} cannot be used with sites: ${reason}; fedavg and lean can`);
+}
+
 /** Expands a run file's `method` into a recipe, or throws an `InputError` that says what is wrong with it. */
 export function resolveMethod({
   method,
@@ -91,7 +100,11 @@ export function resolveMethod({
   overCommit,
   local,
   rounds,
-}: Pick<RunConfig, 'rounds' | 'method' | 'clientsPerRound' | 'minClients' | 'overCommit' | 'local'>): Recipe {
+  sites,
+}: Pick<
+  RunConfig,
+  'sites' | 'rounds' | 'method' | 'clientsPerRound' | 'minClients' | 'overCommit' | 'local'
+>): Recipe {
   const preset = findPreset(method.name);
   const given = STAGE_KINDS.flatMap((kind) => fillSlots(kind, preset.stages[kind], method[kind]));
   const loose = Object.entries(method).filter(([key]) => key !== 'name' && !isStageKind(key));
@@ -128,10 +141,13 @@ export function resolveMethod({
     throw new InputError(`the ${stages.protocol.name} protocol has no use for ${labelOf(idle.stage)}`);
   if (stages.protocol.name !== roundsProtocol.name && overCommit > 1)
     throw new InputError(`overCommit has no effect under the ${stages.protocol.name} protocol`);
+  if (stages.protocol.name !== roundsProtocol.name && local.classWeights)
+    throw new InputError(`local.classWeights has no effect under the ${stages.protocol.name} protocol`);
   for (const { stage, complete } of slots) {
     const reason = stage.conflict?.(complete, setting);
     if (reason) throw new InputError(`${labelOf(stage)} cannot be used like this: ${reason}`);
   }
+  if (sites) checkForSites(preset.name, stages);
   refuseUnused(slots, common, setting);
   const furtherRules = settingsOf('localRule').slice(1);
   return { name: preset.name, stages, ...(furtherRules.length > 0 && { furtherRules }) };

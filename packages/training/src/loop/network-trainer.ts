@@ -8,6 +8,7 @@ import {
   type Layout,
   type ModelPart,
   type Probe,
+  sumTotals,
   TAKE_GRADIENT,
   type Totals,
   type Trainer,
@@ -79,7 +80,11 @@ export class NetworkTrainer implements Trainer {
     });
   }
 
-  evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
+  async evaluate(weights: Float32Array, data: Dataset): Promise<Evaluation> {
+    return evaluationOf([await this.totals(weights, data)]);
+  }
+
+  totals(weights: Float32Array, data: Dataset): Promise<Totals> {
     return this.inTurn(async () => {
       checkData(this.network, data);
       if (data.labels.length === 0) throw new BadInputError('There are no examples to evaluate on.');
@@ -94,7 +99,7 @@ export class NetworkTrainer implements Trainer {
         const labels = data.labels.subarray(first, first + step);
         parts.push(totalsOf(softmaxRows(logits, classCount), { ...data, labels }));
       }
-      return evaluationOf(parts);
+      return sumTotals(parts);
     });
   }
 

@@ -2,9 +2,13 @@
 
 import { z } from 'zod';
 import { clientsOf, clientViewOf, windowOf } from '../../clients/client-views.ts';
+import { addToLog } from '../../runs/organiser-log.ts';
 import type { Registry } from '../../runs/registry.ts';
 import { removeClient } from '../../runs/remove-client.ts';
+import type { Run } from '../../runs/run.ts';
 import { invitesOf, summaryOf } from '../../runs/run-views.ts';
+import { advance } from '../../study/preparation.ts';
+import { HttpError } from '../http-error.ts';
 import {
   Client,
   Clients,
@@ -16,6 +20,14 @@ import {
   RunSummary,
 } from './schemas.ts';
 import { runParams as params, type Routes } from './scope.ts';
+
+function refuseForStudy({ study }: Run): void {
+  if (study)
+    throw new HttpError(
+      409,
+      'a study has only its named sites, each with one link; a site can be moved or removed',
+    );
+}
 
 export function clientRoutes(routes: Routes, registry: Registry): void {
   routes.get(
@@ -53,7 +65,13 @@ export function clientRoutes(routes: Routes, registry: Registry): void {
     },
     async (request) => {
       const [run, client] = [registry.get(request.params.id), Number(request.params.client)];
+      const entry = run.clients.all.at(client);
+      const name = (entry && run.invitations.nameOf(entry)) ?? `client ${client}`;
+      if (entry && run.study?.sites.every((site) => site === entry))
+        throw new HttpError(409, `${name} is the last site; stop the study instead`);
       await removeClient(run, client);
+      await addToLog(run, `Removed ${name}`);
+      await advance(run);
       return clientViewOf(run, run.clients.get(client));
     },
   );
@@ -77,7 +95,9 @@ export function clientRoutes(routes: Routes, registry: Registry): void {
     async (request, reply) => {
       const run = registry.get(request.params.id);
       run.mustBeOpen();
+      refuseForStudy(run);
       const invite = await run.invitations.issue(request.body);
+      await addToLog(run, `Made a link for ${request.body.label}`);
       run.reporter.announce();
       return reply.code(201).send(invitesOf(run)[invite]);
     },
@@ -94,7 +114,9 @@ export function clientRoutes(routes: Routes, registry: Registry): void {
     },
     async (request) => {
       const [run, invite] = [registry.get(request.params.id), Number(request.params.invite)];
+      refuseForStudy(run);
       await run.revoke(invite);
+      await addToLog(run, `Revoked the link for ${run.invitations.all[invite].label}`);
       run.reporter.announce();
       return invitesOf(run)[invite];
     },
@@ -113,8 +135,10 @@ export function clientRoutes(routes: Routes, registry: Registry): void {
     async (request) => {
       const run = registry.get(request.params.id);
       run.mustBeOpen();
+      refuseForStudy(run);
       run.data.mustServeShards();
       await run.hosted.add(request.body.count);
+      await addToLog(run, `Added hosted clients: ${request.body.count}`);
       run.reporter.announce();
       return summaryOf(run);
     },

@@ -1,5 +1,6 @@
 // The organiser's routes for changing, copying and deleting a run.
 
+import { addToLog } from '../../runs/organiser-log.ts';
 import type { Registry } from '../../runs/registry.ts';
 import { changeRun, rollBack } from '../../runs/run-edits.ts';
 import { summaryOf } from '../../runs/run-views.ts';
@@ -21,6 +22,8 @@ export function editRoutes(routes: Routes, registry: Registry): void {
     async (request) => {
       const run = registry.get(request.params.id);
       await changeRun(run, request.body);
+      for (const [key, value] of Object.entries(request.body))
+        await addToLog(run, `Set ${key} to ${JSON.stringify(value)}`);
       // A run that cannot go on says why in the answer.
       if (request.body.rounds) await run.settled();
       return summaryOf(run);
@@ -40,7 +43,9 @@ export function editRoutes(routes: Routes, registry: Registry): void {
     },
     async (request) => {
       const run = registry.get(request.params.id);
+      const from = run.history.round;
       await rollBack(run, request.body.round);
+      await addToLog(run, `Rolled back from round ${from} to round ${request.body.round}`);
       return summaryOf(run);
     },
   );
@@ -57,6 +62,7 @@ export function editRoutes(routes: Routes, registry: Registry): void {
     },
     async (request, reply) => {
       const run = await registry.duplicate(request.params.id, request.body);
+      await addToLog(run, `Created the run, as a copy of ${request.params.id}`);
       return reply.code(201).send({ ...summaryOf(run), rounds: [] });
     },
   );

@@ -13,6 +13,7 @@ import { healthRoutes, operationRoutes } from './operations.ts';
 import { resultRoutes } from './results.ts';
 import { runRoutes } from './runs.ts';
 import { addRoutes, useZodSchemas } from './scope.ts';
+import { organiserStudyRoutes, siteRoutes } from './study.ts';
 import { cachedDownloadRoute, transferRoutes } from './transfers.ts';
 
 /** Every documented route, by who may use it. */
@@ -30,6 +31,7 @@ export async function apiRoutes(
     joinRoutes(routes, registry, limits);
     cachedDownloadRoute(routes, registry);
   });
+  await addRoutes(app, 'anybody', (routes) => siteRoutes(routes, registry));
   await addRoutes(app, 'admin', (routes) => {
     routes.addHook('onRequest', adminOnly(registry.services.settings.token));
     operationRoutes(routes, registry, metrics);
@@ -37,6 +39,7 @@ export async function apiRoutes(
     resultRoutes(routes, registry);
     editRoutes(routes, registry);
     clientRoutes(routes, registry);
+    organiserStudyRoutes(routes, registry);
   });
   for (const declare of [clientFileRoutes, transferRoutes])
     await addRoutes(app, 'client', (routes) => declare(routes.addHook('onRequest', clientsOnly(registry))));

@@ -2,6 +2,7 @@
 
 import { BUILT_IN_MODELS } from '@tabflock/core';
 import { listMethods } from '@tabflock/methods';
+import { addToLog } from '../../runs/organiser-log.ts';
 import type { Registry } from '../../runs/registry.ts';
 import { runFileOf } from '../../runs/run-file.ts';
 import { summaryOf } from '../../runs/run-views.ts';
@@ -16,6 +17,8 @@ const ACTIONS = {
   pause: 'Pauses it, and cancels the open round',
   stop: 'Ends it permanently',
 };
+
+const DONE = { start: 'Started', pause: 'Paused', stop: 'Stopped' };
 
 export function runRoutes(routes: Routes, registry: Registry): void {
   const { store, data } = registry.services;
@@ -69,6 +72,7 @@ export function runRoutes(routes: Routes, registry: Registry): void {
     async ({ body }, reply) => {
       const run = await registry.create(await registry.parse(body));
       if (!run) throw new Error('the store did not take the new run');
+      await addToLog(run, 'Created the run');
       return reply.code(201).send({ ...summaryOf(run), rounds: [] });
     },
   );
@@ -80,6 +84,7 @@ export function runRoutes(routes: Routes, registry: Registry): void {
       async (request) => {
         const run = registry.get(request.params.id);
         await run[action]();
+        await addToLog(run, `${DONE[action]} the run, at round ${run.history.round}`);
         return summaryOf(run);
       },
     );

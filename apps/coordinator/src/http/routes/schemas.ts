@@ -1,15 +1,15 @@
 // The JSON that routes take and give, under the names that OpenAPI shows. `satisfies` keeps it in step with the types.
 
 import type * as views from '@tabflock/core';
-import { BACKENDS, oneLine, schemaSchema } from '@tabflock/core';
+import { BACKENDS, oneLine, schemaSchema, studySchema } from '@tabflock/core';
 import { z } from 'zod';
 import { MAX_HOSTED } from '../../clients/hosted-clients.ts';
 
-type ShapeOf<View> = { [Key in keyof Required<View>]: z.ZodType };
+export type ShapeOf<View> = { [Key in keyof Required<View>]: z.ZodType };
 
 export const schemaRegistry = z.registry<{ id: string }>();
 
-function named<Schema extends z.ZodType>(id: string, schema: Schema): Schema {
+export function named<Schema extends z.ZodType>(id: string, schema: Schema): Schema {
   schemaRegistry.add(schema, { id });
   return schema;
 }
@@ -19,7 +19,7 @@ const [text, count, number] = [z.string(), z.int().min(0), z.number()];
 const anyObject = (): z.ZodType<object> => z.looseObject({});
 const object = anyObject();
 const share = number.min(0).max(1).nullable();
-const status = z.enum(['created', 'running', 'paused', 'finished', 'stopped', 'failed']);
+export const status = z.enum(['created', 'running', 'paused', 'finished', 'stopped', 'failed']);
 const bytes = { bytesUp: count, bytesDown: count };
 const common = { id: text, name: text, status, parameters: count, round: count, online: count };
 
@@ -28,6 +28,9 @@ const Round = z.object({
   accuracy: share,
   classAccuracy: share,
   loss: number.nullable(),
+  auc: number.optional(),
+  mae: number.optional(),
+  rmse: number.optional(),
   ...bytes,
   denseBytes: count,
   trainLoss: number,
@@ -91,6 +94,7 @@ export const RunSummary = named(
 
 export const Client = z.object({
   client: count,
+  name: text.nullable(),
   backend: z.enum(BACKENDS).nullable(),
   state: text,
   examples: count,
@@ -124,6 +128,7 @@ export const OpenRun = named(
     rounds: count,
     minClients: count,
     privacy,
+    study: studySchema.extend({ minCount: count, poolsSums: z.boolean() }).optional(),
   } satisfies ShapeOf<views.OpenRun>),
 );
 

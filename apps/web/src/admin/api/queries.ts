@@ -4,9 +4,11 @@ import type {
   ClientView,
   ClientWindow,
   InviteView,
+  ModelResults,
   RoundCharts,
   RunDetail,
   RunSummary,
+  StudyView,
 } from '@tabflock/core';
 import {
   keepPreviousData,
@@ -109,6 +111,24 @@ export const invitesQuery = (id: string) =>
     queryKey: ['invites', id],
     queryFn: ({ signal }) => request<InviteView[]>(`${runPath(id)}/invites`, { signal }),
     refetchInterval: 3000,
+  });
+
+export const studyQuery = (id: string) =>
+  queryOptions({
+    queryKey: ['study', id],
+    queryFn: ({ signal }) => request<StudyView>(`${runPath(id)}/study`, { signal }),
+    staleTime: 0,
+    refetchInterval: 2000,
+  });
+
+/** Asked for again when the run's status changes, and now and then while it runs. */
+export const resultsQuery = ({ id, status, rollbacks }: RunSummary) =>
+  queryOptions({
+    queryKey: ['results', id, status, rollbacks],
+    queryFn: ({ signal }) => request<ModelResults | null>(`${runPath(id)}/results`, { signal }),
+    placeholderData: (earlier, query) => (query?.queryKey[1] === id ? earlier : undefined),
+    staleTime: 0,
+    refetchInterval: status === 'running' && 3000,
   });
 
 export const runFileQuery = ({ id, config }: RunSummary) =>

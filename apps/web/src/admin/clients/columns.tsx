@@ -26,7 +26,11 @@ function numberColumn(
 }
 
 export const COLUMNS: Column[] = [
-  { label: 'Client', key: 'client', show: ({ client }) => `#${client}` },
+  {
+    label: 'Client',
+    key: 'client',
+    show: ({ client, name }) => (name ? <span className="client-name">{name}</span> : `#${client}`),
+  },
   {
     label: 'State',
     key: 'state',

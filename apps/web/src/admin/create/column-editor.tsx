@@ -1,7 +1,7 @@
 import type { Column } from '@tabflock/core';
 import { Plus } from 'lucide-react';
 import type { ReactElement } from 'react';
-import type { ColumnDraft } from './schema-draft.ts';
+import { type ColumnDraft, hasUnit } from './schema-draft.ts';
 
 const TYPE_NAMES: Record<Column['type'], string> = {
   number: 'Number',
@@ -17,6 +17,8 @@ const TYPE_NAMES: Record<Column['type'], string> = {
 interface Props {
   column: ColumnDraft;
   onChange(change: Partial<ColumnDraft>): void;
+  /** Shows the fields for a description and a unit. */
+  isDescribed: boolean;
   /** Absent where there is no sample to work a new type out from. */
   onRetype?(type: Column['type']): void;
 }
@@ -55,9 +57,9 @@ function Mapping({ column: { mapping }, onChange }: Props): ReactElement {
 }
 
 export function ColumnEditor(props: Props): ReactElement {
-  const { column, onChange, onRetype } = props;
+  const { column, isDescribed, onChange, onRetype } = props;
   const { original, type } = column;
-  const bind = (key: 'name' | 'mean' | 'spread' | 'categories', noun: string) => ({
+  const bind = (key: 'name' | 'mean' | 'spread' | 'categories' | 'unit' | 'description', noun: string) => ({
     className: 'input',
     'aria-label': `${noun} of ${original}`,
     required: true,
@@ -88,6 +90,12 @@ export function ColumnEditor(props: Props): ReactElement {
           <input type="number" step="any" {...bind('mean', 'Mean')} />
           <span className="caption">std. dev.</span>
           <input type="number" step="any" {...bind('spread', 'Standard deviation')} />
+        </div>
+      )}
+      {isDescribed && type !== 'ignored' && (
+        <div className="describing">
+          <input {...bind('description', 'Description')} required={false} placeholder="What it holds" />
+          {hasUnit(type) && <input {...bind('unit', 'Unit')} required={false} placeholder="Unit" />}
         </div>
       )}
     </li>

@@ -7,6 +7,7 @@ import {
   type ModelFacts,
   type OptionView,
   type RunConfig,
+  STUDY_DEFAULTS,
 } from '@tabflock/core';
 import { BLANK_SCHEMA, draftOf, type SchemaDraft, schemaOf } from './schema-draft.ts';
 import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, ROUND_KEYS } from './settings.ts';
@@ -29,6 +30,9 @@ export interface Draft {
   optimizer: string;
   access: string;
   guard: string;
+  classWeights: string;
+  pace: 'anybody' | 'together' | 'apart';
+  study: Record<'sites' | 'purpose' | 'organiser' | 'contact' | 'minCount', string>;
   numbers: Record<string, string>;
 }
 
@@ -51,6 +55,16 @@ export function firstDraft({ methods, sources, models }: Catalog, like?: RunConf
     optimizer: like?.local.optimizer ?? 'sgd',
     access: like?.access ?? 'open',
     guard: like?.guard === false ? 'off' : 'on',
+    classWeights: like?.local.classWeights ?? 'none',
+    pace: like?.sites ? 'apart' : 'anybody',
+    study: {
+      purpose: '',
+      organiser: '',
+      contact: '',
+      ...like?.study,
+      sites: like?.sites?.join(', ') ?? '',
+      minCount: String(like?.study?.minCount ?? ''),
+    },
     numbers: Object.fromEntries(numbers),
   };
 }
@@ -60,6 +74,32 @@ export function withKind({ model, numbers }: Draft, kind: Draft['kind']): Partia
   const usual = kind === 'served' ? 'mlp' : DEFAULT_MODELS[kind];
   const minClients = kind === 'served' ? numbers.minClients : numbers.minClients || '2';
   return { kind, model: model === OWN_MODEL ? model : usual, numbers: { ...numbers, minClients } };
+}
+
+const PACE_NUMBERS = {
+  anybody: { rounds: '100', epochs: '', quorum: '0.5' },
+  together: { rounds: '30', epochs: '2', quorum: '1' },
+  apart: { rounds: `${STUDY_DEFAULTS.rounds}`, epochs: `${STUDY_DEFAULTS.epochs}`, quorum: '1' },
+};
+
+export const withPace = ({ numbers }: Draft, pace: Draft['pace']): Partial<Draft> => ({
+  pace,
+  numbers: { ...numbers, ...PACE_NUMBERS[pace], steps: '' },
+});
+
+/** A study asks all its sites in every round. */
+export const roundKeys = ({ pace }: Draft): NumberKey[] =>
+  ROUND_KEYS.filter((key) => pace === 'anybody' || key !== 'overCommit');
+
+function studyKeys({ study: { sites, minCount, ...texts } }: Draft): object {
+  const given = Object.entries(texts).filter(([, text]) => text.trim());
+  return {
+    sites: sites
+      .split(',')
+      .map((name) => name.trim())
+      .filter(Boolean),
+    study: { ...Object.fromEntries(given), ...(minCount && { minCount: Number(minCount) }) },
+  };
 }
 
 /** What has to be done before the run can be created. */
@@ -109,10 +149,16 @@ export function toRunFile(draft: Draft, method: MethodView): Record<string, unkn
         : { schema: schemaOf(draft.kind, draft.schema) },
     model: draft.uploaded && draft.model === OWN_MODEL ? draft.uploaded.model : draft.model,
     method: { name: method.name, ...changedOptions(method, draft.options[method.name]) },
-    local: { optimizer: draft.optimizer, ...pick(...LOCAL_KEYS) },
-    ...(draft.access !== 'open' && { access: draft.access }),
+    local: {
+      optimizer: draft.optimizer,
+      ...pick(...LOCAL_KEYS),
+      ...(draft.classWeights !== 'none' && { classWeights: draft.classWeights }),
+    },
+    ...(draft.pace === 'anybody'
+      ? { ...(draft.access !== 'open' && { access: draft.access }), ...pick('clientsPerRound', 'minClients') }
+      : studyKeys(draft)),
     ...(draft.guard === 'off' && { guard: false }),
-    ...pick('rounds', 'clientsPerRound', 'minClients', ...ROUND_KEYS),
+    ...pick('rounds', ...roundKeys(draft)),
   };
 }
 

@@ -43,6 +43,7 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
   const [sample, read] = useTask<Summary>();
   const [retyping, startRetyping] = useTask<void>();
   const [latest, setLatest] = useState<Summary>();
+  const [isDescribing, setDescribing] = useState(false);
 
   async function take(chosen: Given): Promise<void> {
     setGiven(chosen);
@@ -69,7 +70,9 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
     setLatest(summary);
     onChange(({ columns }) => ({
       columns: columns.map((column, place) =>
-        column.type === fresh[place].type ? column : { ...columnDraftOf(fresh[place]), name: column.name },
+        column.type === fresh[place].type
+          ? column
+          : { ...columnDraftOf(fresh[place]), name: column.name, description: column.description },
       ),
     }));
   }
@@ -94,6 +97,7 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
             <ColumnEditor
               key={column.original}
               column={column}
+              isDescribed={isDescribing || draft.columns.some(({ unit, description }) => unit || description)}
               onChange={(change) =>
                 onChange(({ columns }) => ({
                   columns: columns.with(index, { ...columns[index], ...change }),
@@ -107,6 +111,13 @@ export function OwnDataFields({ kind, draft, onChange }: Props): ReactElement {
             />
           ))}
         </ul>
+      )}
+      {kind === 'table' && draft.columns.length > 0 && !isDescribing && (
+        <p>
+          <button type="button" className="button small" onClick={() => setDescribing(true)}>
+            Add units and descriptions
+          </button>
+        </p>
       )}
       <TaskStatus task={retyping} doing="Reading" />
       {kind === 'images' && (

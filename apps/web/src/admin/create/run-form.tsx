@@ -7,11 +7,12 @@ import { asLabel } from '../format.ts';
 import { Notice } from '../ui/notice.tsx';
 import { Panel } from '../ui/panel.tsx';
 import { DataPanel, type PanelProps } from './data-panel.tsx';
-import { defaultName, firstDraft, obstacleTo, toRunFile } from './draft.ts';
+import { defaultName, firstDraft, obstacleTo, roundKeys, toRunFile } from './draft.ts';
 import { ChoiceInput, TextInput } from './inputs.tsx';
 import { MethodPicker, OptionInput } from './method-fields.tsx';
 import { ModelPanel } from './model-panel.tsx';
-import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey, ROUND_KEYS } from './settings.ts';
+import { LOCAL_KEYS, NUMBER_SETTINGS, type NumberKey } from './settings.ts';
+import { StudyPanel } from './study-panel.tsx';
 
 interface RunFormProps {
   catalog: Catalog;
@@ -46,7 +47,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
 
   const change: PanelProps['change'] = (part) =>
     setDraft((now) => ({ ...now, ...(typeof part === 'function' ? part(now) : part) }));
-  const bind = (key: 'name' | 'optimizer' | 'access' | 'guard') => ({
+  const bind = (key: 'name' | 'optimizer' | 'access' | 'guard' | 'classWeights') => ({
     value: draft[key],
     onChange: (value: string) => change({ [key]: value }),
   });
@@ -76,6 +77,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
   return (
     <form ref={form} className="run-form" onSubmit={submit} onInvalid={({ target }) => unfold(target)}>
       <DataPanel catalog={catalog} draft={draft} change={change} numberInput={numberInput} />
+      <StudyPanel draft={draft} change={change} problem={faults.get('sites')} />
       <ModelPanel draft={draft} change={change} />
       <Panel
         title="Method"
@@ -95,14 +97,25 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
             />
           </div>
           {numberInput('rounds')}
-          {numberInput('clientsPerRound')}
-          {numberInput('minClients')}
+          {draft.pace === 'anybody' && (
+            <>
+              {numberInput('clientsPerRound')}
+              {numberInput('minClients')}
+              <ChoiceInput
+                label="Who may join"
+                hint="An open run is listed on the join page. Invitation links can be revoked."
+                choices={['open', 'invite']}
+                names={{ open: 'Anybody', invite: 'By invitation' }}
+                {...bind('access')}
+              />
+            </>
+          )}
           <ChoiceInput
-            label="Who may join"
-            hint="An open run is listed on the join page. Invitation links can be revoked."
-            choices={['open', 'invite']}
-            names={{ open: 'Anybody', invite: 'By invitation' }}
-            {...bind('access')}
+            label="Rare classes"
+            hint="Weighting finds more of a rare class, at the cost of more false alarms."
+            choices={['none', 'balanced']}
+            names={{ none: 'As they come', balanced: 'Weigh as much as any' }}
+            {...bind('classWeights')}
           />
         </div>
       </Panel>
@@ -139,7 +152,7 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
             names={{ sgd: 'SGD', adam: 'Adam' }}
             {...bind('optimizer')}
           />
-          {[...LOCAL_KEYS, ...ROUND_KEYS].map(numberInput)}
+          {[...LOCAL_KEYS, ...roundKeys(draft)].map(numberInput)}
           <ChoiceInput
             label="Guard"
             hint="Leaves out updates that are far out of line, and undoes a round whose loss explodes. Turn it off only for experiments."

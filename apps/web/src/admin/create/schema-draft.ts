@@ -17,10 +17,12 @@ export interface ColumnDraft {
   mean: string;
   spread: string;
   categories: string;
+  unit: string;
+  description: string;
   /** Each value of a label, and the class that it stands for. */
   mapping: [value: string, name: string][];
   /** What the sample showed, and is not edited. */
-  found: { unit?: string; latestYear?: number; buckets?: number };
+  found: { latestYear?: number; buckets?: number };
 }
 
 export interface SchemaDraft {
@@ -43,6 +45,8 @@ const splitList = (text: string): string[] =>
     .map((item) => item.trim().replaceAll('\\|', '|'))
     .filter(Boolean);
 
+export const hasUnit = (type: Column['type']): boolean => type === 'number' || type === 'target';
+
 export const BLANK_SCHEMA: SchemaDraft = {
   columns: [],
   classes: '',
@@ -61,12 +65,13 @@ export function columnDraftOf(column: Column): ColumnDraft {
     mean: 'mean' in column ? String(column.mean) : '',
     spread: 'spread' in column ? String(column.spread) : '',
     categories: column.type === 'category' ? joinList(column.categories) : '',
+    unit: ('unit' in column && column.unit) || '',
+    description: column.description ?? '',
     mapping:
       column.type === 'class'
         ? column.classes.flatMap(({ name, values }) => values.map((value): [string, string] => [value, name]))
         : [],
     found: {
-      ...('unit' in column && { unit: column.unit }),
       ...('latestYear' in column && { latestYear: column.latestYear }),
       ...('buckets' in column && { buckets: column.buckets }),
     },
@@ -102,6 +107,15 @@ function columnOf({ name, type, mean, spread, categories, mapping, found }: Colu
   return { name, type, classes: [...classes].map(([name, values]) => ({ name, values })) };
 }
 
+function describedColumnOf(draft: ColumnDraft): object {
+  const [unit, description] = [draft.unit.trim(), draft.description.trim()];
+  return {
+    ...columnOf(draft),
+    ...(unit && hasUnit(draft.type) && { unit }),
+    ...(description && { description }),
+  };
+}
+
 function missingOf({ columns, missing }: SchemaDraft): Missing | undefined {
   const renamed = (key: string): string => columns.find(({ original }) => original === key)?.name ?? key;
   return mergeMissing(
@@ -111,7 +125,8 @@ function missingOf({ columns, missing }: SchemaDraft): Missing | undefined {
 
 /** The schema to send. The coordinator validates it. */
 export function schemaOf(kind: DataKind, draft: SchemaDraft): object {
-  if (kind === 'table') return { kind, columns: draft.columns.map(columnOf), missing: missingOf(draft) };
+  if (kind === 'table')
+    return { kind, columns: draft.columns.map(describedColumnOf), missing: missingOf(draft) };
   if (kind === 'text') return { kind, alphabet: draft.alphabet, length: Number(draft.length) };
   return {
     kind,

@@ -103,7 +103,7 @@ export const NUMBER_SETTINGS = {
   },
   quorum: {
     label: 'Quorum',
-    hint: 'The share of the expected updates that a round needs by its deadline.',
+    hint: 'The share of the expected updates that a round needs by its deadline. With sites, the deadline begins once they are in.',
     initial: 0.5,
     of: (run) => run.quorum,
   },

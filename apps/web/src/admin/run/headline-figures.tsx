@@ -30,6 +30,7 @@ function Figure({ label, value, children }: FigureProps): ReactElement {
 
 function presenceNote({ status, headless, config }: RunSummary): string {
   if (hasEnded(status)) return 'The run is over';
+  if (config.sites) return 'They need not be online together';
   return headless > 0
     ? `${formatCount(headless)} headless added`
     : `A round needs ${formatCount(config.minClients)}`;

@@ -27,7 +27,9 @@ export function RunNotices({ run }: { run: RunSummary }): ReactElement {
     <>
       {status === 'created' && !run.archived && (
         <Notice tone="info" title="Ready to start">
-          Clients can join already. {need}, and {have}.
+          {run.config.sites
+            ? 'Sites can join and compare their columns already. They train once you start.'
+            : `Clients can join already. ${need}, and ${have}.`}
         </Notice>
       )}
       {isWaiting(run) && (

@@ -14,9 +14,11 @@ import { HeadlessPanel } from './headless-panel.tsx';
 import { HeadlineFigures } from './headline-figures.tsx';
 import { InvitePanel } from './invite-panel.tsx';
 import { JoinPanel } from './join-panel.tsx';
+import { ResultsPanel } from './results-panel.tsx';
 import { RunFile } from './run-file.tsx';
 import { RunHeader } from './run-header.tsx';
 import { RunNotices } from './run-notices.tsx';
+import { SitesPanel } from './sites-panel.tsx';
 import { TakeHomePanel } from './take-home-panel.tsx';
 
 export function RunPage({ id }: { id: string }): ReactElement {
@@ -37,27 +39,32 @@ export function RunPage({ id }: { id: string }): ReactElement {
   }
 
   const isOpen = !hasEnded(run.status) && !run.archived;
+  const isStudy = run.config.sites !== undefined;
+  const [sites, results] = [<SitesPanel key="sites" run={run} />, <ResultsPanel key="results" run={run} />];
   return (
     <>
       <RunHeader run={run} />
       <RunNotices run={run} />
+      {isStudy && (isOpen ? [sites, results] : [results, sites])}
+      {isStudy && <TakeHomePanel run={run} />}
       <HeadlineFigures run={run} />
       <div className="run-columns">
         <div className="run-main">
           <RunCharts run={run} runs={query.data} />
         </div>
-        {isOpen && (
+        {isOpen && !isStudy && (
           <div className="run-side">
             <JoinPanel joinUrl={run.joinUrl} />
             {!needsOwnData(run.config.data) && <HeadlessPanel run={run} />}
           </div>
         )}
       </div>
-      {run.config.access === 'invite' && isOpen && <InvitePanel run={run} />}
-      <TakeHomePanel run={run} />
+      {run.config.access === 'invite' && isOpen && !isStudy && <InvitePanel run={run} />}
+      {!isStudy && <TakeHomePanel run={run} />}
       <CheckpointPanel run={run} />
       <MethodPanel run={run} />
       <ClientPanel run={run} />
+      {!isStudy && results}
       <RunFile run={run} />
     </>
   );

@@ -11,6 +11,7 @@ import { Panel } from '../ui/panel.tsx';
 
 const DOWNLOADS = [
   { label: 'Model', route: 'export', extension: 'zip' },
+  { label: 'Report', route: 'report', extension: 'html' },
   { label: 'Metrics', route: 'metrics.csv', extension: 'csv' },
   { label: 'Run file', route: 'run-file', extension: 'yaml' },
 ];

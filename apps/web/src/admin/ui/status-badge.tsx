@@ -3,7 +3,7 @@ import type { ReactElement } from 'react';
 import { asLabel } from '../format.ts';
 
 export function isWaiting(run: RunSummary): boolean {
-  return run.status === 'running' && run.online < run.config.minClients;
+  return run.status === 'running' && !run.config.sites && run.online < run.config.minClients;
 }
 
 export function StatusBadge({ run }: { run: RunSummary }): ReactElement {

@@ -7,6 +7,7 @@ import { type Given, saveAs } from '../../shared/files/picked.ts';
 import type { Summary } from '../../shared/files/reader-worker.ts';
 import { RefusedFiles } from '../../shared/files/summarise.ts';
 import { useTask } from '../../shared/use-task.ts';
+import { ColumnGuide } from './column-guide.tsx';
 import { MatchForm } from './match-form.tsx';
 import { OwnExamples } from './own-examples.ts';
 import { RememberSwitch } from './remember-switch.tsx';
@@ -25,16 +26,18 @@ interface Props {
   schema: Schema;
   /** The tab is about to rejoin with any remembered files, so they need no preview. */
   rejoining?: boolean;
+  /** Comes before the button, which waits for it. */
+  consent?: { field?: ReactElement; isGiven: boolean };
   onJoin(own: OwnExamples): void;
 }
 
-export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactElement {
+export function OwnFilesCard({ run, schema, rejoining, consent, onJoin }: Props): ReactElement {
   const [given, setGiven] = useState<Given>();
   const [task, start] = useTask<Summary>();
   const [questions, setQuestions] = useState<Summary['questions']>();
   const { id, data } = run;
 
-  const own = useMemo(() => given && new OwnExamples(given, schema), [given, schema]);
+  const own = useMemo(() => given && new OwnExamples(given, run), [given, run]);
 
   useEffect(() => {
     if (!rejoining) void recallFiles(id).then((kept) => setGiven((chosen) => chosen ?? kept));
@@ -66,6 +69,7 @@ export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactEl
       <p className="muted small">
         {expectation(schema)} Your files are read in this tab, and are never uploaded.
       </p>
+      {schema.kind === 'table' && <ColumnGuide columns={schema.columns} />}
       {schema.kind === 'table' && (
         <p>
           <button
@@ -98,8 +102,14 @@ export function OwnFilesCard({ run, schema, rejoining, onJoin }: Props): ReactEl
       {own && task.value && (
         <>
           <DataSummary summary={task.value} />
+          {consent?.field}
           <div className="remember">
-            <button type="button" className="button primary" onClick={() => void join(own)}>
+            <button
+              type="button"
+              className="button primary"
+              disabled={consent && !consent.isGiven}
+              onClick={() => void join(own)}
+            >
               Join with this data <ArrowRight size={16} />
             </button>
             <span className="muted small">

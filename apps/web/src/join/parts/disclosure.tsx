@@ -1,18 +1,7 @@
-import type { OpenRun } from '@tabflock/core';
+import { type OpenRun, whatLeaves } from '@tabflock/core';
 import { ArrowUpRight, Check, Send, ShieldCheck } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { asSentence } from '../state/status.ts';
-
-/** Sent by any tab, besides what the run says of its uploads. */
-const ALWAYS_SENT = [
-  'how many examples this tab has',
-  'the name of the backend: WebGPU or WebAssembly',
-  'what went wrong, if this tab cannot train or cannot finish a round',
-  'your network address, as with any site',
-];
-
-const TOTALS =
-  'totals over the examples that it holds back: their loss, how many there are of each class and how many the model got right, or the sum of their targets and of their squares';
 
 const EXAMPLES = 'the examples that this tab trains on';
 
@@ -22,7 +11,6 @@ const NEVER_SENT = [
 ];
 
 export function Disclosure({ run, own }: { run: OpenRun; own: boolean }): ReactElement {
-  const totals = own && run.data.source === undefined && !run.privacy ? [TOTALS] : [];
   return (
     <div className="disclosure">
       <section className="card">
@@ -30,7 +18,7 @@ export function Disclosure({ run, own }: { run: OpenRun; own: boolean }): ReactE
           <Send size={18} /> What leaves this device
         </h2>
         <ul>
-          {[...run.sends, ...totals, ...ALWAYS_SENT].map((phrase) => (
+          {whatLeaves(run, own).map((phrase) => (
             <li key={phrase}>
               <ArrowUpRight size={16} /> {asSentence(phrase)}
             </li>

@@ -1,4 +1,4 @@
-import { formatCount, type OpenRun } from '@tabflock/core';
+import { formatCount, type OpenRun, type StudyView } from '@tabflock/core';
 import { Activity, Flag, Hourglass, LoaderCircle, type LucideIcon, Pause, TriangleAlert } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { SLOW_MS, useLasting } from '../../shared/use-lasting.ts';
@@ -18,12 +18,23 @@ const ICONS: Record<Tone, LucideIcon> = {
   done: Flag,
 };
 
-export function StatusCard({ run, state }: { run: OpenRun; state: ParticipationState }): ReactElement {
+export function StatusCard({
+  run,
+  state,
+  study,
+}: {
+  run: OpenRun;
+  state: ParticipationState;
+  study?: StudyView;
+}): ReactElement {
   const { phase, view } = state;
   const idle = useLasting(phase === 'waiting', IDLE_MS);
-  const online = view?.run?.status === 'running' ? view.run.online : undefined;
+  const online = view?.run?.status === 'running' && !run.study ? view.run.online : undefined;
   const presence = online === undefined ? undefined : { online, minClients: run.minClients };
-  const { tone, headline, detail } = statusOf(state, idle ? { presence } : null);
+  const { tone, headline, detail } = statusOf(
+    state,
+    idle ? { presence, study, needsOwnData: run.data.own } : null,
+  );
   const isStuck = useLasting(
     tone === 'starting' || phase === 'downloading' || phase === 'uploading',
     SLOW_MS,

@@ -1,9 +1,8 @@
 import { countOf, hasEnded, isBuiltInModel, type OpenRun } from '@tabflock/core';
 import { ArrowRight } from 'lucide-react';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import type { OwnExamples } from '../own/own-examples.ts';
 import { OwnFilesCard } from '../own/own-files-card.tsx';
-import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Disclosure } from '../parts/disclosure.tsx';
 import { Flock } from '../parts/flock.tsx';
 import { PrivacyCard } from '../parts/privacy-card.tsx';
@@ -11,9 +10,13 @@ import { RunBadge } from '../parts/run-badge.tsx';
 import { RunFacts } from '../parts/run-facts.tsx';
 import { SpeedCard } from '../parts/speed-card.tsx';
 import { Title } from '../parts/title.tsx';
+import { inviteCode } from '../state/address.ts';
 import type { Tally } from '../state/tally.ts';
 import { usePolled } from '../state/use-polled.ts';
-import { DeletedRun, EndedRun, NotInvited } from './notices.tsx';
+import { ConsentField, TermsCard, TurnCard } from '../study/study-cards.tsx';
+import { useStudy } from '../study/use-study.ts';
+import { EndedRun } from './ended-run.tsx';
+import { DeletedRun, NotInvited } from './notices.tsx';
 
 interface Props {
   first: OpenRun;
@@ -26,22 +29,28 @@ interface Props {
 
 export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): ReactElement {
   const { value: run = first, problem, reason } = usePolled<OpenRun>(`/api/join/${first.id}`);
+  const study = useStudy(first);
+  const [agrees, setAgrees] = useState(false);
   if (reason) return <NotInvited reason={reason} />;
   if (problem === 'not-found') return <DeletedRun run={run} />;
-  if (hasEnded(run.status))
-    return (
-      <>
-        <EndedRun run={run} />
-        {run.data.schema && <RememberSwitch run={run.id} />}
-      </>
-    );
+  if (hasEnded(run.status)) return <EndedRun run={run} />;
 
+  const site = study?.sites[study.you ?? 0];
+  const isGiven = agrees || Boolean(site?.consent);
+  const consent = run.study && {
+    isGiven,
+    field:
+      site && !site.consent ? (
+        <ConsentField name={site.name} isGiven={isGiven} onChange={setAgrees} />
+      ) : undefined,
+  };
+  const disclosure = <Disclosure run={run} own={run.data.own} />;
   return (
     <main data-phase={farewell && 'left'}>
       {farewell && (
         <p className="banner" data-tone="done" role="status">
-          You have left, after {countOf(farewell.uploads, 'update')}. This tab has stopped training and
-          forgotten its place in the run.
+          You have left, after {countOf(farewell.uploads, 'update')}. This tab has stopped training
+          {inviteCode() ? '. This browser can take its place again.' : ' and forgotten its place in the run.'}
         </p>
       )}
       {typeof WebAssembly === 'undefined' && (
@@ -60,7 +69,9 @@ export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): React
           <RunBadge run={run} />
           <Title>{run.name}</Title>
           <p className="lede">
-            Lend this tab to a model that many browsers train together.
+            {run.study
+              ? `This link is for ${site?.name ?? 'one site'}, in a study whose sites train one model together.`
+              : 'Lend this tab to a model that many browsers train together.'}
             {!run.revealing && ' Each learns from its own examples, and sends back only what it learned.'}
           </p>
           {run.revealing && (
@@ -72,8 +83,14 @@ export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): React
               </span>
             </p>
           )}
+          {!run.data.own && consent?.field}
           {!run.data.own && (
-            <button type="button" className="button primary join" onClick={() => onJoin(run)}>
+            <button
+              type="button"
+              className="button primary join"
+              disabled={consent && !isGiven}
+              onClick={() => onJoin(run)}
+            >
               {farewell ? 'Join again' : 'Join this run'}
               <ArrowRight size={18} />
             </button>
@@ -82,18 +99,21 @@ export function JoinScreen({ first, farewell, rejoining, onJoin }: Props): React
             Nothing to install. It uses this device's processor and network until you pause or leave.
           </p>
         </div>
-        <Flock online={run.online} />
+        {study ? <TurnCard study={study} /> : !run.study && <Flock online={run.online} />}
       </div>
+      {run.study && <TermsCard terms={run.study} />}
+      {run.study && !site?.consent && disclosure}
       {first.data.schema && (
         <OwnFilesCard
           run={first}
           schema={first.data.schema}
           rejoining={rejoining}
-          onJoin={(own) => onJoin(run, own)}
+          consent={consent}
+          onJoin={(own) => onJoin(run.study ? first : run, own)}
         />
       )}
       {run.privacy && <PrivacyCard privacy={run.privacy} />}
-      <Disclosure run={run} own={run.data.own} />
+      {(!run.study || site?.consent) && disclosure}
       <RunFacts run={run} />
       {isBuiltInModel(run.model) && <SpeedCard run={run} />}
     </main>

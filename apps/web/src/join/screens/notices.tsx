@@ -1,11 +1,11 @@
-import { BACKENDS, countOf, formatCount, type OpenRun } from '@tabflock/core';
-import { Bird, CloudOff, Cpu, Flag, LoaderCircle, Lock, SearchX } from 'lucide-react';
+import { BACKENDS, type OpenRun } from '@tabflock/core';
+import { Bird, CloudOff, Cpu, LoaderCircle, Lock, SearchX } from 'lucide-react';
 import type { ReactElement } from 'react';
 import { rootPath } from '../../shared/root-path.ts';
 import { RememberSwitch } from '../own/remember-switch.tsx';
 import { Notice } from '../parts/notice.tsx';
 import { linkTo } from '../state/address.ts';
-import { asSentence, endingOf } from '../state/status.ts';
+import { asSentence } from '../state/status.ts';
 
 export function OpenRunsLink(): ReactElement {
   return (
@@ -78,17 +78,6 @@ export function Unreachable(): ReactElement {
     <main>
       <Notice icon={CloudOff} tone="trouble" title="The coordinator cannot be reached">
         It may be restarting, or this device may be offline. This page keeps trying by itself.
-      </Notice>
-    </main>
-  );
-}
-
-export function EndedRun({ run }: { run: OpenRun }): ReactElement {
-  return (
-    <main>
-      <Notice icon={Flag} tone="done" title={endingOf(run.status)} actions={<OpenRunsLink />}>
-        <strong>{run.name}</strong> trained for {formatCount(run.round)} of {countOf(run.rounds, 'round')},
-        and takes no more clients.
       </Notice>
     </main>
   );

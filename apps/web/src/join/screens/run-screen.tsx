@@ -5,7 +5,9 @@ import { recallFiles } from '../own/remembered.ts';
 import { type Address, joinPath, linkTo } from '../state/address.ts';
 import { recallIdentity } from '../state/identity.ts';
 import { Participation } from '../state/participation.ts';
+import type { Seat } from '../state/seats.ts';
 import { usePolled } from '../state/use-polled.ts';
+import { SitePreparation } from '../study/site-preparation.tsx';
 import { Failure } from './failure.tsx';
 import { JoinScreen } from './join-screen.tsx';
 import { DeletedRun } from './notices.tsx';
@@ -54,15 +56,25 @@ function Joined({ run, address, participation, onJoin }: JoinedProps): ReactElem
 /** One run, before and after the click. `first` is the run as it was when the page found it. */
 export function RunScreen({ first, address }: { first: OpenRun; address: Address }): ReactElement {
   const [joined, setJoined] = useState<Pick<JoinedProps, 'run' | 'participation'>>();
-  const [rejoining] = useState(() => !hasEnded(first.status) && recallIdentity(first.id)?.own);
+  const [rejoining, setRejoining] = useState(() => !hasEnded(first.status) && recallIdentity(first.id)?.own);
 
+  const [preparing, setPreparing] = useState<{ run: OpenRun; own?: OwnExamples }>();
+
+  const begin = useCallback(
+    (run: OpenRun, own?: OwnExamples, seat?: Seat): void => {
+      setPreparing(undefined);
+      setJoined({ run, participation: new Participation(run, address.backend, own, seat) });
+    },
+    [address],
+  );
   const join = useCallback(
     (run: OpenRun, own?: OwnExamples): void => {
       // A reload must come back to this run, whichever others have opened since.
       history.replaceState(null, '', linkTo(joinPath(run.id)));
-      setJoined({ run, participation: new Participation(run, address.backend, own) });
+      if (run.study) setPreparing({ run, own });
+      else begin(run, own);
     },
-    [address],
+    [begin],
   );
 
   useLayoutEffect(() => {
@@ -72,11 +84,19 @@ export function RunScreen({ first, address }: { first: OpenRun; address: Address
     // Files that were not remembered have to be given again. The tab is then the same client.
     if (identity?.own)
       void recallFiles(first.id).then(
-        (given) => given && schema && join(first, new OwnExamples(given, schema)),
+        (given) => given && schema && join(first, new OwnExamples(given, first)),
       );
-    else if (((address.auto && !first.revealing) || identity) && !first.data.own) join(first);
+    else if (((address.auto && !first.revealing && !first.study) || identity) && !first.data.own) join(first);
   }, [first, address, join]);
 
+  if (preparing) {
+    const back = (): void => {
+      setPreparing(undefined);
+      setJoined(undefined);
+      setRejoining(false);
+    };
+    return <SitePreparation {...preparing} onReady={begin} onBack={back} />;
+  }
   if (!joined) return <JoinScreen first={first} rejoining={rejoining} onJoin={join} />;
   return <Joined {...joined} address={address} onJoin={join} />;
 }

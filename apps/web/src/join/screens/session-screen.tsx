@@ -16,6 +16,9 @@ import { StatusCard } from '../parts/status-card.tsx';
 import { Title } from '../parts/title.tsx';
 import type { Participation, ParticipationState } from '../state/participation.ts';
 import { useWakeLock } from '../state/use-wake-lock.ts';
+import { LazyOutcome } from '../study/lazy-outcome.tsx';
+import { TurnCard } from '../study/study-cards.tsx';
+import { useStudy } from '../study/use-study.ts';
 import { Crashed, OpenRunsLink } from './notices.tsx';
 
 const LabCards = lazy(async () => ({ default: (await import('../lab/lab-cards.tsx')).LabCards }));
@@ -35,6 +38,8 @@ export function SessionScreen({ run, state, participation, onLeave, onRejoin }: 
   const { schema } = run.data;
   const { given, lab } = participation;
   const size = imageSizeOf(run.data.shape);
+  const study = useStudy(run);
+  const you = study?.sites[study.you ?? 0].name ?? `client ${client}`;
   useWakeLock(phase !== 'ended' && !paused);
 
   return (
@@ -43,7 +48,7 @@ export function SessionScreen({ run, state, participation, onLeave, onRejoin }: 
         <div>
           <Title>{run.name}</Title>
           <p className="muted">
-            {client === null ? 'Joining' : `You are client ${client}`} · {run.method.title}
+            {client === null ? 'Joining' : `You are ${you}`} · {run.method.title}
           </p>
         </div>
         <div className="actions">
@@ -85,7 +90,8 @@ export function SessionScreen({ run, state, participation, onLeave, onRejoin }: 
           The run was rolled back to round {formatCount(rollback.to)}. This tab follows by itself.
         </p>
       )}
-      <StatusCard run={run} state={state} />
+      <StatusCard run={run} state={state} study={study} />
+      {study && (phase === 'ended' ? <LazyOutcome run={run} /> : <TurnCard study={study} />)}
       <Figures tally={state.tally} data={run.data} />
       <div className="workbench">
         {schema && sample && (
@@ -109,7 +115,7 @@ export function SessionScreen({ run, state, participation, onLeave, onRejoin }: 
           <ShardCard sample={sample} examples={view?.examples ?? null} size={size} own={given !== undefined}>
             {given && <RememberSwitch run={run.id} given={given} />}
           </ShardCard>
-          {sample && <TakeHome name={run.name} lab={lab} />}
+          {sample && !(study && phase === 'ended') && <TakeHome name={run.name} lab={lab} />}
         </div>
       </div>
       {run.privacy && (

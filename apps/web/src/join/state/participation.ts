@@ -11,6 +11,7 @@ import { startWorker } from '../worker/start-worker.ts';
 import { inviteCode } from './address.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
 import { type Rollback, RollbackWatch } from './rollback.ts';
+import { type Seat, takeSeat } from './seats.ts';
 import { advance, cutTo, EMPTY_TALLY, type Tally } from './tally.ts';
 
 const SAMPLE_SIZE = 18;
@@ -40,22 +41,27 @@ export interface ParticipationState {
 export class Participation {
   private readonly listeners = new Set<() => void>();
   private readonly run: string;
+  private readonly isSite: boolean;
   private readonly setting: Pick<JoinRequest, 'baseUrl' | 'backend' | 'plugins' | 'invite' | 'build'>;
   /** Stops the parsing of its files. */
   private readonly parsing = new AbortController();
   private readonly rollbacks = new RollbackWatch();
   private state: ParticipationState;
+  /** Empty until it has a seat. */
   private secret: string;
   private gap?: { hasNews: boolean };
   private thread?: Worker;
   private worker?: Remote<TrainingWorker>;
 
   constructor(
-    { id: run, plugins }: OpenRun,
+    { id: run, plugins, study }: OpenRun,
     forced?: Backend,
     readonly own?: OwnExamples,
+    /** A site has taken its seat already. */
+    private seat?: Seat,
   ) {
     this.run = run;
+    this.isSite = study !== undefined;
     this.setting = {
       baseUrl,
       backend: forced,
@@ -63,8 +69,8 @@ export class Participation {
       invite: inviteCode(),
       build: pageBuild(),
     };
-    const { secret = newSecret(), paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
-    this.secret = secret;
+    const { secret = '', paused = false, tally = EMPTY_TALLY } = recallIdentity(run) ?? {};
+    this.secret = seat?.secret ?? secret;
     const blank = { checked: false, choice: null, view: null, sample: null, renewed: false, failure: null };
     this.state = { ...blank, phase: 'connecting', paused, tally, rollback: null };
     this.update({});
@@ -99,6 +105,9 @@ export class Participation {
     this.worker = undefined;
     this.update({ phase: 'left' });
     this.parsing.abort();
+    // An invitation's seat stays taken, so the browser keeps the way back to it.
+    if (!this.setting.invite) this.seat?.forget();
+    this.seat?.release();
     void worker?.leave().finally(() => thread?.terminate());
   }
 
@@ -106,6 +115,7 @@ export class Participation {
   dispose(): void {
     if (this.state.phase !== 'ended') return;
     this.worker = undefined;
+    this.seat?.release();
     this.thread?.terminate();
   }
 
@@ -114,6 +124,23 @@ export class Participation {
     failure.catch((error: unknown) => this.crash(error));
     this.thread = thread;
     this.worker = worker;
+    await this.sitAndConnect();
+  }
+
+  private async sitAndConnect(): Promise<void> {
+    const wanted = {
+      secret: this.secret,
+      place: this.setting.invite,
+      fingerprint: this.own?.summary?.fingerprint,
+    };
+    try {
+      this.seat ??= await takeSeat(this.run, wanted);
+    } catch (error) {
+      return this.fail(messageOf(error));
+    }
+    if (this.isOver) return this.seat.release();
+    this.secret = this.seat.secret;
+    this.update({});
     await this.connect();
   }
 
@@ -144,9 +171,14 @@ export class Participation {
   private follow(reported: SessionView, chosen: BackendChoice | null): void {
     const { view, rollback, undoneAfter } = this.rollbacks.follow(reported);
     if (view.phase === 'replaced') {
-      this.secret = newSecret();
+      if (this.own || this.isSite) {
+        this.fail('another tab has taken over, and goes on in place of this one');
+        return;
+      }
+      // The copy has its secret, and so it stays locked.
+      [this.secret, this.seat] = [newSecret(), undefined];
       this.update({ phase: 'connecting', view: null, sample: null, tally: EMPTY_TALLY, renewed: true });
-      void this.connect();
+      void this.sitAndConnect();
       return;
     }
     const { backend } = view;
@@ -175,7 +207,10 @@ export class Participation {
   private report(reason: string): void {
     const { run, secret, setting } = this;
     if (!this.isOver)
-      void reportFailure({ endpoint: { baseUrl }, run, secret, invite: setting.invite }, reason);
+      void reportFailure(
+        { endpoint: { baseUrl }, run, secret: secret || newSecret(), invite: setting.invite },
+        reason,
+      );
   }
 
   /** The worker did not load or has crashed, so nothing more is asked of it. */
@@ -191,6 +226,7 @@ export class Participation {
     const { worker, own } = this;
     // The session's last view has set the phase already, so `isOver` would be true here.
     if (this.state.phase === 'left' || this.state.failure !== null) return;
+    this.seat?.release();
     this.parsing.abort();
     if (worker)
       own?.putBack(

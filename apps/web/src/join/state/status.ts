@@ -1,7 +1,7 @@
 // What the tab is doing, in plain words.
 
 import type { RoundOutcome, SessionView } from '@tabflock/client';
-import { countOf, type OpenRun, type RunStatus } from '@tabflock/core';
+import { countOf, type OpenRun, type RunStatus, type StudyView } from '@tabflock/core';
 import type { ParticipationState } from './participation.ts';
 
 export type Tone = 'starting' | 'working' | 'waiting' | 'paused' | 'trouble' | 'done';
@@ -16,6 +16,9 @@ export interface Status {
 /** What is known once the tab has been idle for longer than the gap between two rounds. */
 export interface IdleState {
   presence?: Pick<OpenRun, 'online' | 'minClients'>;
+  /** Another tab would then only bring the same examples again. */
+  needsOwnData?: boolean;
+  study?: StudyView;
 }
 
 const status = (tone: Tone, headline: string, detail: string): Status => ({ tone, headline, detail });
@@ -79,12 +82,18 @@ function whileIdle(view: SessionView, idle: IdleState | null): Status {
   const round = currentRound(view);
   if (lastRound?.outcome === 'failed' && lastRound.round === round) return afterOwnPart(lastRound, problem);
 
-  const presence = idle?.presence;
+  const { presence, study } = idle ?? {};
+  if (study && !study.sites[study.you ?? 0].task)
+    return status(
+      'done',
+      'Your part is done for now',
+      'Leave this tab open and it goes on by itself, or close it and open your link again later.',
+    );
   if (presence && presence.online < presence.minClients) {
     return status(
       'waiting',
       `Waiting for ${countOf(presence.minClients - presence.online, 'more client')}`,
-      `A round needs ${presence.minClients}. Open this page in another tab, or pass the link on.`,
+      `A round needs ${presence.minClients}. ${idle?.needsOwnData ? 'Pass the link on to the other participants.' : 'Open this page in another tab, or pass the link on.'}`,
     );
   }
   // A lone tab is in every round, so it can only be between two.

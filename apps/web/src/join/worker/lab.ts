@@ -39,6 +39,10 @@ async function featuresOf(question: Question, spec: ModelSpec): Promise<Dataset[
     return fitImage(image, imageSchemaOf(spec));
   }
   if (!schema || schema.kind === 'images') throw new InputError('This model takes images.');
+  if (schema.kind === 'table' && question.typed.every((cell) => !cell.trim()))
+    throw new InputError(
+      'Fill in at least one field. With none, the answer would say nothing about this case.',
+    );
   return encodeInput(schema, question.typed);
 }
 

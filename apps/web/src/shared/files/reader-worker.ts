@@ -1,4 +1,5 @@
 import {
+  type ColumnSums,
   classCountsOf,
   type DataKind,
   type Dataset,
@@ -9,6 +10,7 @@ import {
 } from '@tabflock/core';
 import { FileFaults, type Questions } from '@tabflock/data/own';
 import { expose } from 'comlink';
+import { fingerprintOf } from './fingerprint.ts';
 import type { Given } from './picked.ts';
 import { readGiven } from './read-given.ts';
 import { moving } from './transfer.ts';
@@ -23,6 +25,10 @@ export interface Summary {
   examples: number;
   testExamples: number;
   classCounts: number[];
+  /** Equal for the same examples in any order. */
+  fingerprint: string;
+  /** For a site of a study. */
+  sums?: ColumnSums[];
   /** A few examples, evenly spaced. */
   sample: Dataset;
 }
@@ -40,7 +46,7 @@ export interface Refusal {
 
 async function parse(given: Given, reading: Reading, kind?: DataKind): Promise<Parsed | Refusal> {
   try {
-    const { schema, notes, questions, preview, train, test } = await readGiven(given, reading, kind);
+    const { schema, notes, questions, preview, train, test, sums } = await readGiven(given, reading, kind);
     const examples = train.labels.length;
     const length = Math.min(SAMPLE_SIZE, examples);
     const sample = takeExamples(
@@ -49,7 +55,22 @@ async function parse(given: Given, reading: Reading, kind?: DataKind): Promise<P
     );
     const counts = { examples, testExamples: test?.labels.length ?? 0, classCounts: classCountsOf(train) };
     const data = withTestSet(train, test);
-    return moving({ summary: { schema, notes, questions, preview, sample, ...counts }, data }, data);
+    return moving(
+      {
+        summary: {
+          schema,
+          notes,
+          questions,
+          preview,
+          sample,
+          sums,
+          fingerprint: fingerprintOf(train, sums),
+          ...counts,
+        },
+        data,
+      },
+      data,
+    );
   } catch (error) {
     if (error instanceof FileFaults) return { refused: error.message, questions: error.questions };
     throw error;

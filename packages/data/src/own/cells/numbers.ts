@@ -51,7 +51,7 @@ export interface Written {
   isBound: boolean;
 }
 
-function unitKey(unit: string): string {
+export function unitKey(unit: string): string {
   // Milli is not mega, and a bit is not a byte.
   if (/^([mM](Wh?|J|Pa|V|Hz)|[kKMGT][bB])$/.test(unit)) return unit.replace('K', 'k');
   const key = unit.toLowerCase().replace(/\s|\.$|(?<=\p{L}{2})s$/gu, '');

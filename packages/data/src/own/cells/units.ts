@@ -2,7 +2,7 @@
 
 import { quoted, setting } from '../notes.ts';
 import { countsOf, noteCells, type Source } from '../tables/table.ts';
-import { isCurrency, writtenIn } from './numbers.ts';
+import { isCurrency, unitKey, writtenIn } from './numbers.ts';
 
 interface Scale {
   mean?: number;
@@ -94,7 +94,8 @@ export function reconcileUnits(
   const bare = groups.get('')?.ids ?? [];
   groups.delete('');
   const [commonest] = [...groups].sort(([, a], [, b]) => b.rows - a.rows)[0] ?? [];
-  const unit = (source.options.acceptUnusual ? commonest : expected.unit) ?? commonest ?? expected.unit;
+  const stated = expected.unit && unitKey(expected.unit);
+  const unit = (source.options.acceptUnusual ? commonest : stated) ?? commonest ?? stated;
   const whose = unit === commonest ? 'other cells are' : "the run's values are";
   const advice = groups.size === 1 ? `; convert the column, or set ${setting('acceptUnusual')}` : '';
   const strays = [...groups].flatMap(([other, { ids }]) =>

@@ -19,7 +19,8 @@ function areFew(sorted: Float64Array, from: number, to: number): boolean {
 }
 
 /** Takes values from the median outwards, and stops before a few wild ones. */
-function ordinaryMoments(sorted: Float64Array): { mean: number; deviation: number } {
+export function ordinaryMoments(values: Float64Array): { count: number; mean: number; deviation: number } {
+  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
   let [from, to] = [sorted.length >> 1, sorted.length >> 1];
   const median = sorted[from];
   let [mean, squares, reach, steps] = [0, 0, 0, 0];
@@ -42,12 +43,12 @@ function ordinaryMoments(sorted: Float64Array): { mean: number; deviation: numbe
     mean += gap / (count + 1);
     squares += gap * (value - mean);
   }
-  return { mean, deviation: Math.sqrt(squares / (to - from)) };
+  return { count: to - from, mean, deviation: Math.sqrt(squares / (to - from)) };
 }
 
 /** `values` has one for each row, or NaN. The result is rounded, so that a schema reveals little of its sample. */
 export function scalingOf(values: Float64Array): { mean: number; spread: number } {
-  const { mean, deviation } = ordinaryMoments(values.filter((value) => !Number.isNaN(value)).sort());
+  const { mean, deviation } = ordinaryMoments(values);
   const spread = Number((deviation || Math.abs(mean) || 1).toPrecision(2));
   const step = 10 ** (Math.floor(Math.log10(spread)) - 1);
   return { mean: Number((Math.round(mean / step) * step).toPrecision(12)) + 0, spread };

@@ -29,6 +29,7 @@ import {
 } from './match-columns.ts';
 import { dropUnlabelled, mapLabels, mapValues, markMissing } from './recode-cells.ts';
 import { withoutCopies } from './repeated-rows.ts';
+import { sumColumns } from './sum-columns.ts';
 import { placeOf, type Table } from './table.ts';
 
 export const PREVIEW_ROWS = 6;
@@ -159,6 +160,7 @@ export async function tableExamples(
   return {
     schema,
     train,
+    ...(reading.sums && { sums: sumColumns(training, schema, context) }),
     ...(testing.length > 0 && { test: encodeTables(testing, schema) }),
     owners: ownersOf(
       training,

@@ -88,5 +88,5 @@ export function checkValues(source: Source, values: Float64Array, described: Sca
     (cells) =>
       `${cells} is over ${MAX_Z_SCORE} standard deviations from the mean, and is clipped to that limit`,
   );
-  if (!source.literal) checkShift(source, values, codes, described);
+  if (!source.literal && !source.sums) checkShift(source, values, codes, described);
 }
