@@ -58,10 +58,16 @@ test('real answers have the described types and shapes', async () => {
   );
   await coordinator.api('POST', `/api/runs/${id}/headless`, { count: 1 });
   await coordinator.untilRun(id, ({ accuracy }) => accuracy !== null);
+  const study = await coordinator.api('POST', '/api/runs', { data: stripesRun(2).data, sites: ['A', 'B'] });
+  const headers = { authorization: `Bearer ${study.joinUrl.split('=')[1]}` };
+  const answerTo = (path) =>
+    path.startsWith('/api/join/{id}/')
+      ? fetch(coordinator.origin + path.replace('{id}', study.id), { headers })
+      : coordinator.request('GET', path.replace('{id}', path.endsWith('/study') ? study.id : id));
   const readable = operations.filter((it) => it.method === 'GET' && it.operation.tags[0] !== 'client');
   expect(readable.length).toBeGreaterThan(15);
   for (const { path, operation } of readable) {
-    const response = await coordinator.request('GET', path.replace('{id}', id));
+    const response = await answerTo(path);
     const [[type, { schema }]] = Object.entries(operation.responses[200].content);
     expect([response.status, response.headers.get('content-type').split(';')[0]], path).toEqual([200, type]);
     if (type !== 'application/json') continue;

@@ -40,6 +40,7 @@ test.each([
     'loss',
     'classAccuracy',
     'epsilon',
+    'auc',
   ]);
   expect(columns).toContain('uploads');
 });

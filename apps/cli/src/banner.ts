@@ -59,14 +59,13 @@ function nextStep({ run, openRuns }: Pick<Coordinator, 'run' | 'openRuns'>): str
 export function banner(coordinator: Started, generatedToken: string | undefined): string {
   const { run, links } = coordinator;
   const [first, ...others] = links;
-  const joinPath =
-    run && !hasEnded(run.status) && !run.config.sites ? run.joinUrl.slice(first.origin.length) : '/';
+  const joinPath = run && !hasEnded(run.status) && !run.sites ? run.joinUrl.slice(first.origin.length) : '/';
   const signIn = generatedToken ? `#token=${generatedToken}` : '  (sign in with TABFLOCK_ADMIN_TOKEN)';
   const alternatives = others.map(({ origin, adapter }) => `  ${origin}${joinPath}  (${adapter})`);
   return [
     'Tabflock is running.',
     '',
-    ...(run?.config.sites
+    ...(run?.sites
       ? []
       : [`  Join:       ${first.origin}${joinPath}${others.length > 0 ? `  (${first.adapter})` : ''}`]),
     `  Dashboard:  ${first.origin}/admin${signIn}`,
@@ -79,8 +78,8 @@ export function banner(coordinator: Started, generatedToken: string | undefined)
           '',
         ]
       : []),
-    ...(run?.config.sites
-      ? ['Send each site its own link:', '', ...run.invites.map(({ label, url }) => `  ${label}: ${url}`), '']
+    ...(run?.sites
+      ? ['Send each site its own link:', '', ...run.sites.map(({ label, url }) => `  ${label}: ${url}`), '']
       : []),
     ...findings(coordinator),
     ...nextStep(coordinator),

@@ -55,7 +55,7 @@ export interface Coordinator {
   /** How many runs had not ended at the start. */
   openRuns: number;
   /** The run of `options.run`, as it stood at the start. */
-  run?: RunSummary & { isNew: boolean; invites: InviteView[] };
+  run?: RunSummary & { isNew: boolean; sites?: InviteView[] };
   /** Absent in a cluster. */
   stateFolder?: { path: string; isNew: boolean };
   /** The runs that could not be loaded. They stay in the store as they are. */
@@ -165,7 +165,9 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
         views && {
           ...views.summary,
           isNew: adopted.isNew,
-          invites: registry.has(adopted.id) ? invitesOf(registry.get(adopted.id)) : [],
+          sites:
+            views.summary.config.sites &&
+            (registry.has(adopted.id) ? invitesOf(registry.get(adopted.id)) : []),
         },
       stateFolder: shared ? undefined : { path: resolve(stateFolder), isNew },
       unloaded,

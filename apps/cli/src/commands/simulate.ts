@@ -54,7 +54,9 @@ export async function simulateFile(
     await writeResults(out, run, compareRuns({ name: run.name, ...NO_TARGET, runs, failures: [] }));
   }
   if (json) printJson(run);
-  else console.log([resultTable(run), ...(run.results ? [resultsText(run.results)] : [])].join('\n\n'));
+  else console.log(resultTable(run));
+  // Scripts read the table, and expect nothing after it.
+  if (!json && run.results) console.error(`\n${resultsText(run.results)}`);
   const epsilon = run.rounds.at(-1)?.epsilon;
   const ending = run.status === 'stopped' ? ', and another would overspend the budget' : '';
   if (epsilon !== undefined)

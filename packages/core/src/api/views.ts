@@ -72,7 +72,7 @@ export interface RunResult {
   notes?: RunNote[];
   /** Only from a simulation in synchronous rounds. */
   staleness?: DownloadsAtStaleness[];
-  /** Only from a simulation. A coordinator has a route for them. */
+  /** Of the latest model that was scored. A coordinator leaves them out of a thinned or a streamed history. */
   results?: ModelResults;
 }
 

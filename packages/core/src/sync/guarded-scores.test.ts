@@ -11,8 +11,8 @@ function scoresOf(losses, { leftOut = [], isGuarded = true } = {}) {
 }
 
 test("one site's wild error is named, and does not take R² to 0", () => {
-  const { evaluation, watched, leftOut } = scoresOf([0.1, 0.1, 400, 0.1]);
-  expect(evaluation.accuracy).toBeCloseTo(0.9);
+  const { totals, watched, leftOut } = scoresOf([0.1, 0.1, 400, 0.1]);
+  expect(evaluationOf([totals]).accuracy).toBeCloseTo(0.9);
   expect(watched).toEqual({ loss: 0.1, isCorroborated: true });
   expect(leftOut).toEqual([
     { client: 2, reason: expect.stringContaining('400, against 0.1 for the others') },

@@ -9,7 +9,8 @@ import { STAGES } from './registry.ts';
 import { resolveMethod } from './resolve-method.ts';
 
 const recipeOf = (method) => resolveMethod(parseRunConfig({ data: 'mnist', method }));
-const stagesAt = (method, revision) => briefingAt({ recipe: recipeOf(method) }, revision).recipe.stages;
+const stagesAt = (method, revision) =>
+  briefingAt({ recipe: recipeOf(method), local: {} }, revision).recipe.stages;
 
 test('a recipe stored before an option existed goes on as it began', () => {
   const recipe = recipeOf({ name: 'qsfl', acceptShare: 0.5 });

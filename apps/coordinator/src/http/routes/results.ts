@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { MAX_RECORDS, pagesOf, roundsBetween, thinnedRounds } from '../../runs/read-rounds.ts';
 import type { Registry } from '../../runs/registry.ts';
 import { exportOf } from '../../runs/run-export.ts';
+import { latestResults } from '../../runs/run-results.ts';
 import { summaryOf } from '../../runs/run-views.ts';
 import { sendBytes } from './paced-bytes.ts';
 import { Charts, Checkpoints, RoundPage, RunDetail } from './schemas.ts';
@@ -61,9 +62,12 @@ export function resultRoutes(routes: Routes, registry: Registry): void {
         const summary = summaryOf(run);
         if (points === undefined && summary.round > MAX_RECORDS)
           return sendPieces(reply, 'application/json; charset=utf-8', jsonOfDetail(summary, pagesOf(run)));
-        const rounds = await thinnedRounds(run, summary.round, points ?? MAX_RECORDS);
+        const [rounds, results] = await Promise.all([
+          thinnedRounds(run, summary.round, points ?? MAX_RECORDS),
+          points === undefined ? latestResults(run) : undefined,
+        ]);
         // Rounds that were read during a rollback do not go with the summary.
-        if (summary.rollbacks === (run.state.rollbacks ?? 0)) return { ...summary, rounds };
+        if (summary.rollbacks === (run.state.rollbacks ?? 0)) return { ...summary, rounds, results };
       }
     },
   );

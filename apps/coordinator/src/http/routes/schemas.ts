@@ -144,7 +144,10 @@ export const Catalog = named(
   } satisfies ShapeOf<views.Catalog>),
 );
 export const RunSummaries = named('RunSummaries', z.array(RunSummary));
-export const RunDetail = named('Run', RunSummary.extend({ rounds: z.array(Round) }));
+export const RunDetail = named(
+  'Run',
+  RunSummary.extend({ rounds: z.array(Round), results: object.optional() }),
+);
 export const RoundPage = named(
   'RoundPage',
   z.object({ rounds: z.array(Round), total: count } satisfies ShapeOf<views.RoundPage>),

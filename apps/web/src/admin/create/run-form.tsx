@@ -111,10 +111,10 @@ export function RunForm({ catalog, like, onCreated }: RunFormProps): ReactElemen
             </>
           )}
           <ChoiceInput
-            label="Rare classes"
-            hint="Weighting finds more of a rare class, at the cost of more false alarms."
+            label="Class weights"
+            hint="Balanced finds more of a rare class, at the cost of more false alarms."
             choices={['none', 'balanced']}
-            names={{ none: 'As they come', balanced: 'Weigh as much as any' }}
+            names={{ none: 'None', balanced: 'Balanced' }}
             {...bind('classWeights')}
           />
         </div>

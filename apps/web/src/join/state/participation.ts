@@ -49,6 +49,7 @@ export class Participation {
   private state: ParticipationState;
   /** Empty until it has a seat. */
   private secret: string;
+  private seating?: Promise<void>;
   private gap?: { hasNews: boolean };
   private thread?: Worker;
   private worker?: Remote<TrainingWorker>;
@@ -128,20 +129,21 @@ export class Participation {
   }
 
   private async sitAndConnect(): Promise<void> {
+    this.seating = this.sit().catch((error: unknown) => this.fail(messageOf(error)));
+    await this.seating;
+    await this.connect();
+  }
+
+  private async sit(): Promise<void> {
     const wanted = {
       secret: this.secret,
       place: this.setting.invite,
       fingerprint: this.own?.summary?.fingerprint,
     };
-    try {
-      this.seat ??= await takeSeat(this.run, wanted);
-    } catch (error) {
-      return this.fail(messageOf(error));
-    }
-    if (this.isOver) return this.seat.release();
+    this.seat ??= await takeSeat(this.run, wanted);
     this.secret = this.seat.secret;
     this.update({});
-    await this.connect();
+    if (this.isOver) this.seat.release();
   }
 
   private async connect(): Promise<void> {
@@ -205,12 +207,14 @@ export class Participation {
 
   /** Tells the organiser of a failure outside the session, which reports its own. */
   private report(reason: string): void {
-    const { run, secret, setting } = this;
-    if (!this.isOver)
-      void reportFailure(
-        { endpoint: { baseUrl }, run, secret: secret || newSecret(), invite: setting.invite },
+    const { run, setting } = this;
+    if (this.isOver) return;
+    void Promise.resolve(this.seating).then(() =>
+      reportFailure(
+        { endpoint: { baseUrl }, run, secret: this.secret || newSecret(), invite: setting.invite },
         reason,
-      );
+      ),
+    );
   }
 
   /** The worker did not load or has crashed, so nothing more is asked of it. */

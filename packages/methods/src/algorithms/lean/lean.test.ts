@@ -139,7 +139,7 @@ test.each([
 });
 
 test('a client of the first release gets whole models, and its uploads count', () => {
-  const { stages } = briefingAt({ recipe: recipeOf('lean') }).recipe;
+  const { stages } = briefingAt({ recipe: recipeOf('lean'), local: {} }).recipe;
   expect([stages.download, stages.upload, stages.serverStep].map(({ name }) => name)).toEqual([
     'full',
     'low-rank',
