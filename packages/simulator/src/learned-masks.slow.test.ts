@@ -6,7 +6,8 @@ import { simulate } from './simulate.ts';
 async function scoresWith(localRule) {
   const config = parseRunConfig({
     data: { source: 'mnist', partition: 'dirichlet', alpha: 0.3, clients: 200 },
-    method: { name: 'fedmrn', localRule },
+    // A scale close to the update's size, as in the paper. The gap is smaller at the default reach.
+    method: { name: 'fedmrn', localRule, reach: 4 },
     rounds: 16,
     clientsPerRound: 5,
     local: { learningRate: 0.3 },

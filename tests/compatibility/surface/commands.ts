@@ -2,13 +2,17 @@
 
 import { tabflock } from '../tabflock.ts';
 
-function entriesUnder(heading, help) {
-  const section = help.split(/\n\n(?=\S)/).find((part) => part.startsWith(heading)) ?? '';
-  return section.split(/\n {2}(?=\S)/).slice(1);
-}
+const sectionsOf = (help) => help.split(/\n\n(?=\S)/);
+const entriesOf = (section) => section.split(/\n {2}(?=\S)/).slice(1);
+const entriesUnder = (heading, help) =>
+  entriesOf(sectionsOf(help).find((part) => part.startsWith(heading)) ?? '');
 
 function flagsIn(help) {
-  return entriesUnder('Options:', help).flatMap((entry) => {
+  // Flags may be grouped under several headings.
+  const entries = sectionsOf(help)
+    .flatMap(entriesOf)
+    .filter((entry) => entry.startsWith('-'));
+  return entries.flatMap((entry) => {
     const [usage] = entry.split(/\s{2,}/);
     const flags = usage.match(/(?<![\w-])--?[\w-]+/g);
     const choices = /choices:([^)]*?)(?:default|\))/.exec(entry)?.[1].match(/(?<=")\w+(?=")/g) ?? [];
