@@ -11,7 +11,7 @@ import { startWorker } from '../worker/start-worker.ts';
 import { inviteCode } from './address.ts';
 import { keepIdentity, recallIdentity } from './identity.ts';
 import { type Rollback, RollbackWatch } from './rollback.ts';
-import { type Seat, takeSeat } from './seats.ts';
+import { hasData, type Seat, takeSeat } from './seats.ts';
 import { advance, cutTo, EMPTY_TALLY, type Tally } from './tally.ts';
 
 const SAMPLE_SIZE = 18;
@@ -173,7 +173,7 @@ export class Participation {
   private follow(reported: SessionView, chosen: BackendChoice | null): void {
     const { view, rollback, undoneAfter } = this.rollbacks.follow(reported);
     if (view.phase === 'replaced') {
-      if (this.own || this.isSite) {
+      if (this.isSite || hasData(this.run, this.secret, this.own?.summary?.fingerprint)) {
         this.fail('another tab has taken over, and goes on in place of this one');
         return;
       }

@@ -37,6 +37,11 @@ export function seatsIn(run: string): StoredSeat[] {
   }
 }
 
+/** Whether the tab that last took that seat brought the data with that fingerprint. */
+export const hasData = (run: string, secret: string, fingerprint?: string): boolean =>
+  fingerprint !== undefined &&
+  seatsIn(run).some((seat) => seat.secret === secret && seat.fingerprint === fingerprint);
+
 /** Without `seat`, forgets the one with that secret. */
 function keep(run: string, secret: string, seat?: StoredSeat): void {
   const seats = [...seatsIn(run).filter((other) => other.secret !== secret), ...(seat ? [seat] : [])];
