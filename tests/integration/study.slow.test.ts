@@ -134,7 +134,7 @@ test('a site stays with its device until the organiser moves it', async () => {
   expect((await visit(run.links[0], 'laptop')).code).toBe(0);
   expect((await visit(run.links[0], 'desktop')).stderr).toContain('ask the organiser to move the site');
   const link = (await tabflock('runs', 'move-site', run.links[0], 'aberdeen')).stdout.trim();
-  expect((await visit(run.links[0], 'laptop')).code).toBe(1);
+  expect((await visit(run.links[0], 'laptop')).stderr).toContain('has been replaced');
   expect((await visit(link, 'desktop')).code).toBe(0);
   expect(await coordinator.clients(run.id)).toMatchObject([{ name: 'Aberdeen' }, { name: 'Bergen' }]);
 });
@@ -143,6 +143,28 @@ test('a quorum goes on without a site that never comes', async () => {
   const run = await startStudy(3, { quorum: 0.6, deadlineSeconds: 1 });
   await together(run, 0, 1);
   expect((await coordinator.run(run.id)).rounds.map(({ uploads }) => uploads)).toEqual([2, 2]);
+  expect((await tabflock('runs', 'sites', run.id, '--url', coordinator.origin)).stdout).toMatch(
+    /Cork +Never joined/,
+  );
+});
+
+test("a quorum's preparation ends at its deadline with no site online, and a changed file is reported", async () => {
+  const run = await startStudy(3, { quorum: 0.6, deadlineSeconds: 3 });
+  const visit = (site, file = site) => tabflock('join', run.links[site], '--data', `${file}.csv`, '--once');
+  for (const site of [0, 1, 0]) await visit(site);
+  await until('the deadline', async () => (await studyOf(run)).sites[1].task === 'train');
+  expect((await visit(1, 2)).stderr).toContain('1 upload,');
+  await tabflock('runs', 'report', run.links[0], 'changed.html');
+  const report = readFileSync(at('changed.html'), 'utf8');
+  const ages = [0, 2].flatMap((clinic) => clinicRows(clinic)).map(([age]) => age);
+  expect(report).toContain(`${(ages.reduce((sum, age) => sum + age) / ages.length).toFixed(1)} (`);
+  expect(report).toContain('The scaling was fixed from the rows of Aberdeen, Bergen');
+  expect(report).toContain('Bergen brought other data, after 0 rounds');
+});
+
+test("a study's copy has a link for each site", async () => {
+  const { stdout } = await tabflock('runs', 'duplicate', (await startStudy(2)).links[0]);
+  expect(stdout).toMatch(/^Aberdeen: http\S+\nBergen: http\S+\n$/);
 });
 
 test('removing the site that a round waits for lets it close', async () => {

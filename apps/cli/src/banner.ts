@@ -79,7 +79,12 @@ export function banner(coordinator: Started, generatedToken: string | undefined)
         ]
       : []),
     ...(run?.sites
-      ? ['Send each site its own link:', '', ...run.sites.map(({ label, url }) => `  ${label}: ${url}`), '']
+      ? [
+          hasEnded(run.status) ? "Each site's link shows it the results:" : 'Send each site its own link:',
+          '',
+          ...run.sites.map(({ label, url }) => `  ${label}: ${url}`),
+          '',
+        ]
       : []),
     ...findings(coordinator),
     ...nextStep(coordinator),

@@ -11,6 +11,7 @@ import {
   type LogEntry,
   type ModelResults,
   minCountOf,
+  NOT_TESTED,
   type OpenRun,
   type RunSummary,
   type StudyView,
@@ -27,7 +28,7 @@ export interface Reported {
   open: OpenRun;
   results?: ModelResults;
   study?: StudyView;
-  /** Over the rows of all the sites. */
+  /** Over the rows of the sites that are ready. */
   pooled?: { classCounts: number[]; columns: ColumnProfile[] };
   log: LogEntry[];
   madeAt: string;
@@ -45,7 +46,7 @@ function sitesCard({ sites, round }: StudyView): string {
   const rows = sites.map(({ name, removed, examples, rounds, consent, differences = [], ready }) => [
     removed ? `${name} (removed)` : name,
     examples === null ? NO_VALUE : formatCount(examples),
-    `${Math.min(rounds, round)} of ${round}`,
+    `${rounds} of ${round}`,
     consent ? `${moment(consent.at)}, by ${consent.by}` : 'Not given',
     differences.length > 0
       ? `${differences.map(describeDifference).join('; ')} (${ready ? 'confirmed' : 'not confirmed'})`
@@ -72,10 +73,12 @@ function dataCards({ run, open: { data }, pooled }: Reported): string {
   ]);
   if (schema?.kind !== 'table') return general;
   const rows = schema.columns.flatMap((column, index) => {
+    const { mean, spread }: Partial<ColumnProfile> =
+      pooled?.columns[index] ?? ('mean' in column ? column : {});
     const scale =
-      'mean' in column
-        ? `${formatNumber(column.mean)} (${formatNumber(column.spread)}) ${('unit' in column && column.unit) || ''}`
-        : '';
+      mean === undefined || spread === undefined
+        ? NO_VALUE
+        : `${formatNumber(mean)} (${formatNumber(spread)}) ${('unit' in column && column.unit) || ''}`;
     const missing = pooled ? formatShare(pooled.columns[index].missing) : NO_VALUE;
     return column.type === 'ignored'
       ? []
@@ -89,7 +92,9 @@ function dataCards({ run, open: { data }, pooled }: Reported): string {
           ],
         ];
   });
-  const note = pooled ? 'The figures are over the rows of all the sites.' : "The figures are the schema's.";
+  const note = pooled
+    ? "The figures are over the latest rows of the sites that take part. The model's scaling was fixed before the first round."
+    : "The figures are the schema's.";
   return (
     general +
     words({
@@ -139,7 +144,7 @@ export function runReport(reported: Reported): string {
     study ? sitesCard(study) : '',
     results
       ? resultCards('Results', results)
-      : `${part('Results')}<p>The latest model has not been tested.</p>`,
+      : `${part('Results')}<p>There are no results, since ${NOT_TESTED}.</p>`,
     part('Data'),
     dataCards(reported),
     part('Method'),
@@ -156,7 +161,7 @@ export function runReport(reported: Reported): string {
     listCard('What protected it', privacyOf(reported)),
     part('Log'),
     words({
-      title: 'What the organiser did',
+      title: 'What the organiser did, and which data were used',
       rows: [['When', 'What'], ...log.map(({ at, text }) => [moment(at), text])],
     }),
   ];

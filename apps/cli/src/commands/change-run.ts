@@ -1,8 +1,16 @@
 // The subcommands of `tabflock runs` that change a run. None guesses which run is meant.
 
-import { type CheckpointList, countOf, formatCount, InputError, type RunSummary } from '@tabflock/core';
+import {
+  type CheckpointList,
+  countOf,
+  formatCount,
+  InputError,
+  type RunSummary,
+  type StudyView,
+} from '@tabflock/core';
 import type { Change } from '../admin-link.ts';
 import { type NamedRun, namedRun } from '../named-run.ts';
+import { inert } from '../output.ts';
 
 interface Options {
   url: string;
@@ -85,9 +93,12 @@ export async function duplicate(
   name: string,
   { url, ...body }: Options & { name?: string; learningRate?: number },
 ): Promise<void> {
-  const copy = await (await namedRun(name, url)).ask<RunSummary>('/duplicate', { method: 'POST', body });
+  const run = await namedRun(name, url);
+  const copy = await run.ask<RunSummary>('/duplicate', { method: 'POST', body });
   console.error(`Created "${copy.name}" as run ${copy.id}. It has not been started.`);
-  console.log(copy.joinUrl);
+  if (!copy.config.sites) return console.log(copy.joinUrl);
+  const { sites } = await run.other(copy.id).ask<StudyView>('/study');
+  for (const site of sites) console.log(`${inert(site.name)}: ${site.url}`);
 }
 
 export async function deleteRun(name: string, { url }: Options): Promise<void> {

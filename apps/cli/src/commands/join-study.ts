@@ -2,10 +2,11 @@
 
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { prepareSite, type SiteLink, UnconfirmedDifferences } from '@tabflock/client';
+import { prepareSite, type Session, type SiteLink, UnconfirmedDifferences } from '@tabflock/client';
 import {
   describeTurn,
   InputError,
+  NOT_TESTED,
   type OpenRun,
   type SiteSummary,
   type StudyView,
@@ -91,6 +92,7 @@ export async function prepareAsSite({
 /** Says whose turn it is as that changes. With `once`, resolves when nothing more is asked of the site. */
 export async function followTurns(
   link: SiteLink,
+  session: Session,
   once: boolean | undefined,
   signal: AbortSignal,
 ): Promise<void> {
@@ -100,7 +102,8 @@ export async function followTurns(
     if (view) say(describeTurn(view));
     // With every part done, the round is about to close, and the next may want this site.
     const isSettled = view && (view.status !== 'running' || view.sites.some(({ task }) => task));
-    if (once && view && isSettled && !isAwaited(view)) return;
+    // The coordinator has an upload before the session hears so.
+    if (once && view && isSettled && !isAwaited(view) && session.view.phase !== 'uploading') return;
     await sleep(once ? TURN_CHECK_MS : 10 * TURN_CHECK_MS, undefined, { signal }).catch(() => {});
   }
 }
@@ -109,6 +112,7 @@ export async function followTurns(
 export async function showOutcome(link: SiteLink, out?: string): Promise<void> {
   const results = await link.results();
   if (results) console.log(resultsText(results));
+  else console.error(`There are no results, since ${NOT_TESTED}.`);
   if (out === undefined)
     return console.error('To save the model and the report, run this again with --out FOLDER.');
   const bytesOf = async (name: Parameters<SiteLink['file']>[0]): Promise<Uint8Array> =>

@@ -83,7 +83,7 @@ function describe(views: SessionView[], run: OpenRun): string {
     views.every(({ phase }) => phase.endsWith('connecting'))
       ? views[0].phase
       : `${status}, round ${round} of ${run.rounds}`,
-    accuracy !== null && `accuracy ${formatShare(accuracy)}`,
+    accuracy !== null && `${run.data.classes.length > 0 ? 'accuracy' : 'R²'} ${formatShare(accuracy)}`,
     epsilon !== undefined && `ε ${epsilon.toFixed(2)} of ${run.privacy?.budget}`,
     countOf(total('uploads'), 'upload'),
     `${formatBytes(total('bytesUp'))} up`,
@@ -213,7 +213,7 @@ export async function join(link: string, options: JoinOptions): Promise<void> {
   });
   leaveOnSignal();
   console.error(`Joining "${name}" with ${countOf(count, 'participant')}.`);
-  if (site) void followTurns(site, once, leaving.signal).then(() => leaving.abort());
+  if (site) void followTurns(site, sessions[0], once, leaving.signal).then(() => leaving.abort());
   const views = await showProgress(sessions, run);
   leaving.abort();
 

@@ -9,6 +9,7 @@ import {
   InputError,
   type ModelResults,
   messageOf,
+  NOT_TESTED,
   type StudyView,
   strictNameKey,
 } from '@tabflock/core';
@@ -24,7 +25,10 @@ interface Options {
 export async function showResults(name: string, { url, json, ...cut }: Options & CutOptions): Promise<void> {
   const run = await namedRun(name, url, { orNewest: true });
   const results = await run.ask<ModelResults | null>('/results');
-  if (!results) throw new InputError(`the latest model of run ${run.id} has not been tested`);
+  if (!results)
+    throw new InputError(
+      `run ${run.id} has no results, since ${NOT_TESTED}; its dashboard has the scores of earlier rounds`,
+    );
   if (json && Object.keys(cut).length > 0)
     throw new InputError('--positive and --threshold have no effect with --json, which has every threshold');
   if (json) printJson(results);

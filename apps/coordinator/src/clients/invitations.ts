@@ -84,7 +84,12 @@ export class Invitations {
     if (!this.needed || digest === hashSecret(this.ownCode)) return undefined;
     const found = this.byDigest.get(digest);
     if (!found)
-      throw new HttpError(403, 'this run is by invitation; open the whole link that you were given');
+      throw new HttpError(
+        403,
+        code.length === this.ownCode.length
+          ? 'this run is by invitation, and this link is wrong or has been replaced; ask the organiser for yours'
+          : 'this run is by invitation; open the whole link that you were given',
+      );
     if (found.revoked) throw new HttpError(403, REVOKED);
     return found;
   }

@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import {
+  countOf,
   dataSchemaOf,
   InputError,
   isAmong,
@@ -12,6 +13,7 @@ import {
 } from '@tabflock/core';
 import type { ClientEntry } from '../clients/client-table.ts';
 import { HttpError } from '../http/http-error.ts';
+import { addToLog } from '../runs/organiser-log.ts';
 import type { Run } from '../runs/run.ts';
 import { type Study, siteOf } from './study.ts';
 
@@ -71,6 +73,11 @@ export async function takeReport(
   });
   if (check && study.canCompare) takeCheck(study, entry, check);
   await run.saveClients();
+  if (isNew && known.summary && study.isPrepared)
+    await addToLog(
+      run,
+      `${study.names[link.invite]} brought other data, after ${countOf(run.history.round, 'round')}`,
+    );
   run.reporter.announce();
   await advance(run);
   return entry;
@@ -99,6 +106,8 @@ export async function advance(run: Run): Promise<void> {
     const pooled = isBuiltInModel(name) ? pooledSchema(schema, summaries) : schema;
     await services.store.savePooledSchema(lease, pooled);
     [definition.model.schema, definition.isPooled] = [pooled, true];
+    const names = study.readySites.map(({ stored }) => study.names[stored.client]);
+    if (pooled !== schema) await addToLog(run, `The scaling was fixed from the rows of ${names.join(', ')}`);
     return undefined;
   });
 }

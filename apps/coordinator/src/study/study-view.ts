@@ -39,9 +39,11 @@ function othersOf(run: Run, site: number): ColumnProfile[][] | undefined {
 export function studyViewOf(run: Run, viewer: Viewer): StudyView {
   const study = studyOf(run);
   const links = viewer === 'organiser' ? invitesOf(run) : [];
+  const { round } = run.history;
+  const wasTestedBySites = run.state.status === 'finished' && run.definition.sourcePath === null;
   const sites = run.clients.all.map((entry): SiteView => {
     const { client: site, removed = false, uploads, failure } = entry.stored;
-    const { consent = null, lastSeenAt = null, check } = siteOf(entry);
+    const { consent = null, lastSeenAt = null, check, score } = siteOf(entry);
     const examples = study.examplesOf(entry);
     return {
       site,
@@ -50,7 +52,9 @@ export function studyViewOf(run: Run, viewer: Viewer): StudyView {
       ready: study.isReady(entry),
       online: entry.presence === 'ready',
       removed,
-      rounds: uploads,
+      missedTest: wasTestedBySites && !study.isRound(round, score),
+      // A rollback leaves a client's count of uploads as it is.
+      rounds: Math.min(uploads, round),
       examples: examples >= minCountOf(run.config) ? examples : null,
       consent,
       lastSeenAt,
@@ -63,7 +67,7 @@ export function studyViewOf(run: Run, viewer: Viewer): StudyView {
   });
   return {
     status: run.state.status,
-    round: run.history.round,
+    round,
     rounds: run.config.rounds,
     isPrepared: study.isPrepared,
     needed: study.needed,

@@ -48,7 +48,15 @@ function isOtherScale(own: Scaled, other: Scaled): boolean {
   return spreadsApart(own, other) > 3 || (means > 1 && gap > 3 && spreads > 1) || (means > 3 && spreads > 3);
 }
 
-const typical = (profiles: Scaled[]): string => formatRoughly(median(profiles.map(({ mean }) => mean)));
+/** The median, unless that would lie between two means that are far apart. */
+function typical(profiles: Scaled[]): string {
+  const sorted = [...profiles].sort((a, b) => a.mean - b.mean);
+  const [lower, upper] = [sorted[(sorted.length - 1) >> 1], sorted[sorted.length >> 1]];
+  return lower && spreadsApart(lower, upper) > 1
+    ? `${formatRoughly(lower.mean)} or ${formatRoughly(upper.mean)}`
+    : formatRoughly(median(profiles.map(({ mean }) => mean)));
+}
+
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** `others` has, for each column, a profile from each other site. */

@@ -16,9 +16,9 @@ const SCORES = {
     'totals over the examples that it holds back: the sums of their errors, of their targets, and of the squares of both',
 };
 
-const summaryPhrases = (minCount: number): string[] => [
+const summaryPhrases = (minCount: number, hasClasses: boolean): string[] => [
   `before training, for each column: how many rows have a value, and for numbers their sum and sum of squares, unless there are fewer than ${minCount}. Other sites see the mean, the spread and the share missing, without the site's name`,
-  'how many rows it has of each class',
+  ...(hasClasses ? ['how many rows it has of each class'] : []),
   'the names of the columns that differ grossly from the other sites, and whether that was confirmed',
 ];
 
@@ -32,7 +32,7 @@ export function whatLeaves(
       ? [data.classes.length > 0 ? SCORES.classes : SCORES.values]
       : [];
   return [
-    ...(study?.poolsSums ? summaryPhrases(study.minCount) : []),
+    ...(study?.poolsSums ? summaryPhrases(study.minCount, data.classes.length > 0) : []),
     ...sends,
     ...scores,
     ...(study ? ['when it agreed to take part, and when it was last online'] : []),

@@ -1,6 +1,6 @@
 // What the routes of a study take and give.
 
-import type { RunStatus } from '../api/messages.ts';
+import { hasEnded, type RunStatus } from '../api/messages.ts';
 import type { StudyConfig } from '../config/study-config.ts';
 import type { ColumnProfile, SiteSummary } from './column-sums.ts';
 import type { Difference } from './differences.ts';
@@ -33,6 +33,8 @@ export interface SiteView {
   ready: boolean;
   online: boolean;
   removed: boolean;
+  /** The study has finished without its score of the final model. */
+  missedTest: boolean;
   /** The rounds that counted its update. */
   rounds: number;
   /** Null before it has joined, and below the study's `minCount`. */
@@ -85,33 +87,44 @@ const TASK_PHRASES: Record<SiteTask, string> = {
   score: 'test the final model',
 };
 
+const isUnderWay = ({ isPrepared, sites, needed }: StudyView): boolean =>
+  isPrepared && sites.filter(({ ready, removed }) => ready && !removed).length >= needed;
+
 /** Reads like "Has to train". */
 export function describeSite(
-  { task, ready, removed }: SiteView,
-  { isPrepared }: Pick<StudyView, 'isPrepared'>,
+  { task, ready, removed, consent, missedTest }: SiteView,
+  study: StudyView,
 ): string {
   if (removed) return 'Removed';
   if (task) return `Has to ${TASK_PHRASES[task]}`;
+  if (hasEnded(study.status)) {
+    if (!consent) return 'Never joined';
+    if (!ready) return 'Joined, but was not ready at the end';
+    return missedTest ? 'Missed the final test' : 'Has done its part';
+  }
   if (!ready) return 'Has sent its sums';
-  return isPrepared ? 'Has done its part' : 'Ready';
+  return study.status === 'running' && isUnderWay(study) ? 'Has done its part' : 'Ready';
 }
 
 /** Whose turn it is, as a sentence. */
-export function describeTurn({ status, round, rounds, sites, you }: StudyView): string {
-  const awaited = sites.filter(({ task }) => task);
+export function describeTurn(study: StudyView): string {
+  const { status, round, rounds, sites, isPrepared, you } = study;
   if (status === 'paused') return 'The organiser has paused the study.';
-  if (awaited.length === 0)
+  if (hasEnded(status)) return `The study has ${status}.`;
+  const awaited = sites.filter(({ task }) => task);
+  // With a quorum, a site that is not ready holds nobody up.
+  if (awaited.length === 0 || (isUnderWay(study) && awaited.every(({ ready }) => !ready)))
     return status === 'created'
       ? 'The study waits for its organiser to start it.'
-      : status === 'running'
-        ? 'The study is moving on.'
-        : `The study has ${status}.`;
+      : 'The study is moving on.';
   const names = new Intl.ListFormat('en-GB').format(
     awaited.map(({ site, name }) => (site === you ? 'you' : name)),
   );
-  if (awaited.some(({ task }) => task === 'train'))
-    return `Round ${round + 1} of ${rounds} waits for ${names}.`;
-  return awaited.some(({ task }) => task === 'score')
-    ? `The test of the final model waits for ${names}.`
-    : `The preparation waits for ${names}.`;
+  if (!isPrepared || status === 'created') return `The preparation waits for ${names}.`;
+  return round < rounds
+    ? `Round ${round + 1} of ${rounds} waits for ${names}.`
+    : `The test of the final model waits for ${names}.`;
 }
+
+/** Why a run has no results. */
+export const NOT_TESTED = 'no model has been tested since the start, or since the last rollback';

@@ -46,6 +46,11 @@ describe('a site compares its columns', () => {
     );
   }
 
+  test('with two others that disagree, and is told of both', () => {
+    const [{ text }] = compare(USUAL.with(2, [0, 0]), [USUAL, USUAL.with(2, [6.1, 1.3])]);
+    expect(text).toContain('about 6.1 or 240 elsewhere');
+  });
+
   test.each([
     ['an older population', USUAL.with(0, [71, 8]), []],
     ['mmol/L', USUAL.with(2, [6.2, 1.3]), ['chol scale']],

@@ -18,6 +18,7 @@ const Site = z.object({
   ready: z.boolean(),
   online: z.boolean(),
   removed: z.boolean(),
+  missedTest: z.boolean(),
   rounds: count,
   examples: count.nullable(),
   consent: z.object({ at: text, by: z.enum(CONSENT_WAYS) }).nullable(),

@@ -1,5 +1,6 @@
 // The routes of a study, and of any run's results: the organiser's, and a site's.
 
+import type { StudyView } from '@tabflock/core';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { eventLoopBudget, REQUEST_COST } from '../../event-loop-budget.ts';
@@ -10,7 +11,7 @@ import { exportForClient } from '../../runs/run-export.ts';
 import { latestResults, reportOf } from '../../runs/run-results.ts';
 import { moveSite } from '../../study/move-site.ts';
 import { advance, studyOf, takeReport } from '../../study/preparation.ts';
-import { studyViewOf } from '../../study/study-view.ts';
+import { studyViewOf, type Viewer } from '../../study/study-view.ts';
 import { bearerOf, secretSchema } from '../auth.ts';
 import { HttpError } from '../http-error.ts';
 import { Rate } from '../limits.ts';
@@ -31,11 +32,17 @@ const sendReport = (reply: FastifyReply, html: string): FastifyReply =>
     .header('content-disposition', 'attachment; filename="report.html"')
     .send(html);
 
+/** A quorum's deadline for the preparation needs no timer, since it is applied before anybody is told how things stand. */
+async function presentStudy(run: Run, viewer: Viewer): Promise<StudyView> {
+  await advance(run);
+  return studyViewOf(run, viewer);
+}
+
 export function organiserStudyRoutes(routes: Routes, registry: Registry): void {
   routes.get(
     '/api/runs/:id/study',
     { schema: { summary: SUMMARIES.study, params, response: { 200: Study } } },
-    (request) => studyViewOf(registry.get(request.params.id), 'organiser'),
+    (request) => presentStudy(registry.get(request.params.id), 'organiser'),
   );
 
   routes.get(
@@ -105,11 +112,9 @@ export function siteRoutes(routes: Routes, registry: Registry): void {
   routes.get(
     '/api/join/:id/study',
     { schema: { summary: SUMMARIES.study, params, response: { 200: Study } } },
-    async (request) => {
+    (request) => {
       const { run, site } = siteBehind(request);
-      // A quorum's deadline needs no timer, since nothing can happen until a site asks.
-      await advance(run);
-      return studyViewOf(run, site);
+      return presentStudy(run, site);
     },
   );
 
