@@ -31,6 +31,12 @@ export function CommandDialog(props: CommandDialogProps): ReactElement {
   const { mutateAsync, isPending, error, reset } = useCommand();
   useEffect(() => dialog.current?.showModal(), []);
 
+  /** The "close" event comes late on a busy page, and would undo a reopening that came before it. */
+  function dismiss(): void {
+    dialog.current?.close();
+    onClose();
+  }
+
   function submit(event: SyntheticEvent): void {
     event.preventDefault();
     if (isPending) return;
@@ -50,6 +56,7 @@ export function CommandDialog(props: CommandDialogProps): ReactElement {
       className="card dialog"
       aria-labelledby={id}
       aria-describedby={`${id}-text`}
+      onCancel={dismiss}
       onClose={onClose}
     >
       <h2 id={id}>{title}</h2>
@@ -60,7 +67,7 @@ export function CommandDialog(props: CommandDialogProps): ReactElement {
         {children}
         {error && <Notice tone="danger">{[...faultsOf(error).values()].join(' ') || error.message}</Notice>}
         <div className="row">
-          <button type="button" className="button" onClick={() => dialog.current?.close()}>
+          <button type="button" className="button" onClick={dismiss}>
             Cancel
           </button>
           <button
