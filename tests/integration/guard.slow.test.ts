@@ -74,7 +74,9 @@ test.each([
   expect((await untilRun(run.id, isFinished)).accuracy).toBeGreaterThan(0.95);
   const views = await clients(run.id);
   const reason = expect.stringMatching(/^its update was left out: its size is [\d,]+, against/);
-  expect(named).toMatchObject({ client: bad.view.client, problem: reason });
+  // The table has only the latest problem, which for a replica may already be the next.
+  const hasDiverged = method.name === 'sparta' && named.problem.startsWith('training diverged');
+  expect(named).toMatchObject({ client: bad.view.client, ...(!hasDiverged && { problem: reason }) });
   expect([...problems]).toContainEqual(reason);
   for (const { view } of honest) {
     const { refusals, loss, updateSize } = views[view.client];
