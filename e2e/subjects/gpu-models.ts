@@ -42,7 +42,7 @@ const SPECS = {
     schema: {
       kind: 'table',
       columns: [
-        { name: 'age', type: 'number' },
+        { name: 'age', type: 'number', mean: 0, spread: 1 },
         { name: 'ward', type: 'category', categories: ['a', 'b', 'c'] },
       ],
     },
