@@ -8,6 +8,10 @@ export function formatBytes(bytes: number): string {
   return `${value.toFixed(power === 0 || value >= 100 ? 0 : value >= 10 ? 1 : 2)} ${BYTE_UNITS[power]}`;
 }
 
+export function formatWholePercent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
 export function formatShare(share: number): string {
   return `${(share * 100).toFixed(1)}%`;
 }

@@ -15,7 +15,7 @@ import type { ClientEntry } from '../clients/client-table.ts';
 import { HttpError } from '../http/http-error.ts';
 import { addToLog } from '../runs/organiser-log.ts';
 import type { Run } from '../runs/run.ts';
-import { type Study, siteOf } from './study.ts';
+import { type Study, siteOf, summariesOf } from './study.ts';
 
 export function studyOf({ study }: Pick<Run, 'study'>): Study {
   if (!study) throw new HttpError(404, 'this run has no sites');
@@ -101,9 +101,8 @@ export async function advance(run: Run): Promise<void> {
   await run.revise(async () => {
     const { name, schema } = definition.model;
     if (schema?.kind !== 'table' || !isDue(run, study)) return undefined;
-    const summaries = study.readySites.flatMap((entry) => siteOf(entry).summary ?? []);
     // A model of the organiser's own may have been trained on the scaling that it came with.
-    const pooled = isBuiltInModel(name) ? pooledSchema(schema, summaries) : schema;
+    const pooled = isBuiltInModel(name) ? pooledSchema(schema, summariesOf(study.readySites)) : schema;
     await services.store.savePooledSchema(lease, pooled);
     [definition.model.schema, definition.isPooled] = [pooled, true];
     const names = study.readySites.map(({ stored }) => study.names[stored.client]);

@@ -5,20 +5,15 @@ import {
   minCountOf,
   profileOf,
   roundedProfile,
-  type SiteSummary,
   type SiteView,
   type StudyView,
 } from '@tabflock/core';
-import type { ClientEntry } from '../clients/client-table.ts';
 import type { Run } from '../runs/run.ts';
 import { invitesOf } from '../runs/run-views.ts';
 import { studyOf } from './preparation.ts';
-import { siteOf } from './study.ts';
+import { siteOf, summariesOf } from './study.ts';
 
 export type Viewer = 'organiser' | number;
-
-const summariesOf = (sites: ClientEntry[]): SiteSummary[] =>
-  sites.flatMap((entry) => siteOf(entry).summary ?? []);
 
 /** Rounded, and sorted within each column, so that they are not told by site. */
 function othersOf(run: Run, site: number): ColumnProfile[][] | undefined {

@@ -2,10 +2,12 @@
 
 import {
   type ClientId,
+  hasEnded,
   minCountOf,
   needsOwnData,
   quorumOf,
   type RunConfig,
+  type SiteSummary,
   type SiteTask,
   type StudyTerms,
 } from '@tabflock/core';
@@ -24,6 +26,9 @@ interface Owner {
 }
 
 export const siteOf = ({ stored }: ClientEntry): StoredSite => stored.site ?? { isClaimed: false };
+
+export const summariesOf = (sites: ClientEntry[]): SiteSummary[] =>
+  sites.flatMap((entry) => siteOf(entry).summary ?? []);
 
 /** Site n is client n, and comes by invitation n. */
 export class Study {
@@ -73,7 +78,7 @@ export class Study {
 
   /** Whether enough sites have sent their sums for each to compare its own. */
   get canCompare(): boolean {
-    return this.sites.filter((entry) => siteOf(entry).summary).length >= this.needed;
+    return summariesOf(this.sites).length >= this.needed;
   }
 
   /** Whether the open round has the uploads that it needs. */
@@ -107,7 +112,7 @@ export class Study {
   taskOf(entry: ClientEntry): SiteTask | null {
     const { state, history, config, definition } = this.run;
     const { summary, check, uploaded, score } = siteOf(entry);
-    if (entry.stored.removed || !['created', 'running', 'paused'].includes(state.status)) return null;
+    if (entry.stored.removed || hasEnded(state.status)) return null;
     if (!this.isReady(entry)) return !summary ? 'join' : check ? 'confirm' : this.canCompare ? 'check' : null;
     if (state.status !== 'running' || !this.isPrepared || this.readySites.length < this.needed) return null;
     if (history.round < config.rounds) return this.isRound(history.round + 1, uploaded) ? null : 'train';

@@ -31,7 +31,7 @@ export function nameKey(name: string): string {
 export const strictNameKey = (name: string): string => exactKey(name).toLowerCase();
 
 /** Values may differ only in case, as the genotypes "AA" and "Aa" do. */
-const casedKey = (text: string): string => (/\p{L}/u.test(text) ? exactKey(text) : valueKey(text));
+export const casedKey = (text: string): string => (/\p{L}/u.test(text) ? exactKey(text) : valueKey(text));
 
 function once<Item>(keysOf: (item: Item) => string[]) {
   return (items: Item[], context: z.RefinementCtx): void => {

@@ -1,7 +1,7 @@
 // A site's comparison of its columns with the other sites', which runs on its own device.
 
 import type { Column } from '../config/schema.ts';
-import { formatRoughly } from '../format.ts';
+import { formatRoughly, formatWholePercent } from '../format.ts';
 import { median } from '../math/vectors.ts';
 import { type ColumnProfile, profileOf, type SiteSummary } from './column-sums.ts';
 
@@ -57,8 +57,6 @@ function typical(profiles: Scaled[]): string {
     : formatRoughly(median(profiles.map(({ mean }) => mean)));
 }
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
-
 /** `others` has, for each column, a profile from each other site. */
 export function differencesOf(
   columns: Column[],
@@ -84,7 +82,7 @@ export function differencesOf(
       profile.missing > 0.5 && holdsForMost(others[index], (other) => other.missing < profile.missing - 0.3)
         ? found(
             'missing',
-            `is missing in ${percent(profile.missing)} of the rows here, and in about ${percent(median(others[index].map((other) => other.missing)))} elsewhere. Are its values written in another way?`,
+            `is missing in ${formatWholePercent(profile.missing)} of the rows here, and in about ${formatWholePercent(median(others[index].map((other) => other.missing)))} elsewhere. Are its values written in another way?`,
           )
         : [];
     // Sites may well have collected their data in different years.

@@ -1,6 +1,13 @@
 // A model's results as tables and plots, alike in the terminal, the pages and the reports.
 
-import { countOf, evaluationOf, formatCount, formatShare, type ModelResults } from '@tabflock/core';
+import {
+  countOf,
+  evaluationOf,
+  formatCount,
+  formatShare,
+  formatWholePercent,
+  type ModelResults,
+} from '@tabflock/core';
 import type { Axis } from '../axes.ts';
 import { formatNumber, NO_VALUE } from '../format.ts';
 import { svgPlot } from '../svg-plot.ts';
@@ -128,8 +135,6 @@ function ratesAt({ totals }: ModelResults, { positive, threshold }: Cut): [strin
   ];
 }
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
-
 /** The rates and the confusion matrix of one class against the rest. */
 export function cutTables(results: ModelResults, cut: Cut): TextTable[] {
   const { classes, totals, minCount } = results;
@@ -146,7 +151,7 @@ export function cutTables(results: ModelResults, cut: Cut): TextTable[] {
   ];
   return [
     {
-      title: `Finding "${name}", from a probability of ${percent(cut.threshold)}`,
+      title: `Finding "${name}", from a probability of ${formatWholePercent(cut.threshold)}`,
       rows: [MEASURES, ...ratesAt(results, cut).map(([measure, estimate]) => [measure, ...cells(estimate)])],
       note: `Sensitivity is the share of "${name}" that is found, and specificity the share of the rest that is cleared. Precision is the share of those called "${name}" that are.`,
     },
@@ -158,7 +163,7 @@ export function cutTables(results: ModelResults, cut: Cut): TextTable[] {
 export function thresholdTable(results: ModelResults, positive: number): TextTable[] {
   if (!results.totals.histograms) return [];
   const rows = [0.1, 0.2, 0.3, 0.5, 0.7, 0.9].map((threshold) => [
-    percent(threshold),
+    formatWholePercent(threshold),
     ...ratesAt(results, { positive, threshold }).map(([, estimate]) => cell(estimate?.value, formatShare)),
   ]);
   return [
@@ -202,7 +207,7 @@ const shareAxis = (title: string): Axis => ({
   title,
   scale: 'linear',
   ticks: [0, 0.25, 0.5, 0.75, 1],
-  formatTick: percent,
+  formatTick: formatWholePercent,
   formatValue: formatShare,
 });
 
@@ -222,7 +227,7 @@ export function resultPlots(
       series: [
         { label: 'Model', points: rocOf(histogram) },
         { label: 'Chance', points: diagonal },
-        { label: `At ${percent(threshold)}`, points: [rocPointAt(histogram, threshold)] },
+        { label: `At ${formatWholePercent(threshold)}`, points: [rocPointAt(histogram, threshold)] },
       ],
     },
     {

@@ -1,6 +1,6 @@
 // Decides which spellings are one value: "yes", "Yes." and "Y" are, and the genotypes "AA" and "Aa" are not.
 
-import { BLANK, exactKey, valueKey } from '@tabflock/core';
+import { BLANK, casedKey, exactKey, valueKey } from '@tabflock/core';
 
 const ANSWERS = new Map([
   ...['yes', 'y', 'true', 't', 'ja', 'wahr', 'oui', 'vrai', 'sí', '✓', '✔'].map(
@@ -50,7 +50,7 @@ export function spellingKey(
   values: string[],
   { matchCase = false, digits = true } = {},
 ): (value: string) => string {
-  if (matchCase) return (value) => (/\p{L}/u.test(value) ? exactKey(value) : valueKey(value));
+  if (matchCase) return casedKey;
   const keys = values.map(looseKey);
   const sexOf = (key: string): string => SEXES.get(key) ?? key;
   if ([...SEXES.values()].every((sex) => keys.some((key) => sexOf(key) === sex)))
@@ -79,7 +79,7 @@ export function placeFinder(
     }
     return { keyOf, places };
   };
-  const [cased, uncased] = [placesBy(spellingKey(values, { matchCase: true })), placesBy(valueKey)];
+  const [cased, uncased] = [placesBy(casedKey), placesBy(valueKey)];
   const hasCase = [...uncased.places.values()].includes(undefined) && !literal;
   const tries = hasCase
     ? [cased]
